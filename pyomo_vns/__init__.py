@@ -1,5 +1,10 @@
 """A solver for the 0-1 multidimensional knapsack problem. Importing it registers `vns_mkp` with Pyomo."""
 
+from .startup import guard_the_command as _guard_the_command
+
+_guard_the_command()
+
+# ruff: noqa: E402
 from pyomo.contrib.solver.common.factory import SolverFactory as _SolverFactory
 
 from . import quick_scipy  # noqa: F401  # before any module that imports scipy

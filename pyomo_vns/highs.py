@@ -7,6 +7,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from .problem import Problem
+
 STATUS = highspy.HighsModelStatus
 Bounds = tuple[np.ndarray, np.ndarray]
 
@@ -24,4 +26,16 @@ def load_model(
         weights.indptr.astype(np.int32), weights.indices.astype(np.int32), weights.data,
         np.full(len(profits), integer, np.int32),
     )  # fmt: skip
+    return highs
+
+
+def load_problem(problem: Problem) -> highspy.Highs:
+    """A silent HiGHS that will solve this problem to a gap of zero."""
+    rows, columns = (problem.demands, problem.capacities), (problem.lower, problem.upper)
+    highs = load_model(problem.profits, problem.weights.tocsc(), rows, columns, integer=True)
+    highs.changeObjectiveOffset(problem.constant)
+    if problem.sense == "min":
+        highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", 0.0)
     return highs

@@ -40,8 +40,13 @@ def _count(least: int) -> Domain:
     return Domain(f"a whole number, {least} or more", _whole, lambda value: value >= least)
 
 
+def _share(value: Any) -> float:
+    return float(value[:-1]) / 100 if isinstance(value, str) and value.endswith("%") else float(value)
+
+
 NUMBER = Domain("a finite number", float, math.isfinite)
 NON_NEGATIVE = Domain("a number, 0 or more", float, lambda value: value >= 0)
+SHARE = Domain("a number, 0 or more, such as 0.01 or 1%", _share, lambda value: value >= 0)
 POSITIVE = Domain("a finite number above 0", float, lambda value: 0 < value < math.inf)
 POSITIVE_COUNT = _count(1)
 
@@ -56,9 +61,14 @@ class Options:
     time_limit: float | None = _option(None, NON_NEGATIVE, "Seconds for the whole call, compilation apart.")
     max_iterations: int | None = _option(None, _count(0), "VNS iterations, over all threads.")
     target: float | None = _option(None, NUMBER, "Stop at a solution that is at least this good.")
-    rel_gap: float | None = _option(None, NON_NEGATIVE, "Stop at this gap to the bound; 0.01 is 1%.")
+    rel_gap: float | None = _option(None, SHARE, "Stop at this gap to the bound: 0.01 or 1%.")
     seed: int = _option(0, _count(0), "The seed of the random numbers.")
     threads: int | None = _option(None, _count(0), "Threads that search; by default, all usable cores.")
+    feasibility_tol: float | None = _option(
+        None,
+        Domain("a number from 0 to below 1", float, lambda value: 0 <= value < 1),
+        "The share of its bound and terms by which a row may be missed.",
+    )
     k_max: int = _option(5, POSITIVE_COUNT, "Classic and VND: the failures in a row that end a pass.")
     construction: str = _option(
         "grasp", _one_of("grasp", "random"), "Classic and VND: grasp or random start."

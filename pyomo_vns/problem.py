@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,10 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-# A row with non-integer data may miss its bound by this share of |bound| + sum |weight * x|.
-TOLERANCE = 1e-12
-EXACT_RANGE = 2.0**53  # float64 holds every integer below this
-INFINITE_BOUND = 1e20  # as in MIP solvers; larger whole numbers need not be exact
+from .numeric import EXACT_RANGE, exact_floats, is_whole
+from .rows import Rows, Written
 
 
 class Problem:
@@ -22,6 +21,11 @@ class Problem:
     and `upper` give other whole-number bounds. The data is copied and read-only; `weights` comes back as a
     `scipy.sparse.csr_array`. The names only label results and messages.
     """
+
+    # What the arrays cannot hold. These stand here, and as built-in types, so that old pickles load.
+    _written: tuple[Any, ...] | None = None  # the fields of a `Written`, from a Pyomo model
+    _precisions: tuple[float, float] = (0.0, 0.0)  # of the weights and the bounds, if they came as float32
+    _exact_profits: tuple[tuple[int, Fraction], ...] = ()  # sums of terms that no float holds
 
     def __init__(
         self,
@@ -52,6 +56,7 @@ class Problem:
         self.constant = float(_vector([constant], "constant")[0])
         self.item_names = _names(item_names, "item_names", self.n)
         self.row_names = _names(row_names, "row_names", self.m)
+        self._precisions = _precision(weights), max(_precision(capacities), _precision(demands))
         if not (is_whole(self.lower).all() and is_whole(self.upper).all()):
             raise ValueError("lower and upper must be whole numbers")
         self._require_exact_sums()
@@ -65,25 +70,9 @@ class Problem:
         terms = self.profits * np.asarray(x, float)
         return math.fsum([*terms[terms != 0].tolist(), self.constant])
 
-    def is_feasible(self, x: ArrayLike) -> bool:
+    def is_feasible(self, x: ArrayLike, feasibility_tol: float | None = None) -> bool:
         """Whether a solution is whole, within its bounds and within every row: exactly, for integer data."""
-        x = np.asarray(x, float)
-        if x.shape != (self.n,) or not (is_whole(x) & (self.lower <= x) & (x <= self.upper)).all():
-            return False
-        loads = self.weights @ x
-        for excess, bound in (
-            (loads - self.capacities, self.capacities),
-            (self.demands - loads, self.demands),
-        ):
-            for row in np.flatnonzero(excess > 0):
-                span = slice(*self.weights.indptr[row : row + 2])
-                weights = self.weights.data[span]
-                if is_whole(weights).all() and is_whole(bound[row]):
-                    return False
-                size = abs(bound[row]) + np.abs(weights * x[self.weights.indices[span]]).sum()
-                if excess[row] > TOLERANCE * size:
-                    return False
-        return True
+        return is_solution(self, rows_of(self, feasibility_tol), np.asarray(x, float))
 
     @cached_property
     def is_knapsack(self) -> bool:
@@ -112,8 +101,29 @@ class Problem:
                 raise ValueError(_too_large(f"row {self.row_names[row] if self.row_names else row}"))
 
 
-def is_whole(values: Any) -> Any:
-    return values == np.floor(values)
+def written_rows(problem: Problem) -> Written:
+    if problem._written is not None:
+        return Written(*problem._written)
+    weights = problem.weights
+    terms = sparse.csr_array((weights.data, weights.indices, weights.indptr), (problem.m, problem.n + 1))
+    return Written(terms, problem.demands, problem.capacities, *problem._precisions)
+
+
+def rows_of(problem: Problem, tolerance: float | None) -> Rows:
+    return Rows(written_rows(problem), tolerance)
+
+
+def is_solution(problem: Problem, rows: Rows, x: np.ndarray) -> bool:
+    if x.shape != (problem.n,) or not (is_whole(x) & (problem.lower <= x) & (x <= problem.upper)).all():
+        return False
+    return rows.hold(x)
+
+
+def _precision(values: Any) -> float:
+    """The epsilon of an array's type, if that is coarser than float64."""
+    dtype = getattr(values, "dtype", None)
+    coarse = isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8
+    return float(np.finfo(dtype).eps) if coarse else 0.0  # type: ignore[arg-type]
 
 
 def _may_round(coefficients: np.ndarray, reach: np.ndarray) -> bool:
@@ -126,22 +136,6 @@ def _may_round(coefficients: np.ndarray, reach: np.ndarray) -> bool:
 
 def _too_large(what: str) -> str:
     return f"the sums of {what} can pass 2^53, where they are no longer exact; use larger units for it"
-
-
-def exact_floats(values: Any, what: str) -> np.ndarray:
-    try:
-        given = np.asarray(values)
-        if given.dtype.kind not in "biufO":
-            raise TypeError(f"found {given.dtype.name}")
-        floats = given.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"{what} must be a regular array of real numbers ({error})") from None
-    if floats.size and not (floats.min() > -EXACT_RANGE and floats.max() < EXACT_RANGE):
-        large = (np.abs(floats) >= EXACT_RANGE) & (np.abs(floats) < INFINITE_BOUND)
-        for value in np.asarray(values, dtype=object)[large]:
-            if isinstance(value, int | np.integer) and int(float(value)) != int(value):
-                raise ValueError(f"{what} holds {value}, which is past 2^53 and cannot be kept exactly")
-    return floats
 
 
 def _vector(

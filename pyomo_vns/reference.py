@@ -2,14 +2,14 @@
 
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from .problem import TOLERANCE, Problem
+from .problem import Problem, rows_of
+from .scaling import scaled_for_mip
+from .threads import aside
 
 
 class Reference(NamedTuple):
@@ -20,73 +20,48 @@ class Reference(NamedTuple):
     seconds: float
 
 
-def holds_exactly(problem: Problem, x: np.ndarray) -> bool:
-    """Feasibility in rational arithmetic. It shares no code with the search or the solver's own check."""
+def holds_exactly(problem: Problem, x: np.ndarray, feasibility_tol: float | None = None) -> bool:
+    """Feasibility in rational arithmetic. With the solver's own check it shares only the margins."""
     amounts = x.tolist()
     ranges = zip(problem.lower.tolist(), amounts, problem.upper.tolist(), strict=True)
     if not all(low <= amount <= high and amount == int(amount) for low, amount, high in ranges):
         return False
-    starts, items, weights = (
-        part.tolist() for part in (problem.weights.indptr, problem.weights.indices, problem.weights.data)
-    )
-    for row in range(problem.m):
-        entries = range(starts[row], starts[row + 1])
-        whole = all(weights[entry].is_integer() for entry in entries)
-        terms: list[int | Fraction] = [
-            (int(weights[entry]) if whole else Fraction(weights[entry])) * int(amounts[items[entry]])
-            for entry in entries
-            if amounts[items[entry]]
-        ]
-        for side, bound in ((1, float(problem.capacities[row])), (-1, float(problem.demands[row]))):
-            if math.isfinite(bound):
-                size = abs(bound) + sum(abs(float(term)) for term in terms)
-                allowed = 0 if whole and bound.is_integer() else TOLERANCE * size
-                if side * (sum(terms) - Fraction(bound)) > allowed:
-                    return False
+    point = [*map(_exact, amounts), 1]
+    for terms, limits in rows_of(problem, feasibility_tol).spelled_out():
+        terms = [term for term in terms if point[term[0]]]
+        load = sum(_exact(weight) * point[item] for item, weight, _ in terms)
+        allowed = sum(_exact(margin) * abs(point[item]) for item, _, margin in terms)
+        for sign, bound, margin in limits:
+            if math.isfinite(bound) and sign * (load - _exact(bound)) > allowed + _exact(margin):
+                return False
     return True
 
 
-def solve_with_highs(problem: Problem, time_limit: float) -> Reference:
+def _exact(number: float) -> int | Fraction:
+    return int(number) if number == int(number) else Fraction(number)
+
+
+def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float | None = None) -> Reference:
     """HiGHS with zero gap."""
-    from .highs import STATUS, load_model  # not before it is needed: see that module
+    from .highs import STATUS, load_problem  # not before it is needed: see that module
 
     began = time.perf_counter()
     if problem.n == 0:  # HiGHS calls this empty, whatever the rows say
-        value = problem.constant if holds_exactly(problem, np.zeros(0)) else None
+        value = problem.constant if holds_exactly(problem, np.zeros(0), feasibility_tol) else None
         return Reference(value, value, value is None, True, 0.0)
-    unit = (1 if problem.sense == "max" else -1) * float(_scale(np.abs(problem.profits).max()))
-    scales = _scale(abs(problem.weights).max(axis=1).toarray().ravel()) if problem.m else np.ones(0)
-    highs = load_model(
-        problem.profits / unit,
-        (sparse.diags_array(1 / scales) @ problem.weights if problem.m else problem.weights).tocsc(),
-        (problem.demands / scales, problem.capacities / scales),
-        (problem.lower, problem.upper),
-        integer=True,
-    )
-    for option, setting in (("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0), ("time_limit", time_limit)):
-        highs.setOptionValue(option, setting)
+    scaled = scaled_for_mip(problem, rows_of(problem, feasibility_tol))
+    highs = load_problem(scaled.problem)
+    highs.setOptionValue("time_limit", float(time_limit))
     highs.HandleUserInterrupt = True
-    with ThreadPoolExecutor(1) as aside:  # so that this thread hears Ctrl-C
-        run = aside.submit(highs.run)
-        try:
-            while not wait([run], 0.1).done:
-                pass
-        except KeyboardInterrupt:
-            highs.cancelSolve()
-            raise
+    aside(highs.run, highs.cancelSolve)
     seconds, status, solution = time.perf_counter() - began, highs.getModelStatus(), highs.getSolution()
     if status == STATUS.kInfeasible:
         return Reference(None, None, True, True, seconds)
-    x = np.array(solution.col_value).round()
-    objective = problem.objective(x) if solution.value_valid and holds_exactly(problem, x) else None
-    if status == STATUS.kOptimal and objective is not None:
-        return Reference(objective, objective, False, True, seconds)
-    bound = problem.constant + unit * highs.getInfo().mip_dual_bound
-    known = math.isfinite(bound) and status in (STATUS.kOptimal, STATUS.kTimeLimit)
-    return Reference(objective, bound if known else None, False, status == STATUS.kOptimal, seconds)
-
-
-def _scale(largest: np.ndarray) -> np.ndarray:
-    """HiGHS's tolerances are absolute, so data in odd units is divided by a power of two, which is exact."""
-    usual = (largest == 0) | ((largest >= 1) & (largest <= 2**24))
-    return np.where(usual, 1.0, np.ldexp(1.0, np.frexp(largest)[1] - 10))
+    x: np.ndarray | None = np.array(solution.col_value).round()
+    if x is None or not (solution.value_valid and holds_exactly(problem, x, feasibility_tol)):
+        x = None
+    known = status in (STATUS.kOptimal, STATUS.kTimeLimit)
+    bound = scaled.believed(highs.getInfo().mip_dual_bound if known else None, x)
+    return Reference(
+        None if x is None else problem.objective(x), bound, False, status == STATUS.kOptimal, seconds
+    )

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .problem import TOLERANCE, Problem
+from .files import replacing
+from .problem import Problem
+from .rows import TOLERANCE
 from .tables import number, percent, render, render_html
 
 SOLUTION_FORMAT_VERSION = 1
@@ -136,7 +138,8 @@ class Result:
         """Write the solution as `.json` (`to_dict`) or `.csv` (a line for each item)."""
         path = Path(path)
         if solution_format(path) == ".json":
-            path.write_text(json.dumps(self.to_dict(), ensure_ascii=False) + "\n", encoding="utf-8")
+            with replacing(path) as draft:
+                draft.write_text(json.dumps(self.to_dict(), ensure_ascii=False) + "\n", encoding="utf-8")
             return
         if self.x is None:
             raise ValueError(f"there is no solution to write to {path}: the status is {self.status}")
@@ -147,7 +150,8 @@ class Result:
         ]
         # Excel needs the byte-order mark to read accents.
         table = render(("name", "value", "profit", "version"), rows, "csv")
-        path.write_text(table + "\n", encoding="utf-8-sig", newline="")
+        with replacing(path) as draft:
+            draft.write_text(table + "\n", encoding="utf-8-sig", newline="")
 
     def __str__(self) -> str:
         return self.summary()

@@ -31,16 +31,21 @@ def solve(
     by returning True. The log goes to standard output if `tee` is True, or to the stream that it is.
     """
     clock = Clock()
-    if not isinstance(problem, Problem):
-        raise TypeError(
-            f"solve takes a Problem, not {type(problem).__name__}. Use read(path) for a file, "
-            "and SolverFactory('vns_mkp').solve(model) for a Pyomo model."
-        )
+    require_problem(problem)
     x = None if start is None else np.asarray(start, float)
     if x is not None and x.shape != (problem.n,):
         raise ValueError(f"start has shape {x.shape}, but the problem has {problem.n} items")
     streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
     return solve_on_clock(problem, Options.parse(options), clock, x, callback, streams, logfile)
+
+
+def require_problem(problem: Any) -> Problem:
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            f"solve takes a Problem, not {type(problem).__name__}. Use read(path) for a file, "
+            "and SolverFactory('vns_mkp').solve(model) for a Pyomo model."
+        )
+    return problem
 
 
 def solve_on_clock(

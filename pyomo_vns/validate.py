@@ -7,9 +7,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from .engine.objective import in_units
 from .options import NON_NEGATIVE, Options, seed_list
 from .plugin.extract import extract
-from .problem import Problem, is_whole
+from .problem import Problem
 from .reference import Reference, holds_exactly, solve_with_highs
 from .result import Result, Status
 from .solve import solve
@@ -68,23 +71,27 @@ def validate(
     `seeds` is the seeds, or their number, counted from the option `seed`. The options go to the heuristic.
     """
     limit = NON_NEGATIVE.check("highs_time_limit", highs_time_limit)
-    seeds = seed_list(seeds, Options.parse(options).seed)
+    parsed = Options.parse(options)
+    seeds, tolerance = seed_list(seeds, parsed.seed), parsed.feasibility_tol
     problem = model_or_problem if isinstance(model_or_problem, Problem) else extract(model_or_problem).problem
     results = []
     for seed in seeds:
         results.append(solve(problem, **{**options, "seed": seed}))
         if results[-1].status is Status.INTERRUPTED:
             raise KeyboardInterrupt
-    return compare(problem, results, solve_with_highs(problem, limit))
+    return compare(problem, results, solve_with_highs(problem, limit, tolerance), tolerance)
 
 
-def compare(problem: Problem, results: Sequence[Result], reference: Reference) -> ValidationReport:
+def compare(
+    problem: Problem, results: Sequence[Result], reference: Reference, tolerance: float | None = None
+) -> ValidationReport:
     sign = 1 if problem.sense == "max" else -1
-    checked = [result.x is not None and holds_exactly(problem, result.x) for result in results]
+    checked = [result.x is not None and holds_exactly(problem, result.x, tolerance) for result in results]
     objectives = [result.objective if ok else None for result, ok in zip(results, checked, strict=True)]
     found = [value for value in (*objectives, reference.objective) if value is not None]
     best = max(found, key=lambda value: sign * value, default=None)
-    noise = 0.0 if is_whole(problem.profits).all() else 1e-9 * float(abs(problem.profits).sum())
+    units = in_units(problem, np.arange(problem.n), 1.0)
+    noise = units.unit / 2 if units.whole else 1e-13 * float(abs(problem.profits).sum())
 
     def beaten(claim: float | None) -> bool:
         return best is not None and (claim is None or sign * (best - claim) > noise)
@@ -151,6 +158,7 @@ def _notes(report: ValidationReport) -> list[str]:
     notes = [f"FAULT, {fault}" for fault in report.faults]
     if report.optimum is None and not report.infeasible:
         notes.append(
-            "HiGHS reached its limit without a proof, so the gaps are intervals; hits are of the best found"
+            "HiGHS reached its limit or its tolerances without a proof, "
+            "so the gaps are intervals; hits are of the best found"
         )
     return [f"{report.name or 'problem'}: {note}." for note in notes]

@@ -69,7 +69,7 @@ def test_an_install_with_nowhere_to_cache_compiles_and_says_so(tmp_path):
         check=True,
     )
     assert done.stdout.split() == [str(package / "__init__.py"), "optimal"]
-    assert "compiling" in done.stderr
+    assert "no cache folder is writable" in done.stderr
     assert not list(tmp_path.rglob("*.nbi"))
 
 

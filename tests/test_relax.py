@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 from pyomo_vns import generate
 from pyomo_vns.engine.presolve import presolve
 from pyomo_vns.engine.relax import relax, surrogate
+from pyomo_vns.problem import rows_of
 
 
 @pytest.mark.parametrize(
@@ -21,7 +22,7 @@ from pyomo_vns.engine.relax import relax, surrogate
     ids=["simplex", "interior point", "sifting", "first order"],
 )
 def test_the_bound_is_valid_and_near_the_lp_optimum(problem, within):
-    program = presolve(problem).program
+    program = presolve(problem, rows_of(problem, None)).program
     optimum = -linprog(-program.profits, program.weights, program.capacities, bounds=(0, 1)).fun
     with ThreadPoolExecutor(1) as aside:  # as in a solve: HiGHS may have other settings on this thread
         bound = aside.submit(relax, program, lambda: np.inf).result().bound

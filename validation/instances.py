@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from pyomo_vns import generate, read, validate
-from pyomo_vns.io.generators import orlib_text
+from pyomo_vns.io.generators import orlib_lines
 from pyomo_vns.reference import solve_with_highs
 from pyomo_vns.validate import report_table
 
@@ -27,7 +27,7 @@ def remake() -> None:
     optima = {}
     for seed, (kind, n, m, tightness) in enumerate(SHAPES):
         problem, name = generate(n, m, kind=kind, tightness=tightness, seed=seed), f"{kind}-{m}x{n}.dat"
-        (FOLDER / name).write_text(orlib_text(problem), newline="\n")
+        (FOLDER / name).write_text("".join(orlib_lines(problem)), newline="\n")
         command = f"pyomo-vns generate --kind {kind} -n {n} -m {m} --tightness {tightness} --seed {seed}"
         optima[name] = {"optimum": solve_with_highs(problem, float("inf")).objective, "command": command}
     OPTIMA.write_text(json.dumps({"version": 1, "instances": optima}, indent=2) + "\n")

@@ -1,17 +1,21 @@
-"""Seeded small problems of every awkward kind, each checked against brute force in integer arithmetic.
+"""Seeded small problems of every awkward kind, as arrays and as typed Pyomo models, against brute force.
 
-usage: python validation/small_problems.py [--count 3000]
+usage: python validation/small_problems.py [--count 3000] [--models 3000] [--jobs 2]
 """
 
 import argparse
 import itertools
+import logging
 import math
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
+from typed_models import typed_case
 
-from pyomo_vns import Problem, Result, solve
+from pyomo_vns import Problem, Result, solve, warm_start
 
 # A case is drawn in integers and divided by a unit for the solver, so brute force needs no tolerance.
 UNITS = (1, 1, 1, 10, 1000, 7, 10**6)
@@ -94,17 +98,40 @@ def _equal(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-13, abs_tol=1e-9)
 
 
+def check_model(seed: int) -> tuple[str, list[str]]:
+    """One run through Pyomo: most in full, some cut short, and some finished by HiGHS."""
+    model, values, slack = typed_case(seed)
+    solver, cut_short = pyo.SolverFactory("vns_mkp"), seed % 10 < 2
+    if seed % 10 == 0:
+        results = warm_start(model, "highs", heuristic_time=0, fix_by_reduced_cost=seed % 20 == 0)
+    else:
+        results = solver.solve(model, threads=1, seed=seed, max_iterations=seed % 3 if cut_short else None)
+    status, x = str(results.solver.termination_condition), tuple(v.value for v in model.x.values())
+    faults = ["infeasible answer"] * (None not in x and x not in values)
+    if values:
+        best = (max if model.goal.sense == pyo.maximize else min)(values.values())
+        faults += ["false infeasible"] * (status == "infeasible")
+        faults += ["false optimal"] * (status == "optimal" and values.get(x) != best)
+        enclosed = results.problem.lower_bound - slack <= best <= results.problem.upper_bound + slack
+        faults += ["invalid bound"] * (not enclosed)
+    return "cut short" if cut_short else status, faults
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=3000)
-    statuses, faulty = Counter(), 0
-    for seed in range(parser.parse_args().count):
-        status, faults = check(seed)
-        statuses[str(status)] += 1
-        faulty += bool(faults)
-        if faults or status not in ("optimal", "infeasible"):
-            print(f"seed {seed}: {status} {faults}", flush=True)
-    print(f"{statuses.total()} problems: {dict(statuses)}; {faulty} with a fault")
+    parser.add_argument("--count", type=int, default=3000, help="of array problems")
+    parser.add_argument("--models", type=int, default=3000, help="of Pyomo models")
+    parser.add_argument("--jobs", type=int, default=2)
+    arguments, faulty = parser.parse_args(), 0
+    with ProcessPoolExecutor(arguments.jobs, initializer=logging.disable) as pool:
+        for checker, count in ((check, arguments.count), (check_model, arguments.models)):
+            statuses, before = Counter(), faulty
+            for seed, (status, faults) in enumerate(pool.map(checker, range(count), chunksize=100)):
+                statuses[str(status)] += 1
+                faulty += bool(faults)
+                if faults or status not in ("optimal", "infeasible", "cut short"):
+                    print(f"{checker.__name__}({seed}): {status} {faults}", flush=True)
+            print(f"{checker.__name__}: {count} problems, {dict(statuses)}; {faulty - before} with a fault")
     return int(faulty > 0)
 
 

@@ -1,6 +1,7 @@
 """The workers of a Dask cluster."""
 
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 
 from ..errors import missing_extra
@@ -11,10 +12,20 @@ from .runner import Workers
 def cluster_workers(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
+        from distributed.comm import CommClosedError
     except ImportError:
         raise missing_extra("dask", "A Dask scheduler") from None
     with Client(address, set_as_default=False) as client:
         # Dask reruns the task of a worker that dies. Two tasks a thread hide the trip to the scheduler.
-        yield Workers(
-            lambda: client.get_executor(pure=False), lambda: max(2, 2 * sum(client.nthreads().values()))
-        )
+        try:
+            yield Workers(
+                lambda: client.get_executor(pure=False), lambda: max(2, 2 * sum(client.nthreads().values()))
+            )
+        except Exception as error:
+            # Dask tells of it in several ways, none of which names the cause.
+            if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+                raise
+            raise ConnectionError(
+                f"lost the Dask scheduler at {address}. What has finished is kept: "
+                "give the same command again to go on"
+            ) from None

@@ -3,13 +3,15 @@
 import dataclasses
 import functools
 from collections.abc import Iterable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from typing import Any
 
+from ..engine.clock import Clock
 from ..options import Options, seed_list, usable_cores
 from ..problem import Problem
 from ..result import Result
-from ..solve import solve
+from ..solve import require_problem, solve_on_clock
+from ..threads import Stop, Threads, result_of
 
 
 def campaign_options(options: dict[str, Any]) -> Options:
@@ -36,22 +38,25 @@ def solve_many(
     """
     parsed = campaign_options(options)
     seeds = seed_list(seeds, parsed.seed)
-    runs = [(problem, seed) for problem in problems for seed in seeds]
+    runs = [(require_problem(problem), seed) for problem in problems for seed in seeds]
     # The kernels release the GIL, so threads do, and unlike processes they need no `__main__` guard.
-    pool = executor or ThreadPoolExecutor(local_jobs(parsed))
-    futures = [pool.submit(functools.partial(_solve_one, parsed), *run) for run in runs]
+    pool = executor or Threads(local_jobs(parsed))
+    stop, futures = Stop(), []
     try:
+        for run in runs:
+            futures.append(pool.submit(functools.partial(_solve_one, parsed, stop), *run))
         # A result that has crossed a process holds a copy of its problem.
         return [
-            dataclasses.replace(future.result(), problem=run[0])
+            dataclasses.replace(result_of(future), problem=run[0])
             for future, run in zip(futures, runs, strict=True)
         ]
     finally:
         for future in futures:
             future.cancel()
+        stop.set()
         if executor is None:
-            pool.shutdown(wait=False)
+            pool.shutdown()
 
 
-def _solve_one(options: Options, problem: Problem, seed: int) -> Result:
-    return solve(problem, **{**vars(options), "seed": seed})
+def _solve_one(options: Options, stop: Stop, problem: Problem, seed: int) -> Result:
+    return solve_on_clock(problem, dataclasses.replace(options, seed=seed), Clock(stop), None, None, [], None)

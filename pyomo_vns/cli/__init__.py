@@ -5,6 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
+from ..startup import end_guard
 from ..version import __version__
 from . import bench, generate, solve, validate
 from .common import USER_ERRORS, Exit, complain
@@ -49,7 +50,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not exist in the console's code page
     try:
+        if parsed.run is not solve.run:  # which compiles first, and ends the guard itself
+            end_guard()
         return int(parsed.run(parsed))
+    except MemoryError:
+        complain("there is not enough memory for a problem of this size")
+        return int(Exit.BAD_INPUT)
     except USER_ERRORS as error:
         complain(error)
         return int(Exit.BAD_INPUT)

@@ -16,11 +16,22 @@ from ..campaign.many import campaign_options, local_jobs
 from ..campaign.records import ResultsFile
 from ..campaign.report import group_table, groups_of
 from ..campaign.runner import local_workers, run_campaign
+from ..files import sole_use
 from ..options import POSITIVE_COUNT, seed_list
-from ..plot import new_figure, plot_gaps
+from ..plot import plot_gaps
 from ..problem import Problem
 from ..tables import STYLES
-from .common import USER_ERRORS, Exit, check_outputs, complain, declare_shared, given_options, problems_in
+from .common import (
+    USER_ERRORS,
+    Exit,
+    check_outputs,
+    complain,
+    declare_shared,
+    figure_for,
+    given_options,
+    problems_in,
+    save_figure,
+)
 
 _NOT_INSTANCES = (".md", ".json", ".jsonl", ".png", ".svg", ".pdf", ".py")
 
@@ -48,7 +59,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     jobs = local_jobs(options) if arguments.jobs is None else POSITIVE_COUNT.check("--jobs", arguments.jobs)
     files = [file for path in arguments.paths for file in _files_in(path, arguments.results)]
     check_outputs([arguments.results, arguments.plot], files)
-    figure = new_figure(9, 5) if arguments.plot else None
+    figure = figure_for(arguments.plot, 9, 5)
     problems: list[Problem] = []
     code = Exit.DONE
     for file in files:
@@ -60,9 +71,10 @@ def run(arguments: argparse.Namespace) -> Exit:
     if not problems:
         raise ValueError("found no instance that can be read")
     with (
+        sole_use(arguments.results),
         cluster_workers(arguments.scheduler)
         if arguments.scheduler
-        else nullcontext(local_workers(jobs)) as workers
+        else nullcontext(local_workers(jobs)) as workers,
     ):
         results = ResultsFile(arguments.results, vars(options))
         for failure in run_campaign(problems, seeds, options, results, workers):
@@ -72,7 +84,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     print(group_table(groups, arguments.table))
     if figure is not None:
         plot_gaps({group.name: group.all_gaps for group in groups}, figure.subplots())
-        figure.savefig(arguments.plot)
+        save_figure(figure, arguments.plot)
     return code
 
 

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import IncompatibleModelError
+from ..files import replacing, require_writable
 from ..io.read import FORMATS, read_all
 from ..options import OPTION_NAMES, Options
+from ..plot import new_figure
 from ..problem import Problem
 
 USER_ERRORS = (ValueError, OSError, ImportError, IncompatibleModelError)
@@ -61,5 +63,20 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -
     for path in filter(None, outputs):
         if path.resolve() in sources:
             raise ValueError(f"{path} is an input, and will not be overwritten")
-        if not path.resolve().parent.is_dir():
-            raise ValueError(f"{path}: the folder does not exist")
+        require_writable(path)
+
+
+def figure_for(path: Path | None, width: float, height: float) -> Any:
+    """A figure that can be saved under this name. None if there is no name."""
+    if path is None:
+        return None
+    figure = new_figure(width, height)
+    kinds = figure.canvas.get_supported_filetypes()
+    if path.suffix and path.suffix[1:].lower() not in kinds:
+        raise ValueError(f"{path}: a plot must end in one of .{', .'.join(kinds)}")
+    return figure
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    with replacing(path if path.suffix else path.with_suffix(".png")) as draft:
+        figure.savefig(draft)

@@ -6,10 +6,12 @@ examples:
 """
 
 import argparse
+import sys
 from pathlib import Path
 
-from ..io.generators import KINDS, generate, orlib_text
-from .common import Exit
+from ..files import replacing
+from ..io.generators import KINDS, generate, orlib_lines
+from .common import Exit, check_outputs
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +26,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Exit:
+    check_outputs([arguments.output])
     problem = generate(
         arguments.items,
         arguments.rows,
@@ -32,7 +35,8 @@ def run(arguments: argparse.Namespace) -> Exit:
         seed=arguments.seed,
     )
     if arguments.output:
-        arguments.output.write_text(orlib_text(problem), encoding="ascii")
+        with replacing(arguments.output) as draft, draft.open("w", encoding="ascii") as file:
+            file.writelines(orlib_lines(problem))
     else:
-        print(orlib_text(problem), end="")
+        sys.stdout.writelines(orlib_lines(problem))
     return Exit.DONE

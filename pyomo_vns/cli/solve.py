@@ -7,14 +7,26 @@ examples:
 """
 
 import argparse
+import itertools
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
-from ..plot import new_figure, plot_history, plot_resources
-from ..result import Status, solution_format
+from ..plot import plot_history, plot_resources
+from ..result import Result, Status, solution_format
 from ..solve import solve
-from .common import Exit, check_outputs, declare_shared, given_options, problems_in
+from ..startup import end_guard
+from .common import (
+    Exit,
+    check_outputs,
+    complain,
+    declare_shared,
+    figure_for,
+    given_options,
+    problems_in,
+    save_figure,
+)
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +46,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     check_outputs([arguments.output, arguments.plot], [arguments.file])
     if arguments.output:
         solution_format(arguments.output)
-    figure = new_figure(11, 4.5) if arguments.plot else None
+    figure = figure_for(arguments.plot, 11, 4.5)
     problems = problems_in(arguments.file, arguments)
     if arguments.index is not None:
         if not 1 <= arguments.index <= len(problems):
@@ -45,18 +57,45 @@ def run(arguments: argparse.Namespace) -> Exit:
     code = Exit.DONE
     for problem in problems:
         result = solve(problem, tee=not arguments.quiet and sys.stderr, **options)
-        print(
+        end_guard()
+        text = (
             json.dumps(result.to_dict()) if arguments.json else result.summary() + "\n" * (len(problems) > 1)
         )
-        if result.x is None:
-            code = Exit.FAILED
-        elif arguments.output:
-            result.write(arguments.output)
-        if figure is not None:
-            left, right = figure.subplots(1, 2)
-            plot_history(result, left)
-            plot_resources(result, right)
-            figure.savefig(arguments.plot)
+        print(text, flush=True)
+        code = max(code, Exit.FAILED if result.x is None else Exit.DONE, _save(result, figure, arguments))
         if result.status is Status.INTERRUPTED:
             return Exit.INTERRUPTED
     return code
+
+
+def _save(result: Result, figure: Any, arguments: argparse.Namespace) -> Exit:
+    """Each file is tried, whatever became of the other."""
+    code = Exit.DONE
+    try:
+        if arguments.output:
+            _write_answer(result, arguments.output)
+    except OSError as error:
+        complain(error)
+        if not arguments.json:
+            print(json.dumps(result.to_dict()))  # the summary alone does not hold the whole solution
+        code = Exit.BAD_INPUT
+    if figure is not None:
+        left, right = figure.subplots(1, 2)
+        plot_history(result, left)
+        plot_resources(result, right)
+        save_figure(figure, arguments.plot)
+    return code
+
+
+def _write_answer(result: Result, path: Path) -> None:
+    if result.x is not None:
+        result.write(path)
+    elif path.is_file():
+        # It must not pass for this run's answer, and it may be the only copy of an earlier one.
+        aside = next(
+            name
+            for count in itertools.count(1)
+            if not (name := path.with_name(f"{path.stem}.old{count}{path.suffix}")).exists()
+        )
+        path.rename(aside)
+        complain(f"there is no solution to write; the older {path} is now {aside}")

@@ -10,7 +10,7 @@ import json
 import math
 from pathlib import Path
 
-from ..options import NON_NEGATIVE
+from ..options import SHARE
 from ..tables import STYLES, percent
 from ..validate import report_table, validate
 from .common import Exit, complain, declare_shared, given_options, problems_in
@@ -35,8 +35,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Exit:
     options, most = given_options(arguments), math.inf
     if arguments.max_gap is not None:
-        most = NON_NEGATIVE.check("--max-gap", arguments.max_gap.removesuffix("%"))
-        most /= 100 if arguments.max_gap.endswith("%") else 1
+        most = SHARE.check("--max-gap", arguments.max_gap)
     problems = [problem for path in arguments.files for problem in problems_in(path, arguments)]
     reports = [
         validate(problem, seeds=arguments.seeds, highs_time_limit=arguments.highs_time_limit, **options)

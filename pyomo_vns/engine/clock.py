@@ -5,11 +5,14 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..threads import Stop
+
 
 class Clock:
     """Runs from its creation, except while kernels compile."""
 
-    def __init__(self) -> None:
+    def __init__(self, stop: Stop | None = None) -> None:
+        self.stop = stop or Stop()
         self._start = time.perf_counter()
         self.limit = math.inf
         self.reserved = 0.0  # seconds of the limit that the caller needs after the search

@@ -16,6 +16,7 @@ from ..search.core.state import Tuning
 from ..search.core.worker import CoreWorker, restrictions
 from ..search.greedy import greedy
 from ..search.halt import new_halt
+from ..search.jit import UNCACHED
 from ..search.program import Program, Relaxation
 from ..search.prover import Prover
 from ..search.rng import new_rng
@@ -25,17 +26,17 @@ _LOCK = threading.Lock()
 
 
 class _OnCompile(event.Listener):
-    def __init__(self, notify: Callable[[], None]) -> None:
+    def __init__(self, notify: Callable[[bool], None]) -> None:
         self._notify = notify
 
     def on_start(self, _: Any) -> None:
-        self._notify()
+        self._notify(not UNCACHED)
 
     def on_end(self, _: Any) -> None:
         pass
 
 
-def load_kernels(search: str, on_compile: Callable[[], None]) -> None:
+def load_kernels(search: str, on_compile: Callable[[bool], None]) -> None:
     """Make ready the kernels of "core", "chains" or "classic". `on_compile` hears of a miss in the cache."""
     with _LOCK, event.install_listener("numba:compile", _OnCompile(on_compile)):
         _rehearse(search)

@@ -8,6 +8,7 @@ from ..options import Options
 from ..result import Callback, Incumbent, Progress, Result, Status, relative_gap
 from .clock import Clock
 from .log import Log
+from .objective import exact_gain
 from .presolve import Reduction
 
 
@@ -23,27 +24,32 @@ class Ledger:
         # In the program's terms:
         self.x: np.ndarray | None = None
         self.value = -math.inf
-        self._bound = float(np.maximum(reduction.program.profits, 0).sum())
+        program = reduction.program
+        self._bound = float(np.maximum(program.profits, 0).sum()) + (0 if program.whole else program.step)
         self.iterations = 0
         self.interrupted = False
 
     def start_from(self, start: np.ndarray) -> None:
         """Take a feasible solution of the problem. Its reduced form may be better still."""
-        x = self._reduction.reduce(start)
-        self._keep(start)
-        if not self.offer(x):
-            self._record()
+        self.offer(self._reduction.reduce(start))
 
     def offer(self, x: np.ndarray | None) -> bool:
         """Take a solution of the program if it is better and truly feasible."""
-        if x is None or (value := self._reduction.program.value(x)) <= self.value:
+        program = self._reduction.program
+        if x is None or (value := program.value(x)) <= self.value - (0 if program.whole else program.step):
             return False
-        restored = self._reduction.restore(x)
-        if not self._reduction.problem.is_feasible(restored):
+        problem, restored = self._reduction.problem, self._reduction.restore(x)
+        near_tie = not program.whole and value < self.value + program.step
+        if near_tie and self._best is not None and exact_gain(problem, restored, self._best[0]) <= 0:
+            return False
+        if not self._reduction.accepts(restored):
             return False
         self.x, self.value = x, value
-        self._keep(restored)
+        self._best = restored, problem.objective(restored)
         self._record()
+        incumbent = Incumbent(restored.copy(), self._best[1], self._objective_bound, self._clock.elapsed)
+        if self._callback is not None and not self.interrupted and self._callback(incumbent):
+            self.interrupted = True
         return True
 
     def tighten(self, bound: float) -> None:
@@ -61,7 +67,7 @@ class Ledger:
             return Status.OPTIMAL
         if self._best is None and self._bound < program.least_value - program.step / 2:
             return Status.INFEASIBLE
-        if self.interrupted:
+        if self.interrupted or self._clock.stop.is_set():
             return Status.INTERRUPTED
         if self._objective is not None:
             if options.target is not None and self._sign * (self._objective - options.target) >= 0:
@@ -100,8 +106,7 @@ class Ledger:
 
     @property
     def _proven(self) -> bool:
-        nothing_better = self._bound <= self.value or self._bound < self.value + self._reduction.program.step
-        return self._best is not None and nothing_better
+        return self._best is not None and self._bound < self.value + self._reduction.program.least_gain
 
     @property
     def _objective_bound(self) -> float:
@@ -109,14 +114,6 @@ class Ledger:
         if self._best is not None and (self._proven or self._sign * (bound - self._best[1]) < 0):
             return self._best[1]
         return bound
-
-    def _keep(self, x: np.ndarray) -> None:
-        objective = self._reduction.problem.objective(x)
-        if self._objective is None or self._sign * (objective - self._objective) > 0:
-            self._best = x, objective
-            incumbent = Incumbent(x.copy(), objective, self._objective_bound, self._clock.elapsed)
-            if self._callback is not None and not self.interrupted and self._callback(incumbent):
-                self.interrupted = True
 
     def _record(self) -> None:
         point = Progress(self._clock.elapsed, self._objective, self._objective_bound)

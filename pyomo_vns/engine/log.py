@@ -11,7 +11,9 @@ from ..tables import number, percent
 from ..version import __version__
 
 _LINE = "{:>9} {:>18} {:>18} {:>10}"
-_COMPILING = "pyomo-vns: compiling the search kernels. This takes some seconds, and is kept for later runs."
+_COMPILING = "pyomo-vns: compiling the search kernels. This takes some seconds, and "
+_KEPT = "is kept for later runs."
+_NOT_KEPT = "will in every process: no cache folder is writable. Set NUMBA_CACHE_DIR to one that is."
 
 
 class Log:
@@ -24,13 +26,14 @@ class Log:
             stream.write(line + "\n")
             stream.flush()
 
-    def compiling(self) -> None:
+    def compiling(self, kept: bool) -> None:
         """Said with or without a log, since the wait would otherwise look like a hang."""
         if not self._said_compiling:
             self._said_compiling = True
-            self.write(_COMPILING)
+            message = _COMPILING + (_KEPT if kept else _NOT_KEPT)
+            self.write(message)
             if sys.stdout not in self._streams and sys.stderr not in self._streams:
-                print(_COMPILING, file=sys.stderr, flush=True)
+                print(message, file=sys.stderr, flush=True)
 
     def begin(self, problem: Problem, options: Options, threads: int) -> None:
         self.write(

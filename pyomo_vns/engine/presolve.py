@@ -1,19 +1,20 @@
 """From a Problem to the Program that is searched, and from its solutions back."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ..problem import EXACT_RANGE, TOLERANCE, Problem, is_whole
-from ..search.program import EPSILON, Program, row_sums
+from ..numeric import EPSILON, by_entry, row_sums, with_entries
+from ..problem import Problem, is_solution
+from ..rows import Rows
+from ..search.program import Program
+from .objective import in_units
 
 ROUNDS = 8
-ROW_ROUNDING = 2e-14  # more than the share of a row's size that a kernel's sums lose
-# Where the profits have no common unit, gains below this share of their total size do not count.
-OBJECTIVE_TOLERANCE = 1e-13
+# Where the profits have no common unit, a search takes gains below this share of their total for rounding.
+LEAST_STEP = 1e-13
 
 
 class Bits(NamedTuple):
@@ -26,6 +27,7 @@ class Bits(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Reduction:
     problem: Problem
+    rows: Rows
     program: Program
     bits: Bits
     settled: np.ndarray  # by bit: its value if presolve fixed it, else 0
@@ -41,6 +43,10 @@ class Reduction:
 
     def restore(self, x: np.ndarray) -> np.ndarray:
         return self.amounts(x).astype(np.int64)
+
+    def accepts(self, x: np.ndarray) -> bool:
+        """Whether x is a solution of the problem."""
+        return is_solution(self.problem, self.rows, x)
 
     def reduce(self, x: np.ndarray) -> np.ndarray:
         """The program's solution for a feasible x. Where presolve overrules x, the result is no worse."""
@@ -58,60 +64,75 @@ class Reduction:
         return self.offset + self.unit * self.program.round_bound(bound)
 
 
-def as_given(problem: Problem) -> Reduction:
+class Limits(NamedTuple):
+    """Rows over bits, as in `Sides`."""
+
+    weights: sparse.csr_array
+    whole: np.ndarray
+    rest: np.ndarray
+    noise: np.ndarray
+
+    def room_beside(self, loads: np.ndarray) -> np.ndarray:
+        """What the capacities leave beside some numbers that stand in the places of the weights."""
+        taken = self.less(loads)
+        return taken.whole + taken.rest
+
+    def less(self, loads: np.ndarray) -> "Limits":
+        whole = np.rint(loads)
+        rest = self.rest - row_sums(self.weights, loads - whole)
+        return self._replace(whole=self.whole - row_sums(self.weights, whole), rest=rest)
+
+    def of_rows(self, kept: np.ndarray) -> "Limits":
+        return self if kept.all() else Limits(*(part[kept] for part in self))
+
+
+def as_given(problem: Problem, rows: Rows) -> Reduction:
     """A plain knapsack with every item in its place, as the classic neighbourhoods need."""
     items = np.arange(problem.n)
-    bits = Bits(items, np.ones(problem.n))
-    weights, capacities, exact = _one_sided_rows(problem, bits, np.zeros(problem.m, bool))
-    capacities = _with_allowance(capacities, row_sums(weights, weights.data), np.zeros(len(exact)), exact)
-    whole = bool(is_whole(problem.profits).all())
-    step = 1.0 if whole else OBJECTIVE_TOLERANCE * problem.profits.sum()
-    program = Program(problem.profits.copy(), weights, capacities, step, whole)
-    return Reduction(problem, program, bits, np.zeros(problem.n, np.uint8), items, 1.0, problem.constant)
+    sides = rows.sides(problem.lower, problem.upper)
+    limits = Limits(*sides[:4]).of_rows(sides.sign > 0)
+    whole = in_units(problem, items, 1.0).whole and bool((problem.profits % 1 == 0).all())
+    step = 1.0 if whole else LEAST_STEP * problem.profits.sum()
+    capacities = _for_kernels(limits.weights, limits.whole + limits.rest + limits.noise, limits.noise)
+    program = Program(problem.profits.copy(), limits.weights, capacities, step, whole)
+    bits, settled = Bits(items, np.ones(problem.n)), np.zeros(problem.n, np.uint8)
+    return Reduction(problem, rows, program, bits, settled, items, 1.0, problem.constant)
 
 
-def presolve(problem: Problem) -> Reduction | None:
-    """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution."""
+def presolve(problem: Problem, rows: Rows) -> Reduction | None:
+    """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution.
+
+    The program admits every point that the rows accept, and within their noise some that they reject.
+    So an item is forced only by rows with the noise added, and a row is idle only with it taken off.
+    """
     if (problem.lower > problem.upper).any():
         return None
     bits = _bits(problem)
     sign = 1.0 if problem.sense == "max" else -1.0
-    profits = sign * problem.profits[bits.variable] * bits.size
-    weights, capacities, exact = _one_sided_rows(problem, bits, np.isfinite(problem.demands))
-    settled, free = np.zeros(len(profits), np.uint8), np.arange(len(profits))
-    # By row, the size of the terms that have moved into its capacity.
-    moved = _sizes_at_lower(problem)
+    gains = sign * problem.profits[bits.variable]
+    limits, unsure = _over_bits(problem, rows, bits)
+    settled, free = np.zeros(len(gains), np.uint8), np.arange(len(gains))
     for round_ in range(ROUNDS + 1):
-        sizes = row_sums(weights, np.abs(weights.data))
-        least = row_sums(weights, np.minimum(weights.data, 0))
-        room = _with_allowance(capacities, sizes + moved, moved - least, exact)
-        if (least > room).any():
+        limits = limits.of_rows(limits.room_beside(np.maximum(limits.weights.data, 0)) < limits.noise)
+        weights = limits.weights
+        room = limits.room_beside(np.minimum(weights.data, 0)) + limits.noise
+        zero, one = _forced(weights, room * (1 + 2 * EPSILON * (limits.noise > 0)))
+        if (room < 0).any() or (zero & one).any():
             return None
-        binding = sizes + least > room
-        if not binding.all():
-            weights = weights[binding]
-            capacities, exact, room, least, moved = (
-                a[binding] for a in (capacities, exact, room, least, moved)
-            )
-        zero, one = _forced(weights, room - least)
-        if (zero & one).any():
-            return None
-        unforced = ~(zero | one)
-        zero |= unforced & (profits[free] <= 0) & ~_in_columns(weights, weights.data < 0)
-        one |= unforced & ~zero & (profits[free] >= 0) & ~_in_columns(weights, weights.data > 0)
+        unforced = ~(zero | one | unsure[free])
+        zero |= unforced & (gains[free] <= 0) & ~_in_columns(weights, weights.data < 0)
+        one |= unforced & ~zero & (gains[free] >= 0) & ~_in_columns(weights, weights.data > 0)
         if round_ == ROUNDS or not (zero | one).any():
             break
         settled[free[one]] = 1
-        capacities = capacities - weights @ one
-        moved = moved + abs(weights) @ one
         keep = np.flatnonzero(~(zero | one))
-        weights, free = weights[:, keep], free[keep]
-    unit, scaled = _common_unit(profits[free])
-    whole = bool(is_whole(scaled).all())
-    step = 1.0 if whole else OBJECTIVE_TOLERANCE * np.abs(scaled).sum()
+        limits = limits.less(weights.data * one[weights.indices])._replace(weights=weights[:, keep])
+        free = free[keep]
+    unit, multiples, whole = in_units(problem, bits.variable[free], bits.size[free])
+    step = 1.0 if whole else LEAST_STEP * np.abs(multiples).sum()
     offset = problem.objective(problem.lower + np.bincount(bits.variable, settled * bits.size, problem.n))
-    program = Program(scaled, weights, room, step, whole)
-    return Reduction(problem, program, bits, settled, free, sign * unit, offset)
+    program = Program(sign * multiples, *_tightened(limits), step, whole)
+    return Reduction(problem, rows, program, bits, settled, free, sign * unit, offset)
 
 
 def _bits(problem: Problem) -> Bits:
@@ -123,45 +144,39 @@ def _bits(problem: Problem) -> Bits:
     return Bits(variable, np.minimum(power, span[variable] - power + 1))
 
 
-def _one_sided_rows(
-    problem: Problem, bits: Bits, from_below: np.ndarray
-) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
-    """The <= rows over the bits, their capacities, and which of them hold only whole numbers."""
-    weights, from_above = problem.weights, np.isfinite(problem.capacities)
-    if from_below.any() or not from_above.all():
-        weights = sparse.vstack([weights[from_above], -weights[from_below]], format="csr")
-    capacities = np.concatenate([problem.capacities[from_above], -problem.demands[from_below]])
-    fractional = np.flatnonzero(~is_whole(weights.data))
-    exact = is_whole(capacities)
-    exact[np.searchsorted(weights.indptr, fractional, side="right") - 1] = False
-    if (problem.lower == 0).all() and (problem.upper == 1).all():
-        return weights, capacities, exact
-    count = len(bits.size)
-    expansion = sparse.csr_array((bits.size, (bits.variable, np.arange(count))), shape=(problem.n, count))
-    return (weights @ expansion).tocsr(), capacities - weights @ problem.lower, exact
+def _over_bits(problem: Problem, rows: Rows, bits: Bits) -> tuple[Limits, np.ndarray]:
+    """The <= rows, and the bits of whose weights some sign is unsure."""
+    sides = rows.sides(problem.lower, problem.upper)
+    limits, weights, count = Limits(*sides[:4]), sides.weights, len(bits.size)
+    if (problem.lower != 0).any() or (problem.upper != 1).any():
+        expansion = sparse.csr_array((bits.size, (bits.variable, np.arange(count))), (problem.n, count))
+        limits = limits.less(weights.data * problem.lower[weights.indices])
+        limits = limits._replace(weights=(weights @ expansion).tocsr().sorted_indices())
+    return limits, sides.unsure[bits.variable]
 
 
-def _sizes_at_lower(problem: Problem) -> np.ndarray:
-    """By <= row, the size of what the lower bounds took from its capacity: that sum was rounded too."""
-    sizes = abs(problem.weights) @ np.abs(problem.lower) if problem.lower.any() else np.zeros(problem.m)
-    return np.concatenate([sizes[np.isfinite(problem.capacities)], sizes[np.isfinite(problem.demands)]])
+def _tightened(limits: Limits) -> tuple[sparse.csr_array, np.ndarray]:
+    """The rows with each big-M cut to the size that it needs, so that a search sees the terms beside it."""
+    excess = -limits.room_beside(np.maximum(limits.weights.data, 0)) - limits.noise
+    limits, excess = limits.of_rows(excess > 0), excess[excess > 0]
+    weights, capacities = limits.weights, limits.whole + limits.rest + limits.noise
+    most = by_entry(weights, excess)
+    cut = row_sums(weights, np.abs(weights.data) > most) > 0
+    if cut.any():
+        weights = with_entries(weights, np.clip(weights.data, -most, most))
+        capacities = np.where(cut, row_sums(weights, np.maximum(weights.data, 0)) - excess, capacities)
+    return weights, _for_kernels(weights, capacities, limits.noise)
 
 
-def _with_allowance(
-    capacities: np.ndarray, sizes: np.ndarray, cancelling: np.ndarray, exact: np.ndarray
-) -> np.ndarray:
-    """Capacities that cut off nothing that the Problem's tolerance accepts, so that proofs cover all of that.
-
-    The terms of a full row add up, in size, to at most its capacity and twice those that cancel. What the
-    search finds in the extra room is still held to the tolerance itself.
-    """
-    allowance = 2 * TOLERANCE * (np.abs(capacities) + cancelling) + ROW_ROUNDING * sizes
-    return np.where(exact & (sizes < EXACT_RANGE), capacities, capacities + allowance)
+def _for_kernels(weights: sparse.csr_array, capacities: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Capacities with room for the rounding of a kernel's own sums."""
+    sizes = row_sums(weights, np.abs(weights.data)) + np.abs(capacities)
+    return capacities + (noise > 0) * EPSILON * np.minimum(np.diff(weights.indptr) + 64, 1024) * sizes
 
 
 def _forced(weights: sparse.csr_array, room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The items that must be 0 and those that must be 1, given each row's room above its least load."""
-    too_large = np.abs(weights.data) > np.repeat(room, np.diff(weights.indptr))
+    too_large = np.abs(weights.data) > by_entry(weights, room)
     positive = weights.data > 0
     return _in_columns(weights, too_large & positive), _in_columns(weights, too_large & ~positive)
 
@@ -170,20 +185,3 @@ def _in_columns(weights: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
     found = np.zeros(weights.shape[1], bool)
     found[weights.indices[entries]] = True
     return found
-
-
-def _common_unit(profits: np.ndarray) -> tuple[float, np.ndarray]:
-    """The largest decimal unit of which all profits are multiples, and the multiples; else 1 and them."""
-    largest = np.abs(profits).max(initial=0)
-    if largest == 0:
-        return 1.0, profits
-    if is_whole(profits).all() and largest < EXACT_RANGE:
-        divisor = float(np.gcd.reduce(profits.astype(np.int64)))
-        return divisor, profits / divisor
-    # Nine digits: with more, any float would pass as a multiple.
-    unit = 10.0 ** max(math.floor(math.log10(largest)) - 8, -300)
-    multiples = np.rint(profits / unit)
-    if (np.abs(profits / unit - multiples) > 4 * EPSILON * np.abs(multiples)).any():
-        return 1.0, profits
-    divisor = float(np.gcd.reduce(multiples.astype(np.int64)))
-    return unit * divisor, multiples / divisor

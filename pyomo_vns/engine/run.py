@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import IncompatibleModelError
 from ..options import Options, usable_cores
-from ..problem import Problem
+from ..problem import Problem, rows_of
 from ..result import Callback, Result, Status
 from ..search.classic.worker import ClassicWorker, knapsack_of
 from ..search.core.state import Tuning
@@ -57,7 +57,7 @@ class Run:
         # The published single pass is one sequence of steps, which threads cannot share.
         threads = 1 if classic and not options.has_limit else options.threads or usable_cores()
         self.log.begin(problem, options, threads)
-        reduction = as_given(problem) if classic else presolve(problem)
+        reduction = (as_given if classic else presolve)(problem, rows_of(problem, options.feasibility_tol))
         if reduction is None:
             times = self.clock.elapsed, self.clock.compile_time
             return Result(problem, options.seed, Status.INFEASIBLE, None, None, None, *times, 0, ())
@@ -67,7 +67,7 @@ class Run:
         ledger = Ledger(reduction, options, self.clock, self.log, self.callback)
         team = Team(threads, options, ledger, self.clock)
         with team.at_work():
-            self._begin(ledger)
+            self._begin(reduction, ledger)
             if classic:
                 self._search_classic(program, ledger, team, threads)
             else:
@@ -80,8 +80,8 @@ class Run:
             for search in searches:
                 load_kernels(search, self.log.compiling)
 
-    def _begin(self, ledger: Ledger) -> None:
-        if self.start is not None and self.problem.is_feasible(self.start):
+    def _begin(self, reduction: Reduction, ledger: Ledger) -> None:
+        if self.start is not None and reduction.accepts(self.start):
             ledger.start_from(self.start.astype(np.int64))
         elif self.start is not None:
             self.log.write("The start is not feasible, and is not used")
@@ -89,7 +89,9 @@ class Run:
     def _relax(self, program: Program, ledger: Ledger, team: Team) -> Relaxation | None:
         reserve = (1 - RELAXATION_SHARE) * self.clock.left if self.clock.limit < np.inf else 0.0
         return team.aside(
-            lambda: relax(program, lambda: 0 if ledger.interrupted else self.clock.left - reserve)
+            lambda: relax(
+                program, lambda: 0 if ledger.status is Status.INTERRUPTED else self.clock.left - reserve
+            )
         )
 
     def _bound_by_lp(self, program: Program, ledger: Ledger, team: Team) -> Relaxation | None:

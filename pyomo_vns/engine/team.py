@@ -3,26 +3,27 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
 from ..options import Options
 from ..search.halt import new_halt
 from ..search.worker import MILLISECOND, UNLIMITED, Outcome, Slice, Worker
+from ..startup import quit_quietly
+from ..threads import POLL_SECONDS, Threads, result_of
 from .clock import Clock
 from .ledger import Ledger
 
 T = TypeVar("T")
 
 SLICE_WORK = 5 * MILLISECOND
-POLL_SECONDS = 0.05
 
 
 class Team:
     def __init__(self, threads: int, options: Options, ledger: Ledger, clock: Clock) -> None:
         self._options, self._ledger, self._clock = options, ledger, clock
-        self._pool = ThreadPoolExecutor(threads, "pyomo-vns")
+        self._pool = Threads(threads)
         self.halt = new_halt()
         self.neighbours = 0
 
@@ -33,8 +34,9 @@ class Team:
         def interrupt(*_: object) -> None:
             self._ledger.interrupted = True
 
+        before = signal.getsignal(signal.SIGINT)
         ours = threading.current_thread() is threading.main_thread()
-        ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        ours = ours and before in (signal.default_int_handler, quit_quietly)
         if ours:
             signal.signal(signal.SIGINT, interrupt)
         try:
@@ -45,18 +47,11 @@ class Team:
             self.halt[0] = 1
             self._pool.shutdown()
             if ours:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
+                signal.signal(signal.SIGINT, before)
 
     def aside(self, task: Callable[[], T]) -> T:
-        """Run a task on a thread of the team.
-
-        HiGHS keeps a scheduler for each thread. Starting one on the caller's thread would make their own
-        later HiGHS solves fail if those ask for another number of threads.
-        """
-        future = self._pool.submit(task)
-        while not wait([future], POLL_SECONDS).done:
-            pass  # on Windows only a wait that ends lets a signal in
-        return future.result()
+        """As `threads.aside`, on a thread of the team."""
+        return result_of(self._pool.submit(task))
 
     def search_here(self, worker: Worker) -> None:
         """Search on this thread, which saves a brief run the hand-overs. Only for short steps."""

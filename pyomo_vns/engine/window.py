@@ -4,12 +4,12 @@ In binary, a step from 511 to 512 flips ten items, which no local search finds. 
 step is a few flips.
 """
 
+import copy
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..problem import Problem
 from ..search.program import Program, Relaxation
 from ..search.worker import Outcome, Slice, Worker
 from .presolve import Reduction, presolve
@@ -30,12 +30,10 @@ def window_around(
     if (problem.upper - problem.lower <= 2 * REACH + 1).all():
         return None
     centre = whole.amounts(relaxation.x)
-    narrow = Problem(
-        problem.profits, problem.weights, problem.capacities, demands=problem.demands, sense=problem.sense,
-        constant=problem.constant, lower=np.maximum(problem.lower, np.floor(centre) - REACH),
-        upper=np.minimum(problem.upper, np.ceil(centre) + REACH),
-    )  # fmt: skip
-    reduction = presolve(narrow)
+    narrow = copy.copy(problem)
+    narrow.lower = np.maximum(problem.lower, np.floor(centre) - REACH)
+    narrow.upper = np.minimum(problem.upper, np.ceil(centre) + REACH)
+    reduction = presolve(narrow, whole.rows)
     if reduction is None or not len(reduction.free) or (relaxed := relax(reduction.program)) is None:
         return None
     return Window(reduction, relaxed)

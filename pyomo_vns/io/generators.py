@@ -1,5 +1,11 @@
 """Seeded generators of knapsack instances."""
 
+import itertools
+import math
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +16,7 @@ from .text import MOST_ITEMS, MOST_ROWS
 
 KINDS = ("chu-beasley", "gk")
 MOST_WEIGHTS = 200_000_000
+BYTES_PER_WEIGHT = 64  # at the peak, while the Problem is made
 
 
 def generate(n: int, m: int, *, kind: str = "chu-beasley", tightness: float = 0.5, seed: int = 0) -> Problem:
@@ -28,6 +35,16 @@ def generate(n: int, m: int, *, kind: str = "chu-beasley", tightness: float = 0.
         )
     if not 0 < tightness <= 1:
         raise ValueError(f"tightness must be above 0 and at most 1, not {tightness}")
+    if n * m * BYTES_PER_WEIGHT <= _memory():
+        with suppress(MemoryError):
+            return _draw(n, m, kind, tightness, seed)
+    raise ValueError(
+        f"{m:,} x {n:,} weights need about {n * m * BYTES_PER_WEIGHT / 1e9:.1f} GB, which is more memory "
+        "than there is; choose a smaller n or m"
+    )
+
+
+def _draw(n: int, m: int, kind: str, tightness: float, seed: int) -> Problem:
     # The stream of the legacy generator is frozen, so a seed names the same instance in every numpy.
     random = np.random.RandomState(seed)
     if kind == "chu-beasley":
@@ -40,12 +57,19 @@ def generate(n: int, m: int, *, kind: str = "chu-beasley", tightness: float = 0.
     return Problem(profits, weights, capacities, name=f"{kind}-{m}x{n}-{tightness:g}-{seed}")
 
 
-def orlib_text(problem: Problem) -> str:
+def orlib_lines(problem: Problem) -> Iterator[str]:
     """A plain knapsack in OR-Library's layout, with no optimum stated."""
-    lines: list[Any] = [
-        (problem.n, problem.m, 0),
-        problem.profits,
-        *problem.weights.toarray(),
-        problem.capacities,
-    ]
-    return "".join(" ".join(map(number, line)) + "\n" for line in lines)
+    rows = (problem.weights[row : row + 1].toarray()[0] for row in range(problem.m))
+    lines: Iterable[Any] = itertools.chain(
+        [(problem.n, problem.m, 0), problem.profits], rows, [problem.capacities]
+    )
+    return (" ".join(map(number, line)) + "\n" for line in lines)
+
+
+def _memory() -> float:
+    """The bytes of this machine, or of its container. Past them a process may be killed with no error."""
+    sizes = [math.inf]
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(sizes)

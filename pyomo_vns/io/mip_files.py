@@ -8,12 +8,23 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .numbers import require_exact
 from .text import fault
 
 _LAST_WORD = {"mps": "ENDATA", "lp": "end"}
 _MPS_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
-_MPS_SECTIONS = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "ENDATA")
+_MPS_SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "ENDATA")
 _LOSS = re.compile(r"ignored|not defined|duplicate|ERROR")  # HiGHS only warns when it drops part of a file
+_LONG_WHOLE = re.compile(r"(?<![\w.])(\d{16,20})(\.0*)?(?![\d.]|[eE][+-]?\d)")
+_DECIMAL = re.compile(r"(?<![\w.])\d*\.?(\d*)(?<=\d)(?:[eE]([+-]?\d+))?")
+_SENSES = {
+    "MAX": "MAX",
+    "MAXIMIZE": "MAX",
+    "MAXIMISE": "MAX",
+    "MIN": "MIN",
+    "MINIMIZE": "MIN",
+    "MINIMISE": "MIN",
+}
 
 
 def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
@@ -25,6 +36,10 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
         raise fault(path, len(lines), f"expected {_LAST_WORD[kind]!r}, but the file ends here")
     if kind == "mps":
         _check_mps_numbers(path, lines)
+        text = "\n".join(_with_plain_objective(path, lines))
+    for line, content in enumerate(lines, 1):
+        for whole, _ in _LONG_WHOLE.findall(content.partition("\\")[0]) if content[:1] != "*" else ():
+            require_exact(path, line, whole, float(whole))
     highs, messages = highspy.Highs(), []
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
@@ -50,17 +65,20 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
     if not lp.num_col_:
         raise fault(path, None, f"expected variables in the {kind.upper()} file, but HiGHS found none")
     names, lower, upper = list(lp.col_names_), np.array(lp.col_lower_), np.array(lp.col_upper_)
+    for name, domain in zip(names, lp.integrality_, strict=False):
+        if domain in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
+            raise fault(path, None, f"{name!r} is semi-continuous; model it with a binary and two rows")
     integer = np.array([kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False])
     usable = np.isfinite(upper - lower) & (integer | ((lower == upper) & (lower == lower.round())))
     if not usable.all():
         name = names[int(np.argmin(usable))]
         raise fault(path, None, f"expected binary or bounded integer variables, but {name!r} is neither")
-    matrix = lp.a_matrix_
+    matrix, profits, weights = lp.a_matrix_, np.array(lp.col_cost_), np.array(lp.a_matrix_.value_)
+    if kind == "lp":
+        profits, weights = _as_typed(text, profits, weights)
     return {
-        "profits": lp.col_cost_,
-        "weights": sparse.csc_array(
-            (matrix.value_, matrix.index_, matrix.start_), (lp.num_row_, lp.num_col_)
-        ),
+        "profits": profits,
+        "weights": sparse.csc_array((weights, matrix.index_, matrix.start_), (lp.num_row_, lp.num_col_)),
         "capacities": lp.row_upper_,
         "demands": lp.row_lower_,
         "sense": "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min",
@@ -70,6 +88,46 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
         "item_names": names,
         "row_names": list(lp.row_names_) or None,
     }
+
+
+def _as_typed(text: str, *sums: np.ndarray) -> tuple[np.ndarray, ...]:
+    """HiGHS adds up the terms of a repeated variable in floats. Their sum has no more places than they do."""
+    places = max((len(digits) - int(power or 0) for digits, power in set(_DECIMAL.findall(text))), default=0)
+    if not 0 < places <= 12:
+        return sums
+    return tuple(np.where(np.abs(part) < 10.0 ** (15 - places), part.round(places), part) for part in sums)
+
+
+def _with_plain_objective(path: Path, lines: list[str]) -> list[str]:
+    """The sense in the one form that HiGHS reads, and the row that OBJNAME names as the first N row."""
+    given: dict[str, tuple[int, str]] = {}
+    kept, section, free_rows = list(lines), "", {}
+    for index, text in enumerate(lines):
+        words = text.split()
+        if not words or text.startswith("*"):
+            continue
+        opens = words[0].upper() in ("OBJSENSE", "OBJSENS", "OBJNAME") and len(words) <= 2
+        if opens or (len(words) <= 2 and words[0].upper() in _MPS_SECTIONS):
+            section, words = words[0].upper(), words[1:]
+        if section.startswith("OBJ"):
+            kept[index] = "*"
+            if words:
+                given[section[:7]] = index + 1, words[0]
+        elif section == "ROWS" and len(words) == 2 and words[0].upper() == "N":
+            free_rows[words[1]] = index
+    if "OBJNAME" in given:
+        line, name = given["OBJNAME"]
+        if name not in free_rows:
+            raise fault(path, line, f"expected OBJNAME to name an N row, but found {name[:40]!r}")
+        first, named = min(free_rows.values()), free_rows[name]
+        kept[first], kept[named] = kept[named], kept[first]
+    if "OBJSENS" in given:
+        line, word = given["OBJSENS"]
+        if word.upper() not in _SENSES:
+            raise fault(path, line, f"expected MAX or MIN after OBJSENSE, but found {word[:40]!r}")
+        rows = next((index for index, text in enumerate(kept) if text.strip().upper() == "ROWS"), 0)
+        kept[rows:rows] = ["OBJSENSE", "    " + _SENSES[word.upper()]]
+    return kept
 
 
 def _check_mps_numbers(path: Path, lines: list[str]) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..problem import EXACT_RANGE
+from ..numeric import EXACT_RANGE
 from .text import fault
 
 _GROUPING = " \u00a0\u202f\u2009'\u2019"
@@ -35,7 +35,7 @@ def is_number(text: str) -> bool:
 
 
 def require_exact(path: Path, line: int, text: str, number: float) -> None:
-    digits = re.sub(f"[+\\-.,{_GROUPING}]", "", text)
+    digits = re.sub(f"[.,]0{{0,2}}$|[+\\-.,{_GROUPING}]", "", text)
     if (
         abs(number) >= EXACT_RANGE
         and digits.isdigit()

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import FileFormatError
-from ..problem import EXACT_RANGE
+from ..numeric import EXACT_RANGE
 from .numbers import decimal_mark, is_number, parse_number, require_exact
 from .text import fault
 

@@ -2,19 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from pyomo.core.base import Block, Constraint, Expression, Objective, Suffix, Var, maximize
 from pyomo.core.base.block import BlockData
-from pyomo.core.expr.numvalue import value
+from pyomo.core.expr import NegationExpression, SumExpression
+from pyomo.core.expr.numvalue import native_numeric_types, value
 from pyomo.core.kernel.block import IBlock
 from pyomo.repn.util import categorize_valid_components
 from scipy import sparse
 
 from ..errors import IncompatibleModelError
-from ..problem import EXACT_RANGE, Problem, exact_floats
-from .linear import NotLinear, TermReader
+from ..numeric import SINGLE_EPSILON, as_typed, by_entry, exact_floats
+from ..problem import Problem
+from ..rows import Written
+from .linear import NotLinear, Terms
 
 _REMEDIES = {
     "SOSConstraint": "Write it as a linear row, such as sum(x) <= 1 for SOS1 on binaries",
@@ -22,7 +26,6 @@ _REMEDIES = {
     "Disjunct": "Apply TransformationFactory('gdp.bigm') first",
     "Disjunction": "Apply TransformationFactory('gdp.bigm') first",
 }
-_CONSTANT_ROUNDING = 1e-14  # the share of their size by which the float constants of a row may be off
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,30 +53,29 @@ def extract(model: Any) -> Extraction:
             f"The model has several active objectives ({names}). Deactivate all but one."
         )
     objective = objectives[0] if objectives else None
-    reader = _RowReader()
-    goal, gains, constants = reader.read(objective, 0 if objective is None else objective.expr)
     constraints = list(model.component_data_objects(Constraint, active=True))
-    columns, weights, bounds = [np.zeros(0, np.int32)], [np.zeros(0)], []
+    terms, ends, bounds = Terms(), [0], []
+    _read(terms, objective, 0 if objective is None else objective.expr)
+    ends.append(len(terms.variables))
     for constraint in constraints:
         lower, body, upper = _bounded(constraint)
-        row_columns, row_weights, row_constants = reader.read(constraint, body)
-        columns.append(row_columns)
-        weights.append(row_weights)
-        bounds.append(
-            [_bound(constraint, bound, row_constants, side) for bound, side in ((lower, -1), (upper, 1))]
-        )
-    variables = reader.variables
-    starts = np.cumsum([len(row) for row in columns])
-    shape = (len(constraints), len(variables))
+        _read(terms, constraint, body)
+        ends.append(len(terms.variables))
+        bounds.append((lower, upper))
+    variables, matrix = _as_matrix(terms, ends, [objective, *constraints])
     ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 2)
     try:
+        limits = exact_floats(bounds, "a constraint's bound").reshape(-1, 2)
+        written = Written(matrix[1:], limits[:, 0], limits[:, 1], _precisions(terms, ends[1]))
+        profits, exact_profits = _merged_profits(matrix[:1])
+        constants = _constants(written.terms)
         problem = Problem(
-            np.bincount(goal, gains, len(variables)),
-            sparse.csr_array((np.concatenate(weights), np.concatenate(columns), starts), shape),
-            [upper for _, upper in bounds],
-            demands=[lower for lower, _ in bounds],
+            profits[:-1],
+            written.terms[:, :-1],
+            written.capacities - constants,
+            demands=written.demands - constants,
             sense="max" if objective is None or objective.sense == maximize else "min",
-            constant=math.fsum(constants),
+            constant=profits[-1],
             lower=ranges[:, 0],
             upper=ranges[:, 1],
             name=model.name,
@@ -81,34 +83,79 @@ def extract(model: Any) -> Extraction:
         )
     except ValueError as error:
         raise IncompatibleModelError(f"In model '{model.name}', {error}.") from None
+    if terms.single or written.terms.nnz != problem.weights.nnz:
+        problem._written = tuple(written)
+    problem._exact_profits = exact_profits
     return Extraction(problem, variables, objective)
 
 
-class _RowReader:
-    """Numbers the variables as they first appear."""
+def _read(terms: Terms, component: Any, expression: Any) -> None:
+    try:
+        terms.read(expression)
+    except NotLinear as error:
+        raise _refusal(component, str(error)) from None
+    except (ValueError, ArithmeticError) as error:
+        raise _refusal(component, f"cannot be evaluated: {error}") from None
 
-    def __init__(self) -> None:
-        self.variables: list[Any] = []
-        self._column: dict[int, int] = {}
-        self._terms = TermReader()
 
-    def read(self, component: Any, expression: Any) -> tuple[np.ndarray, np.ndarray, list[Any]]:
-        try:
-            variables, coefficients, constants = self._terms.read(expression)
-            weights = exact_floats(coefficients, "it")
-        except NotLinear as error:
-            raise _refusal(component, str(error)) from None
-        except (ValueError, ArithmeticError) as error:
-            raise _refusal(component, f"cannot be evaluated: {error}") from None
-        if not (np.isfinite(weights).all() and all(map(math.isfinite, constants))):
-            raise _refusal(component, "has a NaN or infinite coefficient. Give it a finite number")
-        columns = list(map(self._column.get, map(id, variables)))
-        if None in columns:
-            for variable in variables:
-                if self._column.setdefault(id(variable), len(self.variables)) == len(self.variables):
-                    self.variables.append(variable)
-            columns = list(map(self._column.get, map(id, variables)))
-        return np.array(columns, np.int32), weights, constants
+def _as_matrix(terms: Terms, ends: list[int], components: list[Any]) -> tuple[list[Any], sparse.csr_array]:
+    """The variables as they first appear, and a row of terms for each component, as in `Written`."""
+    keys = list(map(id, terms.variables))
+    variables = dict(zip(keys, terms.variables, strict=True))
+    variables.pop(id(None), None)
+    column = {key: place for place, key in enumerate([*variables, id(None)])}
+    try:
+        numbers = _finite(terms.coefficients)
+    except ValueError:
+        for component, first, end in zip(components, ends, ends[1:], strict=False):
+            try:
+                _finite(terms.coefficients[first:end])
+            except ValueError as error:
+                raise _refusal(component, str(error)) from None
+        raise
+    columns = np.fromiter(map(column.__getitem__, keys), np.int32, len(keys))
+    return list(variables.values()), sparse.csr_array(
+        (numbers, columns, ends), (len(components), len(column))
+    )
+
+
+def _finite(coefficients: list[Any]) -> np.ndarray:
+    numbers = exact_floats(coefficients, "cannot be evaluated: it")
+    if not np.isfinite(numbers).all():
+        raise ValueError("has a NaN or infinite coefficient. Give it a finite number")
+    return numbers
+
+
+def _precisions(terms: Terms, first: int) -> Any:
+    if not terms.single:
+        return 0.0
+    precisions = np.zeros(len(terms.variables))
+    precisions[terms.single] = SINGLE_EPSILON
+    return precisions[first:]
+
+
+def _constants(terms: sparse.csr_array) -> np.ndarray:
+    constant = terms.indices == terms.shape[1] - 1
+    rows = by_entry(terms, np.arange(terms.shape[0]))
+    return np.bincount(rows[constant], terms.data[constant], terms.shape[0])
+
+
+def _merged_profits(terms: sparse.csr_array) -> tuple[np.ndarray, tuple[tuple[int, Fraction], ...]]:
+    """Each variable's terms summed as decimals, and the sums of typed numbers that no float holds."""
+    profits = np.bincount(terms.indices, terms.data, terms.shape[1]).astype(float)
+    repeated = np.bincount(terms.indices, minlength=terms.shape[1])[terms.indices] > 1
+    sums: dict[int, Fraction] = {}
+    computed = {terms.shape[1] - 1}  # the constant tells no solutions apart
+    for item, term in zip(terms.indices[repeated].tolist(), terms.data[repeated].tolist(), strict=True):
+        short = float(f"{term:.12g}")
+        if not term.is_integer() and abs(term - short) <= 2 * math.ulp(term):
+            term = short  # a product such as 1.1 * 3
+        if not term.is_integer() and float(f"{term:.15g}") != term:
+            computed.add(item)
+        sums[item] = sums.get(item, 0) + as_typed(term)
+    profits[list(sums)] = list(map(float, sums.values()))
+    inexact = (item for item in sums if item not in computed and as_typed(profits[item]) != sums[item])
+    return profits, tuple((item, sums[item]) for item in inexact)
 
 
 def _refusal(component: Any, reason: str) -> IncompatibleModelError:
@@ -137,27 +184,26 @@ def _require_supported(model: Any) -> None:
 def _bounded(constraint: Any) -> tuple[Any, Any, Any]:
     try:
         lower, body, upper = constraint.to_bounded_expression()
-        return (None if lower is None else value(lower)), body, (None if upper is None else value(upper))
+        if not (_is_number(lower) and _is_number(upper)) and (
+            lower is None or upper is None or lower is upper
+        ):
+            # A bound such as budget - spent joins the terms, since the sizes of its parts set its margin.
+            body = SumExpression([body, NegationExpression((upper if lower is None else lower,))])
+            if math.isfinite(value(upper if lower is None else lower)):
+                return (-math.inf if lower is None else 0), body, (math.inf if upper is None else 0)
+            body = body.args[0]
+        lower = -math.inf if lower is None else value(lower)
+        upper = math.inf if upper is None else value(upper)
     except (ValueError, ArithmeticError) as error:
         raise _refusal(constraint, f"has a bound that cannot be evaluated: {error}") from None
-
-
-def _bound(constraint: Any, bound: Any, constants: list[Any], side: int) -> Any:
-    """A row's lower (side -1) or upper (side 1) bound, less the constants of its body."""
-    if bound is None or bound == side * math.inf:
-        return side * math.inf
-    if not math.isfinite(bound):
+    if not (lower < math.inf and upper > -math.inf):
+        bound = upper if lower < math.inf else lower
         raise _refusal(constraint, f"has the bound {bound}. Give it a finite number")
-    if not any(constants):
-        return bound
-    parts = [bound, *(-constant for constant in constants)]
-    if all(part == int(part) for part in parts):
-        if max(map(abs, parts[1:])) >= EXACT_RANGE:
-            raise _refusal(
-                constraint, "has a constant past 2^53, which is not exact. Use larger units for it"
-            )
-        return sum(map(int, parts))
-    return math.fsum(parts) + side * _CONSTANT_ROUNDING * math.fsum(map(abs, parts))
+    return lower, body, upper
+
+
+def _is_number(bound: Any) -> bool:
+    return bound is None or type(bound) in native_numeric_types or not bound.is_expression_type()
 
 
 def _range(variable: Any) -> tuple[int, int]:

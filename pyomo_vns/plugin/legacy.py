@@ -7,7 +7,7 @@ from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.opt import SolverResults
 
 from .results import legacy_results, load_legacy
-from .solver import NAME, VnsMkp, canonical
+from .solver import NAME, VnsMkp, canonical, timed
 
 # These steer the files of solvers that run as programs. This one writes none.
 _FILE_KEYWORDS = ("keepfiles", "solnfile", "solver_io", "file_determinism", "io_options")
@@ -27,10 +27,11 @@ class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
             logging.getLogger("pyomo_vns").warning("vns_mkp returns no suffixes, so none of %s.", suffixes)
         if text := keywords.pop("options_string", None):
             keywords["options"] = canonical(keywords.get("options") or {}) | canonical(text)
-        config, extraction, result = self._call(model, keywords)
+        config, extraction, result, _, timer = self._call(model, keywords)
         results = legacy_results(extraction, result, NAME, config.symbolic_solver_labels)
         if config.load_solutions:
-            load_legacy(model, extraction, result, results)
+            with timed(timer, "load solution"):
+                load_legacy(model, extraction, result, results)
         return results
 
     def set_options(self, options: Any) -> None:

@@ -1,82 +1,140 @@
-"""Reading the terms of a linear Pyomo expression."""
+"""Reading the terms of linear Pyomo expressions, as they were written: nothing is merged."""
 
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
-from pyomo.core.expr import MonomialTermExpression, NegationExpression, SumExpression, identify_variables
+from pyomo.core.expr import (
+    DivisionExpression,
+    MonomialTermExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+    identify_variables,
+)
 from pyomo.core.expr.numvalue import native_numeric_types, value
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import InvalidNumber
+
+from ..numeric import was_single
 
 
 class NotLinear(Exception):
     """The message says what is wrong with the expression."""
 
 
-class Terms(NamedTuple):
-    variables: list[Any]  # none is fixed; one may repeat, or have the coefficient 0
-    coefficients: list[Any]
-    constants: list[Any]  # kept apart, since their sizes bound the rounding error of their sum
-
-
-class TermReader:
-    """Plain sums are read directly, which is several times faster. Pyomo's visitor does all the rest."""
+class Terms:
+    """The terms of all the expressions read so far. Pyomo's visitor, which is slower, reads unusual parts."""
 
     def __init__(self) -> None:
-        self._visitor = LinearRepnVisitor({})
+        self.variables: list[Any] = []  # None for a constant; none is fixed; one may repeat
+        self.coefficients: list[Any] = []
+        self.single: list[int] = []  # the terms that are products with a float32
 
-    def read(self, expression: Any) -> Terms:
-        terms = Terms([], [], [])
-        pending = [(1, expression)]
+    def read(self, expression: Any) -> None:
+        # Each part comes with its factor, whether that holds a float32, and whether it is one of several.
+        pending: list[tuple[Any, Any, bool, bool]] = [(expression, 1, False, False)]
         while pending:
-            sign, node = pending.pop()
+            node, factor, single, split = pending.pop()
             if isinstance(node, SumExpression):
-                pending += [(sign, rest) for rest in reversed(_take_monomials(node.args, sign, terms))]
-            elif isinstance(node, NegationExpression):
-                pending.append((-sign, node.args[0]))
+                rest = self._take_monomials(node.args, factor, single)
+                pending += [(part, factor, single, split) for part in reversed(rest)]
             elif node is None:
                 raise NotLinear("has an empty Expression. Give it a body")
-            elif type(node) in native_numeric_types:
-                terms.constants.append(sign * _plain(node))
+            elif not self._take_monomials([node], factor, single):
+                continue
+            elif isinstance(node, NegationExpression):
+                pending.append((node.args[0], -factor, single, split))
             elif node.is_named_expression_type():
-                pending.append((sign, node.expr))
-            elif _take_monomials([node], sign, terms):
-                self._visit(node, sign, terms)
-        return terms
+                pending.append((node.expr, factor, single, split))
+            elif scaled := _as_multiple(node, split):
+                part, multipliers = scaled
+                for multiplier in multipliers:
+                    coarse = single or was_single(multiplier)
+                    pending.append((part, factor * multiplier, coarse, split or len(multipliers) > 1))
+            elif isinstance(node, DivisionExpression) and _is_constant(node.args[1]):
+                divisor = _plain(value(node.args[1], exception=False))
+                pending.append((node.args[0], factor / divisor, single or was_single(divisor), split))
+            else:
+                self._visit(node, factor, single)
 
-    def _visit(self, node: Any, sign: int, terms: Terms) -> None:
-        repn = self._visitor.walk_expression(node)
-        if repn.nonlinear is not None:
+    def _take_monomials(self, nodes: Any, factor: Any, single: bool) -> list[Any]:
+        """Add the numbers, the variables and their plain multiples to the terms. Return the other nodes."""
+        variables, coefficients, rest = self.variables, self.coefficients, []
+        plain = factor in (1, -1) and not single
+        for node in nodes:
+            if type(node) is MonomialTermExpression:
+                coefficient, variable = node.args
+                if type(coefficient) is not float and type(coefficient) is not int:
+                    if type(coefficient) not in native_numeric_types and coefficient.is_expression_type():
+                        rest.append(node)
+                        continue
+                    coefficient = _plain(value(coefficient, exception=False))
+            elif node is None or (type(node) not in native_numeric_types and node.is_expression_type()):
+                rest.append(node)
+                continue
+            elif type(node) not in native_numeric_types and node.is_variable_type():
+                coefficient, variable = 1, node
+            else:
+                self._add(None, _plain(value(node, exception=False)), factor, single)
+                continue
+            if variable.fixed:
+                if variable.value is None:
+                    raise NotLinear(
+                        f"uses '{variable.name}', which is fixed but has no value. Fix it to a number"
+                    )
+                amount = _plain(variable.value)
+                self._add(None, coefficient, factor * amount, single or was_single(amount))
+            elif plain:
+                variables.append(variable)
+                coefficients.append(factor * coefficient)
+            else:
+                self._add(variable, coefficient, factor, single)
+        return rest
+
+    def _add(self, variable: Any, coefficient: Any, factor: Any, single: bool) -> None:
+        if variable is not None or coefficient * factor != 0:
+            if single or was_single(coefficient):
+                self.single.append(len(self.variables))
+            self.variables.append(variable)
+            self.coefficients.append(factor * coefficient)
+
+    def _visit(self, node: Any, factor: Any, single: bool) -> None:
+        repn = LinearRepnVisitor({}).walk_expression(node)
+        if repn.nonlinear is not None and factor:
             raise NotLinear(
                 f"has the nonlinear term {str(repn.nonlinear)[:80]}. Linearise it, or fix a variable in it"
             )
-        terms.constants.append(sign * _plain(repn.constant))
+        self._add(None, _plain(repn.constant), factor, single)
         # The visitor forgets variables whose terms cancel, but they too must get a value.
         for variable in identify_variables(node, include_fixed=False):
-            terms.variables.append(variable)
-            terms.coefficients.append(sign * _plain(repn.linear.get(id(variable), 0)))
+            self._add(variable, _plain(repn.linear.get(id(variable), 0)), factor, single)
 
 
-def _take_monomials(nodes: Any, sign: int, terms: Terms) -> list[Any]:
-    """Add the variables, and the multiples of variables, to the terms. Return the other nodes."""
-    variables, coefficients, rest = terms.variables, terms.coefficients, []
-    for node in nodes:
-        if type(node) is MonomialTermExpression:
-            coefficient, variable = node.args
-            if type(coefficient) is not float and type(coefficient) is not int:
-                coefficient = _plain(value(coefficient, exception=False))
-        elif type(node) not in native_numeric_types and node.is_variable_type():
-            coefficient, variable = 1, node
-        else:
-            rest.append(node)
-            continue
-        if not variable.fixed:
-            variables.append(variable)
-            coefficients.append(sign * coefficient)
-        elif variable.value is None:
-            raise NotLinear(f"uses '{variable.name}', which is fixed but has no value. Fix it to a number")
-        else:
-            terms.constants.append(sign * coefficient * _plain(variable.value))
-    return rest
+def _is_constant(node: Any) -> bool:
+    return type(node) in native_numeric_types or not node.is_potentially_variable() or node.is_fixed()
+
+
+def _as_multiple(node: Any, split: bool) -> tuple[Any, list[Any]] | None:
+    """A product as one of its sides, and the numbers whose sum is the other side."""
+    if not isinstance(node, ProductExpression):
+        return None
+    left, right = node.args
+    if type(right) in native_numeric_types or not _is_constant(left):
+        left, right = right, left
+    if type(left) in native_numeric_types:
+        return right, [_plain(left)]
+    if not _is_constant(left):
+        return None
+    constant = Terms()
+    constant.read(left)
+    parts = [
+        part
+        for part, variable in zip(constant.coefficients, constant.variables, strict=True)
+        if variable is None
+    ]
+    total = sum(parts) if all(type(part) is int for part in parts) else math.fsum(parts)
+    # Parts that nearly cancel, as in (price - limit) * x, stay apart: their sizes set the margin.
+    return right, parts if not split and 4 * abs(total) < sum(map(abs, parts)) else [total]
 
 
 def _plain(number: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -10,6 +10,8 @@ from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.opt import OptSolver
+
+from ..threads import aside
 
 # With these a solver that we create proves its optimum, where by default it would stop at a gap of 1e-4.
 _ZERO_GAP: dict[str, dict[str, float]] = {
@@ -66,7 +68,15 @@ def mip_solver(solver: Any) -> MipSolve:
     current = isinstance(solver, SolverBase) and not isinstance(solver, LegacySolverWrapper)
     if not (solver.available() if current else solver.available(exception_flag=False)):
         raise RuntimeError(f"The solver {label} is not installed, or has no licence.")
-    return solve
+    return _on_own_thread(solver, solve) if "Highs" in classes else solve
+
+
+def _on_own_thread(solver: Any, solve: MipSolve) -> MipSolve:
+    def cancel() -> None:
+        with suppress(AttributeError):  # Pyomo has not handed the model over yet
+            solver._solver_model.cancelSolve()
+
+    return lambda *arguments: aside(lambda: solve(*arguments), cancel)
 
 
 def _create(name: str) -> Any:

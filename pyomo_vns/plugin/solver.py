@@ -1,13 +1,16 @@
 """The solver of Pyomo's new interface, `pyomo.contrib.solver`."""
 
+import copy
 import datetime
-import functools
-from collections.abc import Mapping
+import io
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, NamedTuple
 
 from pyomo.common.collections import ComponentMap
 from pyomo.common.config import Bool, ConfigValue
+from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import SolverConfig
 from pyomo.contrib.solver.common.results import Results
@@ -15,7 +18,7 @@ from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.core.staleflag import StaleFlagManager
 
 from ..engine.clock import Clock
-from ..options import OPTION_NAMES, Options, require_known
+from ..options import OPTION_NAMES, Domain, Options, require_known
 from ..result import Incumbent, Result, Status
 from ..solve import solve_on_clock
 from ..version import __version__
@@ -27,13 +30,17 @@ LOAD_SECONDS = 1e-5  # set aside from the time limit, for each variable that Pyo
 _ALIASES = {"timelimit": "time_limit", "warmstart_discrete_vars": "warmstart", "options": "solver_options"}
 
 
+def _check_of(name: str, domain: Domain) -> Callable[[Any], Any]:
+    return lambda value: domain.check(name, value)  # a function, which a deep copy leaves as it is
+
+
 def _configuration() -> SolverConfig:
     config = SolverConfig()
     config.get("raise_exception_on_nonoptimal_result").set_default_value(False)
     config.get("raise_exception_on_nonoptimal_result").reset()
     for option in fields(Options):
         if option.name not in config:
-            check = functools.partial(option.metadata["domain"].check, option.name)
+            check = _check_of(option.name, option.metadata["domain"])
             config.declare(option.name, ConfigValue(option.default, check, option.metadata["description"]))
     config.declare("warmstart", ConfigValue(False, Bool, "Start from the values of the variables."))
     config.declare("logfile", ConfigValue(description="A file to write the log to."))
@@ -48,12 +55,26 @@ class Call(NamedTuple):
     config: SolverConfig
     extraction: Extraction
     result: Result
+    log: str
+    timer: HierarchicalTimer
 
 
 class VnsMkp(SolverBase):
     """Variable neighbourhood search for multidimensional knapsacks and other bounded integer programs."""
 
     CONFIG = _configuration()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "VnsMkp":
+        """The same settings in a new solver. Streams and callbacks are shared."""
+        twin = memo[id(self)] = type(self)()
+        for name, value in self.config.items():
+            if name == "solver_options":
+                twin.config.solver_options.set_value(copy.deepcopy(value.value()))
+            elif name == "tee":
+                twin.config.tee = list(value)
+            else:
+                twin.config[name] = value
+        return twin
 
     def available(self) -> Availability:
         return Availability.FullLicense
@@ -66,13 +87,15 @@ class VnsMkp(SolverBase):
 
     def solve(self, model: Any, **keywords: Any) -> Results:
         began = datetime.datetime.now(datetime.UTC)
-        config, extraction, result = self._call(model, keywords)
+        config, extraction, result, log, timer = self._call(model, keywords)
         results = current_results(model, extraction, result)
         results.solver_name, results.solver_version, results.solver_config = NAME, self.version(), config
         if config.load_solutions and result.x is None:
             warn_of_no_solution(result)
         elif config.load_solutions:
-            results.solution_loader.load_solution()
+            with timed(timer, "load solution"):
+                results.solution_loader.load_solution()
+        results.solver_log, results.timing_info.timer = log, timer
         results.timing_info.start_timestamp = began
         results.timing_info.wall_time = (datetime.datetime.now(datetime.UTC) - began).total_seconds()
         return results
@@ -80,7 +103,9 @@ class VnsMkp(SolverBase):
     def _call(self, model: Any, keywords: Mapping[str, Any]) -> Call:
         clock = Clock()
         config, options = self._settings(keywords)
-        extraction = extract(model)
+        timer, log = HierarchicalTimer() if config.timer is None else config.timer, io.StringIO()
+        with timed(timer, "read model"):
+            extraction = extract(model)
         extraction_time = clock.elapsed
         StaleFlagManager.mark_all_as_stale()
         clock.reserved = LOAD_SECONDS * extraction.problem.n
@@ -90,22 +115,18 @@ class VnsMkp(SolverBase):
             return config.callback(incumbent._replace(x=values))
 
         start = extraction.current_values() if config.warmstart else None
-        result = solve_on_clock(
-            extraction.problem,
-            options,
-            clock,
-            start,
-            config.callback and callback,
-            config.tee,
-            config.logfile,
-        )
+        with timed(timer, "optimize"):
+            result = solve_on_clock(
+                extraction.problem, options, clock, start, config.callback and callback,
+                [*config.tee, log], config.logfile,
+            )  # fmt: skip
         if config.report_timing:
             print(f"{extraction_time:8.3f} seconds required to read the model")
             print(f"{result.compile_time:8.3f} seconds required to compile or load kernels")
             print(f"{result.runtime - extraction_time:8.3f} seconds required for solver")
         if config.raise_exception_on_nonoptimal_result and result.status is not Status.OPTIMAL:
             raise NoOptimalSolutionError
-        return Call(config, extraction, result)
+        return Call(config, extraction, result, log.getvalue(), timer)
 
     def _settings(self, keywords: Mapping[str, Any]) -> tuple[SolverConfig, Options]:
         """The settings of one call, on a copy of the solver's. The most specific source wins."""
@@ -129,3 +150,12 @@ def canonical(settings: Any) -> dict[str, Any]:
             raise ValueError(f"options must be written as name=value, not {settings!r}")
         settings = {name.strip("'\""): value.strip("'\"") for name, _, value in pairs}
     return {_ALIASES.get(name, name): value for name, value in settings.items() if value is not None}
+
+
+@contextmanager
+def timed(timer: HierarchicalTimer, part: str) -> Iterator[None]:
+    timer.start(part)
+    try:
+        yield
+    finally:
+        timer.stop(part)

@@ -11,17 +11,20 @@ import numpy as np
 from pyomo.opt import SolverResults
 
 from ..engine.clock import Clock
+from ..engine.objective import exact_gain
 from ..options import NON_NEGATIVE, Options
-from ..problem import is_whole
+from ..problem import is_solution, rows_of
 from ..result import Result, Status
+from ..rows import Rows
+from ..scaling import Scaled, scaled_for_mip
 from ..solve import solve_on_clock
+from .build import build_model
 from .extract import Extraction, extract
 from .mip_solvers import MipOutcome, mip_solver, name_of
 from .results import legacy_results, load_legacy
 from .solver import NAME
 
 HANDOVER = 5  # about how many times longer than our extraction Pyomo takes to pass a model to a MIP solver
-MIP_TOLERANCE = 1e-9  # relative, on a MIP solver's bound
 
 
 def warm_start(
@@ -54,16 +57,22 @@ def warm_start(
     result = solve_on_clock(
         extraction.problem, heuristic_options, clock, extraction.current_values(), None, streams, None
     )
+    rows = rows_of(result.problem, heuristic_options.feasibility_tol)
     fixed: list[int] = []
     if fix_by_reduced_cost and result.x is not None:
         from ..engine.fixing import settled_items  # imports numba
 
-        fixed = settled_items(result.problem, result.x, lambda: (total - clock.elapsed) / 4)
-    seconds = total - clock.elapsed - handover
-    if seconds > 0 and result.problem.n and result.status not in (Status.INFEASIBLE, Status.INTERRUPTED):
-        with _started(extraction, result.x, fixed):
-            outcome = solve_mip(model, extraction.objective, None if time_limit is None else seconds, tee)
-            result = _combine(result, extraction.current_values(), outcome)
+        fixed = settled_items(result.problem, rows, result.x, lambda: (total - clock.elapsed) / 4)
+    wanted = result.problem.n and result.status not in (Status.INFEASIBLE, Status.INTERRUPTED)
+    if wanted and total - clock.elapsed > handover:
+        scaled, given, view = scaled_for_mip(result.problem, rows), model, extraction
+        if scaled.problem is not result.problem:
+            given = build_model(scaled.problem)
+            view = Extraction(scaled.problem, list(given.x.values()), given.profit)
+        seconds = None if time_limit is None else max(total - clock.elapsed - handover, 0.001)
+        with _started(view, result.x, fixed):
+            outcome = solve_mip(given, view.objective, seconds, tee)
+            result = _combine(result, rows, scaled, view.current_values(), outcome)
     result = dataclasses.replace(result, runtime=clock.elapsed)
     results = legacy_results(extraction, result, f"{NAME}+{name_of(solver)}")
     load_legacy(model, extraction, result, results)
@@ -89,26 +98,19 @@ def _started(extraction: Extraction, x: np.ndarray | None, fixed: list[int]) -> 
             variable.set_value(amount, skip_validation=True)
 
 
-def _combine(heuristic: Result, x: np.ndarray, outcome: MipOutcome) -> Result:
+def _combine(heuristic: Result, rows: Rows, scaled: Scaled, x: np.ndarray, outcome: MipOutcome) -> Result:
     """The better solution and the tighter bound. The MIP solver's solution must pass our own check."""
     result, problem = heuristic, heuristic.problem
     sign = 1 if problem.sense == "max" else -1
-    if problem.is_feasible(x) and (
-        result.objective is None or sign * (problem.objective(x) - result.objective) > 0
-    ):
+    if is_solution(problem, rows, x) and (result.x is None or exact_gain(problem, x, result.x) > 0):
         result = dataclasses.replace(result, x=x.astype(np.int64), objective=problem.objective(x))
     limit = Status.TIME_LIMIT if outcome.timed_out else Status.GAP_LIMIT
     if result.objective is None and outcome.infeasible:
         return dataclasses.replace(result, status=Status.INFEASIBLE, bound=None)
     if result.objective is None or result.bound is None:
         return dataclasses.replace(result, status=limit if outcome.timed_out else result.status)
-    room = sign * (result.bound - result.objective)
-    if outcome.bound is not None and math.isfinite(outcome.bound):
-        noise = MIP_TOLERANCE * abs(result.objective - problem.constant)
-        claimed = sign * (outcome.bound - result.objective)
-        if claimed >= -noise:  # a bound that cuts off a checked solution is wrong
-            whole = is_whole(problem.profits).all()
-            room = min(room, math.floor(claimed + noise + 1e-6) if whole else claimed * (claimed > noise))
-    if room <= 0:
+    believed = scaled.believed(outcome.bound, result.x)
+    if heuristic.status is Status.OPTIMAL or (believed == result.objective):
         return dataclasses.replace(result, status=Status.OPTIMAL, bound=result.objective)
-    return dataclasses.replace(result, status=limit, bound=result.objective + sign * room)
+    bound = result.bound if believed is None else sign * min(sign * result.bound, sign * believed)
+    return dataclasses.replace(result, status=limit, bound=sign * max(sign * bound, sign * result.objective))

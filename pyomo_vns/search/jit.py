@@ -13,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
+UNCACHED: list[str] = []  # the entry kernels that cannot be kept on disk
 
 
 def kernel(function: Function) -> Function:
@@ -32,4 +33,5 @@ def entry_kernel(function: Function) -> Function:
     try:
         return numba.njit(**_FLAGS, cache=True)(function)
     except RuntimeError:  # no cache folder is writable
+        UNCACHED.append(function.__name__)
         return numba.njit(**_FLAGS)(function)

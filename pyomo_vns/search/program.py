@@ -6,16 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ..numeric import EPSILON, row_sums
 from .arrays import Lines, lines_of
-
-EPSILON = float(np.finfo(float).eps)
-
-
-def row_sums(weights: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
-    """Sum by row some numbers that stand in the places of the weights."""
-    sums, filled = np.zeros(weights.shape[0]), np.diff(weights.indptr) > 0
-    sums[filled] = np.add.reduceat(entries, weights.indptr[:-1][filled], dtype=float)
-    return sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +17,7 @@ class Program:
     profits: np.ndarray
     weights: sparse.csr_array
     capacities: np.ndarray
-    step: float  # the least gain that counts as an improvement
+    step: float  # the least gain that a search looks for
     whole: bool  # whether the profits are whole numbers, so that a bound may be rounded down
 
     @cached_property
@@ -70,6 +62,11 @@ class Program:
         weights = self.weights
         terms = np.repeat(duals, np.diff(weights.indptr)) * weights.data
         return np.bincount(weights.indices, terms, len(self.profits))
+
+    @property
+    def least_gain(self) -> float:
+        """What a better solution must gain. Without a common unit, a proof has to look at near ties too."""
+        return 1.0 if self.whole else 0.0
 
     def value(self, x: np.ndarray) -> float:
         return float(self.profits[x != 0].sum())

@@ -71,7 +71,7 @@ class Prover:
 
     def _needed(self, value: float) -> float:
         """The budget that covers every solution better than `value`."""
-        return self._relaxation.bound - max(value + self._program.step, self._program.least_value)
+        return self._relaxation.bound - max(value + self._program.least_gain, self._program.least_value)
 
     def _free(self, budget: float) -> int:
         return int(np.searchsorted(self._flip_costs, budget, side="right"))

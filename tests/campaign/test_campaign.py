@@ -15,7 +15,7 @@ from pyomo_vns.campaign.records import Record, ResultsFile, digest_of
 from pyomo_vns.campaign.report import group_table, groups_of
 from pyomo_vns.campaign.runner import local_workers, run_campaign, solve_directly
 from pyomo_vns.cli import main
-from pyomo_vns.io.generators import orlib_text
+from pyomo_vns.io.generators import orlib_lines
 from pyomo_vns.options import Options
 
 PROBLEMS = [generate(150, 10, seed=seed) for seed in range(2)]
@@ -52,7 +52,7 @@ def expected():
 def folder(tmp_path):
     (tmp_path / "set").mkdir()
     for problem in PROBLEMS:
-        (tmp_path / "set" / f"{problem.name}.dat").write_text(orlib_text(problem))
+        (tmp_path / "set" / f"{problem.name}.dat").write_text("".join(orlib_lines(problem)))
     return tmp_path / "set"
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pyomo_vns import FileFormatError, generate, read, read_all, solve
-from pyomo_vns.io.generators import orlib_text
+from pyomo_vns.io.generators import orlib_lines
 
 ORLIB = "4 2 23\n10 13 7 8\n3 4 2 3\n2 1 3 2\n7 5\n"
 MKNAP2 = "2 4\n10 13 7 8\n7 5\n3 4 2 3\n2 1 3 2\n23\n"
@@ -133,7 +133,7 @@ def test_mps_and_lp(write, content, name):
 @pytest.mark.parametrize("kind", ["chu-beasley", "gk"])
 def test_a_generated_instance_depends_on_its_seed_and_reads_back(write, kind):
     problem = generate(30, 4, kind=kind, tightness=0.25, seed=5)
-    assert data_of(read(write(orlib_text(problem)))) == data_of(
+    assert data_of(read(write("".join(orlib_lines(problem))))) == data_of(
         generate(30, 4, kind=kind, tightness=0.25, seed=5)
     )
     assert data_of(problem) != data_of(generate(30, 4, kind=kind, tightness=0.25, seed=6))

@@ -4,6 +4,7 @@ import structured
 
 from pyomo_vns.engine.presolve import presolve
 from pyomo_vns.engine.relax import surrogate
+from pyomo_vns.problem import rows_of
 from pyomo_vns.search.chain_worker import ChainWorker, model_of
 from pyomo_vns.search.halt import new_halt
 from pyomo_vns.search.rng import new_rng
@@ -20,7 +21,7 @@ from pyomo_vns.search.worker import Slice
     ids=lambda problem: problem.name,
 )
 def test_the_running_sums_match_a_recount_and_the_records_are_feasible(problem):
-    program = presolve(problem).program
+    program = presolve(problem, rows_of(problem, None)).program
     relaxation = surrogate(program)
     worker = ChainWorker(program, relaxation, model_of(program, relaxation), new_rng(0), new_halt())
     x, value, records = None, -np.inf, 0

@@ -1,0 +1,74 @@
+"""What floats can and cannot tell: small helpers on numbers as people write them."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+EPSILON = float(np.finfo(float).eps)
+SINGLE_EPSILON = float(np.finfo(np.float32).eps)
+EXACT_RANGE = 2.0**53  # float64 holds every integer below this
+INFINITE_BOUND = 1e20  # as in MIP solvers; larger whole numbers need not be exact
+
+
+def is_whole(values: Any) -> Any:
+    return values == np.floor(values)
+
+
+def as_typed(number: float) -> Fraction:
+    """The shortest decimal that gives this float: 0.1 is one tenth."""
+    return Fraction(number) if number == int(number) else Fraction(repr(float(number)))
+
+
+def fits_bits(values: Any, bits: int) -> Any:
+    """Whether floats have at most this many significant bits (Veltkamp's split)."""
+    spread = values * (2.0 ** (53 - bits) + 1)
+    return spread - (spread - values) == values
+
+
+def was_single(values: Any) -> Any:
+    """Whether floats have passed through float32, such as 0.100000001490116. Nobody types those.
+
+    Pyomo and `tolist` turn float32 into Python floats, so the type alone does not tell.
+    """
+    return fits_bits(values, 24) & (fits_bits(values, 19) ^ True) & (values * 16 % 1 != 0)
+
+
+def row_sums(matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
+    """Sum by row some numbers that stand in the places of a matrix's entries."""
+    sums, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
+    sums[filled] = np.add.reduceat(entries, matrix.indptr[:-1][filled], dtype=float)
+    return sums
+
+
+def row_maxima(matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
+    """As `row_sums`, for the largest. An empty row gets 0."""
+    maxima, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
+    maxima[filled] = np.maximum.reduceat(entries, matrix.indptr[:-1][filled])
+    return maxima
+
+
+def by_entry(matrix: sparse.csr_array, by_row: np.ndarray) -> np.ndarray:
+    return np.repeat(by_row, np.diff(matrix.indptr))
+
+
+def with_entries(matrix: sparse.csr_array, entries: np.ndarray) -> sparse.csr_array:
+    """A matrix of the same pattern, which it shares."""
+    return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def exact_floats(values: Any, what: str) -> np.ndarray:
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind not in "biufO":
+            raise TypeError(f"found {given.dtype.name}")
+        floats = given.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{what} must be a regular array of real numbers ({error})") from None
+    if floats.size and not (floats.min() > -EXACT_RANGE and floats.max() < EXACT_RANGE):
+        large = (np.abs(floats) >= EXACT_RANGE) & (np.abs(floats) < INFINITE_BOUND)
+        for value in np.asarray(values, dtype=object)[large]:
+            if isinstance(value, int | np.integer) and int(float(value)) != int(value):
+                raise ValueError(f"{what} holds {value}, which is past 2^53 and cannot be kept exactly")
+    return floats

@@ -1,0 +1,177 @@
+"""The one definition of "this row holds". Every check, reduction, bound and proof starts from here.
+
+Each number that the user wrote has a margin, by which it may differ from what was meant. A row holds if, in
+exact arithmetic, it misses its bound by at most the bound's margin plus sum(margin * |x|) over its terms.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .numeric import (
+    EPSILON,
+    EXACT_RANGE,
+    SINGLE_EPSILON,
+    by_entry,
+    fits_bits,
+    is_whole,
+    row_sums,
+    was_single,
+    with_entries,
+)
+
+TOLERANCE = 1e-12  # the margin of a number that is not whole, as a share of it
+WIDEST_MARGIN = 1e-9  # so that no cent is forgiven on a large sum; but a margin always covers 8 roundings
+
+
+class Written(NamedTuple):
+    """The rows as the user wrote them: `demands <= terms @ [*x, 1] <= capacities`."""
+
+    terms: sparse.csr_array  # a variable may repeat in a row; the last column holds the constants
+    demands: np.ndarray
+    capacities: np.ndarray
+    term_precision: Any = 0.0  # the epsilon of a type coarser than float64: for all terms, or for each
+    bound_precision: float = 0.0
+
+
+class Sides(NamedTuple):
+    """The rows as `weights @ x <= whole + rest`, with the margins counted in.
+
+    Every x that the definition accepts meets them with `noise` added, and every x that meets them with
+    `noise` taken off is accepted. Whole parts are kept apart, so that a big-M does not swallow a fraction.
+    """
+
+    weights: sparse.csr_array
+    whole: np.ndarray
+    rest: np.ndarray
+    noise: np.ndarray  # 0 for a row of whole numbers
+    row: np.ndarray  # of the problem
+    sign: np.ndarray  # 1 for a capacity, -1 for a demand
+    unsure: np.ndarray  # by variable: whether some weight is too small for its sign to be known
+
+
+class Rows:
+    def __init__(self, written: Written, tolerance: float | None = None) -> None:
+        """With a `tolerance`, every margin is that share of its number."""
+        self._terms = terms = written.terms
+        self._bounds = bounds = np.stack([written.capacities, -written.demands])
+        finite = np.where(np.isfinite(bounds), bounds, 0)
+        self._margins: np.ndarray | None = None  # by term; None if all are exact
+        if tolerance is not None:
+            self._margins, self._bound_margins = tolerance * np.abs(terms.data), tolerance * np.abs(finite)
+        elif is_whole(terms.data).all() and is_whole(finite).all():
+            self._bound_margins = np.zeros_like(finite)
+        else:
+            with np.errstate(over="ignore", invalid="ignore"):
+                single = (row_sums(terms, was_single(terms.data)) > 0) | was_single(finite).any(axis=0)
+                self._margins = _margins(terms.data, by_entry(terms, single), written.term_precision)
+                self._bound_margins = _margins(finite, single, written.bound_precision)
+        if self._margins is not None:
+            self._inexact = (self._margins > 0) | ~is_whole(terms.data)
+
+    def hold(self, x: np.ndarray) -> bool:
+        terms, point = self._terms, np.append(x, 1.0)
+        amounts = point[terms.indices]
+        products = terms.data * amounts
+        excess = np.array([[1], [-1]]) * row_sums(terms, products) - self._bounds
+        sizes = row_sums(terms, np.abs(products))
+        rounded = sizes >= EXACT_RANGE
+        if self._margins is not None:
+            excess -= self._bound_margins + row_sums(terms, self._margins * np.abs(amounts))
+            rounded |= row_sums(terms, self._inexact & (amounts != 0)) > 0
+            rounded |= self._bound_margins.any(axis=0)
+        error = rounded * EPSILON * (np.diff(terms.indptr) + 4) * (sizes + self._bound_margins)
+        if (excess > error).any():
+            return False
+        return all(self._holds_exactly(point, *doubt) for doubt in np.argwhere(excess > -error).tolist())
+
+    def _holds_exactly(self, point: np.ndarray, side: int, row: int) -> bool:
+        span = slice(*self._terms.indptr[row : row + 2])
+        weights, amounts = (1 - 2 * side) * self._terms.data[span], point[self._terms.indices[span]]
+        margins = np.zeros(len(weights)) if self._margins is None else self._margins[span]
+        active = zip(*(part[amounts != 0].tolist() for part in (weights, margins, amounts)), strict=True)
+        load = sum(Fraction(w) * Fraction(x) - Fraction(margin) * Fraction(abs(x)) for w, margin, x in active)
+        return load <= Fraction(self._bounds[side, row]) + Fraction(self._bound_margins[side, row])
+
+    def spelled_out(self) -> Iterator[tuple[list[Any], list[Any]]]:
+        """For each row, its (item, weight, margin) terms and its (sign, bound, margin) limits."""
+        terms = self._terms
+        margins = np.zeros(terms.nnz) if self._margins is None else self._margins
+        for row, span in enumerate(map(slice, terms.indptr, terms.indptr[1:])):
+            parts = terms.indices[span].tolist(), terms.data[span].tolist(), margins[span].tolist()
+            limits = (1, -1), (self._bounds[:, row] * (1, -1)).tolist(), self._bound_margins[:, row].tolist()
+            yield list(zip(*parts, strict=True)), list(zip(*limits, strict=True))
+
+    def widest_margins(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """By row: the most by which an accepted x within these bounds misses it."""
+        margins = self._bound_margins.max(axis=0)
+        if self._margins is None:
+            return margins
+        reach = np.append(np.maximum(np.abs(lower), np.abs(upper)), 1.0)[self._terms.indices]
+        return margins + row_sums(self._terms, self._margins * reach)
+
+    def sides(self, lower: np.ndarray, upper: np.ndarray) -> Sides:
+        """For x within these bounds."""
+        side, row = np.nonzero(np.isfinite(self._bounds))
+        sign, items = 1.0 - 2 * side, len(lower)
+        terms, margins = self._terms, self._margins
+        inexact = None if margins is None else self._inexact
+        if len(row) != terms.shape[0] or side.any():
+            places = with_entries(terms, np.arange(terms.nnz))[row]
+            terms = with_entries(places, terms.data[places.data] * by_entry(places, sign))
+            if margins is not None:
+                margins, inexact = margins[places.data], self._inexact[places.data]
+        bound, eased = self._bounds[side, row], terms.data
+        whole = np.rint(bound)
+        rest = bound - whole + self._bound_margins[side, row]
+        reach = np.append(np.maximum(np.abs(lower), np.abs(upper)), 1.0)[terms.indices]
+        lengths, constant = np.diff(terms.indptr) + 8, terms.indices == items
+        # An expansion in bits adds up to twice a variable's reach to the lower bound's part.
+        sizes = 3 * row_sums(terms, np.abs(terms.data) * reach) + np.abs(whole)
+        noise = np.where(sizes < EXACT_RANGE, 0, EPSILON * lengths * sizes)
+        doubts = by_entry(terms, noise > 0) * EPSILON * np.abs(terms.data)  # by term, for a unit of x
+        if margins is not None:
+            # Where x may take either sign, margin * |x| is not linear. It then counts as noise.
+            direction = np.append(np.where(lower >= 0, 1.0, np.where(upper <= 0, -1.0, 0.0)), 1.0)
+            eased = terms.data - margins * direction[terms.indices]
+            if not terms.has_canonical_format:
+                inexact = _spread(terms, inexact)
+            doubts = doubts + margins * (direction[terms.indices] == 0)
+            doubts += 8 * EPSILON * np.abs(terms.data) * (inexact & ~constant)
+            fractions = row_sums(terms, (np.abs(terms.data - np.rint(terms.data)) + margins) * reach)
+            noise += row_sums(terms, doubts * reach) + 3 * EPSILON * lengths * (fractions + np.abs(rest))
+            rest += row_sums(terms, margins * constant)
+        if constant.any():
+            whole -= row_sums(terms, np.rint(terms.data) * constant)
+            rest -= row_sums(terms, (terms.data - np.rint(terms.data)) * constant)
+        weights, unsure = with_entries(terms, eased), np.zeros(items + 1, bool)
+        if not terms.has_canonical_format:
+            weights, doubts = _merged(terms, eased), _merged(terms, doubts).data
+        unsure[weights.indices[np.abs(weights.data) < doubts]] = True
+        if constant.any() or not weights.data.all():
+            weights = weights[:, :items]
+            weights.eliminate_zeros()
+        weights = sparse.csr_array((weights.data, weights.indices, weights.indptr), (len(row), items))
+        return Sides(weights, whole, rest, noise, row, sign, unsure[:items])
+
+
+def _margins(numbers: np.ndarray, in_single_row: np.ndarray, precision: Any) -> np.ndarray:
+    sizes = np.abs(numbers)
+    precision = np.maximum(precision, SINGLE_EPSILON * (in_single_row & fits_bits(numbers, 24)))
+    usual = np.minimum(TOLERANCE * sizes, WIDEST_MARGIN)
+    return np.maximum(usual, np.maximum(precision, 8 * EPSILON) * sizes) * ~is_whole(numbers)
+
+
+def _merged(terms: sparse.csr_array, entries: np.ndarray) -> sparse.csr_array:
+    matrix = with_entries(terms, entries).copy()
+    matrix.sum_duplicates()
+    return matrix
+
+
+def _spread(terms: sparse.csr_array, marked: Any) -> np.ndarray:
+    """Mark also the terms that merge with a marked one."""
+    cells = by_entry(terms, np.arange(terms.shape[0])) * terms.shape[1] + terms.indices
+    return np.isin(cells, cells[marked])
