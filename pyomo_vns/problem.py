@@ -123,7 +123,7 @@ def _precision(values: Any) -> float:
     """The epsilon of an array's type, if that is coarser than float64."""
     dtype = getattr(values, "dtype", None)
     coarse = isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8
-    return float(np.finfo(dtype).eps) if coarse else 0.0  # type: ignore[arg-type]
+    return float(np.finfo(dtype).eps) if coarse else 0.0
 
 
 def _may_round(coefficients: np.ndarray, reach: np.ndarray) -> bool:

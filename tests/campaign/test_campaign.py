@@ -66,7 +66,7 @@ def test_every_executor_gives_the_same_results(expected):
             )
 
 
-def test_a_real_dask_cluster_gives_them_too_even_with_a_worker_gone(expected, folder, tmp_path):
+def test_a_real_dask_cluster_gives_them_too_even_with_a_worker_gone(expected, folder, tmp_path, capsys):
     distributed = pytest.importorskip("distributed")
     where, results = tmp_path / "scheduler.json", tmp_path / "runs.jsonl"
     dask, loopback = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--scheduler-file", str(where)]
@@ -101,6 +101,13 @@ def test_a_real_dask_cluster_gives_them_too_even_with_a_worker_gone(expected, fo
         assert (
             len({(run["instance"], run["seed"]) for run in runs_in(results)}) == len(runs_in(results)) == 40
         )
+        bench[3] = 4000
+        with ThreadPoolExecutor(1) as aside:
+            code = aside.submit(main, list(map(str, bench)))
+            wait_for(lambda: code.done() or results.read_bytes().count(b"\n") > 42)
+            processes[0].terminate()
+            assert code.result(120) == 2
+        assert "lost the Dask scheduler" in capsys.readouterr().err
     finally:
         for process in processes:
             process.kill()
