@@ -1,13 +1,13 @@
 """A solver for the 0-1 multidimensional knapsack problem. Importing it registers `vns_mkp` with Pyomo."""
 
-from .startup import guard_the_command as _guard_the_command
+from . import startup as _startup
 
-_guard_the_command()
+_startup.guard_the_command()
+_startup.import_scipy_alone()
 
 # ruff: noqa: E402
 from pyomo.contrib.solver.common.factory import SolverFactory as _SolverFactory
 
-from . import quick_scipy  # noqa: F401  # before any module that imports scipy
 from .campaign.many import solve_many
 from .errors import FileFormatError, IncompatibleModelError
 from .io.generators import generate

@@ -100,6 +100,15 @@ class Options:
     def has_limit(self) -> bool:
         return self.time_limit is not None or self.max_iterations is not None
 
+    @property
+    def as_published(self) -> bool:
+        """Whether the algorithm is one from the literature, which gets no presolve and no help."""
+        return self.algorithm in ("classic", "vnd")
+
+    @property
+    def single_pass(self) -> bool:
+        return self.as_published and not self.has_limit
+
 
 OPTION_NAMES = tuple(option.name for option in fields(Options))
 

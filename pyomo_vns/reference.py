@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .problem import Problem, rows_of
-from .scaling import scaled_for_mip
+from .reduce.scaling import scaled_for_mip
 from .threads import aside
 
 

@@ -1,11 +1,24 @@
-"""Ctrl-C while the command starts. It imports nothing slow, so that it can act before the slow imports."""
+"""What has to happen before the slow imports. This module makes none itself."""
 
 import os
 import signal
 import sys
 import threading
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
 
 INTERRUPTED = 130
+
+
+def import_scipy_alone() -> None:
+    """Pyomo watches for the first `import scipy`, wherever it stands, and adds the slow scipy.stats to it."""
+    if "scipy" not in sys.modules and (spec := PathFinder.find_spec("scipy")) and spec.loader:
+        sys.modules["scipy"] = module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules["scipy"])
+        except BaseException:
+            del sys.modules["scipy"]
+            raise
 
 
 def quit_quietly(*_: object) -> None:

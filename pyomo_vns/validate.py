@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .engine.objective import in_units
 from .options import NON_NEGATIVE, Options, seed_list
 from .plugin.extract import extract
 from .problem import Problem
+from .reduce.objective import in_units
 from .reference import Reference, holds_exactly, solve_with_highs
 from .result import Result, Status
 from .solve import solve

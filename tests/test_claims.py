@@ -7,7 +7,7 @@ import small_problems
 
 from pyomo_vns import Problem, build_model, generate, solve, validate, warm_start
 from pyomo_vns.problem import rows_of
-from pyomo_vns.scaling import scaled_for_mip
+from pyomo_vns.reduce.scaling import scaled_for_mip
 
 TENTH = np.float32(0.1)
 

@@ -5,7 +5,6 @@ With --iterations N, both run to that limit on other kinds of model too, and mus
 """
 
 import argparse
-import os
 import pickle
 import re
 import statistics
@@ -33,8 +32,7 @@ while sys.stdin.buffer.peek():
 
 def solver_in(checkout: Path):
     process = subprocess.Popen(
-        [sys.executable, "-c", SERVER], cwd=checkout, env=os.environ | {"PYTHONPATH": str(checkout.resolve())},
-        stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+        [sys.executable, "-c", SERVER], cwd=checkout, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
     )  # fmt: skip
 
     def solve(problem, **options):

@@ -10,7 +10,9 @@ from pyomo_vns import Problem, Result
 from pyomo_vns.engine.clock import Clock
 from pyomo_vns.engine.log import Log
 from pyomo_vns.engine.run import Run
+from pyomo_vns.engine.searches import SEARCHES
 from pyomo_vns.options import Options
+from pyomo_vns.search.core import CORE, tuned_core
 from pyomo_vns.search.core.state import Tuning
 
 VARIANTS = {
@@ -24,7 +26,8 @@ VARIANTS = {
 
 
 def tuned(tuning: Tuning, problem: Problem, options: Options) -> Result:
-    return Run(problem, options, Clock(), Log([]), tuning=tuning).solve()
+    table = [tuned_core(tuning) if search is CORE else search for search in SEARCHES]
+    return Run(problem, options, Clock(), Log([]), table=table).solve()
 
 
 def contributions(bench: Bench) -> None:

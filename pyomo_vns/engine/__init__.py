@@ -1,1 +1,1 @@
-"""The stages of a solve, which the driver in `solve.py` strings together."""
+"""The driver, its team of threads, its ledger, and the table of searches."""

@@ -2,25 +2,20 @@
 
 import functools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numba.core import event
-from scipy import sparse
 
+from ..kernel.halt import new_halt
+from ..kernel.jit import UNCACHED
+from ..kernel.rng import new_rng
 from ..options import Options
-from ..search.chain_worker import ChainWorker, model_of
-from ..search.classic.worker import ClassicWorker, knapsack_of
-from ..search.core.state import Tuning
-from ..search.core.worker import CoreWorker, restrictions
-from ..search.greedy import greedy
-from ..search.halt import new_halt
-from ..search.jit import UNCACHED
-from ..search.program import Program, Relaxation
-from ..search.prover import Prover
-from ..search.rng import new_rng
-from ..search.worker import Slice, Worker
+from ..problem import rows_of
+from ..reduce.presolve import presolve
+from ..reduce.relax import surrogate
+from ..search.worker import Search, Setting, Slice, Worker
 
 _LOCK = threading.Lock()
 
@@ -36,27 +31,20 @@ class _OnCompile(event.Listener):
         pass
 
 
-def load_kernels(search: str, on_compile: Callable[[bool], None]) -> None:
-    """Make ready the kernels of "core", "chains" or "classic". `on_compile` hears of a miss in the cache."""
+def load_kernels(searches: Sequence[Search], on_compile: Callable[[bool], None]) -> None:
+    """`on_compile` hears of a miss in the cache, and whether what is compiled will be kept."""
     with _LOCK, event.install_listener("numba:compile", _OnCompile(on_compile)):
-        _rehearse(search)
+        for search in searches:
+            _rehearse(search)
 
 
 @functools.cache
-def _rehearse(search: str) -> None:
-    program = Program(np.array([2.0, 3.0]), sparse.csr_array([[2.0, 2.0]]), np.array([3.0]), 1.0, True)
-    relaxation = Relaxation.at(program, np.ones(1))
-    rng, halt = new_rng(0), new_halt()
-    workers: list[Worker]
-    if search == "classic":
-        workers = [ClassicWorker(knapsack_of(program), Options(), rng, halt)]
-    elif search == "chains":
-        workers = [ChainWorker(program, relaxation, model_of(program, relaxation), rng, halt)]
-    else:
-        greedy(program, relaxation.duals)
-        workers = [
-            CoreWorker(restrictions(program, relaxation, Tuning())[0], rng, halt),
-            Prover(program, relaxation),
-        ]
-    for worker in workers:
+def _rehearse(search: Search) -> None:
+    problem = search.sample()
+    reduction = presolve(problem, rows_of(problem, None))
+    assert reduction is not None
+    setting = Setting(reduction, surrogate(reduction.program), Options(), surrogate, new_halt())
+    search.construct(reduction.program, setting.relaxation.duals)
+    workers: list[Worker] = [recipe(new_rng(0)).worker for recipe in search.recipes(setting)]
+    for worker in [*workers, *([search.prover(setting)] if search.prover else [])]:
         worker.run(Slice(None, -np.inf, work=1, iterations=1))

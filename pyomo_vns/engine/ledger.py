@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ..options import Options
+from ..reduce.objective import exact_gain
+from ..reduce.presolve import Reduction
 from ..result import Callback, Incumbent, Progress, Result, Status, relative_gap
 from .clock import Clock
 from .log import Log
-from .objective import exact_gain
-from .presolve import Reduction
 
 
 class Ledger:
@@ -29,9 +29,12 @@ class Ledger:
         self.iterations = 0
         self.interrupted = False
 
-    def start_from(self, start: np.ndarray) -> None:
-        """Take a feasible solution of the problem. Its reduced form may be better still."""
-        self.offer(self._reduction.reduce(start))
+    def start_from(self, start: np.ndarray | None) -> None:
+        """Take the user's start if it is feasible. Its reduced form may be better still."""
+        if start is not None and self._reduction.accepts(start):
+            self.offer(self._reduction.reduce(start.astype(np.int64)))
+        elif start is not None:
+            self._log.write("The start is not feasible, and is not used")
 
     def offer(self, x: np.ndarray | None) -> bool:
         """Take a solution of the program if it is better and truly feasible."""

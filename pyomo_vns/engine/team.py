@@ -7,23 +7,22 @@ from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
+from ..kernel.halt import new_halt
 from ..options import Options
-from ..search.halt import new_halt
-from ..search.worker import MILLISECOND, UNLIMITED, Outcome, Slice, Worker
+from ..search.worker import MILLISECOND, SLICE_WORK, UNLIMITED, Outcome, Slice, Worker
 from ..startup import quit_quietly
 from ..threads import POLL_SECONDS, Threads, result_of
 from .clock import Clock
 from .ledger import Ledger
+from .portfolio import Portfolio
 
 T = TypeVar("T")
-
-SLICE_WORK = 5 * MILLISECOND
 
 
 class Team:
     def __init__(self, threads: int, options: Options, ledger: Ledger, clock: Clock) -> None:
         self._options, self._ledger, self._clock = options, ledger, clock
-        self._pool = Threads(threads)
+        self.threads, self._pool = threads, Threads(threads)
         self.halt = new_halt()
         self.neighbours = 0
 
@@ -53,7 +52,7 @@ class Team:
         """As `threads.aside`, on a thread of the team."""
         return result_of(self._pool.submit(task))
 
-    def search_here(self, worker: Worker) -> None:
+    def _search_here(self, worker: Worker) -> None:
         """Search on this thread, which saves a brief run the hand-overs. Only for short steps."""
         outcome = Outcome()
         while not (outcome.finished or self._ledger.status):
@@ -61,15 +60,18 @@ class Team:
             self._ledger.offer(outcome.x)
             self._ledger.iterations += outcome.iterations
 
-    def search(self, workers: Sequence[Worker]) -> None:
+    def search(self, workers: Sequence[Portfolio]) -> None:
         """Search until the ledger has a reason to stop, or each worker has finished.
 
         Unless time is the only limit, the workers keep in step, so that timing cannot change the result.
         """
+        if len(workers) == 1 and workers[0].brief and not self._options.has_limit:
+            self._search_here(workers[0])
+            return
         ledger = self._ledger
         in_step = self._options.max_iterations is not None or self._options.time_limit is None
         work_done, idle, finder = dict.fromkeys(workers, 0), list(workers), 0
-        running: dict[Future[Outcome], Worker] = {}
+        running: dict[Future[Outcome], Portfolio] = {}
         while idle or running:
             if ledger.status:
                 self.halt[0] = 1

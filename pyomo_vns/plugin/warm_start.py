@@ -11,12 +11,12 @@ import numpy as np
 from pyomo.opt import SolverResults
 
 from ..engine.clock import Clock
-from ..engine.objective import exact_gain
 from ..options import NON_NEGATIVE, Options
 from ..problem import is_solution, rows_of
+from ..reduce.objective import exact_gain
+from ..reduce.scaling import Scaled, scaled_for_mip
 from ..result import Result, Status
 from ..rows import Rows
-from ..scaling import Scaled, scaled_for_mip
 from ..solve import solve_on_clock
 from .build import build_model
 from .extract import Extraction, extract
@@ -60,7 +60,7 @@ def warm_start(
     rows = rows_of(result.problem, heuristic_options.feasibility_tol)
     fixed: list[int] = []
     if fix_by_reduced_cost and result.x is not None:
-        from ..engine.fixing import settled_items  # imports numba
+        from ..reduce.fixing import settled_items  # imports numba
 
         fixed = settled_items(result.problem, rows, result.x, lambda: (total - clock.elapsed) / 4)
     wanted = result.problem.n and result.status not in (Status.INFEASIBLE, Status.INTERRUPTED)

@@ -1,1 +1,1 @@
-"""The numba kernels and the searches built on them. Knows no Pyomo, files or printing."""
+"""The protocol of a search, and a folder for each heuristic."""

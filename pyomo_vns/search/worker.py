@@ -1,12 +1,21 @@
-"""What the driver asks of a search: to run in short slices, each from the shared incumbent."""
+"""What the driver asks of a search: to say where it applies, and to run in short slices."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..options import Options
+from ..problem import Problem
+from ..reduce.presolve import Reduction
+from ..reduce.program import Program, Relaxation
+from ..reduce.restrictions import Relax, Restriction
+
 # Work is counted, not timed, so that runs repeat. A unit is roughly a nanosecond on a fast core.
 MILLISECOND = 1_000_000
 UNLIMITED = 2**62
+SLICE_WORK = 5 * MILLISECOND
+FAVOUR = 6
 
 
 class Slice(NamedTuple):
@@ -33,3 +42,55 @@ class Outcome(NamedTuple):
 
 class Worker(Protocol):
     def run(self, given: Slice) -> Outcome: ...
+
+
+class Prover(Worker, Protocol):
+    def work_to_finish(self, value: float) -> float:
+        """An estimate of the work left to prove that nothing beats `value`; inf if it has no way to."""
+
+
+class Member(NamedTuple):
+    """A heuristic in one thread's portfolio."""
+
+    worker: Worker
+    favour: float = FAVOUR  # while the incumbent is its find, it gets this many times the work of another
+    brief: bool = False  # whether a step is shorter than a slice, so that it may run on the caller's thread
+
+
+class Setting(NamedTuple):
+    """What a search is set up from."""
+
+    reduction: Reduction
+    relaxation: Relaxation
+    options: Options
+    relax: Relax  # solves a further LP, within the run's limits
+    halt: np.ndarray
+
+
+Recipe = Callable[[np.ndarray], Member]  # makes a member for one thread, from its random numbers
+
+
+def _small_knapsack() -> Problem:
+    return Problem([2, 3], [[2, 2]], [3])
+
+
+class Search(NamedTuple):
+    """An entry of the table in `engine/searches.py`. A search fills in the roles that it can play."""
+
+    name: str
+    applies: Callable[[Reduction, Options], bool]
+    construct: Callable[[Program, np.ndarray], np.ndarray | None] = lambda program, duals: None
+    recipes: Callable[[Setting], Sequence[Recipe]] = lambda setting: ()
+    prover: Callable[[Setting], Prover] | None = None
+    sample: Callable[[], Problem] = _small_knapsack  # a run on it compiles all of the search's kernels
+
+
+class Within:
+    """A worker on a restriction, seen as one on the whole program. It learns the incumbent's value only."""
+
+    def __init__(self, worker: Worker, restriction: Restriction) -> None:
+        self._worker, self._restriction = worker, restriction
+
+    def run(self, given: Slice) -> Outcome:
+        outcome = self._worker.run(given._replace(x=None, value=self._restriction.value_of(given.value)))
+        return outcome if outcome.x is None else outcome._replace(x=self._restriction.lift(outcome.x))

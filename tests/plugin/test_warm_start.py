@@ -3,9 +3,9 @@ import pytest
 from helpers import toy_model, values
 
 from pyomo_vns import Problem, build_model, generate, solve, warm_start
-from pyomo_vns.engine.fixing import settled_items
 from pyomo_vns.plugin.mip_solvers import mip_solver
 from pyomo_vns.problem import rows_of
+from pyomo_vns.reduce.fixing import settled_items
 from pyomo_vns.reference import solve_with_highs
 
 SOLVERS = ["highs", "appsi_highs", "scip_direct", "cbc", "gurobi_direct", "cplex_direct"]

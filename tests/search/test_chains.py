@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import structured
 
-from pyomo_vns.engine.presolve import presolve
-from pyomo_vns.engine.relax import surrogate
+from pyomo_vns.kernel.halt import new_halt
+from pyomo_vns.kernel.rng import new_rng
 from pyomo_vns.problem import rows_of
-from pyomo_vns.search.chain_worker import ChainWorker, model_of
-from pyomo_vns.search.halt import new_halt
-from pyomo_vns.search.rng import new_rng
+from pyomo_vns.reduce.presolve import presolve
+from pyomo_vns.reduce.relax import surrogate
+from pyomo_vns.search.chains.worker import ChainWorker, model_of
 from pyomo_vns.search.worker import Slice
 
 

@@ -7,9 +7,9 @@ import pytest
 from helpers import callable_from_python
 
 from pyomo_vns import Problem, generate, solve
+from pyomo_vns.kernel.halt import new_halt
+from pyomo_vns.kernel.rng import new_rng
 from pyomo_vns.search.classic import annealing, neighbourhoods, solution, starts
-from pyomo_vns.search.halt import new_halt
-from pyomo_vns.search.rng import new_rng
 
 assign, grasp_start, random_start, random_move, simulated_annealing = map(
     callable_from_python,

@@ -8,11 +8,11 @@ import pytest
 from helpers import callable_from_python
 from scipy import sparse
 
-from pyomo_vns.search.arrays import lines_of
+from pyomo_vns.kernel.arrays import lines_of
+from pyomo_vns.kernel.lanes import LANES
+from pyomo_vns.kernel.rng import new_rng
 from pyomo_vns.search.core import anneal, descent, elite, moves, scan, subproblem
 from pyomo_vns.search.core.state import BLANK, Candidates, Tuning, new_core, new_elite, new_solution
-from pyomo_vns.search.lanes import LANES
-from pyomo_vns.search.rng import new_rng
 
 choose_items, choose_rows, load_core, write_back = map(
     callable_from_python,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..halt import halted
-from ..jit import kernel
-from ..rng import below, uniform
+from ...kernel.halt import halted
+from ...kernel.jit import kernel
+from ...kernel.rng import below, uniform
 from .solution import Knapsack, Solution, add, drop, fits, present, random_fitting, random_present
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import copy
-from ..halt import halted
-from ..jit import kernel
-from ..rng import below
+from ...kernel.arrays import copy
+from ...kernel.halt import halted
+from ...kernel.jit import kernel
+from ...kernel.rng import below
 from .solution import (
     Knapsack,
     Solution,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import copy, new_record
-from ..jit import kernel
-from ..rng import below
+from ...kernel.arrays import copy, new_record
+from ...kernel.jit import kernel
+from ...kernel.rng import below
 from .rows import WIDTH, give_back, take, would_violate
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..halt import halted
-from ..jit import kernel, summing_kernel
-from ..rng import below
+from ...kernel.halt import halted
+from ...kernel.jit import kernel, summing_kernel
+from ...kernel.rng import below
 from .solution import Knapsack, Solution, add, clear, drop_until_feasible, fits, random_absent
 
 RANDOM_ADDITIONS = 3

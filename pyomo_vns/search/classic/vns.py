@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import copy
-from ..halt import halted
-from ..jit import entry_kernel, kernel
+from ...kernel.arrays import copy
+from ...kernel.halt import halted
+from ...kernel.jit import entry_kernel, kernel
 from .annealing import Schedule, Trail, simulated_annealing
 from .neighbourhoods import empty_bucket, exhaustive_swap, path_relinking, rotation, simple_swap
 from .solution import Knapsack, Solution, assign, export

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ...kernel.arrays import new_record
 from ...options import Options
-from ..arrays import new_record
-from ..program import Program
+from ...reduce.program import Program
 from ..worker import Outcome, Slice
 from .annealing import Schedule, new_trail
 from .solution import Knapsack, empty_solution, padded_knapsack

@@ -1,1 +1,49 @@
-"""The core search: VNS with SA and vectorised scans over the items that the LP leaves in doubt."""
+"""The core search: VNS with SA on small, dense subproblems, scored by a vectorised scan."""
+
+import functools
+
+import numpy as np
+
+from ...options import Options
+from ...reduce.presolve import Reduction
+from ...reduce.restrictions import Restriction, join_linked, window_around
+from ..worker import FAVOUR, Member, Recipe, Search, Setting, Within
+from .state import Tuning
+from .worker import CoreWorker, focus_on
+
+MOST_ROWS = 5000  # each iteration passes over every row
+
+
+def _applies(reduction: Reduction, options: Options) -> bool:
+    return not options.as_published and len(reduction.program.capacities) <= MOST_ROWS
+
+
+def _recipes(tuning: Tuning, setting: Setting) -> list[Recipe]:
+    """A restriction can cut off the optimum, so the program as it is gets searched too."""
+
+    def recipe(form: Restriction, favour: float) -> Recipe:
+        focus = focus_on(form.program, form.relaxation, tuning)
+
+        def member(rng: np.ndarray) -> Member:
+            return Member(Within(CoreWorker(focus, rng, setting.halt), form), favour)
+
+        return member
+
+    whole = Restriction(setting.reduction.program, setting.relaxation)
+    window = window_around(setting.reduction, setting.relaxation, setting.relax)
+    # With only short rows the core search is often ahead at first, and seldom in the end.
+    bases = [(window, FAVOUR), (whole, FAVOUR if whole.program.has_dense_row else 1)]
+    return [
+        recipe(form, favour)
+        for base, favour in bases
+        if base is not None
+        for form in (join_linked(base, tuning.link * base.program.typical_profit), base)
+        if form is not None
+    ]
+
+
+def tuned_core(tuning: Tuning) -> Search:
+    return Search("core", _applies, recipes=functools.partial(_recipes, tuning))
+
+
+CORE = tuned_core(Tuning())

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..jit import kernel
-from ..lanes import LANES
-from ..rng import below, uniform
+from ...kernel.jit import kernel
+from ...kernel.lanes import LANES
+from ...kernel.rng import below, uniform
 from .moves import penalty_after, swap
 from .state import Core
 

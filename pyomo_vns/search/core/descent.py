@@ -5,10 +5,10 @@ The tabu rule follows the solution-based search of Lai, Hao, Glover and Lü (201
 
 import numpy as np
 
-from ..arrays import copy
-from ..jit import kernel
-from ..lanes import LANES, NARROW_LIMIT, add, at_most, first_lane, load, maximum, splat, subtract
-from ..rng import random_bits
+from ...kernel.arrays import copy
+from ...kernel.jit import kernel
+from ...kernel.lanes import LANES, NARROW_LIMIT, add, at_most, first_lane, load, maximum, splat, subtract
+from ...kernel.rng import random_bits
 from .moves import penalty_after, swap
 from .scan import best_move, profit_lost, round_excess, scan
 from .state import BLANK, BLOCKED, VISITS, Candidates, Core, Elite, Solution

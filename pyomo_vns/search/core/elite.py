@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import copy
-from ..jit import kernel, summing_kernel
+from ...kernel.arrays import copy
+from ...kernel.jit import kernel, summing_kernel
 from .state import POOL, Candidates, Elite, Solution, Tuning
 
 SPACING = 6  # members differ in at least this many items

@@ -1,7 +1,7 @@
 """The one move of the core, a swap of two slots, taken singly."""
 
-from ..jit import kernel
-from ..lanes import LANES, add, load, maximum, narrowed, splat, store, subtract, total
+from ...kernel.jit import kernel
+from ...kernel.lanes import LANES, add, load, maximum, narrowed, splat, store, subtract, total
 from .state import ROWS, Core
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..jit import kernel
-from ..lanes import (
+from ...kernel.jit import kernel
+from ...kernel.lanes import (
     LANES,
     add,
     at_most,

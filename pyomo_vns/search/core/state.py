@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Lines, aligned_zeros, new_record
-from ..lanes import LANES
+from ...kernel.arrays import Lines, aligned_zeros, new_record
+from ...kernel.lanes import LANES
 
 SLOTS = 2 * LANES  # of a core: those below LANES start inside the knapsack, the others outside
 ROWS = 9 * LANES  # the most rows of a core; an odd multiple spreads the slots over the cache's sets

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import take_room
-from ..jit import kernel
-from ..lanes import FINE_BITS, LANES, NARROW_LIMIT
-from ..rng import random_bits, uniform
+from ...kernel.arrays import take_room
+from ...kernel.jit import kernel
+from ...kernel.lanes import FINE_BITS, LANES, NARROW_LIMIT
+from ...kernel.rng import random_bits, uniform
 from .state import BLANK, ROWS, SLOTS, Candidates, Core, Solution
 
 FINE = 2**FINE_BITS

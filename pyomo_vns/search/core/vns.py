@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import copy, take_room
-from ..halt import halted
-from ..jit import entry_kernel, kernel
-from ..lanes import LANES
-from ..rng import below, uniform
+from ...kernel.arrays import copy, take_room
+from ...kernel.halt import halted
+from ...kernel.jit import entry_kernel, kernel
+from ...kernel.lanes import LANES
+from ...kernel.rng import below, uniform
 from .anneal import anneal
 from .descent import descend
 from .elite import adapt_prices, admit, renew_if_stale, value_of

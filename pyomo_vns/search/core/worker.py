@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import lines_of
-from ..lanes import LANES
-from ..links import Joined, join_linked
-from ..program import Program, Relaxation
+from ...kernel.arrays import lines_of
+from ...kernel.lanes import LANES
+from ...reduce.program import Program, Relaxation
 from ..worker import Outcome, Slice
 from .state import Candidates, Tuning, new_core, new_elite, new_solution
 from .vns import search
@@ -19,28 +18,19 @@ LOGICAL_PRICE = 0.3  # in typical profits
 
 
 @dataclass(frozen=True, eq=False)
-class Restriction:
+class Focus:
     """The program with all items but the candidates fixed at their LP value. Workers share it."""
 
     candidates: Candidates
     tuning: Tuning
-    group: np.ndarray  # by item of the program: the joined item that it is part of
-    items: np.ndarray  # the joined item of each candidate
-    fixed: np.ndarray  # the joined items' x, with every candidate at 0
+    items: np.ndarray  # the item of each candidate
+    fixed: np.ndarray  # x with every candidate at 0
     fixed_value: float
     flip_cost: np.ndarray
     bound: float
 
 
-def restrictions(program: Program, relaxation: Relaxation, tuning: Tuning) -> list[Restriction]:
-    """Joining items can cut off the optimum, so the program as it is gets searched too."""
-    joined = join_linked(program, relaxation, tuning.link * program.typical_profit)
-    plain = Joined(program, relaxation, np.arange(len(program.profits)))
-    return [_restrict(form, tuning) for form in (joined, plain) if form is not None]
-
-
-def _restrict(form: Joined, tuning: Tuning) -> Restriction:
-    program, relaxation, group = form
+def focus_on(program: Program, relaxation: Relaxation, tuning: Tuning) -> Focus:
     items = relaxation.order[:MOST_CANDIDATES]
     fixed = relaxation.x.round().astype(np.uint8)
     fixed[items] = 0
@@ -59,9 +49,7 @@ def _restrict(form: Joined, tuning: Tuning) -> Restriction:
         step=program.step,
     )
     flip_cost = np.abs(relaxation.reduced_costs[items])
-    return Restriction(
-        candidates, tuning, group, items, fixed, program.value(fixed), flip_cost, relaxation.bound
-    )
+    return Focus(candidates, tuning, items, fixed, program.value(fixed), flip_cost, relaxation.bound)
 
 
 def _prices(program: Program, relaxation: Relaxation, crowding: float) -> np.ndarray:
@@ -78,24 +66,23 @@ def _prices(program: Program, relaxation: Relaxation, crowding: float) -> np.nda
 
 
 class CoreWorker:
-    def __init__(self, restriction: Restriction, rng: np.ndarray, halt: np.ndarray) -> None:
-        self._restriction, self._rng, self._halt = restriction, rng, halt
-        self._elite = new_elite(restriction.candidates, restriction.tuning)
-        self._solution, self._cores = new_solution(restriction.candidates), new_core()
+    def __init__(self, focus: Focus, rng: np.ndarray, halt: np.ndarray) -> None:
+        self._focus, self._rng, self._halt = focus, rng, halt
+        self._elite = new_elite(focus.candidates, focus.tuning)
+        self._solution, self._cores = new_solution(focus.candidates), new_core()
 
     def run(self, given: Slice) -> Outcome:
-        restriction, pool = self._restriction, self._elite.info[0]
-        pool["best_value"] = to_beat = given.value - restriction.fixed_value
+        focus, pool = self._focus, self._elite.info[0]
+        pool["best_value"] = to_beat = given.value - focus.fixed_value
         pool["iterations"] = pool["neighbours"] = 0
         # Flipping an item whose reduced cost exceeds the gap cannot lead to a better solution.
-        free = int(np.searchsorted(restriction.flip_cost, restriction.bound - given.value))
+        free = int(np.searchsorted(focus.flip_cost, focus.bound - given.value))
         work = search(
-            restriction.candidates, self._elite, self._solution, self._cores, restriction.tuning,
+            focus.candidates, self._elite, self._solution, self._cores, focus.tuning,
             free, given.work, given.iterations, self._rng, self._halt,
         )  # fmt: skip
         x = None
         if pool["best_value"] > to_beat:
-            x = restriction.fixed.copy()
-            x[restriction.items] = self._elite.best_x
-            x = x[restriction.group]
+            x = focus.fixed.copy()
+            x[focus.items] = self._elite.best_x
         return Outcome(x, work, int(pool["iterations"]), neighbours=int(pool["neighbours"]))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Lines
-from .halt import halted
-from .jit import entry_kernel, kernel
-from .rng import below, uniform
+from ...kernel.arrays import Lines
+from ...kernel.halt import halted
+from ...kernel.jit import entry_kernel, kernel
+from ...kernel.rng import below, uniform
 
 CHAIN = 24  # the most flips in a move
 SAMPLE = 6  # the items compared for mending a row

@@ -3,9 +3,9 @@ import pytest
 from helpers import feasible_points
 from scipy import sparse
 
-from pyomo_vns.search.enumeration import EXHAUSTED, FOUND, enumerate_flips, plant
-from pyomo_vns.search.program import Program, Relaxation
-from pyomo_vns.search.prover import Prover
+from pyomo_vns.exact.enumeration import EXHAUSTED, FOUND, enumerate_flips, plant
+from pyomo_vns.exact.prover import Enumerator
+from pyomo_vns.reduce.program import Program, Relaxation
 from pyomo_vns.search.worker import Slice
 
 
@@ -36,7 +36,7 @@ def test_the_enumeration_finds_exactly_the_solutions_within_the_budget(seed):
 def test_the_prover_alone_reaches_the_optimum_and_every_bound_holds(seed):
     program, relaxation, points = case(seed)
     optimum = (points @ program.profits).max()
-    prover, value, bound = Prover(program, relaxation), -np.inf, np.inf
+    prover, value, bound = Enumerator(program, relaxation), -np.inf, np.inf
     while bound > value:
         outcome = prover.run(Slice(None, value, work=200, iterations=1))
         if outcome.x is not None:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .arrays import lines_of, new_record
-from .chains import CHAIN, SAMPLE, Model, State, anneal_chains
-from .program import Program, Relaxation
-from .worker import MILLISECOND, Outcome, Slice
+from ...kernel.arrays import lines_of, new_record
+from ...reduce.program import Program, Relaxation
+from ..worker import MILLISECOND, Outcome, Slice
+from .anneal import CHAIN, SAMPLE, Model, State, anneal_chains
 
 # The best settings differ by model, so each cooling draws its own from these ranges.
 HOT, COLD = (0.07, 0.2), (0.01, 0.04)  # the first and last temperature, as shares of the typical profit

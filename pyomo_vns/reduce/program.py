@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ..kernel.arrays import Lines, lines_of
 from ..numeric import EPSILON, row_sums
-from .arrays import Lines, lines_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .engine.objective import in_units
-from .numeric import by_entry, is_whole, row_maxima, row_sums, with_entries
-from .problem import Problem
-from .rows import Rows
+from ..numeric import by_entry, is_whole, row_maxima, row_sums, with_entries
+from ..problem import Problem
+from ..rows import Rows
+from .objective import in_units
 
 MIP_TOLERANCE = 1e-6
 BOUND_ERROR = 1e-10  # of a MIP solver's bound, as a share of the objective's terms

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from pyomo_vns.search.links import join_linked
-from pyomo_vns.search.program import Program, Relaxation
+from pyomo_vns.reduce.program import Program, Relaxation
+from pyomo_vns.reduce.restrictions import Restriction, join_linked
 
 
 def linked_program(seed, items=9, arcs=6):
@@ -30,11 +30,11 @@ def solutions(program):
 def test_the_joined_program_has_just_the_solutions_that_keep_dear_pairs_together(seed):
     program, relaxation, pairs = linked_program(seed)
     dear = [pair for pair, dual in zip(pairs, relaxation.duals[2:], strict=True) if dual > 0.3]
-    joined = join_linked(program, relaxation, 0.3)
+    joined = join_linked(Restriction(program, relaxation), 0.3)
     expected = {(*x, program.value(x)) for x in solutions(program) if all(x[a] == x[b] for a, b in dear)}
-    assert {(*x[joined.group], joined.program.value(x)) for x in solutions(joined.program)} == expected
+    assert {(*joined.lift(x), joined.program.value(x)) for x in solutions(joined.program)} == expected
 
 
 def test_cheap_rows_join_nothing():
     program, relaxation, _ = linked_program(0)
-    assert join_linked(program, relaxation, 1.0) is None
+    assert join_linked(Restriction(program, relaxation), 1.0) is None

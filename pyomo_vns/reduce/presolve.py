@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..errors import IncompatibleModelError
 from ..numeric import EPSILON, by_entry, row_sums, with_entries
 from ..problem import Problem, is_solution
 from ..rows import Rows
-from ..search.program import Program
 from .objective import in_units
+from .program import Program
 
 ROUNDS = 8
 # Where the profits have no common unit, a search takes gains below this share of their total for rounding.
@@ -88,6 +89,11 @@ class Limits(NamedTuple):
 
 def as_given(problem: Problem, rows: Rows) -> Reduction:
     """A plain knapsack with every item in its place, as the classic neighbourhoods need."""
+    if not problem.is_knapsack:
+        raise IncompatibleModelError(
+            "The classic algorithms take only plain knapsacks: maximise, binary variables, "
+            "<= rows and no negative number. Use the default, algorithm='core'."
+        )
     items = np.arange(problem.n)
     sides = rows.sides(problem.lower, problem.upper)
     limits = Limits(*sides[:4]).of_rows(sides.sign > 0)

@@ -6,9 +6,9 @@ import structured
 from scipy.optimize import linprog
 
 from pyomo_vns import generate
-from pyomo_vns.engine.presolve import presolve
-from pyomo_vns.engine.relax import relax, surrogate
 from pyomo_vns.problem import rows_of
+from pyomo_vns.reduce.presolve import presolve
+from pyomo_vns.reduce.relax import relax, surrogate
 
 
 @pytest.mark.parametrize(

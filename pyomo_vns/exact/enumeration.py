@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import new_record
-from .jit import entry_kernel, kernel
-from .program import Program, Relaxation
+from ..kernel.arrays import new_record
+from ..kernel.jit import entry_kernel, kernel
+from ..reduce.program import Program, Relaxation
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 NODE_WORK = 8  # and one more for each row

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..reduce.program import Program, Relaxation
+from ..search.worker import MILLISECOND, Outcome, Search, Slice
 from .enumeration import EXHAUSTED, FOUND, NODE_WORK, Tree, enumerate_flips, plant
-from .program import Program, Relaxation
-from .worker import MILLISECOND, Outcome, Slice
 
 LARGEST_TREE = 400_000  # items x rows
 GROWTH = 6.0  # of the work, from one pass to the next
@@ -24,7 +24,7 @@ class Pass(NamedTuple):
     work: float
 
 
-class Prover:
+class Enumerator:
     def __init__(self, program: Program, relaxation: Relaxation) -> None:
         self._program, self._relaxation = program, relaxation
         self._flip_costs = np.abs(relaxation.reduced_costs)[relaxation.order]
@@ -105,3 +105,10 @@ class Prover:
         self._items = self._relaxation.order[: self._free(min(self._budget, needed))][::-1]
         self._tree = plant(self._program, self._relaxation, self._items)
         return self._tree
+
+
+ENUMERATION = Search(
+    "enumeration",
+    lambda _, options: not options.as_published,
+    prover=lambda setting: Enumerator(setting.reduction.program, setting.relaxation),
+)

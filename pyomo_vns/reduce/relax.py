@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.optimize import minimize
 
 from ..highs import STATUS, load_model
-from ..search.program import Program, Relaxation
+from .program import Program, Relaxation
 
 # HiGHS gets LPs of up to this size, on which it takes a fraction of a second. Rows of two entries come free.
 DIRECT_NONZEROS, DIRECT_ROWS = 30_000, 500

@@ -1,0 +1,1 @@
+"""Proofs: the searches that can lower the bound."""

@@ -1,0 +1,1 @@
+"""From a Problem to what is searched: presolve, relaxation, fixing, restrictions and scaling."""

@@ -1,0 +1,87 @@
+"""Narrower forms of a program, in which a local search's good moves are short. No bound comes from them."""
+
+import copy
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .presolve import Reduction, presolve
+from .program import Program, Relaxation
+
+REACH = 7  # of a window: below the LP value rounded down, and above it rounded up
+
+Relax = Callable[[Program], Relaxation | None]
+
+
+class Restriction(NamedTuple):
+    program: Program
+    relaxation: Relaxation
+    lift: Callable[[np.ndarray], np.ndarray] = lambda x: x  # to a solution of the whole program
+    value_of: Callable[[float], float] = lambda value: value  # from a value in the whole program
+
+
+def window_around(whole: Reduction, relaxation: Relaxation, relax: Relax) -> Restriction | None:
+    """Wide integers held near their LP values. In binary, a step from 511 to 512 would flip ten items.
+
+    None if no variable is wide, or the window plainly holds no solution.
+    """
+    problem = whole.problem
+    if (problem.upper - problem.lower <= 2 * REACH + 1).all():
+        return None
+    centre = whole.amounts(relaxation.x)
+    narrow = copy.copy(problem)
+    narrow.lower = np.maximum(problem.lower, np.floor(centre) - REACH)
+    narrow.upper = np.minimum(problem.upper, np.ceil(centre) + REACH)
+    window = presolve(narrow, whole.rows)
+    if window is None or not len(window.free) or (relaxed := relax(window.program)) is None:
+        return None
+    return Restriction(
+        window.program,
+        relaxed,
+        lambda x: whole.reduce(window.restore(x)),
+        lambda value: (whole.offset - window.offset + whole.unit * value) / window.unit,
+    )
+
+
+def join_linked(form: Restriction, least_dual: float) -> Restriction | None:
+    """The items of each "a requires b" row with a dual above `least_dual` as one; None if there is none.
+
+    Good solutions seldom take such a b without a, and single flips must violate the row to move the pair.
+    """
+    program, relaxation = form.program, form.relaxation
+    weights, items = program.weights, len(program.profits)
+    rows = np.flatnonzero(np.diff(weights.indptr) == 2)
+    first = weights.indptr[rows]
+    size, capacity = np.abs(weights.data[first]), program.capacities[rows]
+    linked = (weights.data[first] == -weights.data[first + 1]) & (capacity >= 0) & (capacity < size)
+    first = first[linked & (relaxation.duals[rows] * size > least_dual)]
+    if not len(first):
+        return None
+    group = _components(items, weights.indices[first], weights.indices[first + 1])
+    members = sparse.csr_array((np.ones(items), (np.arange(items), group)))
+    merged = weights @ members
+    merged.eliminate_zeros()
+    merged.sort_indices()
+    kept = np.diff(merged.indptr) > 0
+    joined = Program(
+        np.bincount(group, program.profits),
+        merged[kept],
+        program.capacities[kept],
+        program.step,
+        program.whole,
+    )
+    x = np.bincount(group, relaxation.x) / np.bincount(group)
+    relaxed = Relaxation.at(joined, relaxation.duals[kept], x)
+    return Restriction(joined, relaxed, lambda x: form.lift(x[group]), form.value_of)
+
+
+def _components(items: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Number the connected components. scipy's routine takes longer to import than a solve may last."""
+    root = np.arange(items)
+    while (root[left] != root[right]).any():
+        np.minimum.at(root, np.maximum(root[left], root[right]), np.minimum(root[left], root[right]))
+        while (root != root[root]).any():
+            root = root[root]
+    return np.unique(root, return_inverse=True)[1]
