@@ -14,11 +14,16 @@ Bounds = tuple[np.ndarray, np.ndarray]
 
 
 def load_model(
-    profits: np.ndarray, weights: sparse.csc_array, rows: Bounds, columns: Bounds, integer: bool = False
+    profits: np.ndarray,
+    weights: sparse.csc_array,
+    rows: Bounds,
+    columns: Bounds,
+    integer: np.ndarray | bool = False,
 ) -> highspy.Highs:
     """A silent HiGHS that holds this maximisation problem."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
     # As arrays: a HighsLp would copy them number by number, in a quarter of the time that an LP takes.
     highs.passModel(
         len(profits), weights.shape[0], weights.nnz, int(highspy.MatrixFormat.kColwise),
@@ -29,10 +34,12 @@ def load_model(
     return highs
 
 
-def load_problem(problem: Problem) -> highspy.Highs:
+def load_problem(problem: Problem, relaxed: bool = False) -> highspy.Highs:
     """A silent HiGHS that will solve this problem to a gap of zero."""
     rows, columns = (problem.demands, problem.capacities), (problem.lower, problem.upper)
-    highs = load_model(problem.profits, problem.weights.tocsc(), rows, columns, integer=True)
+    highs = load_model(
+        problem.profits, problem.weights.tocsc(), rows, columns, problem.integer & (not relaxed)
+    )
     highs.changeObjectiveOffset(problem.constant)
     if problem.sense == "min":
         highs.changeObjectiveSense(highspy.ObjSense.kMinimize)

@@ -18,9 +18,10 @@ class Domain:
 
     def check(self, name: str, value: Any) -> Any:
         try:
-            if not isinstance(value, bool) and self.allows(converted := self.convert(value)):
+            converted = self.convert(value)
+            if isinstance(converted, bool) >= isinstance(value, bool) and self.allows(converted):
                 return converted
-        except (TypeError, ValueError, OverflowError):
+        except (KeyError, TypeError, ValueError, OverflowError):
             pass
         raise ValueError(f"option {name} must be {self.expected}, not {value!r}")
 
@@ -49,6 +50,25 @@ NON_NEGATIVE = Domain("a number, 0 or more", float, lambda value: value >= 0)
 SHARE = Domain("a number, 0 or more, such as 0.01 or 1%", _share, lambda value: value >= 0)
 POSITIVE = Domain("a finite number above 0", float, lambda value: 0 < value < math.inf)
 POSITIVE_COUNT = _count(1)
+_TRUTHS = {
+    "true": True,
+    "1": True,
+    "yes": True,
+    "on": True,
+    "false": False,
+    "0": False,
+    "no": False,
+    "off": False,
+}
+FLAG = Domain("true or false", lambda value: _TRUTHS[str(value).lower()], lambda _: True)
+
+# The names that other solvers use.
+ALIASES = {
+    **dict.fromkeys(("sec", "seconds", "tmlim", "TimeLimit", "timelimit"), "time_limit"),
+    **dict.fromkeys(("mipgap", "MIPGap", "mip_rel_gap", "ratio", "ratioGap"), "rel_gap"),
+    "random_seed": "seed",
+    "Threads": "threads",
+}
 
 
 def _option(default: Any, domain: Domain, description: str) -> Any:
@@ -69,6 +89,7 @@ class Options:
         Domain("a number from 0 to below 1", float, lambda value: 0 <= value < 1),
         "The share of its bound and terms by which a row may be missed.",
     )
+    highs_assist: bool = _option(True, FLAG, "Let HiGHS work beside the search, on models where it helps.")
     k_max: int = _option(5, POSITIVE_COUNT, "Classic and VND: the failures in a row that end a pass.")
     construction: str = _option(
         "grasp", _one_of("grasp", "random"), "Classic and VND: grasp or random start."
@@ -91,14 +112,22 @@ class Options:
     def parse(cls, given: Mapping[str, Any]) -> "Options":
         """Check and convert options. None stands for the default."""
         domains = {option.name: option.metadata["domain"] for option in fields(cls)}
+        given = {
+            ALIASES.get(name, name): value
+            for name, value in given.items()
+            if value is not None or name not in (*ALIASES, *domains)
+        }
         require_known(given, domains)
-        return cls(
-            **{key: domains[key].check(key, value) for key, value in given.items() if value is not None}
-        )
+        return cls(**{name: domains[name].check(name, value) for name, value in given.items()})
 
     @property
     def has_limit(self) -> bool:
         return self.time_limit is not None or self.max_iterations is not None
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether timing must not change the result."""
+        return self.max_iterations is not None or self.time_limit is None
 
     @property
     def as_published(self) -> bool:

@@ -31,10 +31,14 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Figure":
     ax = ax or new_figure(6, 4).subplots()
     times = [point.time for point in result.history]
     objectives = [math.nan if point.objective is None else point.objective for point in result.history]
-    bounds = [point.bound for point in result.history]
+    bounds = [point.bound if math.isfinite(point.bound) else math.nan for point in result.history]
     ax.step(times, bounds, where="post", color=_ORANGE, label="bound")
     ax.step(times, objectives, where="post", color=_BLUE, marker=".", label="incumbent")
-    if result.objective is not None and result.bound is not None and result.objective != result.bound:
+    if (
+        result.objective is not None
+        and result.bound is not None
+        and 0 < abs(result.objective - result.bound) < math.inf
+    ):
         # The first greedy solution is so far off that it would flatten the rest.
         low, high = sorted((result.objective, result.bound))
         bottom, top = ax.get_ylim()

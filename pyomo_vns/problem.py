@@ -1,5 +1,6 @@
 """The problem as plain data, and the check that every returned solution passes."""
 
+import copy
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -18,8 +19,9 @@ class Problem:
     """Maximise or minimise `profits @ x + constant` subject to `demands <= weights @ x <= capacities`.
 
     `weights` is m x n, dense or scipy.sparse, and any number may be negative. x is binary, unless `lower`
-    and `upper` give other whole-number bounds. The data is copied and read-only; `weights` comes back as a
-    `scipy.sparse.csr_array`. The names only label results and messages.
+    and `upper` give other bounds, which may be infinite. Where `integer` is False, x is continuous. The data
+    is copied and read-only; `weights` comes back as a `scipy.sparse.csr_array`. The names only label results
+    and messages.
     """
 
     # What the arrays cannot hold. These stand here, and as built-in types, so that old pickles load.
@@ -38,6 +40,7 @@ class Problem:
         constant: float = 0.0,
         lower: ArrayLike = 0,
         upper: ArrayLike = 1,
+        integer: ArrayLike = True,
         name: str = "",
         item_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
@@ -51,15 +54,19 @@ class Problem:
         self.m, self.n = self.weights.shape
         self.capacities = _vector(capacities, "capacities", self.m, "rows of weights", allow=np.inf)
         self.demands = _vector(demands, "demands", self.m, "rows of weights", allow=-np.inf)
-        self.lower = _vector(lower, "lower", self.n, "items")
-        self.upper = _vector(upper, "upper", self.n, "items")
+        self.lower = _vector(lower, "lower", self.n, "items", allow=-np.inf)
+        self.upper = _vector(upper, "upper", self.n, "items", allow=np.inf)
+        self.integer = _mask(integer, self.n)
         self.constant = float(_vector([constant], "constant")[0])
         self.item_names = _names(item_names, "item_names", self.n)
         self.row_names = _names(row_names, "row_names", self.m)
         self._precisions = _precision(weights), max(_precision(capacities), _precision(demands))
-        if not (is_whole(self.lower).all() and is_whole(self.upper).all()):
-            raise ValueError("lower and upper must be whole numbers")
+        if not (is_whole(self.lower) & is_whole(self.upper))[self.integer].all():
+            raise ValueError("lower and upper must be whole numbers, except where integer is False")
         self._require_exact_sums()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"integer": np.ones(state["n"], bool), **state})  # which older pickles lack
 
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
@@ -71,7 +78,7 @@ class Problem:
         return math.fsum([*terms[terms != 0].tolist(), self.constant])
 
     def is_feasible(self, x: ArrayLike, feasibility_tol: float | None = None) -> bool:
-        """Whether a solution is whole, within its bounds and within every row: exactly, for integer data."""
+        """Whether a solution is within its domains and within every row: exactly, for integer data."""
         return is_solution(self, rows_of(self, feasibility_tol), np.asarray(x, float))
 
     @cached_property
@@ -79,6 +86,7 @@ class Problem:
         """Whether this is the textbook problem: maximise, binary x, only <= rows and no negative number."""
         return bool(
             self.sense == "max"
+            and self.integer.all()
             and (self.lower == 0).all()
             and (self.upper == 1).all()
             and (self.demands <= 0).all()
@@ -88,6 +96,7 @@ class Problem:
     def _require_exact_sums(self) -> None:
         """Refuse integer data whose sums float64 could round, since it could not be checked exactly."""
         reach = np.maximum(np.abs(self.lower), np.abs(self.upper)) + np.maximum(-self.lower, 0)
+        reach = np.where(self.integer & np.isfinite(reach), reach, 0)
         if reach.max(initial=0) >= EXACT_RANGE:
             raise ValueError("lower and upper must be below 2^53")
         if _may_round(self.profits, reach):
@@ -110,13 +119,47 @@ def written_rows(problem: Problem) -> Written:
 
 
 def rows_of(problem: Problem, tolerance: float | None) -> Rows:
-    return Rows(written_rows(problem), tolerance)
+    return Rows(written_rows(problem), tolerance, ~problem.integer)
 
 
 def is_solution(problem: Problem, rows: Rows, x: np.ndarray) -> bool:
-    if x.shape != (problem.n,) or not (is_whole(x) & (problem.lower <= x) & (x <= problem.upper)).all():
+    if x.shape != (problem.n,):
         return False
-    return rows.hold(x)
+    allowed = np.isfinite(x) & (is_whole(x) | ~problem.integer) & (problem.lower <= x) & (x <= problem.upper)
+    return bool(allowed.all()) and rows.hold(x)
+
+
+def tidied(problem: Problem, x: np.ndarray) -> np.ndarray:
+    """A nearly feasible x within its bounds, with its integers whole. If all are, as an integer array."""
+    x = np.clip(np.where(problem.integer, np.rint(x), x), problem.lower, problem.upper) + 0.0
+    return x.astype(np.int64) if problem.integer.all() else x
+
+
+def amounts_of(problem: Problem, x: np.ndarray) -> list[float]:
+    """As Python numbers, of which the integers are of type int."""
+    if x.dtype.kind == "i":
+        return x.tolist()
+    return [
+        int(amount) if whole else amount for amount, whole in zip(x.tolist(), problem.integer, strict=True)
+    ]
+
+
+def with_domains(problem: Problem, lower: np.ndarray, upper: np.ndarray, integer: np.ndarray) -> Problem:
+    """The same rows, as they were written, over other domains."""
+    variant = copy.copy(problem)
+    variant.lower, variant.upper, variant.integer = lower, upper, integer
+    vars(variant).pop("is_knapsack", None)
+    variant._require_exact_sums()
+    return variant
+
+
+def _mask(integer: ArrayLike, items: int) -> np.ndarray:
+    flags = _vector(integer, "integer", items, "items")
+    if not np.isin(flags, (0, 1)).all():
+        raise ValueError("integer must be True, False, or one of them for each item")
+    mask = flags.astype(bool)
+    mask.flags.writeable = False
+    return mask
 
 
 def _precision(values: Any) -> float:

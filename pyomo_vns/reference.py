@@ -1,5 +1,6 @@
 """What the heuristic is held against: a HiGHS solve, and a check in exact arithmetic."""
 
+import copy
 import math
 import time
 from fractions import Fraction
@@ -18,13 +19,16 @@ class Reference(NamedTuple):
     infeasible: bool
     finished: bool
     seconds: float
+    unbounded: bool = False
 
 
 def holds_exactly(problem: Problem, x: np.ndarray, feasibility_tol: float | None = None) -> bool:
     """Feasibility in rational arithmetic. With the solver's own check it shares only the margins."""
     amounts = x.tolist()
-    ranges = zip(problem.lower.tolist(), amounts, problem.upper.tolist(), strict=True)
-    if not all(low <= amount <= high and amount == int(amount) for low, amount, high in ranges):
+    ranges = zip(problem.lower.tolist(), amounts, problem.upper.tolist(), problem.integer, strict=True)
+    if not all(
+        low <= amount <= high and (amount == int(amount) or not whole) for low, amount, high, whole in ranges
+    ):
         return False
     point = [*map(_exact, amounts), 1]
     for terms, limits in rows_of(problem, feasibility_tol).spelled_out():
@@ -43,7 +47,8 @@ def _exact(number: float) -> int | Fraction:
 
 def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float | None = None) -> Reference:
     """HiGHS with zero gap."""
-    from .highs import STATUS, load_problem  # not before it is needed: see that module
+    from .highs import STATUS, load_problem  # not before they are needed: see that module
+    from .reduce.mip import Completion, has_improving_ray
 
     began = time.perf_counter()
     if problem.n == 0:  # HiGHS calls this empty, whatever the rows say
@@ -56,12 +61,27 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
     aside(highs.run, highs.cancelSolve)
     seconds, status, solution = time.perf_counter() - began, highs.getModelStatus(), highs.getSolution()
     if status == STATUS.kInfeasible:
-        return Reference(None, None, True, True, seconds)
-    x: np.ndarray | None = np.array(solution.col_value).round()
-    if x is None or not (solution.value_valid and holds_exactly(problem, x, feasibility_tol)):
-        x = None
-    known = status in (STATUS.kOptimal, STATUS.kTimeLimit)
-    bound = scaled.believed(highs.getInfo().mip_dual_bound if known else None, x)
+        return Reference(None, None, scaled.trusted, True, seconds)
+    if status in (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible):
+        without_goal = copy.copy(problem)
+        without_goal.profits = np.zeros(problem.n)
+        any_solution = solve_with_highs(without_goal, time_limit, feasibility_tol)
+        unbounded = any_solution.objective is not None and aside(
+            lambda: has_improving_ray(scaled.problem, time_limit)
+        )
+        return Reference(None, None, any_solution.infeasible, any_solution.finished, seconds, unbounded)
+    x, completion = None, Completion(scaled, lambda: time_limit)
+    if solution.value_valid:
+        x = aside(
+            lambda: completion.checked(
+                np.array(solution.col_value), lambda x: holds_exactly(problem, x, feasibility_tol)
+            )
+        )
+    finished, info = status == STATUS.kOptimal, highs.getInfo()
+    if problem.integer.any():
+        claim = info.mip_dual_bound if finished or status == STATUS.kTimeLimit else None
+    else:
+        claim = info.objective_function_value if finished else None
     return Reference(
-        None if x is None else problem.objective(x), bound, False, status == STATUS.kOptimal, seconds
+        None if x is None else problem.objective(x), scaled.believed(claim, x), False, finished, seconds
     )

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .files import replacing
-from .problem import Problem
-from .rows import TOLERANCE
+from .problem import Problem, amounts_of
+from .rows import CONTINUOUS_SHARE, TOLERANCE
 from .tables import number, percent, render, render_html
 
 SOLUTION_FORMAT_VERSION = 1
@@ -21,7 +21,7 @@ _NAMES_SHOWN = 12
 
 
 class Status(StrEnum):
-    """Why a run stopped. Only OPTIMAL and INFEASIBLE claim anything, and both rest on a proof."""
+    """Why a run stopped. Only OPTIMAL, INFEASIBLE and UNBOUNDED claim anything, and each rests on a proof."""
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
@@ -30,6 +30,7 @@ class Status(StrEnum):
     TARGET = "target"
     GAP_LIMIT = "gap_limit"
     INTERRUPTED = "interrupted"
+    UNBOUNDED = "unbounded"
 
 
 class Progress(NamedTuple):
@@ -85,6 +86,10 @@ class Result:
     compile_time: float  # seconds spent compiling kernels or loading them from disk
     iterations: int
     history: tuple[Progress, ...]
+    found_by: str | None = None  # the search that found x
+    bound_by: str | None = None  # and the one that proved the bound, or the status
+    duals: np.ndarray | None = None  # by row, for a model with no integer variable
+    reduced_costs: np.ndarray | None = None
 
     @property
     def gap(self) -> float | None:
@@ -106,7 +111,8 @@ class Result:
         slack = problem.capacities - loads
         rows = np.repeat(np.arange(problem.m), np.diff(weights.indptr))
         wanted = (self.x < problem.upper)[weights.indices] & (weights.data > 0)
-        noise = TOLERANCE * np.abs(loads)
+        wanted &= problem.integer[weights.indices]
+        noise = (TOLERANCE if problem.integer.all() else CONTINUOUS_SHARE) * (abs(weights) @ np.abs(self.x))
         binding = np.minimum(slack, loads - problem.demands) <= noise
         blocked = wanted & (weights.data > (slack + noise)[rows])
         binding |= 2 * np.bincount(rows, blocked, problem.m) > np.bincount(rows, wanted, problem.m)
@@ -125,13 +131,15 @@ class Result:
             "seed": self.seed,
             "status": self.status.value,
             "objective": self.objective,
-            "bound": self.bound,
+            "bound": None if self.bound is None or math.isinf(self.bound) else self.bound,
             "gap": None if self.gap == math.inf else self.gap,
             "runtime": self.runtime,
             "compile_time": self.compile_time,
             "iterations": self.iterations,
-            "x": None if self.x is None else self.x.tolist(),
+            "x": None if self.x is None else amounts_of(self.problem, self.x),
             "selected": self.selected,
+            "found_by": self.found_by,
+            "bound_by": self.bound_by,
         }
 
     def write(self, path: str | os.PathLike[str]) -> None:
@@ -146,7 +154,9 @@ class Result:
         names = self.problem.item_names or map(str, range(self.problem.n))
         rows = [
             (name, str(value), number(profit), str(SOLUTION_FORMAT_VERSION))
-            for name, value, profit in zip(names, self.x.tolist(), self.problem.profits, strict=True)
+            for name, value, profit in zip(
+                names, amounts_of(self.problem, self.x), self.problem.profits, strict=True
+            )
         ]
         # Excel needs the byte-order mark to read accents.
         table = render(("name", "value", "profit", "version"), rows, "csv")
@@ -165,7 +175,7 @@ class Result:
     def _facts(self) -> list[tuple[str, str]]:
         facts = [("problem", self.problem.name)] if self.problem.name else []
         facts.append(("status", self.status.value))
-        if self.status is not Status.INFEASIBLE:
+        if self.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
             facts.append(("objective", "no solution found" if self.x is None else number(self.objective)))
             facts.append(("bound", number(self.bound)))
         if self.x is not None:

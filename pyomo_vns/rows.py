@@ -25,6 +25,8 @@ from .numeric import (
 
 TOLERANCE = 1e-12  # the margin of a number that is not whole, as a share of it
 WIDEST_MARGIN = 1e-9  # so that no cent is forgiven on a large sum; but a margin always covers 8 roundings
+# A continuous variable comes from a linear solve, and may be off by this much, and this share of its value.
+CONTINUOUS_ERROR, CONTINUOUS_SHARE = 1e-7, 1e-9
 
 
 class Written(NamedTuple):
@@ -54,7 +56,7 @@ class Sides(NamedTuple):
 
 
 class Rows:
-    def __init__(self, written: Written, tolerance: float | None = None) -> None:
+    def __init__(self, written: Written, tolerance: float | None, continuous: np.ndarray) -> None:
         """With a `tolerance`, every margin is that share of its number."""
         self._terms = terms = written.terms
         self._bounds = bounds = np.stack([written.capacities, -written.demands])
@@ -69,6 +71,11 @@ class Rows:
                 single = (row_sums(terms, was_single(terms.data)) > 0) | was_single(finite).any(axis=0)
                 self._margins = _margins(terms.data, by_entry(terms, single), written.term_precision)
                 self._bound_margins = _margins(finite, single, written.bound_precision)
+        self._data_margins = self._margins, self._bound_margins
+        if continuous.any():
+            sizes = np.abs(terms.data) * np.append(continuous, False)[terms.indices]
+            self._margins = CONTINUOUS_SHARE * sizes + (0 if self._margins is None else self._margins)
+            self._bound_margins = self._bound_margins + CONTINUOUS_ERROR * row_sums(terms, sizes)
         if self._margins is not None:
             self._inexact = (self._margins > 0) | ~is_whole(terms.data)
 
@@ -106,12 +113,13 @@ class Rows:
             yield list(zip(*parts, strict=True)), list(zip(*limits, strict=True))
 
     def widest_margins(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-        """By row: the most by which an accepted x within these bounds misses it."""
-        margins = self._bound_margins.max(axis=0)
-        if self._margins is None:
+        """By row: the most that the margins of its numbers add up to, for x within these bounds."""
+        term_margins, margins = self._data_margins[0], self._data_margins[1].max(axis=0)
+        if term_margins is None:
             return margins
-        reach = np.append(np.maximum(np.abs(lower), np.abs(upper)), 1.0)[self._terms.indices]
-        return margins + row_sums(self._terms, self._margins * reach)
+        reach = np.append(np.maximum(np.abs(lower), np.abs(upper)), 1.0)
+        reach[np.isinf(reach)] = 1e6  # a guess, where only the tolerances of a MIP solver apply
+        return margins + row_sums(self._terms, term_margins * reach[self._terms.indices])
 
     def sides(self, lower: np.ndarray, upper: np.ndarray) -> Sides:
         """For x within these bounds."""

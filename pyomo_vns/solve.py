@@ -1,5 +1,6 @@
 """Solving a Problem."""
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .engine.clock import Clock
-from .engine.log import Log
+from .engine.log import Log, advice_on
 from .options import Options
 from .problem import Problem
 from .result import Callback, Result
@@ -36,7 +37,17 @@ def solve(
     if x is not None and x.shape != (problem.n,):
         raise ValueError(f"start has shape {x.shape}, but the problem has {problem.n} items")
     streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
-    return solve_on_clock(problem, Options.parse(options), clock, x, callback, streams, logfile)
+    parsed = Options.parse(options)
+    result = solve_on_clock(problem, parsed, clock, x, callback, streams, logfile)
+    if not streams:
+        advise(result, parsed)
+    return result
+
+
+def advise(result: Result, options: Options) -> None:
+    """For a caller who sees no log."""
+    if advice := advice_on(result, options):
+        logging.getLogger("pyomo_vns").warning("pyomo-vns: %s", advice)
 
 
 def require_problem(problem: Any) -> Problem:
@@ -67,5 +78,5 @@ def solve_on_clock(
             streams = [*streams, files.enter_context(open(logfile, "w", encoding="utf-8"))]
         log = Log(streams)
         result = Run(problem, options, clock, log, start, callback).solve()
-        log.end(result)
+        log.end(result, options)
     return result

@@ -1,4 +1,4 @@
-"""What has to happen before the slow imports. This module makes none itself."""
+"""What has to happen before the slow imports. Importing this module makes none."""
 
 import os
 import signal
@@ -12,6 +12,8 @@ INTERRUPTED = 130
 
 def import_scipy_alone() -> None:
     """Pyomo watches for the first `import scipy`, wherever it stands, and adds the slow scipy.stats to it."""
+    import pyomo.common  # noqa: F401  # first, as it does the same for a scipy that it finds loaded
+
     if "scipy" not in sys.modules and (spec := PathFinder.find_spec("scipy")) and spec.loader:
         sys.modules["scipy"] = module_from_spec(spec)
         try:

@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from .engine.clock import Clock
 from .options import NON_NEGATIVE, Options, seed_list
 from .plugin.extract import extract
 from .problem import Problem
 from .reduce.objective import in_units
 from .reference import Reference, holds_exactly, solve_with_highs
 from .result import Result, Status
-from .solve import solve
+from .rows import CONTINUOUS_ERROR
+from .solve import solve_on_clock
 from .tables import number, percent, render, render_html
 
 REPORT_FORMAT_VERSION = 1
@@ -46,6 +48,8 @@ class ValidationReport:
     heuristic_time: float  # the mean of a run
     highs_time: float
     faults: tuple[str, ...]  # infeasible answers, and claims that the other solver refutes
+    unbounded: bool = False
+    heuristic_used_highs: bool = False  # for LPs and subproblems, so the two solvers are not independent
 
     def to_dict(self) -> dict[str, Any]:
         """The report as JSON-ready data. A number that is not finite becomes None."""
@@ -76,7 +80,8 @@ def validate(
     problem = model_or_problem if isinstance(model_or_problem, Problem) else extract(model_or_problem).problem
     results = []
     for seed in seeds:
-        results.append(solve(problem, **{**options, "seed": seed}))
+        own = dataclasses.replace(parsed, seed=seed, highs_assist=False)  # HiGHS cannot validate itself
+        results.append(solve_on_clock(problem, own, Clock(), None, None, [], None))
         if results[-1].status is Status.INTERRUPTED:
             raise KeyboardInterrupt
     return compare(problem, results, solve_with_highs(problem, limit, tolerance), tolerance)
@@ -92,6 +97,9 @@ def compare(
     best = max(found, key=lambda value: sign * value, default=None)
     units = in_units(problem, np.arange(problem.n), 1.0)
     noise = units.unit / 2 if units.whole else 1e-13 * float(abs(problem.profits).sum())
+    if problem.profits[~problem.integer].any():
+        amounts = np.max([np.ones(problem.n), *(np.abs(r.x) for r in results if r.x is not None)], axis=0)
+        noise = CONTINUOUS_ERROR * float(np.abs(problem.profits) @ amounts)
 
     def beaten(claim: float | None) -> bool:
         return best is not None and (claim is None or sign * (best - claim) > noise)
@@ -100,6 +108,10 @@ def compare(
     for result, ok in zip(results, checked, strict=True):
         if result.x is not None and not ok:
             faults.append(f"seed {result.seed}: the solution is not feasible")
+        elif reference.unbounded or result.status is Status.UNBOUNDED:
+            claimed = result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+            if claimed and reference.finished and reference.unbounded != (result.status is Status.UNBOUNDED):
+                faults.append(f"seed {result.seed}: the solvers disagree on whether it is unbounded")
         elif beaten(result.bound):
             faults.append(f"seed {result.seed}: a solution of {number(best)} refutes the bound or the status")
     bound, infeasible = reference.bound, reference.infeasible and best is None
@@ -109,7 +121,7 @@ def compare(
     proven = best is not None and bound is not None and sign * (bound - best) <= noise
 
     def gaps_to(goal: float | None) -> list[float]:
-        if infeasible:
+        if infeasible or reference.unbounded:
             return [0.0] * len(results)
         shortfalls = [math.inf if goal is None or v is None else sign * (goal - v) for v in objectives]
         return [0.0 if short <= noise else short / abs(goal) if goal else math.inf for short in shortfalls]
@@ -132,6 +144,8 @@ def compare(
         heuristic_time=statistics.fmean(result.runtime for result in results),
         highs_time=reference.seconds,
         faults=tuple(faults),
+        unbounded=reference.unbounded,
+        heuristic_used_highs=any({"HiGHS", "decomposition"} & {r.found_by, r.bound_by} for r in results),
     )
 
 
@@ -142,8 +156,10 @@ def report_table(reports: Sequence[ValidationReport], style: str = "text") -> st
 
 
 def _cells(report: ValidationReport) -> list[str]:
-    if report.optimum is not None or report.infeasible:
-        optimum = "infeasible" if report.infeasible else number(report.optimum)
+    if report.optimum is not None or report.infeasible or report.unbounded:
+        optimum = (
+            "infeasible" if report.infeasible else "unbounded" if report.unbounded else number(report.optimum)
+        )
         gaps = [percent(report.least_gap), percent(report.mean_gap)]
     else:
         optimum = f"{number(report.best)} to {number(report.bound)}"
@@ -156,7 +172,9 @@ def _cells(report: ValidationReport) -> list[str]:
 
 def _notes(report: ValidationReport) -> list[str]:
     notes = [f"FAULT, {fault}" for fault in report.faults]
-    if report.optimum is None and not report.infeasible:
+    if report.heuristic_used_highs:
+        notes.append("this model needs HiGHS inside the heuristic too, so the check is not independent")
+    if report.optimum is None and not (report.infeasible or report.unbounded):
         notes.append(
             "HiGHS reached its limit or its tolerances without a proof, "
             "so the gaps are intervals; hits are of the best found"

@@ -1,6 +1,6 @@
 """Seeded small problems of every awkward kind, as arrays and as typed Pyomo models, against brute force.
 
-usage: python validation/small_problems.py [--count 3000] [--models 3000] [--jobs 2]
+usage: python validation/small_problems.py [--count 3000] [--models 3000] [--mixed 1000] [--jobs 2]
 """
 
 import argparse
@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from mixed_problems import check_mixed
 from typed_models import typed_case
 
 from pyomo_vns import Problem, Result, solve, warm_start
@@ -121,15 +122,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=3000, help="of array problems")
     parser.add_argument("--models", type=int, default=3000, help="of Pyomo models")
+    parser.add_argument("--mixed", type=int, default=1000, help="of problems with continuous variables")
     parser.add_argument("--jobs", type=int, default=2)
     arguments, faulty = parser.parse_args(), 0
     with ProcessPoolExecutor(arguments.jobs, initializer=logging.disable) as pool:
-        for checker, count in ((check, arguments.count), (check_model, arguments.models)):
+        for checker, count in (
+            (check, arguments.count),
+            (check_model, arguments.models),
+            (check_mixed, arguments.mixed),
+        ):
             statuses, before = Counter(), faulty
             for seed, (status, faults) in enumerate(pool.map(checker, range(count), chunksize=100)):
                 statuses[str(status)] += 1
                 faulty += bool(faults)
-                if faults or status not in ("optimal", "infeasible", "cut short"):
+                if faults or status not in ("optimal", "infeasible", "unbounded", "cut short"):
                     print(f"{checker.__name__}({seed}): {status} {faults}", flush=True)
             print(f"{checker.__name__}: {count} problems, {dict(statuses)}; {faulty - before} with a fault")
     return int(faulty > 0)

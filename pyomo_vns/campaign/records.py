@@ -23,7 +23,7 @@ class Record(NamedTuple):
     objective: float | None
     bound: float | None
     runtime: float
-    x: list[list[int]] | None  # the nonzero items, and their values
+    x: list[list[Any]] | None  # the nonzero items, and their values
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -38,12 +38,13 @@ def digest_of(problem: Problem) -> str:
         [problem.n, problem.m, problem.constant], problem.profits, weights.indptr, weights.indices,
         weights.data,
         problem.capacities, problem.demands, problem.lower, problem.upper,
+        np.flatnonzero(~problem.integer),
     ):  # fmt: skip
         digest.update((np.asarray(part, float) + 0.0).astype("<f8").tobytes())
     return digest.hexdigest()[:16]
 
 
-def sparse_solution(x: np.ndarray | None) -> list[list[int]] | None:
+def sparse_solution(x: np.ndarray | None) -> list[list[Any]] | None:
     return None if x is None else [np.flatnonzero(x).tolist(), x[x != 0].tolist()]
 
 

@@ -7,6 +7,7 @@ examples:
 """
 
 import argparse
+import io
 import itertools
 import json
 import sys
@@ -56,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         raise ValueError(f"{arguments.file} holds {len(problems)} problems; choose one with --index")
     code = Exit.DONE
     for problem in problems:
-        result = solve(problem, tee=not arguments.quiet and sys.stderr, **options)
+        result = solve(problem, tee=io.StringIO() if arguments.quiet else sys.stderr, **options)
         end_guard()
         text = (
             json.dumps(result.to_dict()) if arguments.json else result.summary() + "\n" * (len(problems) > 1)

@@ -12,8 +12,7 @@ from ..kernel.halt import new_halt
 from ..kernel.jit import UNCACHED
 from ..kernel.rng import new_rng
 from ..options import Options
-from ..problem import rows_of
-from ..reduce.presolve import presolve
+from ..reduce.model import model_of
 from ..reduce.relax import surrogate
 from ..search.worker import Search, Setting, Slice, Worker
 
@@ -40,11 +39,16 @@ def load_kernels(searches: Sequence[Search], on_compile: Callable[[bool], None])
 
 @functools.cache
 def _rehearse(search: Search) -> None:
-    problem = search.sample()
-    reduction = presolve(problem, rows_of(problem, None))
-    assert reduction is not None
-    setting = Setting(reduction, surrogate(reduction.program), Options(), surrogate, new_halt())
-    search.construct(reduction.program, setting.relaxation.duals)
+    model = None if search.sample is None else model_of(search.sample(), Options())
+    if model is None or model.program is None:
+        return
+    lp = surrogate(model.program)
+    setting = Setting(model, lp, Options(), 1, surrogate, new_halt(), lambda: np.inf, _ignore, _ignore)
+    search.construct(model.program, lp.duals)
     workers: list[Worker] = [recipe(new_rng(0)).worker for recipe in search.recipes(setting)]
-    for worker in [*workers, *([search.prover(setting)] if search.prover else [])]:
+    for worker in [*workers, *search.provers(setting).values()]:
         worker.run(Slice(None, -np.inf, work=1, iterations=1))
+
+
+def _ignore(_: object) -> None:
+    pass

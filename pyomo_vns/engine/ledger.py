@@ -5,77 +5,115 @@ import math
 import numpy as np
 
 from ..options import Options
-from ..reduce.objective import exact_gain
-from ..reduce.presolve import Reduction
+from ..problem import tidied
+from ..reduce.model import Model
+from ..reduce.objective import is_better
 from ..result import Callback, Incumbent, Progress, Result, Status, relative_gap
+from ..search.worker import Claim, Outcome
 from .clock import Clock
 from .log import Log
 
 
 class Ledger:
     def __init__(
-        self, reduction: Reduction, options: Options, clock: Clock, log: Log, callback: Callback | None
+        self, model: Model, options: Options, clock: Clock, log: Log, callback: Callback | None
     ) -> None:
-        self._reduction, self._options, self._clock = reduction, options, clock
+        self._model, self._options, self._clock = model, options, clock
         self._log, self._callback = log, callback
-        self._sign = math.copysign(1, reduction.unit)
+        self._sign = 1 if model.problem.sense == "max" else -1
         self._history: list[Progress] = []
-        self._best: tuple[np.ndarray, float] | None = None  # x and its objective, in the problem's terms
-        # In the program's terms:
+        self.solution: np.ndarray | None = None  # in the problem's variables
+        self._objective: float | None = None
+        self._found_by: str | None = None
+        # The same in the program's terms, and our own bound in them:
         self.x: np.ndarray | None = None
         self.value = -math.inf
-        program = reduction.program
-        self._bound = float(np.maximum(program.profits, 0).sum()) + (0 if program.whole else program.step)
+        self._own_bound, self._own_source = math.inf, "presolve"
+        if (program := model.program) is not None:
+            self._own_bound = float(np.maximum(program.profits, 0).sum()) + (
+                0 if program.whole else program.step
+            )
+        self._claims: dict[str, Claim] = {}  # the latest of each source
+        self._duals: tuple[np.ndarray | None, np.ndarray | None] = None, None
+        self._unbounded_by: str | None = None
+        self._bound, self._bound_by = self._best_bound()
         self.iterations = 0
         self.interrupted = False
 
     def start_from(self, start: np.ndarray | None) -> None:
-        """Take the user's start if it is feasible. Its reduced form may be better still."""
-        if start is not None and self._reduction.accepts(start):
-            self.offer(self._reduction.reduce(start.astype(np.int64)))
+        if start is not None and self._model.accepts(start):
+            self.offer_solution(tidied(self._model.problem, start), "start")
         elif start is not None:
             self._log.write("The start is not feasible, and is not used")
 
-    def offer(self, x: np.ndarray | None) -> bool:
+    def enter(self, outcome: Outcome) -> bool:
+        """Take all that a slice has brought. Return whether it holds a new incumbent."""
+        improved = self.offer(outcome.x, outcome.source) | self.offer_solution(
+            outcome.solution, outcome.source
+        )
+        self.tighten(outcome.bound, outcome.source)
+        self.iterations += outcome.iterations
+        if outcome.unbounded:
+            self._unbounded_by = outcome.source
+        if outcome.duals is not None:
+            self._duals = outcome.duals
+        if outcome.claim is not None:
+            self._claims[outcome.source] = outcome.claim
+            self._record()
+        return improved
+
+    def offer(self, x: np.ndarray | None, source: str) -> bool:
         """Take a solution of the program if it is better and truly feasible."""
-        program = self._reduction.program
-        if x is None or (value := program.value(x)) <= self.value - (0 if program.whole else program.step):
+        program = self._model.program
+        if (
+            x is None
+            or program is None
+            or program.value(x) <= self.value - (0 if program.whole else program.step)
+        ):
             return False
-        problem, restored = self._reduction.problem, self._reduction.restore(x)
-        near_tie = not program.whole and value < self.value + program.step
-        if near_tie and self._best is not None and exact_gain(problem, restored, self._best[0]) <= 0:
+        return self._admit(self._model.restore(x), x, source)
+
+    def offer_solution(self, solution: np.ndarray | None, source: str) -> bool:
+        """The same for a solution of the problem. Its reduced form may be better still."""
+        if solution is None or not self._model.accepts(solution):
             return False
-        if not self._reduction.accepts(restored):
+        x = None if self._model.program is None else self._model.reduce(solution)
+        return self.offer(x, source) or self._admit(solution, x, source)
+
+    def _admit(self, solution: np.ndarray, x: np.ndarray | None, source: str) -> bool:
+        problem, program = self._model.problem, self._model.program
+        if not (is_better(problem, solution, self.solution) and self._model.accepts(solution)):
             return False
-        self.x, self.value = x, value
-        self._best = restored, problem.objective(restored)
+        self.solution, self._objective, self._found_by = solution, problem.objective(solution), source
+        if program is not None and x is not None:
+            self.x, self.value = x, program.value(x)
         self._record()
-        incumbent = Incumbent(restored.copy(), self._best[1], self._objective_bound, self._clock.elapsed)
+        assert self._objective is not None
+        incumbent = Incumbent(solution.copy(), self._objective, self._bound, self._clock.elapsed)
         if self._callback is not None and not self.interrupted and self._callback(incumbent):
             self.interrupted = True
         return True
 
-    def tighten(self, bound: float) -> None:
-        """Take a value that no solution exceeds, unless the incumbent does."""
-        bound = self._reduction.program.round_bound(bound)
-        if bound < self._bound:
-            self._bound = bound
+    def tighten(self, bound: float, source: str) -> None:
+        """Take a value of the program that no solution exceeds, unless the incumbent does."""
+        if (program := self._model.program) is not None and program.round_bound(bound) < self._own_bound:
+            self._own_bound, self._own_source = program.round_bound(bound), source
             self._record()
 
     @property
     def status(self) -> Status | None:
         """The reason to stop, if there is one now."""
-        options, program = self._options, self._reduction.program
+        options = self._options
+        if self._unbounded_by:
+            return Status.UNBOUNDED
         if self._proven:
-            return Status.OPTIMAL
-        if self._best is None and self._bound < program.least_value - program.step / 2:
-            return Status.INFEASIBLE
+            return Status.INFEASIBLE if self.solution is None else Status.OPTIMAL
         if self.interrupted or self._clock.stop.is_set():
             return Status.INTERRUPTED
         if self._objective is not None:
             if options.target is not None and self._sign * (self._objective - options.target) >= 0:
                 return Status.TARGET
-            gap = relative_gap(self._objective, self._objective_bound)
+            gap = relative_gap(self._objective, self._bound)
             if options.rel_gap is not None and gap is not None and gap <= options.rel_gap:
                 return Status.GAP_LIMIT
         if self._clock.left <= 0:
@@ -86,40 +124,51 @@ class Ledger:
 
     def result(self) -> Result:
         # With no other reason to stop, the budget of work or the single pass has come to its end.
-        status = self.status or Status.ITERATION_LIMIT
-        bound = None if status is Status.INFEASIBLE else self._objective_bound
-        runtime = self._clock.elapsed
-        last = () if bound is None else (Progress(runtime, self._objective, bound),)
+        status, runtime = self.status or Status.ITERATION_LIMIT, self._clock.elapsed
+        open_ended = status in (Status.INFEASIBLE, Status.UNBOUNDED)
+        duals, reduced_costs = self._duals if status is Status.OPTIMAL else (None, None)
+        last = () if open_ended else (Progress(runtime, self._objective, self._bound),)
         return Result(
-            problem=self._reduction.problem,
+            problem=self._model.problem,
             seed=self._options.seed,
             status=status,
-            x=None if self._best is None else self._best[0],
-            objective=self._objective,
-            bound=bound,
+            x=None if open_ended else self.solution,
+            objective=None if open_ended else self._objective,
+            bound=None if open_ended else self._bound,
             runtime=runtime,
             compile_time=self._clock.compile_time,
             iterations=self.iterations,
             history=(*self._history, *last),
+            found_by=None if open_ended else self._found_by,
+            bound_by=self._unbounded_by or self._bound_by,
+            duals=duals,
+            reduced_costs=reduced_costs,
         )
 
-    @property
-    def _objective(self) -> float | None:
-        return None if self._best is None else self._best[1]
-
-    @property
-    def _proven(self) -> bool:
-        return self._best is not None and self._bound < self.value + self._reduction.program.least_gain
-
-    @property
-    def _objective_bound(self) -> float:
-        bound = self._reduction.bound_on_objective(self._bound)
-        if self._best is not None and (self._proven or self._sign * (bound - self._best[1]) < 0):
-            return self._best[1]
-        return bound
+    def _best_bound(self) -> tuple[float, str | None]:
+        """Also notes whether it is a proof: of the incumbent, or with none that there is no solution."""
+        sign, reduction = self._sign, self._model.reduction
+        floor = -math.inf if self._objective is None else sign * self._objective
+        bounds: list[tuple[bool, float, str | None]] = [(True, math.inf, None)]  # open, signed value, source
+        if reduction is not None:
+            program = reduction.program
+            needed = (
+                program.least_value - program.step / 2 if self.x is None else self.value + program.least_gain
+            )
+            bound = sign * reduction.bound_on_objective(self._own_bound)
+            bounds.append((not self._own_bound < needed, bound, self._own_source))
+        for source, claim in self._claims.items():
+            if (believed := claim(self.solution)) is not None:
+                bounds.append((sign * believed > floor, sign * believed, source))
+        is_open, bound, name = min(bounds, key=lambda entry: entry[:2])
+        self._proven = not is_open
+        return sign * (max(bound, floor) if is_open else floor), name
 
     def _record(self) -> None:
-        point = Progress(self._clock.elapsed, self._objective, self._objective_bound)
-        if math.isfinite(point.bound) and (not self._history or point[1:] != self._history[-1][1:]):
+        self._bound, self._bound_by = self._best_bound()
+        point = Progress(self._clock.elapsed, self._objective, self._bound)
+        known = point.objective is not None or math.isfinite(point.bound)
+        if known and (not self._history or point[1:] != self._history[-1][1:]):
+            new_solution = point.objective != (self._history[-1].objective if self._history else None)
             self._history.append(point)
-            self._log.progress(point)
+            self._log.progress(point, self._found_by if new_solution else self._bound_by)

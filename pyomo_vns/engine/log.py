@@ -1,19 +1,31 @@
 """The log of a run, in the manner of a MIP solver."""
 
+import math
 import sys
 from collections.abc import Sequence
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from ..options import Options
 from ..problem import Problem
-from ..result import Progress, Result, relative_gap
+from ..result import Progress, Result, Status, relative_gap
 from ..tables import number, percent
 from ..version import __version__
 
-_LINE = "{:>9} {:>18} {:>18} {:>10}"
+if TYPE_CHECKING:  # it imports numba
+    from ..reduce.model import Model
+
+_LINE = "{:>9} {:>18} {:>18} {:>10}  {}"
 _COMPILING = "pyomo-vns: compiling the search kernels. This takes some seconds, and "
 _KEPT = "is kept for later runs."
 _NOT_KEPT = "will in every process: no cache folder is writable. Set NUMBA_CACHE_DIR to one that is."
+
+
+def advice_on(result: Result, options: Options) -> str | None:
+    if result.status is not Status.ITERATION_LIMIT or options.has_limit or options.single_pass:
+        return None
+    return (
+        "Stopped at the default budget with no proof. To run longer, set time_limit, such as time_limit=60."
+    )
 
 
 class Log:
@@ -42,18 +54,32 @@ class Log:
         sense = "Maximise" if problem.sense == "max" else "Minimise"
         self.write(f"{sense}: {problem.n} items, {problem.m} rows, {problem.weights.nnz} nonzeros")
 
-    def progress(self, point: Progress) -> None:
+    def searching(self, model: "Model", searches: Sequence[str]) -> None:
+        what = f"{int(model.problem.integer.sum())} integer variables of {model.problem.n}"
+        if (program := model.program) is not None:
+            what = "{1} binary items in {0} rows".format(*program.weights.shape)
+            what += "" if program.fees is None else f", {int((program.fees < math.inf).sum())} of them priced"
+        self.write(f"Searching {what} with: {', '.join(searches)}")
+
+    def progress(self, point: Progress, source: str | None) -> None:
         if not self._has_header:
             self._has_header = True
-            self.write(_LINE.format("Time", "Incumbent", "Bound", "Gap"))
+            self.write(_LINE.format("Time", "Incumbent", "Bound", "Gap", "By"))
         gap = percent(relative_gap(point.objective, point.bound))
-        self.write(_LINE.format(f"{point.time:.3f}s", number(point.objective), number(point.bound), gap))
+        self.write(
+            _LINE.format(
+                f"{point.time:.3f}s", number(point.objective), number(point.bound), gap, source or ""
+            )
+        )
 
-    def end(self, result: Result) -> None:
+    def end(self, result: Result, options: Options) -> None:
         self.write(
             f"Status {result.status}: objective {number(result.objective)}, bound {number(result.bound)}, "
             f"gap {percent(result.gap)}"
         )
+        self.write(f"Solution by: {result.found_by or 'none'}. Bound by: {result.bound_by or 'none'}")
+        if advice := advice_on(result, options):
+            self.write(advice)
         self.write(
             f"{result.iterations} iterations in {result.runtime:.3f} s, "
             f"and {result.compile_time:.3f} s to compile or load kernels"

@@ -1,4 +1,4 @@
-"""One thread's time, shared out between its searches and the proof by the work that each has done."""
+"""One thread's time, shared out between its heuristics and its provers by the work that each has done."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,64 +8,63 @@ from ..search.worker import MILLISECOND, Member, Outcome, Prover, Search, Settin
 from .clock import Clock
 
 DEFAULT_WORK = 500 * MILLISECOND  # for each thread
-DEFAULT_PROOF_WORK = 1600 * MILLISECOND  # for the thread that has a proof in reach
-PROOF_SHARE_WHEN_HOPELESS = 0.03  # still enough to lower the bound
-PROOF_SHARE_WHEN_IN_REACH = 0.85
+DEFAULT_PROOF_WORK = 1600 * MILLISECOND  # for a thread that has a proof in reach
+LEAST_SHARE = 0.02  # of the heuristics
 
 
 class Portfolio:
     def __init__(
-        self,
-        members: Sequence[Member],
-        prover: Prover | None,
-        budget: float,
+        self, members: Sequence[tuple[str, Member]], provers: Sequence[tuple[str, Prover]], budget: float,
         work_left: Callable[[int], float],
-    ) -> None:
+    ) -> None:  # fmt: skip
         """It finishes after `budget` work, unless a proof is in reach.
 
         `work_left` tells from the work done how much more a proof could get.
         """
-        self._members, self._prover, self._budget, self._work_left = members, prover, budget, work_left
+        self._members, self._provers, self._budget, self._work_left = members, provers, budget, work_left
         self._charged = [0.0] * len(members)
+        self._credits = [0.0] * len(provers)
         self._total_work = 0
-        self._proof_credit = 0.0
 
     @property
     def brief(self) -> bool:
-        return all(member.brief for member in self._members)
+        return not self._provers and all(member.brief for _, member in self._members)
 
     def run(self, given: Slice) -> Outcome:
-        share = self._proof_share(given.value)
-        if self._prover is not None and share > 0 and self._proof_credit > 0:
-            outcome = self._prover.run(given)._replace(finder=given.finder)
-            self._proof_credit -= outcome.work
+        left = self._work_left(self._total_work)
+        shares = [prover.share(given.value, self._total_work, left) for _, prover in self._provers]
+        asking = [turn for turn, share in enumerate(shares) if share > 0]
+        turn = max(asking, key=self._credits.__getitem__, default=None)
+        searching = min(self._charged, default=math.inf) < math.inf
+        if turn is not None and (self._credits[turn] > 0 or not searching):
+            name, prover = self._provers[turn]
+            outcome = prover.run(given)._replace(finder=given.finder, source=name)
+            self._credits[turn] -= outcome.work
+        elif searching:
+            outcome = self._search(given)
         else:
-            turn = self._charged.index(min(self._charged))
-            member = self._members[turn]
-            outcome = member.worker.run(given)._replace(finder=turn)
-            favoured = given.x is not None and turn == given.finder
-            self._charged[turn] += outcome.work / (member.favour if favoured else 1)
-        self._proof_credit += share * outcome.work
+            return Outcome(finished=True)
+        for turn in asking:
+            self._credits[turn] += shares[turn] / max(1, sum(shares) + LEAST_SHARE) * outcome.work
         self._total_work += outcome.work
-        return outcome._replace(
-            finished=outcome.finished
-            or (self._total_work >= self._budget and share < PROOF_SHARE_WHEN_IN_REACH)
+        return outcome._replace(finished=self._total_work >= self._budget and max(shares, default=0) < 0.5)
+
+    def _search(self, given: Slice) -> Outcome:
+        turn = self._charged.index(min(self._charged))
+        name, member = self._members[turn]
+        outcome = member.worker.run(given)._replace(finder=turn, source=name)
+        favoured = given.solution is not None and turn == given.finder
+        self._charged[turn] += (
+            math.inf if outcome.finished else outcome.work / (member.favour if favoured else 1)
         )
-
-    def _proof_share(self, value: float) -> float:
-        needed = math.inf if self._prover is None else self._prover.work_to_finish(value)
-        if needed == math.inf:
-            return 0.0
-        # A proof is worth little before the search has had time to find the optimum.
-        affordable = min(30 * self._total_work + 20 * MILLISECOND, self._work_left(self._total_work))
-        return PROOF_SHARE_WHEN_IN_REACH if needed <= affordable else PROOF_SHARE_WHEN_HOPELESS
+        return outcome
 
 
-def portfolios(searches: Sequence[Search], setting: Setting, threads: int, clock: Clock) -> list[Portfolio]:
-    """One for each thread. The first also gets the proof."""
+def portfolios(searches: Sequence[Search], setting: Setting, clock: Clock) -> list[Portfolio]:
+    """One for each thread."""
     options = setting.options
-    recipes = [recipe for search in searches for recipe in search.recipes(setting)]
-    prover = next((search.prover(setting) for search in searches if search.prover), None)
+    recipes = [(search.name, recipe) for search in searches for recipe in search.recipes(setting)]
+    provers = [(search.name, search.provers(setting)) for search in searches]
     budget, began = math.inf if options.has_limit or options.single_pass else DEFAULT_WORK, clock.elapsed
 
     def work_left(done: int) -> float:
@@ -76,10 +75,13 @@ def portfolios(searches: Sequence[Search], setting: Setting, threads: int, clock
         # Machines differ sixfold in the work that they do in a second.
         return clock.left * (done + MILLISECOND) / (clock.elapsed - began + 0.001)
 
-    return [
-        Portfolio(
-            [recipe(new_rng(options.seed, thread, place)) for place, recipe in enumerate(recipes)],
-            None if thread else prover, budget, work_left,
+    def portfolio(thread: int) -> Portfolio:
+        members = [
+            (name, recipe(new_rng(options.seed, thread, place)))
+            for place, (name, recipe) in enumerate(recipes)
+        ]
+        return Portfolio(
+            members, [(name, own[thread]) for name, own in provers if thread in own], budget, work_left
         )
-        for thread in range(threads)
-    ]  # fmt: skip
+
+    return list(map(portfolio, range(setting.threads)))

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..options import Options, usable_cores
-from ..problem import Problem, rows_of
-from ..reduce.presolve import Reduction, as_given, presolve
+from ..problem import Problem
+from ..reduce.model import model_of
 from ..reduce.program import Program, Relaxation
 from ..reduce.relax import relax, surrogate
+from ..reduce.restrictions import Relax
 from ..result import Callback, Result, Status
 from ..search.worker import Search, Setting
 from .clock import Clock
@@ -41,55 +42,55 @@ class Run:
         problem, options, clock = self.problem, self.options, self.clock
         clock.limit = np.inf if options.time_limit is None else options.time_limit
         threads = 1 if options.single_pass else options.threads or usable_cores()
-        reduce = as_given if options.as_published else presolve
-        reduction = reduce(problem, rows_of(problem, options.feasibility_tol))
+        model = model_of(problem, options)
         self.log.begin(problem, options, threads)
-        if reduction is None:
+        if model is None:
+            times = clock.elapsed, clock.compile_time
             return Result(
-                problem,
-                options.seed,
-                Status.INFEASIBLE,
-                None,
-                None,
-                None,
-                clock.elapsed,
-                clock.compile_time,
-                0,
-                (),
+                problem, options.seed, Status.INFEASIBLE, None, None, None, *times, 0, (), None, "presolve"
             )
-        self.log.write("Searching {1} binary items in {0} rows".format(*reduction.program.weights.shape))
-        searches = [search for search in self.table if search.applies(reduction, options)]
+        searches = [search for search in self.table if search.applies(model, options)]
+        self.log.searching(model, [search.name for search in searches])
         with clock.compiling():
             load_kernels(searches, self.log.compiling)
-        ledger = Ledger(reduction, options, clock, self.log, self.callback)
+        ledger = Ledger(model, options, clock, self.log, self.callback)
         team = Team(threads, options, ledger, clock)
+        relax_aside = functools.partial(self._relax, ledger, team)
         with team.at_work():
             ledger.start_from(self.start)
-            self._search(reduction, searches, ledger, team)
-            ledger.offer(np.zeros(len(reduction.free), np.uint8))  # in case there was no time for more
+            lp = self._open(model.program, searches, ledger, relax_aside) if model.program else None
+            if not ledger.status:
+                setting = Setting(
+                    model, lp, options, threads, relax_aside, team.halt, lambda: clock.left,
+                    team.ends.callback, self.log.write,
+                )  # fmt: skip
+                team.search(portfolios(searches, setting, clock))
+            if model.program and ledger.solution is None:  # there may have been no time for more
+                ledger.offer(np.zeros(len(model.program.profits), np.uint8), "presolve")
         self.neighbours = team.neighbours
         return ledger.result()
 
-    def _search(self, reduction: Reduction, searches: list[Search], ledger: Ledger, team: Team) -> None:
-        program, options = reduction.program, self.options
-        relax_aside = functools.partial(self._relax, ledger, team)
+    def _open(
+        self, program: Program, searches: list[Search], ledger: Ledger, by_lp: Relax
+    ) -> Relaxation | None:
+        """A quick bound and then the LP's, each with the first solutions that its duals give."""
+        steps: dict[str, Relax] = {"surrogate row": surrogate}
         # The LP can take longer than a whole single pass.
-        quick = options.single_pass and options.rel_gap is None
-        for relax_step in (surrogate,) if quick or not program.weights.nnz else (surrogate, relax_aside):
-            relaxation = relax_step(program)
-            ledger.tighten(-np.inf if relaxation is None else relaxation.bound)
+        if program.weights.nnz and not (self.options.single_pass and self.options.rel_gap is None):
+            steps["LP"] = by_lp
+        for name, step in steps.items():
+            relaxation = step(program)
+            ledger.tighten(-np.inf if relaxation is None else relaxation.bound, name)
             if relaxation is None:
-                return
+                break
             for search in searches:
-                ledger.offer(search.construct(program, relaxation.duals))
+                ledger.offer(search.construct(program, relaxation.duals), search.name)
             if not len(program.profits):  # so there is one candidate
-                ledger.offer(np.zeros(0, np.uint8))
-                ledger.tighten(-np.inf)
+                ledger.offer(np.zeros(0, np.uint8), "presolve")
+                ledger.tighten(-np.inf, "presolve")
             if ledger.status:
-                return
-        assert relaxation is not None
-        setting = Setting(reduction, relaxation, options, relax_aside, team.halt)
-        team.search(portfolios(searches, setting, team.threads, self.clock))
+                break
+        return relaxation
 
     def _relax(self, ledger: Ledger, team: Team, program: Program) -> Relaxation | None:
         reserve = (1 - RELAXATION_SHARE) * self.clock.left if self.clock.limit < np.inf else 0.0

@@ -1,15 +1,19 @@
 """The one table of searches. A run uses, in this order, each that says it applies."""
 
+from ..exact.highs import HIGHS
 from ..exact.prover import ENUMERATION
 from ..search.chains import CHAINS
 from ..search.classic import CLASSIC
 from ..search.core import CORE
+from ..search.decomposition import DECOMPOSITION
 from ..search.greedy import GREEDY
 
 SEARCHES = (
     GREEDY,
     CORE,
     CHAINS,
+    DECOMPOSITION,
     CLASSIC,
     ENUMERATION,
+    HIGHS,
 )

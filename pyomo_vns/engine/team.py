@@ -4,7 +4,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar
 
 from ..kernel.halt import new_halt
@@ -25,6 +25,7 @@ class Team:
         self.threads, self._pool = threads, Threads(threads)
         self.halt = new_halt()
         self.neighbours = 0
+        self.ends = ExitStack()  # what the searches ask to have done when the run ends
 
     @contextmanager
     def at_work(self) -> Iterator[None]:
@@ -45,6 +46,7 @@ class Team:
         finally:
             self.halt[0] = 1
             self._pool.shutdown()
+            self.ends.close()
             if ours:
                 signal.signal(signal.SIGINT, before)
 
@@ -57,8 +59,7 @@ class Team:
         outcome = Outcome()
         while not (outcome.finished or self._ledger.status):
             outcome = worker.run(Slice(self._ledger.x, self._ledger.value, SLICE_WORK, UNLIMITED))
-            self._ledger.offer(outcome.x)
-            self._ledger.iterations += outcome.iterations
+            self._ledger.enter(outcome)
 
     def search(self, workers: Sequence[Portfolio]) -> None:
         """Search until the ledger has a reason to stop, or each worker has finished.
@@ -69,7 +70,6 @@ class Team:
             self._search_here(workers[0])
             return
         ledger = self._ledger
-        in_step = self._options.max_iterations is not None or self._options.time_limit is None
         work_done, idle, finder = dict.fromkeys(workers, 0), list(workers), 0
         running: dict[Future[Outcome], Portfolio] = {}
         while idle or running:
@@ -79,15 +79,13 @@ class Team:
             for worker, iterations in zip(idle, self._iteration_shares(len(idle)), strict=True):
                 # Short slices at first, so that an easy problem ends at once.
                 work = min(SLICE_WORK, MILLISECOND // 2 + work_done[worker] // 4)
-                given = Slice(ledger.x, ledger.value, work, iterations, finder)
+                given = Slice(ledger.x, ledger.value, work, iterations, finder, ledger.solution)
                 running[self._pool.submit(worker.run, given)] = worker
             idle = []
-            for future in self._finished(list(running), in_step):
+            for future in self._finished(list(running), self._options.repeatable):
                 worker, outcome = running.pop(future), future.result()
-                if ledger.offer(outcome.x):
+                if ledger.enter(outcome):
                     finder = outcome.finder
-                ledger.tighten(outcome.bound)
-                ledger.iterations += outcome.iterations
                 self.neighbours += outcome.neighbours
                 work_done[worker] += outcome.work
                 if not outcome.finished:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..reduce.program import Program, Relaxation
-from ..search.worker import MILLISECOND, Outcome, Search, Slice
+from ..search.worker import MILLISECOND, Outcome, Search, Slice, on_program
 from .enumeration import EXHAUSTED, FOUND, NODE_WORK, Tree, enumerate_flips, plant
 
 LARGEST_TREE = 400_000  # items x rows
@@ -35,6 +35,12 @@ class Enumerator:
         self._finished: Pass | None = None  # the last that ended
         self._abandoned = Pass(math.inf, 0.0)  # the last that was given up
         self._exponent = LEAST_EXPONENT
+
+    def share(self, value: float, done: int, left: float) -> float:
+        needed = self.work_to_finish(value)
+        return (
+            0.0 if needed == math.inf else 0.85 if needed <= min(30 * done + 20 * MILLISECOND, left) else 0.03
+        )
 
     def work_to_finish(self, value: float) -> float:
         """An estimate of the work left to prove that nothing beats `value`; inf if the tree is too large."""
@@ -109,6 +115,6 @@ class Enumerator:
 
 ENUMERATION = Search(
     "enumeration",
-    lambda _, options: not options.as_published,
-    prover=lambda setting: Enumerator(setting.reduction.program, setting.relaxation),
+    on_program(lambda program: program.fees is None),
+    provers=lambda setting: {setting.threads - 1: Enumerator(setting.reduction.program, setting.relaxation)},
 )

@@ -69,10 +69,7 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
         if domain in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
             raise fault(path, None, f"{name!r} is semi-continuous; model it with a binary and two rows")
     integer = np.array([kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False])
-    usable = np.isfinite(upper - lower) & (integer | ((lower == upper) & (lower == lower.round())))
-    if not usable.all():
-        name = names[int(np.argmin(usable))]
-        raise fault(path, None, f"expected binary or bounded integer variables, but {name!r} is neither")
+    integer = integer | ((lower == upper) & (lower == lower.round()))
     matrix, profits, weights = lp.a_matrix_, np.array(lp.col_cost_), np.array(lp.a_matrix_.value_)
     if kind == "lp":
         profits, weights = _as_typed(text, profits, weights)
@@ -83,8 +80,9 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
         "demands": lp.row_lower_,
         "sense": "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min",
         "constant": lp.offset_,
-        "lower": np.ceil(lower),
-        "upper": np.floor(upper),
+        "lower": np.where(integer, np.ceil(lower), lower),
+        "upper": np.where(integer, np.floor(upper), upper),
+        "integer": integer,
         "item_names": names,
         "row_names": list(lp.row_names_) or None,
     }

@@ -11,12 +11,20 @@ from ..problem import Problem
 def build_model(problem: Problem) -> pyo.ConcreteModel:
     """A model with variables `x[0..n-1]`, the objective `profit` and a constraint `rows[i]` for each row."""
     model = pyo.ConcreteModel(name=problem.name or "knapsack")
-    ranges = list(zip(map(int, problem.lower), map(int, problem.upper), strict=True))
-    model.x = pyo.Var(
-        range(problem.n),
-        domain=lambda _, item: pyo.Binary if ranges[item] == (0, 1) else pyo.Integers,
-        bounds=lambda _, item: ranges[item],
+    lower, upper = (
+        [
+            None if math.isinf(bound) else int(bound) if bound.is_integer() else bound
+            for bound in bounds.tolist()
+        ]
+        for bounds in (problem.lower, problem.upper)
     )
+
+    def domain(_: pyo.ConcreteModel, item: int) -> object:
+        if not problem.integer[item]:
+            return pyo.Reals
+        return pyo.Binary if (lower[item], upper[item]) == (0, 1) else pyo.Integers
+
+    model.x = pyo.Var(range(problem.n), domain=domain, bounds=lambda _, item: (lower[item], upper[item]))
     x = list(model.x.values())
 
     def linear(items: list[int], coefficients: list[float]) -> LinearExpression:

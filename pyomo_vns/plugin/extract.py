@@ -1,12 +1,13 @@
 """From a Pyomo model to a Problem. The model is only read, and whatever cannot be solved is refused."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from pyomo.core.base import Block, Constraint, Expression, Objective, Suffix, Var, maximize
+from pyomo.core.base import Block, Constraint, Expression, Objective, Piecewise, Suffix, Var, maximize
 from pyomo.core.base.block import BlockData
 from pyomo.core.expr import NegationExpression, SumExpression
 from pyomo.core.expr.numvalue import native_numeric_types, value
@@ -33,6 +34,7 @@ class Extraction:
     problem: Problem
     variables: list[Any]  # of the model, for each item of the problem
     objective: Any | None
+    constraints: Sequence[Any] = ()  # for each row
 
     def current_values(self) -> np.ndarray:
         """The variables' values as a start. One with no value counts as the allowed value nearest to 0."""
@@ -41,7 +43,7 @@ class Extraction:
         )
         x = np.where(np.isnan(x), np.clip(0, self.problem.lower, self.problem.upper), x)
         # A MIP solver leaves values such as 0.9999999.
-        return np.where(np.abs(x - x.round()) <= 1e-5, x.round(), x)
+        return np.where(self.problem.integer & (np.abs(x - x.round()) <= 1e-5), x.round(), x)
 
 
 def extract(model: Any) -> Extraction:
@@ -63,7 +65,7 @@ def extract(model: Any) -> Extraction:
         ends.append(len(terms.variables))
         bounds.append((lower, upper))
     variables, matrix = _as_matrix(terms, ends, [objective, *constraints])
-    ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 2)
+    ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 3)
     try:
         limits = exact_floats(bounds, "a constraint's bound").reshape(-1, 2)
         written = Written(matrix[1:], limits[:, 0], limits[:, 1], _precisions(terms, ends[1]))
@@ -78,6 +80,7 @@ def extract(model: Any) -> Extraction:
             constant=profits[-1],
             lower=ranges[:, 0],
             upper=ranges[:, 1],
+            integer=ranges[:, 2],
             name=model.name,
             row_names=[constraint.name for constraint in constraints],
         )
@@ -86,7 +89,7 @@ def extract(model: Any) -> Extraction:
     if terms.single or written.terms.nnz != problem.weights.nnz:
         problem._written = tuple(written)
     problem._exact_profits = exact_profits
-    return Extraction(problem, variables, objective)
+    return Extraction(problem, variables, objective, constraints)
 
 
 def _read(terms: Terms, component: Any, expression: Any) -> None:
@@ -175,7 +178,7 @@ def _require_supported(model: Any) -> None:
         )
     if not model.active:
         raise IncompatibleModelError(f"Block '{model.name}' is deactivated. Activate it.")
-    valid = {Block, Constraint, Expression, Objective, Suffix, Var}
+    valid = {Block, Constraint, Expression, Objective, Piecewise, Suffix, Var}
     for ctype, components in categorize_valid_components(model, active=True, valid=valid)[1].items():
         remedy = _REMEDIES.get(ctype.__name__, "Reformulate it as linear constraints, or deactivate it")
         raise _refusal(components[0], f"is not supported by vns_mkp. {remedy}")
@@ -206,17 +209,16 @@ def _is_number(bound: Any) -> bool:
     return bound is None or type(bound) in native_numeric_types or not bound.is_expression_type()
 
 
-def _range(variable: Any) -> tuple[int, int]:
+def _range(variable: Any) -> tuple[float, float, bool]:
+    """Its bounds, and whether it is an integer."""
     try:
         lower, upper = variable.bounds
     except ValueError as error:
         raise _refusal(variable, f"has a bound that is not a number: {error}") from None
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    if variable.is_continuous():
+        return lower, upper, False
     if not variable.is_integer():
-        raise _refusal(
-            variable,
-            "is continuous, or has a domain with gaps. Make it Binary or bounded Integers, or fix it",
-        )
-    if lower is None or upper is None:
-        raise _refusal(variable, "is an integer without bounds. Give it a lower and an upper bound")
+        raise _refusal(variable, "has a domain with gaps. Make it Binary, Integers or Reals, or fix it")
     # A computed bound such as 0.3 / 0.1 is meant to be whole.
-    return math.ceil(lower - 1e-9), math.floor(upper + 1e-9)
+    return np.ceil(lower - 1e-9), np.floor(upper + 1e-9), True

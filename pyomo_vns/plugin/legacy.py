@@ -6,28 +6,23 @@ from typing import Any
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.opt import SolverResults
 
-from .results import legacy_results, load_legacy
+from .results import ONLY_LP_SUFFIXES, legacy_results, load_legacy
 from .solver import NAME, VnsMkp, canonical, timed
-
-# These steer the files of solvers that run as programs. This one writes none.
-_FILE_KEYWORDS = ("keepfiles", "solnfile", "solver_io", "file_determinism", "io_options")
 
 
 class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
     """Pyomo's own wrapper lets options leak between calls and rejects several usual keywords."""
 
     def __init__(self, **keywords: Any) -> None:
-        keywords.pop("solver_io", None)
         super().__init__(**canonical(keywords))
 
     def solve(self, model: Any, **keywords: Any) -> SolverResults:
-        for name in _FILE_KEYWORDS:
-            keywords.pop(name, None)
-        if suffixes := keywords.pop("suffixes", None):
-            logging.getLogger("pyomo_vns").warning("vns_mkp returns no suffixes, so none of %s.", suffixes)
+        suffixes = keywords.pop("suffixes", None) or ()
         if text := keywords.pop("options_string", None):
             keywords["options"] = canonical(keywords.get("options") or {}) | canonical(text)
         config, extraction, result, _, timer = self._call(model, keywords)
+        if missing := [name for name in suffixes if result.duals is None or name not in ("dual", "rc")]:
+            logging.getLogger("pyomo_vns").warning("There are no suffixes %s: %s.", missing, ONLY_LP_SUFFIXES)
         results = legacy_results(extraction, result, NAME, config.symbolic_solver_labels)
         if config.load_solutions:
             with timed(timer, "load solution"):

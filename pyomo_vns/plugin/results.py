@@ -12,10 +12,12 @@ from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, 
 from pyomo.core.base import Suffix, SymbolMap, maximize, minimize
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
+from ..problem import amounts_of
 from ..result import Result, Status
 from .extract import Extraction
 
 logger = logging.getLogger("pyomo_vns")
+ONLY_LP_SUFFIXES = "vns_mkp fills only dual and rc, for a model with no integer variable"
 
 # convergenceCriteriaSatisfied reads as "optimal" all over Pyomo, so it is kept for proofs.
 _CONDITIONS = {
@@ -26,12 +28,14 @@ _CONDITIONS = {
     Status.TARGET: (current.TerminationCondition.objectiveLimit, TerminationCondition.minFunctionValue),
     Status.GAP_LIMIT: (current.TerminationCondition.objectiveLimit, TerminationCondition.feasible),
     Status.INTERRUPTED: (current.TerminationCondition.interrupted, TerminationCondition.userInterrupt),
+    Status.UNBOUNDED: (current.TerminationCondition.unbounded, TerminationCondition.unbounded),
 }
 
 
 class Loader(SolutionLoader):
     def __init__(self, model: Any, extraction: Extraction, result: Result) -> None:
         self._model, self._variables, self._x = model, extraction.variables, result.x
+        self._constraints, self._result = extraction.constraints, result
 
     def get_number_of_solutions(self) -> int:
         return int(self._x is not None)
@@ -39,22 +43,38 @@ class Loader(SolutionLoader):
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
         if self._x is None:
             raise NoSolutionError
-        values = ComponentMap(zip(self._variables, self._x.tolist(), strict=True))
+        values = ComponentMap(zip(self._variables, amounts_of(self._result.problem, self._x), strict=True))
         if vars_to_load is None:
             return values
         return ComponentMap((variable, values.get(variable, variable.value)) for variable in vars_to_load)
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
-        raise NoDualsError("An integer program has no duals.")
+        if self._result.duals is None:
+            raise NoDualsError("Only the optimum of a model with no integer variable has duals.")
+        duals = dict(zip(self._constraints, self._result.duals.tolist(), strict=True))
+        return duals if cons_to_load is None else {row: duals[row] for row in cons_to_load}
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
-        raise NoReducedCostsError("An integer program has no reduced costs.")
+        if self._result.reduced_costs is None:
+            raise NoReducedCostsError(
+                "Only the optimum of a model with no integer variable has reduced costs."
+            )
+        costs = ComponentMap(zip(self._variables, self._result.reduced_costs.tolist(), strict=True))
+        return (
+            costs
+            if vars_to_load is None
+            else ComponentMap((item, costs.get(item, 0.0)) for item in vars_to_load)
+        )
 
     def load_import_suffixes(self) -> None:
+        sources: dict[str, Any] = {"dual": self.get_duals, "rc": self.get_reduced_costs}
         for suffix in self._model.component_objects(Suffix, active=True):
             if suffix.import_enabled():
                 suffix.clear()
-                logger.warning("Suffix '%s' stays empty: vns_mkp returns no suffixes.", suffix.name)
+                if suffix.local_name in sources and self._result.duals is not None:
+                    suffix.update(sources[suffix.local_name]())
+                else:
+                    logger.warning("Suffix '%s' stays empty: %s.", suffix.name, ONLY_LP_SUFFIXES)
 
 
 class _LegacyResults(SolverResults):
@@ -70,8 +90,8 @@ class _LegacyResults(SolverResults):
 
 def warn_of_no_solution(result: Result) -> None:
     reason = (
-        "the model is infeasible"
-        if result.status is Status.INFEASIBLE
+        f"the model is {result.status}"
+        if result.status in (Status.INFEASIBLE, Status.UNBOUNDED)
         else f"none was found ({result.status})"
     )
     logger.warning("vns_mkp loaded no solution: %s.", reason)
@@ -89,6 +109,7 @@ def current_results(model: Any, extraction: Extraction, result: Result) -> curre
     results.solution_loader = Loader(model, extraction, result)
     results.timing_info.compile_time = result.compile_time
     results.extra_info.iterations = result.iterations
+    results.extra_info.found_by, results.extra_info.bound_by = result.found_by, result.bound_by
     return results
 
 
@@ -100,20 +121,22 @@ def legacy_results(
     results.solver.name = name
     results.solver.status = SolverStatus.warning if result.x is None else SolverStatus.ok
     results.solver.termination_condition = _CONDITIONS[result.status][1]
-    none_found = result.x is None and result.status is not Status.INFEASIBLE
+    none_found = result.x is None and result.bound is not None
     results.solver.termination_message = result.status.value + ("; no solution found" if none_found else "")
     results.solver.wallclock_time = results.solver.time = result.runtime
     results.solver.compile_time = result.compile_time
     results.solver.iterations = result.iterations
+    results.solver.found_by, results.solver.bound_by = result.found_by, result.bound_by
 
-    binaries = int(((problem.lower >= 0) & (problem.upper <= 1)).sum())
+    binaries = int((problem.integer & (problem.lower >= 0) & (problem.upper <= 1)).sum())
     results.problem.name = problem.name
     results.problem.sense = maximize if problem.sense == "max" else minimize
     results.problem.number_of_objectives = int(extraction.objective is not None)
     results.problem.number_of_constraints = problem.m
-    results.problem.number_of_variables = results.problem.number_of_integer_variables = problem.n
+    results.problem.number_of_variables = problem.n
+    results.problem.number_of_integer_variables = int(problem.integer.sum())
     results.problem.number_of_binary_variables = binaries
-    results.problem.number_of_continuous_variables = 0
+    results.problem.number_of_continuous_variables = int((~problem.integer).sum())
     results.problem.number_of_nonzeros = int(problem.weights.nnz)
     lower, upper = (result.objective, result.bound)[:: 1 if problem.sense == "max" else -1]
     results.problem.lower_bound = -math.inf if lower is None else lower
@@ -126,7 +149,17 @@ def legacy_results(
     solution.gap = abs(result.bound - result.objective)
     labels = [variable.name if labelled else f"x{item}" for item, variable in enumerate(extraction.variables)]
     symbols.addSymbols(zip(extraction.variables, labels, strict=True))
-    solution.variable.update(zip(labels, ({"Value": amount} for amount in result.x.tolist()), strict=True))
+    solution.variable.update(
+        zip(labels, ({"Value": amount} for amount in amounts_of(problem, result.x)), strict=True)
+    )
+    if result.duals is not None and result.reduced_costs is not None:
+        names = [row.name if labelled else f"c{index}" for index, row in enumerate(extraction.constraints)]
+        symbols.addSymbols(zip(extraction.constraints, names, strict=True))
+        solution.constraint.update(
+            zip(names, ({"Dual": dual} for dual in result.duals.tolist()), strict=True)
+        )
+        for label, cost in zip(labels, result.reduced_costs.tolist(), strict=True):
+            solution.variable[label]["Rc"] = cost
     if extraction.objective is not None:
         label = extraction.objective.name if labelled else "objective"
         symbols.addSymbol(extraction.objective, label)

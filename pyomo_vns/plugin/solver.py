@@ -18,16 +18,19 @@ from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.core.staleflag import StaleFlagManager
 
 from ..engine.clock import Clock
-from ..options import OPTION_NAMES, Domain, Options, require_known
+from ..options import ALIASES, OPTION_NAMES, Domain, Options, require_known
+from ..problem import amounts_of
 from ..result import Incumbent, Result, Status
-from ..solve import solve_on_clock
+from ..solve import advise, solve_on_clock
 from ..version import __version__
 from .extract import Extraction, extract
 from .results import current_results, warn_of_no_solution
 
 NAME = "vns_mkp"
 LOAD_SECONDS = 1e-5  # set aside from the time limit, for each variable that Pyomo will load
-_ALIASES = {"timelimit": "time_limit", "warmstart_discrete_vars": "warmstart", "options": "solver_options"}
+_ALIASES = {**ALIASES, "warmstart_discrete_vars": "warmstart", "options": "solver_options"}
+# These steer solvers that run as programs, and their files. This one has neither.
+_IGNORED = ("executable", "keepfiles", "solnfile", "solver_io", "file_determinism", "io_options", "validate")
 
 
 def _check_of(name: str, domain: Domain) -> Callable[[Any], Any]:
@@ -60,9 +63,12 @@ class Call(NamedTuple):
 
 
 class VnsMkp(SolverBase):
-    """Variable neighbourhood search for multidimensional knapsacks and other bounded integer programs."""
+    """Variable neighbourhood search for multidimensional knapsacks and other linear models."""
 
     CONFIG = _configuration()
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**canonical(keywords))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "VnsMkp":
         """The same settings in a new solver. Streams and callbacks are shared."""
@@ -111,7 +117,9 @@ class VnsMkp(SolverBase):
         clock.reserved = LOAD_SECONDS * extraction.problem.n
 
         def callback(incumbent: Incumbent) -> object:
-            values = ComponentMap(zip(extraction.variables, incumbent.x.tolist(), strict=True))
+            values = ComponentMap(
+                zip(extraction.variables, amounts_of(extraction.problem, incumbent.x), strict=True)
+            )
             return config.callback(incumbent._replace(x=values))
 
         start = extraction.current_values() if config.warmstart else None
@@ -120,6 +128,8 @@ class VnsMkp(SolverBase):
                 extraction.problem, options, clock, start, config.callback and callback,
                 [*config.tee, log], config.logfile,
             )  # fmt: skip
+        if not config.tee:
+            advise(result, options)
         if config.report_timing:
             print(f"{extraction_time:8.3f} seconds required to read the model")
             print(f"{result.compile_time:8.3f} seconds required to compile or load kernels")
@@ -149,7 +159,11 @@ def canonical(settings: Any) -> dict[str, Any]:
         if not all(equals for _, equals, _ in pairs):
             raise ValueError(f"options must be written as name=value, not {settings!r}")
         settings = {name.strip("'\""): value.strip("'\"") for name, _, value in pairs}
-    return {_ALIASES.get(name, name): value for name, value in settings.items() if value is not None}
+    return {
+        _ALIASES.get(name, name): value
+        for name, value in settings.items()
+        if value is not None and name not in _IGNORED
+    }
 
 
 @contextmanager

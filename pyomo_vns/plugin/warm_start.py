@@ -5,24 +5,26 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pyomo.opt import SolverResults
 
 from ..engine.clock import Clock
 from ..options import NON_NEGATIVE, Options
-from ..problem import is_solution, rows_of
-from ..reduce.objective import exact_gain
-from ..reduce.scaling import Scaled, scaled_for_mip
+from ..problem import amounts_of, tidied
+from ..reduce.objective import is_better
 from ..result import Result, Status
-from ..rows import Rows
 from ..solve import solve_on_clock
+from ..threads import aside
 from .build import build_model
 from .extract import Extraction, extract
 from .mip_solvers import MipOutcome, mip_solver, name_of
 from .results import legacy_results, load_legacy
 from .solver import NAME
+
+if TYPE_CHECKING:
+    from ..reduce.model import Model
 
 HANDOVER = 5  # about how many times longer than our extraction Pyomo takes to pass a model to a MIP solver
 
@@ -48,7 +50,7 @@ def warm_start(
     first = (
         min(1, total / 2) if heuristic_time is None else NON_NEGATIVE.check("heuristic_time", heuristic_time)
     )
-    heuristic_options = Options.parse({**options, "time_limit": min(first, total)})
+    heuristic_options = Options.parse({"highs_assist": False, **options, "time_limit": min(first, total)})
     solve_mip = mip_solver(solver)
     began = clock.elapsed
     extraction = extract(model)
@@ -57,22 +59,23 @@ def warm_start(
     result = solve_on_clock(
         extraction.problem, heuristic_options, clock, extraction.current_values(), None, streams, None
     )
-    rows = rows_of(result.problem, heuristic_options.feasibility_tol)
-    fixed: list[int] = []
-    if fix_by_reduced_cost and result.x is not None:
-        from ..reduce.fixing import settled_items  # imports numba
+    from ..reduce.fixing import settled_items  # these import numba
+    from ..reduce.model import model_of
 
-        fixed = settled_items(result.problem, rows, result.x, lambda: (total - clock.elapsed) / 4)
-    wanted = result.problem.n and result.status not in (Status.INFEASIBLE, Status.INTERRUPTED)
-    if wanted and total - clock.elapsed > handover:
-        scaled, given, view = scaled_for_mip(result.problem, rows), model, extraction
+    ended = result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INTERRUPTED)
+    forms = None if ended or not result.problem.n else model_of(result.problem, heuristic_options)
+    if forms is not None and total - clock.elapsed > handover:
+        fixed: list[int] = []
+        if fix_by_reduced_cost and result.x is not None:
+            fixed = settled_items(forms, result.x, lambda: (total - clock.elapsed) / 4)
+        scaled, given, view = forms.for_mip, model, extraction
         if scaled.problem is not result.problem:
             given = build_model(scaled.problem)
             view = Extraction(scaled.problem, list(given.x.values()), given.profit)
         seconds = None if time_limit is None else max(total - clock.elapsed - handover, 0.001)
         with _started(view, result.x, fixed):
             outcome = solve_mip(given, view.objective, seconds, tee)
-            result = _combine(result, rows, scaled, view.current_values(), outcome)
+            result = _combine(result, forms, view.current_values(), outcome, name_of(solver))
     result = dataclasses.replace(result, runtime=clock.elapsed)
     results = legacy_results(extraction, result, f"{NAME}+{name_of(solver)}")
     load_legacy(model, extraction, result, results)
@@ -84,9 +87,9 @@ def _started(extraction: Extraction, x: np.ndarray | None, fixed: list[int]) -> 
     """The model with the start in its variables. Afterwards it is as it was."""
     variables, problem = extraction.variables, extraction.problem
     before = [variable.value for variable in variables]
-    start = np.clip(0, problem.lower, problem.upper).astype(int) if x is None else x
+    start = tidied(problem, np.zeros(problem.n)) if x is None else x
     try:
-        for variable, amount in zip(variables, start.tolist(), strict=True):
+        for variable, amount in zip(variables, amounts_of(problem, start), strict=True):
             variable.set_value(amount, skip_validation=True)
         if len(fixed) < len(variables):  # some solvers reject a model with no free variable
             for item in fixed:
@@ -98,19 +101,27 @@ def _started(extraction: Extraction, x: np.ndarray | None, fixed: list[int]) -> 
             variable.set_value(amount, skip_validation=True)
 
 
-def _combine(heuristic: Result, rows: Rows, scaled: Scaled, x: np.ndarray, outcome: MipOutcome) -> Result:
+def _combine(heuristic: Result, forms: "Model", x: np.ndarray, outcome: MipOutcome, name: str) -> Result:
     """The better solution and the tighter bound. The MIP solver's solution must pass our own check."""
-    result, problem = heuristic, heuristic.problem
+    from ..reduce.mip import Completion
+
+    result, problem, scaled = heuristic, heuristic.problem, forms.for_mip
+    if result.status is Status.OPTIMAL:
+        return result
     sign = 1 if problem.sense == "max" else -1
-    if is_solution(problem, rows, x) and (result.x is None or exact_gain(problem, x, result.x) > 0):
-        result = dataclasses.replace(result, x=x.astype(np.int64), objective=problem.objective(x))
+    found = aside(lambda: Completion(scaled, lambda: 1).checked(x, forms.accepts))
+    if found is not None and is_better(problem, found, result.x):
+        result = dataclasses.replace(result, x=found, objective=problem.objective(found), found_by=name)
     limit = Status.TIME_LIMIT if outcome.timed_out else Status.GAP_LIMIT
-    if result.objective is None and outcome.infeasible:
-        return dataclasses.replace(result, status=Status.INFEASIBLE, bound=None)
+    if result.objective is None and outcome.infeasible and scaled.trusted:
+        return dataclasses.replace(result, status=Status.INFEASIBLE, bound=None, bound_by=name)
     if result.objective is None or result.bound is None:
         return dataclasses.replace(result, status=limit if outcome.timed_out else result.status)
     believed = scaled.believed(outcome.bound, result.x)
-    if heuristic.status is Status.OPTIMAL or (believed == result.objective):
-        return dataclasses.replace(result, status=Status.OPTIMAL, bound=result.objective)
-    bound = result.bound if believed is None else sign * min(sign * result.bound, sign * believed)
-    return dataclasses.replace(result, status=limit, bound=sign * max(sign * bound, sign * result.objective))
+    if believed == result.objective:
+        return dataclasses.replace(result, status=Status.OPTIMAL, bound=believed, bound_by=name)
+    if believed is not None and sign * believed < sign * result.bound:
+        return dataclasses.replace(result, status=limit, bound=believed, bound_by=name)
+    return dataclasses.replace(
+        result, status=limit, bound=sign * max(sign * result.bound, sign * result.objective)
+    )

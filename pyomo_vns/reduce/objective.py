@@ -35,7 +35,16 @@ def in_units(problem: Problem, items: np.ndarray, sizes: Any) -> Units:
     return Units(1.0, profits * sizes, False)
 
 
-def exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:
+def is_better(problem: Problem, x: np.ndarray, other: np.ndarray | None) -> bool:
+    if other is None:
+        return True
+    changes = problem.profits * (x - other) * (1 if problem.sense == "max" else -1)
+    if abs(changes.sum()) > 1e-12 * np.abs(changes).sum():
+        return bool(changes.sum() > 0)
+    return _exact_gain(problem, x, other) > 0
+
+
+def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:
     """By how much x is better than another solution."""
     exact, changed = dict(problem._exact_profits), np.flatnonzero(x != other).tolist()
     gain = Fraction(0)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..errors import IncompatibleModelError
 from ..numeric import EPSILON, by_entry, row_sums, with_entries
-from ..problem import Problem, is_solution
+from ..problem import Problem
 from ..rows import Rows
 from .objective import in_units
 from .program import Program
@@ -29,6 +29,7 @@ class Bits(NamedTuple):
 class Reduction:
     problem: Problem
     rows: Rows
+    fees: np.ndarray | None  # by row of the problem, as in `Program`
     program: Program
     bits: Bits
     settled: np.ndarray  # by bit: its value if presolve fixed it, else 0
@@ -44,10 +45,6 @@ class Reduction:
 
     def restore(self, x: np.ndarray) -> np.ndarray:
         return self.amounts(x).astype(np.int64)
-
-    def accepts(self, x: np.ndarray) -> bool:
-        """Whether x is a solution of the problem."""
-        return is_solution(self.problem, self.rows, x)
 
     def reduce(self, x: np.ndarray) -> np.ndarray:
         """The program's solution for a feasible x. Where presolve overrules x, the result is no worse."""
@@ -72,6 +69,7 @@ class Limits(NamedTuple):
     whole: np.ndarray
     rest: np.ndarray
     noise: np.ndarray
+    fee: np.ndarray
 
     def room_beside(self, loads: np.ndarray) -> np.ndarray:
         """What the capacities leave beside some numbers that stand in the places of the weights."""
@@ -96,16 +94,16 @@ def as_given(problem: Problem, rows: Rows) -> Reduction:
         )
     items = np.arange(problem.n)
     sides = rows.sides(problem.lower, problem.upper)
-    limits = Limits(*sides[:4]).of_rows(sides.sign > 0)
+    limits = Limits(*sides[:4], np.full(len(sides.row), np.inf)).of_rows(sides.sign > 0)
     whole = in_units(problem, items, 1.0).whole and bool((problem.profits % 1 == 0).all())
     step = 1.0 if whole else LEAST_STEP * problem.profits.sum()
     capacities = _for_kernels(limits.weights, limits.whole + limits.rest + limits.noise, limits.noise)
     program = Program(problem.profits.copy(), limits.weights, capacities, step, whole)
     bits, settled = Bits(items, np.ones(problem.n)), np.zeros(problem.n, np.uint8)
-    return Reduction(problem, rows, program, bits, settled, items, 1.0, problem.constant)
+    return Reduction(problem, rows, None, program, bits, settled, items, 1.0, problem.constant)
 
 
-def presolve(problem: Problem, rows: Rows) -> Reduction | None:
+def presolve(problem: Problem, rows: Rows, fees: np.ndarray | None = None) -> Reduction | None:
     """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution.
 
     The program admits every point that the rows accept, and within their noise some that they reject.
@@ -116,12 +114,13 @@ def presolve(problem: Problem, rows: Rows) -> Reduction | None:
     bits = _bits(problem)
     sign = 1.0 if problem.sense == "max" else -1.0
     gains = sign * problem.profits[bits.variable]
-    limits, unsure = _over_bits(problem, rows, bits)
+    limits, unsure = _over_bits(problem, rows, fees, bits)
     settled, free = np.zeros(len(gains), np.uint8), np.arange(len(gains))
     for round_ in range(ROUNDS + 1):
         limits = limits.of_rows(limits.room_beside(np.maximum(limits.weights.data, 0)) < limits.noise)
         weights = limits.weights
         room = limits.room_beside(np.minimum(weights.data, 0)) + limits.noise
+        room[np.isfinite(limits.fee)] = np.inf
         zero, one = _forced(weights, room * (1 + 2 * EPSILON * (limits.noise > 0)))
         if (room < 0).any() or (zero & one).any():
             return None
@@ -135,10 +134,21 @@ def presolve(problem: Problem, rows: Rows) -> Reduction | None:
         limits = limits.less(weights.data * one[weights.indices])._replace(weights=weights[:, keep])
         free = free[keep]
     unit, multiples, whole = in_units(problem, bits.variable[free], bits.size[free])
-    step = 1.0 if whole else LEAST_STEP * np.abs(multiples).sum()
+    weights, capacities, fee = _tightened(limits)
+    size, priced = np.abs(multiples).sum(), np.isfinite(fee)
+    if priced.any():
+        whole, fee = False, fee / unit
+        size += fee[priced] @ (row_sums(weights, np.abs(weights.data)) + np.abs(capacities))[priced]
     offset = problem.objective(problem.lower + np.bincount(bits.variable, settled * bits.size, problem.n))
-    program = Program(sign * multiples, *_tightened(limits), step, whole)
-    return Reduction(problem, rows, program, bits, settled, free, sign * unit, offset)
+    program = Program(
+        sign * multiples,
+        weights,
+        capacities,
+        1.0 if whole else LEAST_STEP * size,
+        whole,
+        fee if priced.any() else None,
+    )
+    return Reduction(problem, rows, fees, program, bits, settled, free, sign * unit, offset)
 
 
 def _bits(problem: Problem) -> Bits:
@@ -150,10 +160,13 @@ def _bits(problem: Problem) -> Bits:
     return Bits(variable, np.minimum(power, span[variable] - power + 1))
 
 
-def _over_bits(problem: Problem, rows: Rows, bits: Bits) -> tuple[Limits, np.ndarray]:
+def _over_bits(
+    problem: Problem, rows: Rows, fees: np.ndarray | None, bits: Bits
+) -> tuple[Limits, np.ndarray]:
     """The <= rows, and the bits of whose weights some sign is unsure."""
     sides = rows.sides(problem.lower, problem.upper)
-    limits, weights, count = Limits(*sides[:4]), sides.weights, len(bits.size)
+    fee = np.full(len(sides.row), np.inf) if fees is None else fees[sides.row]
+    limits, weights, count = Limits(*sides[:4], fee), sides.weights, len(bits.size)
     if (problem.lower != 0).any() or (problem.upper != 1).any():
         expansion = sparse.csr_array((bits.size, (bits.variable, np.arange(count))), (problem.n, count))
         limits = limits.less(weights.data * problem.lower[weights.indices])
@@ -161,17 +174,17 @@ def _over_bits(problem: Problem, rows: Rows, bits: Bits) -> tuple[Limits, np.nda
     return limits, sides.unsure[bits.variable]
 
 
-def _tightened(limits: Limits) -> tuple[sparse.csr_array, np.ndarray]:
+def _tightened(limits: Limits) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
     """The rows with each big-M cut to the size that it needs, so that a search sees the terms beside it."""
     excess = -limits.room_beside(np.maximum(limits.weights.data, 0)) - limits.noise
     limits, excess = limits.of_rows(excess > 0), excess[excess > 0]
     weights, capacities = limits.weights, limits.whole + limits.rest + limits.noise
-    most = by_entry(weights, excess)
+    most = by_entry(weights, np.where(np.isinf(limits.fee), excess, np.inf))
     cut = row_sums(weights, np.abs(weights.data) > most) > 0
     if cut.any():
         weights = with_entries(weights, np.clip(weights.data, -most, most))
         capacities = np.where(cut, row_sums(weights, np.maximum(weights.data, 0)) - excess, capacities)
-    return weights, _for_kernels(weights, capacities, limits.noise)
+    return weights, _for_kernels(weights, capacities, limits.noise), limits.fee
 
 
 def _for_kernels(weights: sparse.csr_array, capacities: np.ndarray, noise: np.ndarray) -> np.ndarray:

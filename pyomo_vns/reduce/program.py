@@ -19,6 +19,13 @@ class Program:
     capacities: np.ndarray
     step: float  # the least gain that a search looks for
     whole: bool  # whether the profits are whole numbers, so that a bound may be rounded down
+    fees: np.ndarray | None = (
+        None  # by row: the cost of a unit above its capacity; inf if that is not allowed
+    )
+
+    @cached_property
+    def fee(self) -> np.ndarray:
+        return np.full(len(self.capacities), np.inf) if self.fees is None else self.fees
 
     @cached_property
     def by_column(self) -> sparse.csc_array:
@@ -46,7 +53,7 @@ class Program:
     @cached_property
     def least_value(self) -> float:
         """No solution is worth less, so a bound below this proves that there is none."""
-        return float(np.minimum(self.profits, 0).sum())
+        return float(np.minimum(self.profits, 0).sum()) - self._charge(self.row_sizes)
 
     @property
     def is_dense(self) -> bool:
@@ -69,7 +76,11 @@ class Program:
         return 1.0 if self.whole else 0.0
 
     def value(self, x: np.ndarray) -> float:
-        return float(self.profits[x != 0].sum())
+        gross = float(self.profits[x != 0].sum())
+        return gross if self.fees is None else gross - self._charge(self.weights @ x)
+
+    def _charge(self, loads: np.ndarray) -> float:
+        return float(np.where(np.isinf(self.fee), 0, self.fee) @ np.maximum(loads - self.capacities, 0))
 
     def round_bound(self, bound: float) -> float:
         return float(np.floor(bound)) if self.whole else bound
@@ -90,7 +101,7 @@ class Relaxation:
 
     @classmethod
     def at(cls, program: Program, duals: np.ndarray, x: np.ndarray | None = None) -> "Relaxation":
-        duals = np.where(np.isfinite(duals), np.maximum(duals, 0), 0)
+        duals = np.where(np.isfinite(duals), np.clip(duals, 0, program.fee), 0)
         reduced_costs = program.profits - program.priced(duals)
         bound = (duals * program.capacities).sum() + np.maximum(reduced_costs, 0).sum()
         magnitude = np.abs(program.profits).sum()

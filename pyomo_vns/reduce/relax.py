@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 
 from ..highs import STATUS, load_model
 from .program import Program, Relaxation
@@ -22,6 +22,7 @@ class Scaled(NamedTuple):
     weights: sparse.csc_array
     capacities: np.ndarray
     is_dense: bool
+    fees: np.ndarray
 
 
 def relax(program: Program, seconds_left: Callable[[], float]) -> Relaxation | None:
@@ -31,7 +32,11 @@ def relax(program: Program, seconds_left: Callable[[], float]) -> Relaxation | N
         (columns.data / typical[columns.indices], columns.indices, columns.indptr), columns.shape
     )
     lp = Scaled(
-        program.profits / program.typical_profit, weights, program.capacities / typical, program.is_dense
+        program.profits / program.typical_profit,
+        weights,
+        program.capacities / typical,
+        program.is_dense,
+        program.fee * typical / program.typical_profit,
     )
 
     def unscaled(duals: np.ndarray, x: np.ndarray | None) -> Relaxation:
@@ -72,7 +77,7 @@ def surrogate(program: Program) -> Relaxation:
 def _refutes(program: Program, multipliers: np.ndarray) -> bool:
     """Whether this sum of rows holds for no x (Farkas). Checked here, so no LP tolerance is trusted."""
     feasibility = Program(np.zeros_like(program.profits), program.weights, program.capacities, 1.0, True)
-    return Relaxation.at(feasibility, multipliers).bound < 0
+    return Relaxation.at(feasibility, multipliers * np.isinf(program.fee)).bound < 0
 
 
 def _solve_with_highs(lp: Scaled, seconds: float) -> tuple[np.ndarray, np.ndarray | None]:
@@ -83,6 +88,8 @@ def _solve_with_highs(lp: Scaled, seconds: float) -> tuple[np.ndarray, np.ndarra
     highs = load_model(
         lp.profits, lp.weights, (np.full(rows, -np.inf), lp.capacities), (np.zeros(items), np.ones(items))
     )
+    for row in np.flatnonzero(np.isfinite(lp.fees)):
+        highs.addCol(-lp.fees[row], 0, np.inf, 1, np.array([row], np.int32), np.array([-1.0]))
     highs.setOptionValue("time_limit", seconds)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("presolve", "off")
@@ -100,7 +107,7 @@ def _solve_with_highs(lp: Scaled, seconds: float) -> tuple[np.ndarray, np.ndarra
     if not solution.dual_valid:
         return np.zeros(rows), None
     cut_short = highs.getModelStatus() == STATUS.kTimeLimit
-    return np.array(solution.row_dual), None if cut_short else np.array(solution.col_value)
+    return np.array(solution.row_dual), None if cut_short else np.array(solution.col_value)[:items]
 
 
 def _smoothed_dual(lp: Scaled, seconds_left: Callable[[], float]) -> tuple[np.ndarray, np.ndarray]:
@@ -132,7 +139,7 @@ def _smoothed_dual(lp: Scaled, seconds_left: Callable[[], float]) -> tuple[np.nd
             (width,),
             "L-BFGS-B",
             jac=True,
-            bounds=[(0, None)] * len(norms),
+            bounds=Bounds(0 * norms, lp.fees * norms),
             callback=stop_when_due,
             options={"maxiter": iterations, "ftol": 1e-13, "gtol": 1e-7},
         )
@@ -149,7 +156,11 @@ def _sift(lp: Scaled, near: Relaxation, seconds: float) -> tuple[np.ndarray, np.
         return near.duals, None
     x = near.x.round()
     x[doubtful] = 0
-    rest = Scaled(lp.profits[doubtful], lp.weights[:, doubtful], lp.capacities - lp.weights @ x, lp.is_dense)
+    rest = lp._replace(
+        profits=lp.profits[doubtful],
+        weights=lp.weights[:, doubtful],
+        capacities=lp.capacities - lp.weights @ x,
+    )
     duals, part = _solve_with_highs(rest, seconds)
     if part is None:
         return duals, None

@@ -1,12 +1,12 @@
 """Narrower forms of a program, in which a local search's good moves are short. No bound comes from them."""
 
-import copy
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ..problem import with_domains
 from .presolve import Reduction, presolve
 from .program import Program, Relaxation
 
@@ -31,10 +31,9 @@ def window_around(whole: Reduction, relaxation: Relaxation, relax: Relax) -> Res
     if (problem.upper - problem.lower <= 2 * REACH + 1).all():
         return None
     centre = whole.amounts(relaxation.x)
-    narrow = copy.copy(problem)
-    narrow.lower = np.maximum(problem.lower, np.floor(centre) - REACH)
-    narrow.upper = np.minimum(problem.upper, np.ceil(centre) + REACH)
-    window = presolve(narrow, whole.rows)
+    lower = np.maximum(problem.lower, np.floor(centre) - REACH)
+    upper = np.minimum(problem.upper, np.ceil(centre) + REACH)
+    window = presolve(with_domains(problem, lower, upper, problem.integer), whole.rows, whole.fees)
     if window is None or not len(window.free) or (relaxed := relax(window.program)) is None:
         return None
     return Restriction(
@@ -57,7 +56,7 @@ def join_linked(form: Restriction, least_dual: float) -> Restriction | None:
     size, capacity = np.abs(weights.data[first]), program.capacities[rows]
     linked = (weights.data[first] == -weights.data[first + 1]) & (capacity >= 0) & (capacity < size)
     first = first[linked & (relaxation.duals[rows] * size > least_dual)]
-    if not len(first):
+    if not len(first) or program.fees is not None:
         return None
     group = _components(items, weights.indices[first], weights.indices[first + 1])
     members = sparse.csr_array((np.ones(items), (np.arange(items), group)))

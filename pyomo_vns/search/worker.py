@@ -1,12 +1,14 @@
 """What the driver asks of a search: to say where it applies, and to run in short slices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..options import Options
 from ..problem import Problem
+from ..reduce.model import Model
 from ..reduce.presolve import Reduction
 from ..reduce.program import Program, Relaxation
 from ..reduce.restrictions import Relax, Restriction
@@ -17,6 +19,9 @@ UNLIMITED = 2**62
 SLICE_WORK = 5 * MILLISECOND
 FAVOUR = 6
 
+# Another solver's bound on the objective, as far as it is believed beside a checked solution, or none.
+Claim = Callable[[np.ndarray | None], float | None]
+
 
 class Slice(NamedTuple):
     """What a worker is given."""
@@ -26,6 +31,7 @@ class Slice(NamedTuple):
     work: int
     iterations: int  # the most that the slice may make
     finder: int = 0  # as in the Outcome that brought the incumbent
+    solution: np.ndarray | None = None  # the incumbent in the problem's own variables
 
 
 class Outcome(NamedTuple):
@@ -38,6 +44,12 @@ class Outcome(NamedTuple):
     finished: bool = False  # the worker has nothing left to do
     neighbours: int = 0
     finder: int = 0  # which of a portfolio's searches this comes from
+    source: str = ""  # and its name
+    # From a worker that sees the problem itself, and not the program:
+    solution: np.ndarray | None = None
+    claim: Claim | None = None
+    unbounded: bool = False
+    duals: tuple[np.ndarray, np.ndarray] | None = None  # and reduced costs
 
 
 class Worker(Protocol):
@@ -45,8 +57,11 @@ class Worker(Protocol):
 
 
 class Prover(Worker, Protocol):
-    def work_to_finish(self, value: float) -> float:
-        """An estimate of the work left to prove that nothing beats `value`; inf if it has no way to."""
+    def share(self, value: float, done: int, left: float) -> float:
+        """The share of its thread that it asks for, given the incumbent and the thread's work done and left.
+
+        With a half or more, it keeps the thread going past the default budget.
+        """
 
 
 class Member(NamedTuple):
@@ -57,14 +72,29 @@ class Member(NamedTuple):
     brief: bool = False  # whether a step is shorter than a slice, so that it may run on the caller's thread
 
 
-class Setting(NamedTuple):
+@dataclass(frozen=True)
+class Setting:
     """What a search is set up from."""
 
-    reduction: Reduction
-    relaxation: Relaxation
+    model: Model
+    lp: Relaxation | None  # of the program, if there is one
     options: Options
+    threads: int
     relax: Relax  # solves a further LP, within the run's limits
     halt: np.ndarray
+    seconds_left: Callable[[], float]
+    at_end: Callable[[Callable[[], None]], object]  # takes a function to call when the run ends
+    log: Callable[[str], None]
+
+    @property
+    def reduction(self) -> Reduction:
+        assert self.model.reduction is not None
+        return self.model.reduction
+
+    @property
+    def relaxation(self) -> Relaxation:
+        assert self.lp is not None
+        return self.lp
 
 
 Recipe = Callable[[np.ndarray], Member]  # makes a member for one thread, from its random numbers
@@ -78,11 +108,20 @@ class Search(NamedTuple):
     """An entry of the table in `engine/searches.py`. A search fills in the roles that it can play."""
 
     name: str
-    applies: Callable[[Reduction, Options], bool]
+    applies: Callable[[Model, Options], bool]
     construct: Callable[[Program, np.ndarray], np.ndarray | None] = lambda program, duals: None
     recipes: Callable[[Setting], Sequence[Recipe]] = lambda setting: ()
-    prover: Callable[[Setting], Prover] | None = None
-    sample: Callable[[], Problem] = _small_knapsack  # a run on it compiles all of the search's kernels
+    provers: Callable[[Setting], Mapping[int, Prover]] = lambda setting: {}  # by thread
+    sample: Callable[[], Problem] | None = (
+        _small_knapsack  # a run on it compiles the kernels, if there are any
+    )
+
+
+def on_program(suits: Callable[[Program], bool]) -> Callable[[Model, Options], bool]:
+    """`applies` for one of our own searches on the program."""
+    return lambda model, options: (
+        not options.as_published and model.program is not None and suits(model.program)
+    )
 
 
 class Within:

@@ -90,8 +90,7 @@ def _adding(component):
 
 REFUSALS = {
     "nonlinear term": _adding(lambda m: pyo.Constraint(expr=m.x[0] * m.x[1] <= 0)),
-    "continuous": lambda m: _free(m, bounds=(0, 1)),
-    "without bounds": lambda m: _free(m, domain=pyo.NonNegativeIntegers),
+    "gaps": lambda m: _free(m, domain=pyo.RangeSet(0, 10, 5)),
     "SOS1": _adding(lambda m: pyo.SOSConstraint(var=m.x, sos=1)),
     "logical_to_linear": _adding(
         lambda m: pyo.LogicalConstraint(expr=pyo.lor(pyo.BooleanVar(), pyo.BooleanVar()))

@@ -1,16 +1,14 @@
 """Simulated annealing with ejection chains, for models with many sparse rows."""
 
-from ...options import Options
-from ...reduce.presolve import Reduction
-from ..worker import Member, Recipe, Search, Setting
+from ...reduce.program import Program
+from ..worker import Member, Recipe, Search, Setting, on_program
 from .worker import ChainWorker, model_of
 
 MOST_DENSE_ROWS = 5000
 
 
-def _applies(reduction: Reduction, options: Options) -> bool:
-    program = reduction.program
-    return not options.as_published and not (program.is_dense and len(program.capacities) <= MOST_DENSE_ROWS)
+def _applies(program: Program) -> bool:
+    return program.fees is None and not (program.is_dense and len(program.capacities) <= MOST_DENSE_ROWS)
 
 
 def _recipes(setting: Setting) -> list[Recipe]:
@@ -19,4 +17,4 @@ def _recipes(setting: Setting) -> list[Recipe]:
     return [lambda rng: Member(ChainWorker(program, relaxation, model, rng, setting.halt))]
 
 
-CHAINS = Search("chains", _applies, recipes=_recipes)
+CHAINS = Search("chains", on_program(_applies), recipes=_recipes)

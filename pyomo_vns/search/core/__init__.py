@@ -4,18 +4,12 @@ import functools
 
 import numpy as np
 
-from ...options import Options
-from ...reduce.presolve import Reduction
 from ...reduce.restrictions import Restriction, join_linked, window_around
-from ..worker import FAVOUR, Member, Recipe, Search, Setting, Within
+from ..worker import FAVOUR, Member, Recipe, Search, Setting, Within, on_program
 from .state import Tuning
 from .worker import CoreWorker, focus_on
 
 MOST_ROWS = 5000  # each iteration passes over every row
-
-
-def _applies(reduction: Reduction, options: Options) -> bool:
-    return not options.as_published and len(reduction.program.capacities) <= MOST_ROWS
 
 
 def _recipes(tuning: Tuning, setting: Setting) -> list[Recipe]:
@@ -43,7 +37,11 @@ def _recipes(tuning: Tuning, setting: Setting) -> list[Recipe]:
 
 
 def tuned_core(tuning: Tuning) -> Search:
-    return Search("core", _applies, recipes=functools.partial(_recipes, tuning))
+    return Search(
+        "core",
+        on_program(lambda program: len(program.capacities) <= MOST_ROWS),
+        recipes=functools.partial(_recipes, tuning),
+    )
 
 
 CORE = tuned_core(Tuning())

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...kernel.arrays import copy
 from ...kernel.jit import kernel
-from ...kernel.lanes import LANES, NARROW_LIMIT, add, at_most, first_lane, load, maximum, splat, subtract
+from ...kernel.lanes import LANES, NARROW_LIMIT, add, at_most, first_lane, load, splat, subtract
 from ...kernel.rng import random_bits
-from .moves import penalty_after, swap
-from .scan import best_move, profit_lost, round_excess, scan
+from .moves import fees_after, fees_paid, swap
+from .scan import best_move, profit_lost, round_excess, scan, shortfall_of
 from .state import BLANK, BLOCKED, VISITS, Candidates, Core, Elite, Solution
 from .subproblem import write_back
 
@@ -60,18 +60,19 @@ def _note_records(
     for position in range(core.positions):
         loss = profit_lost(core, position)
         new_penalty = subtract(add(load(core.score, position * LANES), splat(penalty)), loss)
-        proposed = at_most(maximum(new_penalty, add(loss, splat(needed))), splat(0))
+        proposed = at_most(shortfall_of(core, new_penalty, loss, needed), splat(0))
         while proposed:
             leaving, entering = int(core.inside[position]), int(core.outside[first_lane(proposed)])
             proposed &= proposed - 1
             value = core.value + core.profit[entering] - core.profit[leaving]
-            if value < pool.best_value + candidates.step or penalty_after(core, leaving, entering):
+            fees = fees_after(core, leaving, entering)
+            if fees == np.inf or value - fees < pool.best_value + candidates.step:
                 continue
             write_back(core, core.taken ^ (1 << leaving) ^ (1 << entering), candidates, solution)
-            violated = False
             for row in range(len(solution.slack)):
-                violated |= solution.slack[row] < 0
-            if not violated:
+                if solution.slack[row] < 0:
+                    value += candidates.fee[row] * solution.slack[row]
+            if value >= pool.best_value + candidates.step and value > -np.inf:
                 pool.best_value = value
                 copy(solution.x, elite.best_x)
 
@@ -91,7 +92,8 @@ def descend(
         scans += 1
         penalty = round_excess(core)
         wanted = pool.best_value + candidates.step
-        fitness = (min(core.value, wanted) if wanted > -np.inf else core.value) * core.scale - penalty
+        ceiling = wanted + fees_paid(core) if wanted > -np.inf else np.inf
+        fitness = min(core.value, ceiling) * core.scale - penalty
         if fitness > best_fitness:
             fittest, best_fitness = core.taken, fitness
         needed = int(min(max((wanted - core.value) * core.scale, -NARROW_LIMIT), NARROW_LIMIT)) - 2

@@ -27,11 +27,13 @@ def value_of(profit: np.ndarray, x: np.ndarray) -> float:
 
 
 @summing_kernel
-def _fitness(value: float, slack: np.ndarray, price: np.ndarray, ceiling: float) -> float:
+def _fitness(value: float, slack: np.ndarray, price: np.ndarray, fee: np.ndarray, ceiling: float) -> float:
     """The penalised value. Profit beyond the next record earns nothing, or overfull solutions would win."""
     penalty = 0.0
     for row in range(len(slack)):
-        penalty += price[row] * max(0.0, -slack[row])
+        cost = min(price[row], fee[row]) * max(0.0, -slack[row])
+        value -= cost if fee[row] <= price[row] else 0.0
+        penalty += 0.0 if fee[row] <= price[row] else cost
     return min(value, ceiling) - penalty
 
 
@@ -41,10 +43,10 @@ def admit(elite: Elite, candidates: Candidates, solution: Solution) -> bool:
     pool = elite.info[0]
     ceiling = pool.best_value + candidates.step if pool.best_value > -np.inf else np.inf
     value = value_of(candidates.profit, solution.x)
-    fitness = _fitness(value, solution.slack, elite.price, ceiling)
+    fitness = _fitness(value, solution.slack, elite.price, candidates.fee, ceiling)
     worst, nearest, gap, lowest, highest = 0, -1, SPACING, np.inf, -np.inf
     for member in range(pool.size):
-        rival = _fitness(elite.value[member], elite.slack[member], elite.price, ceiling)
+        rival = _fitness(elite.value[member], elite.slack[member], elite.price, candidates.fee, ceiling)
         highest = max(highest, rival)
         if rival < lowest:
             worst, lowest = member, rival

@@ -1,7 +1,7 @@
 """The one move of the core, a swap of two slots, taken singly."""
 
 from ...kernel.jit import kernel
-from ...kernel.lanes import LANES, add, load, maximum, narrowed, splat, store, subtract, total
+from ...kernel.lanes import FINE_BITS, LANES, add, load, maximum, narrowed, splat, store, subtract, total
 from .state import ROWS, Core
 
 
@@ -19,6 +19,26 @@ def penalty_after(core: Core, leaving: int, entering: int) -> int:
     for first in range(0, core.rows, LANES):
         penalty += total(maximum(narrowed(fine_excess_after(core, leaving, entering, first)), splat(0)))
     return penalty
+
+
+@kernel
+def fees_after(core: Core, leaving: int, entering: int) -> float:
+    """At most what the violations after a swap really cost; inf if one is not allowed."""
+    fees = 0.0
+    for row in range(core.rows):
+        excess = (core.fine_excess[row] + core.fine[entering, row] - core.fine[leaving, row]) >> FINE_BITS
+        if excess > 0:
+            fees += core.fee[row] * excess
+    return fees / core.scale
+
+
+@kernel
+def fees_paid(core: Core) -> float:
+    """The part of the present penalty that is a true cost, and not only a guide."""
+    paid = 0
+    for row in range(core.rows if core.tolerated else 0):
+        paid += max(0, core.excess[row]) * (core.fee[row] == 1)
+    return paid / core.scale
 
 
 @kernel

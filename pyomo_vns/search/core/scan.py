@@ -44,12 +44,18 @@ def profit_lost(core: Core, position: int) -> Any:
 
 
 @kernel
+def shortfall_of(core: Core, new_penalty: Any, loss: Any, needed: int) -> Any:
+    """Above 0 for a move that is no record. No price is above its row's fee."""
+    return maximum(subtract(new_penalty, splat(core.tolerated)), add(add(new_penalty, loss), splat(needed)))
+
+
+@kernel
 def _score(core: Core, position: int, summed: Any, penalty: int, needed: int) -> Any:
     """Turn the sums of one leaving slot into scores. Return how far each move is from being a record."""
     new_penalty = subtract(summed, splat(core.weight_sum[core.inside[position]]))
     loss = profit_lost(core, position)
     store(core.score, position * LANES, subtract(add(new_penalty, loss), splat(penalty)))
-    return maximum(new_penalty, add(loss, splat(needed)))
+    return shortfall_of(core, new_penalty, loss, needed)
 
 
 @kernel

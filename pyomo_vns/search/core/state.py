@@ -37,6 +37,7 @@ class Candidates(NamedTuple):
     relaxed: np.ndarray  # the LP solution
     dual: np.ndarray
     price: np.ndarray  # by row: the usual penalty for a unit of violation
+    fee: np.ndarray  # by row: what a unit of violation really costs; inf if it is not allowed
     positions: int  # the inside positions of a core
     step: float  # the least gain that counts as an improvement
 
@@ -80,6 +81,7 @@ CORE = np.dtype(
         ("key", np.uint64, SLOTS),  # for the Zobrist hash
         ("profit", np.float64, SLOTS),
         ("price", np.float64, ROWS),
+        ("fee", np.float64, ROWS),  # as a multiple of the price
         ("row", np.uint32, ROWS),  # the row of the problem
         ("visited", np.uint32, VISITS),
         ("inside", np.uint8, LANES),  # the slot at each position
@@ -88,6 +90,7 @@ CORE = np.dtype(
         ("rows", np.int64),
         ("positions", np.int64),  # the inside positions in use: a multiple of 4
         ("taken", np.int64),  # a bit for each slot that is inside
+        ("tolerated", np.int64),  # the most penalty that a solution can have: 0 unless there are fees
         ("value", np.float64),
         ("scale", np.float64),  # int16 units in a unit of profit
         ("typical_weight", np.float64),  # in int16 units

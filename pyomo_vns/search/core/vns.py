@@ -5,7 +5,7 @@ import numpy as np
 from ...kernel.arrays import copy, take_room
 from ...kernel.halt import halted
 from ...kernel.jit import entry_kernel, kernel
-from ...kernel.lanes import LANES
+from ...kernel.lanes import LANES, NARROW_LIMIT
 from ...kernel.rng import below, uniform
 from .anneal import anneal
 from .descent import descend
@@ -52,12 +52,19 @@ def _around(centre: float, spread: float, rng: np.ndarray) -> float:
 
 
 @kernel
-def _draw_prices(core: Core, dual: np.ndarray, price: np.ndarray, noise: float, rng: np.ndarray) -> None:
+def _draw_prices(
+    core: Core, candidates: Candidates, price: np.ndarray, noise: float, rng: np.ndarray
+) -> None:
     """Vary what violation costs beyond its dual value, so that each descent sees another landscape."""
+    dual, core.tolerated = candidates.dual, 0
     strictness = _around(1.0, noise, rng)
     for place in range(core.rows):
         row = core.row[place]
-        core.price[place] = dual[row] + (price[row] - dual[row]) * _around(strictness, noise, rng)
+        drawn = dual[row] + (price[row] - dual[row]) * _around(strictness, noise, rng)
+        core.price[place] = min(drawn, candidates.fee[row])
+        core.fee[place] = candidates.fee[row] / core.price[place]
+        if candidates.fee[row] < np.inf:
+            core.tolerated = NARROW_LIMIT
 
 
 @entry_kernel
@@ -76,7 +83,7 @@ def search(
         density = _around(tuning.density, 0.3, rng)
         choose_items(core, candidates.relaxed, solution.x, mate, free, density, rng)
         choose_rows(core, candidates, solution)
-        _draw_prices(core, candidates.dual, elite.price, tuning.price_noise, rng)
+        _draw_prices(core, candidates, elite.price, tuning.price_noise, rng)
         load_core(core, candidates, solution, rng)
         core.value = value_of(candidates.profit, solution.x)
 

@@ -45,11 +45,14 @@ def focus_on(program: Program, relaxation: Relaxation, tuning: Tuning) -> Focus:
         relaxed=relaxation.x[items],
         dual=relaxation.duals[rows],
         price=_prices(program, relaxation, crowding)[rows],
+        fee=program.fee[rows],
         positions=min(LANES, 4 * round(2.5 + 0.8 * crowding**0.5)),
         step=program.step,
     )
     flip_cost = np.abs(relaxation.reduced_costs[items])
-    return Focus(candidates, tuning, items, fixed, program.value(fixed), flip_cost, relaxation.bound)
+    return Focus(
+        candidates, tuning, items, fixed, float(program.profits @ fixed), flip_cost, relaxation.bound
+    )
 
 
 def _prices(program: Program, relaxation: Relaxation, crowding: float) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reduce.program import Program
-from ..worker import Search
+from ..worker import Search, on_program
 from .fill import fill
 
 
@@ -14,7 +14,7 @@ def greedy(program: Program, duals: np.ndarray) -> np.ndarray | None:
         order = np.argsort(-program.profits / priced, kind="stable")
     x, slack = np.zeros(len(order), np.uint8), program.capacities.copy()
     fill(program.profits, program.columns, order, x, slack)
-    return x if (slack >= 0).all() else None
+    return x if ((slack >= 0) | np.isfinite(program.fee)).all() else None
 
 
-GREEDY = Search("greedy", lambda _, options: not options.as_published, construct=greedy)
+GREEDY = Search("greedy", on_program(lambda _: True), construct=greedy)

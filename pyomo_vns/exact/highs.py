@@ -1,0 +1,143 @@
+"""HiGHS as a teammate: it proposes solutions and bounds, and gets our incumbents."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from ..highs import STATUS
+from ..numeric import row_maxima
+from ..options import Options
+from ..reduce.mip import Completion, Mip, has_improving_ray
+from ..reduce.model import Model
+from ..search.worker import MILLISECOND, Outcome, Search, Setting, Slice
+
+HEAD_START = 3 * MILLISECOND  # for our own searches, which end a tiny problem before HiGHS has loaded it
+DEFAULT_WORK = 5000 * MILLISECOND
+TRIAL_WORK = 2000 * MILLISECOND  # after which it must deliver to keep its full share
+SHARES, SHARES_OF_ONE_THREAD = (0.97, 0.6), (0.7, 0.5)  # while it delivers, and while it does not
+
+
+def _applies(model: Model, options: Options) -> bool:
+    if options.as_published:
+        return False
+    if not model.problem.integer.any() and model.program is None:
+        return True
+    return options.highs_assist and not _is_dense_knapsack(model)
+
+
+def _is_dense_knapsack(model: Model) -> bool:
+    """There its cuts and heuristics gain nothing on our own searches."""
+    if (reduction := model.reduction) is None:
+        return False
+    program, problem = reduction.program, reduction.problem
+    sizes = np.abs(program.weights.data)
+    logical = row_maxima(program.weights, sizes) <= program.typical_weights * (1 + 1e-9)
+    binary = len(reduction.free) == len(np.unique(reduction.bits.variable[reduction.free]))
+    inequalities = (problem.demands < problem.capacities).all()
+    return bool(
+        program.is_dense
+        and program.fees is None
+        and binary
+        and inequalities
+        and logical.sum() <= len(logical) / 2
+    )
+
+
+class Teammate:
+    def __init__(self, setting: Setting) -> None:
+        self._setting, self._model = setting, setting.model
+        self._mip: Mip | None = None
+        self._attempts: list[dict[str, Any]] = [{}]
+        self._known: np.ndarray | None = None  # the last solution that HiGHS got or gave
+        self._work = self._delivered_at = 0
+        self._mark = math.nan  # HiGHS's bound when it last delivered
+        self._seeks_feasibility = self._tightened = False
+        setting.at_end(lambda: self._mip.close() if self._mip else None)
+
+    @functools.cached_property
+    def _completion(self) -> Completion:
+        return Completion(self._model.for_mip, self._setting.seconds_left)
+
+    def share(self, value: float, done: int, left: float) -> float:
+        spent = self._work > DEFAULT_WORK and not self._setting.options.has_limit
+        if spent or not (self._mip or self._attempts) or (done < HEAD_START and self._model.program):
+            return 0.0
+        delivers = self._work < max(TRIAL_WORK, 2 * self._delivered_at)
+        return (SHARES if self._setting.threads > 1 else SHARES_OF_ONE_THREAD)[0 if delivers else 1]
+
+    def run(self, given: Slice) -> Outcome:
+        setting, scaled = self._setting, self._model.for_mip
+        mip = self._mip = self._mip or self._begin()
+        if given.solution is not None and given.solution is not self._known:
+            mip.offer(given.solution)
+            self._known = given.solution
+        work = mip.advance(given.work, not setting.options.repeatable, setting.halt)
+        self._work += work
+        ended, bound = mip.status is not None, mip.bound
+        checked = (self._completion.checked(x, self._model.accepts) for x in mip.take_found()[:3])
+        solution = next((x for x in checked if x is not None), None)
+        self._note_progress(solution, given.solution, bound)
+        outcome = Outcome(work=work, solution=solution)
+        if self._seeks_feasibility:  # so only a proof that there is no solution counts
+            outcome = outcome._replace(unbounded=solution is not None or given.solution is not None)
+            bound = bound if math.isinf(bound) else math.nan
+        if ended:
+            outcome = self._conclude(mip, outcome)
+        return outcome._replace(claim=functools.partial(scaled.believed, bound))
+
+    def _begin(self) -> Mip:
+        setting, scaled = self._setting, self._model.for_mip
+        mip = Mip(scaled, setting.options.seed, setting.seconds_left(), **self._attempts.pop())
+        if self._seeks_feasibility:
+            mip.highs.changeColsCost(
+                scaled.problem.n, np.arange(scaled.problem.n, dtype=np.int32), np.zeros(scaled.problem.n)
+            )
+        self._known = None
+        return mip
+
+    def _note_progress(self, solution: np.ndarray | None, incumbent: np.ndarray | None, bound: float) -> None:
+        """It delivers by a solution, or by closing a tenth of the gap."""
+        gap = math.inf if incumbent is None else abs(self._model.for_mip.problem.objective(incumbent) - bound)
+        if solution is not None or not abs(bound - self._mark) < 0.1 * gap:
+            self._delivered_at, self._mark = self._work, bound
+
+    def _conclude(self, mip: Mip, outcome: Outcome) -> Outcome:
+        """Line up another attempt, for the case that this one does not end the run."""
+        scaled, self._mip = self._model.for_mip, None
+        mip.close()
+        unbounded = mip.status in (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
+        if (
+            unbounded
+            and not self._seeks_feasibility
+            and has_improving_ray(scaled.problem, self._setting.seconds_left())
+        ):
+            self._seeks_feasibility = True
+            self._attempts.append({})
+        elif not self._tightened and mip.status != STATUS.kTimeLimit:
+            self._tightened = True
+            self._attempts.append(
+                {
+                    "mip_feasibility_tolerance": 1e-9,
+                    "primal_feasibility_tolerance": 1e-9,
+                    "presolve": "off" if unbounded else "choose",
+                }
+            )
+        if scaled.problem.integer.any() or mip.status != STATUS.kOptimal:
+            return outcome
+        found = mip.highs.getSolution()
+        duals = (
+            scaled.unit * np.array(found.row_dual) / scaled.row_scales,
+            scaled.unit * np.array(found.col_dual),
+        )
+        return outcome._replace(duals=duals)
+
+
+def _provers(setting: Setting) -> dict[int, Teammate]:
+    if setting.model.program is None and not setting.model.for_mip.trusted:
+        setting.log("A row holds numbers too far apart for HiGHS, such as a big-M: its bounds will not count")
+    return {0: Teammate(setting)}
+
+
+HIGHS = Search("HiGHS", _applies, provers=_provers, sample=None)

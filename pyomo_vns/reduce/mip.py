@@ -1,0 +1,185 @@
+"""HiGHS on a scaled problem, in steps, with its answers in the original problem's terms."""
+
+import functools
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..highs import STATUS, load_model, load_problem
+from ..problem import Problem, tidied
+from .scaling import Scaled
+
+CALL_WORK, ENTRY_WORK = 150_000, 60  # what passes between two callbacks: a fixed part, and for each nonzero
+PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it then ends by itself
+
+
+class Mip:
+    """One run of HiGHS. It has a thread of its own, but goes on only while a caller waits in `advance`."""
+
+    def __init__(self, scaled: Scaled, seed: int, seconds: float, **settings: Any) -> None:
+        self._scaled, self._sign = scaled, 1 if scaled.problem.sense == "max" else -1
+        self.highs = highs = load_problem(scaled.problem)
+        for name, setting in {
+            "threads": 1,
+            "random_seed": seed % 2**31,
+            "time_limit": max(seconds, 0.0),
+            **settings,
+        }.items():
+            highs.setOptionValue(name, setting)
+        self._call_work = CALL_WORK + ENTRY_WORK * scaled.problem.weights.nnz
+        self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
+        self._thread = threading.Thread(target=self._run, name="pyomo-vns HiGHS")
+        self._due: Callable[[], bool] = lambda: True
+        self._calls, self._cancelled, self._running = 0, False, False
+        self._offered: np.ndarray | None = None
+        self._found: list[np.ndarray] = []
+        self.bound = self._sign * math.inf  # on the scaled problem, as HiGHS claims it
+        self.status: Any = None  # once it has ended
+
+    def offer(self, solution: np.ndarray) -> None:
+        """HiGHS takes it at the next point where it asks for one."""
+        self._offered = solution.astype(float)
+
+    def advance(self, work: int, timed: bool, halt: np.ndarray) -> int:
+        """Go on for about this much work, and return how much. Unless `timed`, the clock has no say."""
+        calls, began = self._calls, time.perf_counter()
+
+        def done() -> int:
+            return (
+                int((time.perf_counter() - began) * 1e9) if timed else (self._calls - calls) * self._call_work
+            )
+
+        self._due = lambda: done() >= work
+        if self._thread.ident is None:
+            self._thread.start()
+        elif not self._running:
+            self._go.release()
+        self._running = True
+        while self._running and not halt[0]:
+            self._running = not self._paused.acquire(timeout=0.005)
+        return max(done(), self._call_work)
+
+    def take_found(self) -> list[np.ndarray]:
+        """The improving solutions since the last call, the best first. They are not checked."""
+        found, self._found = self._found, []
+        return found[::-1]
+
+    def close(self) -> None:
+        self._cancelled = True
+        self._go.release()
+        if self._thread.ident is not None:
+            self._thread.join(PATIENCE)
+
+    def _run(self) -> None:
+        highs, is_mip = self.highs, bool(self._scaled.problem.integer.any())
+        try:
+            if self._offered is not None and is_mip:
+                highs.setSolution(
+                    len(self._offered), np.arange(len(self._offered), dtype=np.int32), self._offered
+                )
+                self._offered = None
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: self._found.append(np.array(event.data_out.mip_solution))
+            )
+            highs.cbMipUserSolution.subscribe(self._hand_over)
+            for event in (
+                [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]
+            ):
+                event.subscribe(self._check_in if is_mip else lambda event: event.interrupt(self._cancelled))
+            highs.run()
+            status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+            if solution.value_valid:
+                self._found.append(np.array(solution.col_value))
+            if status == STATUS.kInfeasible:
+                self.bound = -self._sign * math.inf
+            elif status == STATUS.kOptimal or (is_mip and status == STATUS.kTimeLimit):
+                self.bound = info.mip_dual_bound if is_mip else info.objective_function_value
+            self.status = status
+        finally:
+            highs.clearCallbacks()
+            self.status = self.status or STATUS.kSolveError
+            self._paused.release()
+
+    def _hand_over(self, event: Any) -> None:
+        if (offered := self._offered) is not None:
+            self._offered = None
+            event.data_in.setSolution(offered)
+            event.data_in.user_has_solution = True
+
+    def _check_in(self, event: Any) -> None:
+        self._calls += 1
+        if not self._cancelled and self._due():
+            if math.isfinite(bound := event.data_out.mip_dual_bound):
+                self.bound = bound
+            self._paused.release()
+            self._go.acquire()
+        event.interrupt(self._cancelled)
+
+
+class Completion:
+    """The best continuous values for given integers, by one LP that is solved again and again."""
+
+    def __init__(self, scaled: Scaled, seconds_left: Callable[[], float]) -> None:
+        self._scaled, self._seconds_left = scaled, seconds_left
+        self._integers = np.flatnonzero(scaled.problem.integer).astype(np.int32)
+        self.work = 0
+
+    @functools.cached_property
+    def _highs(self) -> Any:
+        highs = load_problem(self._scaled.problem, relaxed=True)
+        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        return highs
+
+    def of(self, x: np.ndarray) -> np.ndarray | None:
+        x = tidied(self._scaled.original, x)
+        if len(self._integers) == len(x):
+            return x
+        found = self._solve(x[self._integers], x[self._integers])
+        return None if found is None else tidied(self._scaled.original, found)
+
+    def checked(self, x: np.ndarray, accepts: Callable[[np.ndarray], bool]) -> np.ndarray | None:
+        """A solution from a MIP solver's x, whose continuous values may lean on that solver's tolerances."""
+        completed = self.of(x) if len(self._integers) else None
+        candidates = completed, tidied(self._scaled.original, x)
+        return next((x for x in candidates if x is not None and accepts(x)), None)
+
+    def relaxed(self) -> np.ndarray | None:
+        problem = self._scaled.problem
+        return self._solve(problem.lower[self._integers], problem.upper[self._integers])
+
+    def _solve(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
+        highs, problem = self._highs, self._scaled.problem
+        highs.changeColsBounds(len(lower), self._integers, lower, upper)
+        # HiGHS's clock adds up over its runs. A solution found at the last moment gets a little grace.
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(self._seconds_left(), 0.05))
+        highs.run()
+        size = problem.weights.nnz + problem.n
+        self.work += 100_000 + size * (40 + highs.getInfo().simplex_iteration_count // 2)
+        return np.array(highs.getSolution().col_value) if highs.getModelStatus() == STATUS.kOptimal else None
+
+
+def has_improving_ray(problem: Problem, seconds: float) -> bool:
+    """Whether some direction improves the objective for ever. With any solution, the problem is unbounded."""
+
+    def cone(bounds: np.ndarray, free: float) -> np.ndarray:
+        return np.where(np.isfinite(bounds), 0.0, free)
+
+    gains = problem.profits * (1 if problem.sense == "max" else -1)
+    rows = cone(problem.demands, -np.inf), cone(problem.capacities, np.inf)
+    highs = load_model(
+        gains, problem.weights.tocsc(), rows, (cone(problem.lower, -1), cone(problem.upper, 1))
+    )
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("time_limit", max(seconds, 0.05))
+    highs.run()
+    if highs.getModelStatus() != STATUS.kOptimal:
+        return False
+    ray = np.array(highs.getSolution().col_value)
+    loads, noise = problem.weights @ ray, 1e-10 * (abs(problem.weights) @ np.abs(ray))
+    holds = (loads <= rows[1] + noise).all() and (loads >= rows[0] - noise).all()
+    return bool(holds and gains @ ray > 1e-9 * (np.abs(gains) @ np.abs(ray)))

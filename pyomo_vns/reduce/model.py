@@ -1,0 +1,72 @@
+"""A problem in the forms that the searches take, and the ways between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..options import Options
+from ..problem import Problem, is_solution, rows_of, tidied
+from ..rows import Rows
+from .continuous import eliminate_continuous
+from .domains import implied_domains
+from .presolve import Reduction, as_given, presolve
+from .program import Program
+from .scaling import Scaled, scaled_for_mip
+
+Mapping = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    problem: Problem  # as it was given
+    rows: Rows
+    reduction: Reduction | None = None  # None if the problem does not come down to bounded integers
+    completed: Mapping = lambda x: x  # from the variables of the reduction's problem to the given ones
+    projected: Mapping = lambda x: x  # and back
+
+    @property
+    def program(self) -> Program | None:
+        return None if self.reduction is None else self.reduction.program
+
+    @cached_property
+    def for_mip(self) -> Scaled:
+        return scaled_for_mip(self.problem, self.rows)
+
+    def accepts(self, solution: np.ndarray) -> bool:
+        return is_solution(self.problem, self.rows, solution)
+
+    def restore(self, x: np.ndarray) -> np.ndarray:
+        """The problem's solution for one of the program."""
+        assert self.reduction is not None
+        return tidied(self.problem, self.completed(self.reduction.restore(x)))
+
+    def reduce(self, solution: np.ndarray) -> np.ndarray:
+        """The program's solution for a feasible one of the problem. It is no worse."""
+        assert self.reduction is not None
+        return self.reduction.reduce(self.projected(solution))
+
+
+def model_of(problem: Problem, options: Options) -> Model | None:
+    """None means that there is no solution."""
+    rows = rows_of(problem, options.feasibility_tol)
+    if options.as_published:
+        return Model(problem, rows, as_given(problem, rows))
+    if (problem.lower > problem.upper).any():
+        return None
+    if problem.n and not problem.integer.any():
+        return Model(problem, rows)
+    implied = implied_domains(problem, rows)
+    narrow, integer = implied.problem, implied.problem.integer
+    if np.isinf(narrow.upper - narrow.lower)[integer].any():
+        return Model(problem, rows)
+    narrow_rows = rows if narrow is problem else rows_of(narrow, options.feasibility_tol)
+    if integer.all():
+        reduction = presolve(narrow, narrow_rows)
+        return Model(problem, rows, reduction, projected=implied.from_original) if reduction else None
+    if (rest := eliminate_continuous(narrow, narrow_rows)) is None:
+        return Model(problem, rows)
+    if (reduction := presolve(rest.problem, rows_of(rest.problem, None), rest.fees)) is None:
+        return None
+    return Model(problem, rows, reduction, rest.completed, lambda x: implied.from_original(x)[integer])

@@ -1,0 +1,26 @@
+"""For models that do not come down to bounded integers: we choose the integers, and HiGHS the rest."""
+
+import numpy as np
+
+from ...options import Options
+from ...reduce.model import Model
+from ..worker import Member, Recipe, Search, Setting
+from .steps import Steps
+from .sub_mips import SubMips
+
+
+def _applies(model: Model, _: Options) -> bool:
+    return model.program is None and bool(model.problem.integer.any())
+
+
+def _recipes(setting: Setting) -> list[Recipe]:
+    def sub_mips(rng: np.ndarray) -> Member:
+        return Member(SubMips(setting, np.random.default_rng(rng)))
+
+    def steps(rng: np.ndarray) -> Member:
+        return Member(Steps(setting, np.random.default_rng(rng)), favour=2)
+
+    return [sub_mips] if setting.model.problem.integer.all() else [sub_mips, steps]
+
+
+DECOMPOSITION = Search("decomposition", _applies, recipes=_recipes, sample=None)
