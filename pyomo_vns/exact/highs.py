@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..highs import STATUS
-from ..numeric import row_maxima
 from ..options import Options
 from ..reduce.mip import Completion, Mip, has_improving_ray
 from ..reduce.model import Model
@@ -24,25 +23,7 @@ def _applies(model: Model, options: Options) -> bool:
         return False
     if not model.problem.integer.any() and model.program is None:
         return True
-    return options.highs_assist and not _is_dense_knapsack(model)
-
-
-def _is_dense_knapsack(model: Model) -> bool:
-    """There its cuts and heuristics gain nothing on our own searches."""
-    if (reduction := model.reduction) is None:
-        return False
-    program, problem = reduction.program, reduction.problem
-    sizes = np.abs(program.weights.data)
-    logical = row_maxima(program.weights, sizes) <= program.typical_weights * (1 + 1e-9)
-    binary = len(reduction.free) == len(np.unique(reduction.bits.variable[reduction.free]))
-    inequalities = (problem.demands < problem.capacities).all()
-    return bool(
-        program.is_dense
-        and program.fees is None
-        and binary
-        and inequalities
-        and logical.sum() <= len(logical) / 2
-    )
+    return options.highs_assist and not model.is_dense_knapsack
 
 
 class Teammate:

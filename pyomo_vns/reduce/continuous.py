@@ -57,7 +57,9 @@ def eliminate_continuous(problem: Problem, rows: Rows) -> Eliminated | None:
     margins = rows.widest_margins(np.where(integer, problem.lower, 0), np.where(integer, problem.upper, 0))
     block = Block(problem, touched, margins)
     try:
-        for item in continuous[counts == 2]:
+        links = continuous[counts == 2].tolist()
+        while links:
+            links.remove(item := block.end_of_chain(links))
             block.project_out(item)
         block.price(continuous[counts < 2])
     except NotOnlySlack:
@@ -97,6 +99,7 @@ class Block:
 
     def __init__(self, problem: Problem, touched: np.ndarray, margins: np.ndarray) -> None:
         self._lower, self._upper = problem.lower, problem.upper
+        self._continuous = np.flatnonzero(~problem.integer)
         self.goal = np.append(problem.profits, problem.constant) * (1 if problem.sense == "max" else -1)
         self.steps: list[Step] = []
         self.fees: list[float] = []
@@ -110,6 +113,13 @@ class Block:
             elif np.isfinite(demand):
                 self.rows.append(Row(np.append(-weights, demand), np.inf, margins[row]))
 
+    def end_of_chain(self, links: list[int]) -> int:
+        """A variable from the row with the fewest, so that none is spread over further rows."""
+        present = [np.flatnonzero(row.terms[links]) for row in self.rows]
+        counts = [np.count_nonzero(row.terms[self._continuous]) for row in self.rows]
+        ends = [(count, found[0]) for count, found in zip(counts, present, strict=True) if len(found)]
+        return links[min(ends, default=(0, 0))[1]]
+
     def project_out(self, item: int) -> None:
         own, self.rows = [r for r in self.rows if r.terms[item]], [r for r in self.rows if not r.terms[item]]
         for way, bound in ((1, self._upper[item]), (-1, self._lower[item])):
@@ -117,6 +127,7 @@ class Block:
                 own.append(Row(np.zeros_like(self.goal)))
                 own[-1].terms[[item, -1]] = way, -way * bound
         equations = [row for row in own if row.width == 0]
+        equations.sort(key=lambda row: np.count_nonzero(row.terms[self._continuous]))
         above, below = ([row for row in own if way * row.terms[item] > 0] for way in (1, -1))
         if equations:
             limits, pairs = equations[:1], [(row, equations[0]) for row in own if row is not equations[0]]

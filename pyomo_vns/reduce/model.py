@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..numeric import row_maxima
 from ..options import Options
 from ..problem import Problem, is_solution, rows_of, tidied
 from ..rows import Rows
@@ -33,6 +34,17 @@ class Model:
     @cached_property
     def for_mip(self) -> Scaled:
         return scaled_for_mip(self.problem, self.rows)
+
+    @cached_property
+    def is_dense_knapsack(self) -> bool:
+        """Binaries under dense inequalities, where a MIP solver's cuts and heuristics gain nothing on ours."""
+        if (reduction := self.reduction) is None:
+            return False
+        program, problem = reduction.program, reduction.problem
+        logical = row_maxima(program.weights, np.abs(program.weights.data)) <= program.typical_weights * (1 + 1e-9)
+        binary = len(reduction.free) == len(np.unique(reduction.bits.variable[reduction.free]))
+        plain = program.fees is None and binary and (problem.demands < problem.capacities).all()
+        return bool(plain and program.is_dense and logical.sum() <= len(logical) / 2)
 
     def accepts(self, solution: np.ndarray) -> bool:
         return is_solution(self.problem, self.rows, solution)

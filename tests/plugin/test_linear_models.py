@@ -31,7 +31,7 @@ def test_pyomos_own_linear_models_give_the_answer_of_highs(name):
     _, condition, value = solved(name, "vns_mkp")
     if "infeasible" in name or "unbounded" in name:
         assert condition in name
-    else:  # Pyomo cannot give HiGHS the compiled model, so that value is from its stored results
+    else:  # Pyomo cannot give HiGHS the compiled model, whose optimum is plain from its bounds
         expected = -4 if name == "LP_compiled" else solved(name, "appsi_highs")[2]
         assert (condition, value) == ("optimal", pytest.approx(expected))
 

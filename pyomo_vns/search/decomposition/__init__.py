@@ -9,8 +9,11 @@ from .steps import Steps
 from .sub_mips import SubMips
 
 
-def _applies(model: Model, _: Options) -> bool:
-    return model.program is None and bool(model.problem.integer.any())
+def _applies(model: Model, options: Options) -> bool:
+    """It is the only search that a model with no program has. Others get it as part of HiGHS's help."""
+    if model.program is None:
+        return bool(model.problem.integer.any())
+    return options.highs_assist and not options.as_published and not model.program.is_dense
 
 
 def _recipes(setting: Setting) -> list[Recipe]:
@@ -20,7 +23,7 @@ def _recipes(setting: Setting) -> list[Recipe]:
     def steps(rng: np.ndarray) -> Member:
         return Member(Steps(setting, np.random.default_rng(rng)), favour=2)
 
-    return [sub_mips] if setting.model.problem.integer.all() else [sub_mips, steps]
+    return [sub_mips] if setting.model.program or setting.model.problem.integer.all() else [sub_mips, steps]
 
 
 DECOMPOSITION = Search("decomposition", _applies, recipes=_recipes, sample=None)
