@@ -77,7 +77,9 @@ def _option(default: Any, domain: Domain, description: str) -> Any:
 
 @dataclass(frozen=True)
 class Options:
-    algorithm: str = _option("core", _one_of("core", "classic", "vnd"), "The search: core, classic or vnd.")
+    algorithm: str = _option(
+        "core", _one_of("core", "exact", "classic", "vnd"), "The search: core, exact, classic or vnd."
+    )
     time_limit: float | None = _option(None, NON_NEGATIVE, "Seconds for the whole call, compilation apart.")
     max_iterations: int | None = _option(None, _count(0), "VNS iterations, over all threads.")
     target: float | None = _option(None, NUMBER, "Stop at a solution that is at least this good.")
@@ -123,6 +125,11 @@ class Options:
     @property
     def has_limit(self) -> bool:
         return self.time_limit is not None or self.max_iterations is not None
+
+    @property
+    def on_budget(self) -> bool:
+        """Whether the default budget of work is all that ends a run with no proof."""
+        return self.algorithm == "core" and not self.has_limit
 
     @property
     def repeatable(self) -> bool:

@@ -1,17 +1,22 @@
 """Solving a Problem."""
 
+import dataclasses
 import logging
 import os
 import sys
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .checkpoint import Checkpoint
 from .engine.clock import Clock
 from .engine.log import Log, advice_on
+from .files import require_writable, sole_use
 from .options import Options
 from .problem import Problem
 from .result import Callback, Result
@@ -24,12 +29,15 @@ def solve(
     callback: Callback | None = None,
     tee: bool | TextIO = False,
     logfile: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
     **options: Any,
 ) -> Result:
     """Solve a problem. The options are those of docs/options.md, such as `time_limit` and `seed`.
 
     The result is never worse than a feasible `start`. `callback` gets each new `Incumbent`, and stops the run
     by returning True. The log goes to standard output if `tee` is True, or to the stream that it is.
+    A proof is kept in the file `checkpoint` and resumes from it, and its subtrees run on `executor`.
     """
     clock = Clock()
     require_problem(problem)
@@ -38,7 +46,7 @@ def solve(
         raise ValueError(f"start has shape {x.shape}, but the problem has {problem.n} items")
     streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
     parsed = Options.parse(options)
-    result = solve_on_clock(problem, parsed, clock, x, callback, streams, logfile)
+    result = solve_on_clock(problem, parsed, clock, x, callback, streams, logfile, checkpoint, executor)
     if not streams:
         advise(result, parsed)
     return result
@@ -67,16 +75,29 @@ def solve_on_clock(
     callback: Callback | None,
     streams: Sequence[Any],
     logfile: str | os.PathLike[str] | None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
 ) -> Result:
     """As `solve`, for a caller whose clock is already running."""
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {type(callback).__name__}")
+    if checkpoint is not None or executor is not None:
+        if options.as_published:
+            raise ValueError("a checkpoint or an executor needs algorithm='exact'")
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
+        options = dataclasses.replace(options, algorithm="exact")
     with clock.compiling():
         from .engine.run import Run  # imports numba, which every `pyomo` command would otherwise wait for
     with ExitStack() as files:
+        kept = None
+        if checkpoint is not None:
+            require_writable(Path(checkpoint))
+            files.enter_context(sole_use(Path(checkpoint)))
+            kept = Checkpoint(Path(checkpoint), problem, options.feasibility_tol)
         if logfile is not None:
             streams = [*streams, files.enter_context(open(logfile, "w", encoding="utf-8"))]
         log = Log(streams)
-        result = Run(problem, options, clock, log, start, callback).solve()
+        result = Run(problem, options, clock, log, start, callback, kept, executor).solve()
         log.end(result, options)
     return result

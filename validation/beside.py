@@ -17,7 +17,7 @@ import structured
 
 from pyomo_vns import generate, read
 from pyomo_vns.campaign.best_known import best_known
-from pyomo_vns.campaign.records import digest_of
+from pyomo_vns.digest import digest_of
 
 SAMPLE = r"OR(10x500|30x250|30x500)-0.(25|50|75)_[67]$|gk0[468]"
 SERVER = """

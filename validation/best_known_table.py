@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from pyomo_vns import read
-from pyomo_vns.campaign.records import digest_of
+from pyomo_vns.digest import digest_of
 
 TARGET = Path(__file__).parent.parent / "pyomo_vns" / "campaign" / "best_known.csv"
 GROUP = {"sac94": r"[a-z]+", "orlib": r"[^_]+", "gk": r".+"}

@@ -1,6 +1,5 @@
 """The results file: JSON Lines, with a header and then a line for each finished run."""
 
-import hashlib
 import json
 import os
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import FileFormatError
-from ..problem import Problem
 
 FORMAT = "pyomo-vns runs"
 FORMAT_VERSION = 1
@@ -28,20 +26,6 @@ class Record(NamedTuple):
     @property
     def key(self) -> tuple[str, str, int]:
         return self.instance, self.digest, self.seed
-
-
-def digest_of(problem: Problem) -> str:
-    """A fingerprint of the numbers, whatever the file or the layout. Stored files depend on this recipe."""
-    weights = problem.weights
-    digest = hashlib.sha256(problem.sense.encode())
-    for part in (
-        [problem.n, problem.m, problem.constant], problem.profits, weights.indptr, weights.indices,
-        weights.data,
-        problem.capacities, problem.demands, problem.lower, problem.upper,
-        np.flatnonzero(~problem.integer),
-    ):  # fmt: skip
-        digest.update((np.asarray(part, float) + 0.0).astype("<f8").tobytes())
-    return digest.hexdigest()[:16]
 
 
 def sparse_solution(x: np.ndarray | None) -> list[list[Any]] | None:

@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..digest import digest_of
 from ..problem import Problem
 from ..tables import render
 from .best_known import best_known
-from .records import Record, digest_of
+from .records import Record
 
 HEADER = (
     "group",

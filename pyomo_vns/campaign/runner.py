@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from tqdm import tqdm
 
+from ..digest import digest_of
 from ..options import Options
 from ..problem import Problem
 from ..result import Result
 from ..solve import solve
-from .records import Record, ResultsFile, digest_of, sparse_solution
+from .records import Record, ResultsFile, sparse_solution
 
 # Makes one run in a worker, so it must be a function that can be pickled.
 Solver = Callable[[Problem, Options], Result]

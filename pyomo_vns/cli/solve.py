@@ -4,6 +4,7 @@ examples:
   pyomo-vns solve items.csv --output chosen.csv
   pyomo-vns solve big.dat --time-limit 10 --plot run.png
   pyomo-vns solve model.mps.gz --json --quiet
+  pyomo-vns solve hard.dat --algorithm exact --checkpoint proof.json
 """
 
 import argparse
@@ -11,9 +12,11 @@ import io
 import itertools
 import json
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from ..campaign.cluster import cluster_workers
 from ..plot import plot_history, plot_resources
 from ..result import Result, Status, solution_format
 from ..solve import solve
@@ -39,12 +42,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", type=Path, metavar="FILE", help="write the solution as .csv or .json")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the run and the use of the resources")
     parser.add_argument("--quiet", action="store_true", help="print no log")
+    parser.add_argument(
+        "--checkpoint", type=Path, metavar="FILE", help="keep the proof here, and resume from it"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run the proof on this Dask cluster")
     declare_shared(parser)
 
 
 def run(arguments: argparse.Namespace) -> Exit:
     options = given_options(arguments)
-    check_outputs([arguments.output, arguments.plot], [arguments.file])
+    check_outputs([arguments.output, arguments.plot, arguments.checkpoint], [arguments.file])
     if arguments.output:
         solution_format(arguments.output)
     figure = figure_for(arguments.plot, 11, 4.5)
@@ -53,11 +60,16 @@ def run(arguments: argparse.Namespace) -> Exit:
         if not 1 <= arguments.index <= len(problems):
             raise ValueError(f"--index must be from 1 to {len(problems)} for {arguments.file}")
         problems = [problems[arguments.index - 1]]
-    if len(problems) > 1 and (arguments.output or arguments.plot):
+    if len(problems) > 1 and (arguments.output or arguments.plot or arguments.checkpoint):
         raise ValueError(f"{arguments.file} holds {len(problems)} problems; choose one with --index")
     code = Exit.DONE
     for problem in problems:
-        result = solve(problem, tee=io.StringIO() if arguments.quiet else sys.stderr, **options)
+        with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:
+            executor, log = (
+                workers.start() if workers else None,
+                io.StringIO() if arguments.quiet else sys.stderr,
+            )
+            result = solve(problem, tee=log, checkpoint=arguments.checkpoint, executor=executor, **options)
         end_guard()
         text = (
             json.dumps(result.to_dict()) if arguments.json else result.summary() + "\n" * (len(problems) > 1)

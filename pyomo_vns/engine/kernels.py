@@ -14,7 +14,7 @@ from ..kernel.rng import new_rng
 from ..options import Options
 from ..reduce.model import model_of
 from ..reduce.relax import surrogate
-from ..search.worker import Search, Setting, Slice, Worker
+from ..search.worker import MILLISECOND, Search, Setting, Slice
 
 _LOCK = threading.Lock()
 
@@ -43,11 +43,17 @@ def _rehearse(search: Search) -> None:
     if model is None or model.program is None:
         return
     lp = surrogate(model.program)
-    setting = Setting(model, lp, Options(), 1, surrogate, new_halt(), lambda: np.inf, _ignore, _ignore)
+    setting = Setting(
+        model, lp, Options(), 1, surrogate, new_halt(), lambda: np.inf, _ignore, _ignore, _ignore
+    )
     search.construct(model.program, lp.duals)
-    workers: list[Worker] = [recipe(new_rng(0)).worker for recipe in search.recipes(setting)]
-    for worker in [*workers, *search.provers(setting).values()]:
-        worker.run(Slice(None, -np.inf, work=1, iterations=1))
+    given = Slice(None, -np.inf, work=MILLISECOND // 10, iterations=1)
+    for recipe in search.recipes(setting):
+        recipe(new_rng(0)).worker.run(given)
+    for prover in search.provers(setting).values():
+        prover.request(given.value, 0, np.inf)
+        for _ in range(2):
+            prover.run(given)
 
 
 def _ignore(_: object) -> None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..checkpoint import Checkpoint
 from ..options import Options
 from ..problem import tidied
 from ..reduce.model import Model
@@ -40,7 +41,15 @@ class Ledger:
         self.iterations = 0
         self.interrupted = False
 
-    def start_from(self, start: np.ndarray | None) -> None:
+    def start_from(self, start: np.ndarray | None, checkpoint: Checkpoint | None) -> None:
+        if checkpoint is not None:
+            if (x := checkpoint.x) is not None:
+                self.offer_solution(tidied(self._model.problem, x), "checkpoint")
+                if self.solution is None:  # the closed subtrees rest on it
+                    raise ValueError(
+                        f"{checkpoint.path} holds a solution that does not fit; name another file"
+                    )
+            checkpoint.incumbent = lambda: self.solution
         if start is not None and self._model.accepts(start):
             self.offer_solution(tidied(self._model.problem, start), "start")
         elif start is not None:

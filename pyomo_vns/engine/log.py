@@ -1,5 +1,6 @@
 """The log of a run, in the manner of a MIP solver."""
 
+import logging
 import math
 import sys
 from collections.abc import Sequence
@@ -21,7 +22,7 @@ _NOT_KEPT = "will in every process: no cache folder is writable. Set NUMBA_CACHE
 
 
 def advice_on(result: Result, options: Options) -> str | None:
-    if result.status is not Status.ITERATION_LIMIT or options.has_limit or options.single_pass:
+    if result.status is not Status.ITERATION_LIMIT or not options.on_budget:
         return None
     return (
         "Stopped at the default budget with no proof. To run longer, set time_limit, such as time_limit=60."
@@ -37,6 +38,11 @@ class Log:
         for stream in self._streams:
             stream.write(line + "\n")
             stream.flush()
+
+    def warn(self, line: str) -> None:
+        self.write(line)
+        if sys.stdout not in self._streams and sys.stderr not in self._streams:
+            logging.getLogger("pyomo_vns").warning("pyomo-vns: %s", line)
 
     def compiling(self, kept: bool) -> None:
         """Said with or without a log, since the wait would otherwise look like a hang."""

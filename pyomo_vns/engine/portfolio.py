@@ -1,5 +1,6 @@
 """One thread's time, shared out between its heuristics and its provers by the work that each has done."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -30,13 +31,21 @@ class Portfolio:
     def brief(self) -> bool:
         return not self._provers and all(member.brief for _, member in self._members)
 
-    def run(self, given: Slice) -> Outcome:
+    def plan(self, given: Slice) -> Callable[[], Outcome]:
+        """Choose the next slice. This runs on the calling thread, and the slice on any."""
         left = self._work_left(self._total_work)
-        shares = [prover.share(given.value, self._total_work, left) for _, prover in self._provers]
+        requests = [prover.request(given.value, self._total_work, left) for _, prover in self._provers]
+        shares = [request.share * request.ready for request in requests]
+        wanted = any(request.share >= 0.5 for request in requests)
+        rest = max(LEAST_SHARE, 1 - sum(share for share in shares if share >= 0.5))
+        shares = [share if share >= 0.5 else share * rest for share in shares]
+        return functools.partial(self._run, given, shares, wanted)
+
+    def _run(self, given: Slice, shares: list[float], wanted: bool) -> Outcome:
         asking = [turn for turn, share in enumerate(shares) if share > 0]
-        turn = max(asking, key=self._credits.__getitem__, default=None)
+        turn = max(asking, key=lambda turn: (shares[turn] >= 1, self._credits[turn]), default=None)
         searching = min(self._charged, default=math.inf) < math.inf
-        if turn is not None and (self._credits[turn] > 0 or not searching):
+        if turn is not None and (self._credits[turn] >= 0 or shares[turn] >= 1 or not searching):
             name, prover = self._provers[turn]
             outcome = prover.run(given)._replace(finder=given.finder, source=name)
             self._credits[turn] -= outcome.work
@@ -47,7 +56,7 @@ class Portfolio:
         for turn in asking:
             self._credits[turn] += shares[turn] / max(1, sum(shares) + LEAST_SHARE) * outcome.work
         self._total_work += outcome.work
-        return outcome._replace(finished=self._total_work >= self._budget and max(shares, default=0) < 0.5)
+        return outcome._replace(finished=self._total_work >= self._budget and not wanted)
 
     def _search(self, given: Slice) -> Outcome:
         turn = self._charged.index(min(self._charged))
@@ -65,13 +74,12 @@ def portfolios(searches: Sequence[Search], setting: Setting, clock: Clock) -> li
     options = setting.options
     recipes = [(search.name, recipe) for search in searches for recipe in search.recipes(setting)]
     provers = [(search.name, search.provers(setting)) for search in searches]
-    budget, began = math.inf if options.has_limit or options.single_pass else DEFAULT_WORK, clock.elapsed
+    # With an executor, the cores may be its own.
+    budget, began = DEFAULT_WORK if options.on_budget or setting.executor else math.inf, clock.elapsed
 
     def work_left(done: int) -> float:
-        if options.max_iterations is not None:
-            return math.inf
-        if options.time_limit is None:
-            return DEFAULT_PROOF_WORK - done
+        if options.repeatable:
+            return DEFAULT_PROOF_WORK - done if options.on_budget else math.inf
         # Machines differ sixfold in the work that they do in a second.
         return clock.left * (done + MILLISECOND) / (clock.elapsed - began + 0.001)
 

@@ -2,10 +2,13 @@
 
 import functools
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..checkpoint import Checkpoint
+from ..errors import IncompatibleModelError
 from ..options import Options, usable_cores
 from ..problem import Problem
 from ..reduce.model import model_of
@@ -23,6 +26,10 @@ from .searches import SEARCHES
 from .team import Team
 
 RELAXATION_SHARE = 0.65  # of the time left
+_NOT_RESUMABLE = (
+    "A checkpoint or an executor needs a model that the exact tree takes: bounded integers in at most 500 "
+    "rows. Without them, algorithm='exact' lets HiGHS prove this one."
+)
 
 
 @dataclass
@@ -35,6 +42,8 @@ class Run:
     log: Log
     start: np.ndarray | None = None
     callback: Callback | None = None
+    checkpoint: Checkpoint | None = None
+    executor: Executor | None = None
     table: Sequence[Search] = SEARCHES
     neighbours: int = 0
 
@@ -50,6 +59,8 @@ class Run:
                 problem, options.seed, Status.INFEASIBLE, None, None, None, *times, 0, (), None, "presolve"
             )
         searches = [search for search in self.table if search.applies(model, options)]
+        if (self.checkpoint or self.executor) and not any(search.resumable for search in searches):
+            raise IncompatibleModelError(_NOT_RESUMABLE)
         self.log.searching(model, [search.name for search in searches])
         with clock.compiling():
             load_kernels(searches, self.log.compiling)
@@ -57,16 +68,18 @@ class Run:
         team = Team(threads, options, ledger, clock)
         relax_aside = functools.partial(self._relax, ledger, team)
         with team.at_work():
-            ledger.start_from(self.start)
+            ledger.start_from(self.start, self.checkpoint)
             lp = self._open(model.program, searches, ledger, relax_aside) if model.program else None
             if not ledger.status:
                 setting = Setting(
                     model, lp, options, threads, relax_aside, team.halt, lambda: clock.left,
-                    team.ends.callback, self.log.write,
+                    team.ends.callback, self.log.write, self.log.warn, self.checkpoint, self.executor,
                 )  # fmt: skip
                 team.search(portfolios(searches, setting, clock))
             if model.program and ledger.solution is None:  # there may have been no time for more
                 ledger.offer(np.zeros(len(model.program.profits), np.uint8), "presolve")
+        if self.checkpoint is not None:
+            self.checkpoint.save()
         self.neighbours = team.neighbours
         return ledger.result()
 

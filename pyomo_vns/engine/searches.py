@@ -1,7 +1,8 @@
 """The one table of searches. A run uses, in this order, each that says it applies."""
 
 from ..exact.highs import HIGHS
-from ..exact.prover import ENUMERATION
+from ..exact.one_row import ONE_ROW
+from ..exact.tree import TREE, TRUNCATED_TREE
 from ..search.chains import CHAINS
 from ..search.classic import CLASSIC
 from ..search.core import CORE
@@ -14,6 +15,8 @@ SEARCHES = (
     CHAINS,
     DECOMPOSITION,
     CLASSIC,
-    ENUMERATION,
+    ONE_ROW,
+    TREE,
+    TRUNCATED_TREE,
     HIGHS,
 )

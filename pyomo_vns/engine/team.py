@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from ..kernel.halt import new_halt
 from ..options import Options
-from ..search.worker import MILLISECOND, SLICE_WORK, UNLIMITED, Outcome, Slice, Worker
+from ..search.worker import MILLISECOND, SLICE_WORK, UNLIMITED, Outcome, Slice
 from ..startup import quit_quietly
 from ..threads import POLL_SECONDS, Threads, result_of
 from .clock import Clock
@@ -54,11 +54,11 @@ class Team:
         """As `threads.aside`, on a thread of the team."""
         return result_of(self._pool.submit(task))
 
-    def _search_here(self, worker: Worker) -> None:
+    def _search_here(self, worker: Portfolio) -> None:
         """Search on this thread, which saves a brief run the hand-overs. Only for short steps."""
         outcome = Outcome()
         while not (outcome.finished or self._ledger.status):
-            outcome = worker.run(Slice(self._ledger.x, self._ledger.value, SLICE_WORK, UNLIMITED))
+            outcome = worker.plan(Slice(self._ledger.x, self._ledger.value, SLICE_WORK, UNLIMITED))()
             self._ledger.enter(outcome)
 
     def search(self, workers: Sequence[Portfolio]) -> None:
@@ -80,7 +80,7 @@ class Team:
                 # Short slices at first, so that an easy problem ends at once.
                 work = min(SLICE_WORK, MILLISECOND // 2 + work_done[worker] // 4)
                 given = Slice(ledger.x, ledger.value, work, iterations, finder, ledger.solution)
-                running[self._pool.submit(worker.run, given)] = worker
+                running[self._pool.submit(worker.plan(given))] = worker
             idle = []
             for future in self._finished(list(running), self._options.repeatable):
                 worker, outcome = running.pop(future), future.result()

@@ -10,7 +10,8 @@ from ..highs import STATUS
 from ..options import Options
 from ..reduce.mip import Completion, Mip, has_improving_ray
 from ..reduce.model import Model
-from ..search.worker import MILLISECOND, Outcome, Search, Setting, Slice
+from ..search.worker import MILLISECOND, Outcome, Request, Search, Setting, Slice
+from .tree import suits_the_tree
 
 HEAD_START = 3 * MILLISECOND  # for our own searches, which end a tiny problem before HiGHS has loaded it
 DEFAULT_WORK = 5000 * MILLISECOND
@@ -22,6 +23,8 @@ def _applies(model: Model, options: Options) -> bool:
     if options.as_published:
         return False
     if not model.problem.integer.any() and model.program is None:
+        return True
+    if options.algorithm == "exact" and not (model.program and suits_the_tree(model.program)):
         return True
     return options.highs_assist and not model.is_dense_knapsack
 
@@ -41,12 +44,12 @@ class Teammate:
     def _completion(self) -> Completion:
         return Completion(self._model.for_mip, self._setting.seconds_left)
 
-    def share(self, value: float, done: int, left: float) -> float:
-        spent = self._work > DEFAULT_WORK and not self._setting.options.has_limit
+    def request(self, value: float, done: int, left: float) -> Request:
+        spent = self._work > DEFAULT_WORK and self._setting.options.on_budget
         if spent or not (self._mip or self._attempts) or (done < HEAD_START and self._model.program):
-            return 0.0
+            return Request(0.0)
         delivers = self._work < max(TRIAL_WORK, 2 * self._delivered_at)
-        return (SHARES if self._setting.threads > 1 else SHARES_OF_ONE_THREAD)[0 if delivers else 1]
+        return Request((SHARES if self._setting.threads > 1 else SHARES_OF_ONE_THREAD)[0 if delivers else 1])
 
     def run(self, given: Slice) -> Outcome:
         setting, scaled = self._setting, self._model.for_mip

@@ -28,6 +28,12 @@ def aligned_zeros(record: np.dtype) -> np.ndarray:
     return buffer[skip : skip + record.itemsize].view(record)
 
 
+def aligned_empty(size: int) -> np.ndarray:
+    """Doubles that start on a cache line."""
+    buffer = np.empty(size + 8)
+    return buffer[-buffer.ctypes.data % 64 // 8 :][:size]
+
+
 def new_record(**fields: type) -> np.ndarray:
     """Named scalars that a kernel can change in place, as `record[0].name`."""
     return np.zeros(1, np.dtype(list(fields.items()), align=True))

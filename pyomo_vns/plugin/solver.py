@@ -48,6 +48,8 @@ def _configuration() -> SolverConfig:
     config.declare("warmstart", ConfigValue(False, Bool, "Start from the values of the variables."))
     config.declare("logfile", ConfigValue(description="A file to write the log to."))
     config.declare("callback", ConfigValue(description="Gets each new incumbent; True stops the run."))
+    config.declare("checkpoint", ConfigValue(description="A file that keeps a proof, to resume from."))
+    config.declare("executor", ConfigValue(description="Runs the subtrees of a proof."))
     config.declare("report_timing", ConfigValue(False, Bool, "Print where the time went."))
     return config
 
@@ -126,7 +128,7 @@ class VnsMkp(SolverBase):
         with timed(timer, "optimize"):
             result = solve_on_clock(
                 extraction.problem, options, clock, start, config.callback and callback,
-                [*config.tee, log], config.logfile,
+                [*config.tee, log], config.logfile, config.checkpoint, config.executor,
             )  # fmt: skip
         if not config.tee:
             advise(result, options)

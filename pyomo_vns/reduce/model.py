@@ -41,9 +41,15 @@ class Model:
         if (reduction := self.reduction) is None:
             return False
         program, problem = reduction.program, reduction.problem
-        logical = row_maxima(program.weights, np.abs(program.weights.data)) <= program.typical_weights * (1 + 1e-9)
+        logical = row_maxima(program.weights, np.abs(program.weights.data)) <= program.typical_weights * (
+            1 + 1e-9
+        )
         binary = len(reduction.free) == len(np.unique(reduction.bits.variable[reduction.free]))
-        plain = program.fees is None and binary and (problem.demands < problem.capacities).all()
+        plain = (
+            program.fees is None
+            and (binary or len(logical) == 1)
+            and (problem.demands < problem.capacities).all()
+        )
         return bool(plain and program.is_dense and logical.sum() <= len(logical) / 2)
 
     def accepts(self, solution: np.ndarray) -> bool:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ..digest import fingerprint
 from ..kernel.arrays import Lines, lines_of
 from ..numeric import EPSILON, row_sums
 
@@ -26,6 +27,13 @@ class Program:
     @cached_property
     def fee(self) -> np.ndarray:
         return np.full(len(self.capacities), np.inf) if self.fees is None else self.fees
+
+    @property
+    def digest(self) -> str:
+        weights = self.weights
+        return fingerprint(
+            "program", [self.profits, weights.indptr, weights.indices, weights.data, self.capacities]
+        )
 
     @cached_property
     def by_column(self) -> sparse.csc_array:

@@ -1,11 +1,13 @@
 """What the driver asks of a search: to say where it applies, and to run in short slices."""
 
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..checkpoint import Checkpoint
 from ..options import Options
 from ..problem import Problem
 from ..reduce.model import Model
@@ -56,11 +58,17 @@ class Worker(Protocol):
     def run(self, given: Slice) -> Outcome: ...
 
 
-class Prover(Worker, Protocol):
-    def share(self, value: float, done: int, left: float) -> float:
-        """The share of its thread that it asks for, given the incumbent and the thread's work done and left.
+class Request(NamedTuple):
+    share: float  # of the thread. A half or more keeps it going past the default budget, and 1 means now
+    ready: bool = True  # whether there is anything to do at this moment
 
-        With a half or more, it keeps the thread going past the default budget.
+
+class Prover(Worker, Protocol):
+    def request(self, value: float, done: int, left: float) -> Request:
+        """What it asks for, given the incumbent and the thread's work done and left.
+
+        It is called on the calling thread before each slice of this prover's thread, so provers may share
+        state here without locks.
         """
 
 
@@ -85,6 +93,9 @@ class Setting:
     seconds_left: Callable[[], float]
     at_end: Callable[[Callable[[], None]], object]  # takes a function to call when the run ends
     log: Callable[[str], None]
+    warn: Callable[[str], None]
+    checkpoint: Checkpoint | None = None
+    executor: Executor | None = None
 
     @property
     def reduction(self) -> Reduction:
@@ -115,6 +126,7 @@ class Search(NamedTuple):
     sample: Callable[[], Problem] | None = (
         _small_knapsack  # a run on it compiles the kernels, if there are any
     )
+    resumable: bool = False  # whether it uses the checkpoint and the executor
 
 
 def on_program(suits: Callable[[Program], bool]) -> Callable[[Model, Options], bool]:

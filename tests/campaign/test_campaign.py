@@ -11,10 +11,11 @@ from helpers import toy
 
 from pyomo_vns import FileFormatError, generate, solve, solve_many
 from pyomo_vns.campaign.best_known import best_known
-from pyomo_vns.campaign.records import Record, ResultsFile, digest_of
+from pyomo_vns.campaign.records import Record, ResultsFile
 from pyomo_vns.campaign.report import group_table, groups_of
 from pyomo_vns.campaign.runner import local_workers, run_campaign, solve_directly
 from pyomo_vns.cli import main
+from pyomo_vns.digest import digest_of
 from pyomo_vns.io.generators import orlib_lines
 from pyomo_vns.options import Options
 

@@ -7,7 +7,7 @@ from helpers import toy_model, values
 from pyomo.gdp import Disjunction
 
 from pyomo_vns import IncompatibleModelError, build_model
-from pyomo_vns.campaign.records import digest_of
+from pyomo_vns.digest import digest_of
 from pyomo_vns.plugin.extract import extract
 
 

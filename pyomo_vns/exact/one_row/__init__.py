@@ -1,0 +1,138 @@
+"""One row: a dynamic programme on an expanding core, after Martello, Pisinger and Toth (1999).
+
+It starts from the greedy solution, and lets the items flip in the order of their distance from the first one
+that did not fit. Past its cap on memory it gives up, and leaves the proof to the tree.
+"""
+
+import math
+
+import numpy as np
+
+from ...numeric import EPSILON
+from ...problem import Problem
+from ...reduce.program import Program
+from ...search.worker import Outcome, Request, Search, Setting, Slice, on_program
+from .states import STATE, Step, expand
+
+MOST_BYTES = 2**30
+STEP_WORK, STATE_WORK = 5000, 6
+
+
+def _applies(program: Program) -> bool:
+    rows, items = program.weights.shape
+    if rows != 1 or program.weights.nnz != items or program.fees is not None:
+        return False
+    return bool((program.weights.data * program.profits > 0).all())
+
+
+class Programme:
+    def __init__(self, setting: Setting) -> None:
+        self._program = program = setting.reduction.program
+        # An item that makes room at a cost is left out as its complement.
+        self._turned = program.profits < 0
+        weights, profits = np.abs(program.weights.toarray()[0]), np.abs(program.profits)
+        self._capacity = program.capacities[0] + weights[self._turned].sum()
+        self._order = order = np.argsort(-profits / weights, kind="stable")
+        self._weights, self._profits = weights[order].tolist(), profits[order].tolist()
+        self._split = split = int(np.searchsorted(np.cumsum(weights[order]), self._capacity, side="right"))
+        self._rates = [*(profits / weights)[order].tolist(), 0.0, 1e100]  # the last two lie beyond either end
+        self._inside, self._outside = split - 1, split  # the next items to flip
+        start = weights[order[:split]].sum(), profits[order[:split]].sum() + program.least_value
+        self._states, self._spare = np.array([(*start, 0, 0)], STATE), np.empty(0, STATE)
+        self._count = 1
+        self._rounding = (
+            16 * EPSILON * (profits.sum() + self._rates[min(split, len(order) - 1)] * self._capacity)
+        )
+        self._rounding += 0 if program.whole else program.step
+        self._top = start[1] + (self._capacity - start[0]) * self._rates[split]
+        self._flipped: list[int] = []
+        self._history: list[np.ndarray] = []  # the flips and origins of the states after every 64 items
+        self._best, self._ended = -math.inf, self._capacity < 0
+
+    def request(self, value: float, done: int, left: float) -> Request:
+        return Request(0.0 if self._ended or left <= 0 else 0.95)
+
+    def run(self, given: Slice) -> Outcome:
+        x, work = None, 0
+        while work < given.work and x is None and not self._ended:
+            self._best = max(self._best, given.value)
+            if not self._flipped and self._states[0]["profit"] > self._best:
+                self._best = float(self._states[0]["profit"])
+                x = self._solution(0)
+            elif not self._count or (self._inside < 0 and self._outside == len(self._order)):
+                # Not a proof by itself: the ledger may have rejected the best state by a rounding.
+                self._ended = True
+                return Outcome(work=work, bound=self._best + (0 if self._program.whole else self._rounding))
+            else:
+                work += STEP_WORK + STATE_WORK * self._count
+                x = self._flip_next()
+        return Outcome(x, work)
+
+    def _flip_next(self) -> np.ndarray | None:
+        rates, split, needed = (
+            self._rates,
+            self._split,
+            self._best + self._program.least_gain - self._rounding,
+        )
+        adds = self._inside < 0 or (
+            self._outside < len(self._order) and self._outside - split <= split - 1 - self._inside
+        )
+        item, sign = (self._outside, 1) if adds else (self._inside, -1)
+        self._inside, self._outside = self._inside - (not adds), self._outside + adds
+        cost = abs(self._profits[item] - rates[split] * self._weights[item])
+        if self._top - cost * (1 - 1e-9) < needed - self._rounding:
+            return None
+        if not self._make_room():
+            self._ended, self._states, self._spare, self._history = (
+                True,
+                self._states[:1].copy(),
+                self._states[:0].copy(),
+                [],
+            )
+            return None
+        bit = len(self._flipped) % 64
+        step = Step(
+            sign * self._weights[item],
+            sign * self._profits[item],
+            bit,
+            float(self._capacity),
+            rates[self._outside],
+            rates[self._inside],
+        )
+        self._count, best = expand(self._states[: self._count], self._spare, step, needed)
+        self._states, self._spare = self._spare, self._states
+        self._flipped.append(item)
+        if best < 0 or self._states[best]["profit"] <= self._best:
+            return None
+        self._best = float(self._states[best]["profit"])
+        return self._solution(best)
+
+    def _make_room(self) -> bool:
+        states = self._states[: self._count]
+        if len(self._flipped) == 64 * (len(self._history) + 1):
+            self._history.append(np.column_stack([states["flips"], states["origin"]]))
+            states["flips"], states["origin"] = 0, np.arange(self._count)
+        if len(self._spare) < 2 * self._count:
+            self._spare = np.empty(3 * self._count, STATE)
+        return 4 * states.nbytes + sum(part.nbytes for part in self._history) <= MOST_BYTES
+
+    def _solution(self, index: int) -> np.ndarray:
+        taken = np.arange(len(self._order)) < self._split
+        flips, origin = int(self._states[index]["flips"]), int(self._states[index]["origin"])
+        for era in range(len(self._history), -1, -1):
+            for bit, item in enumerate(self._flipped[64 * era : 64 * (era + 1)]):
+                taken[item] ^= bool(flips >> bit & 1)
+            if era:
+                flips, origin = self._history[era - 1][origin].tolist()
+        x = np.zeros(len(taken), np.uint8)
+        x[self._order] = taken
+        return x ^ self._turned
+
+
+def _sample() -> Problem:
+    return Problem([3, 3, 4], [[2, 2, 3]], [5])
+
+
+ONE_ROW = Search(
+    "one-row programme", on_program(_applies), provers=lambda setting: {0: Programme(setting)}, sample=_sample
+)

@@ -1,0 +1,49 @@
+"""One step of the dynamic programme: the states that may also flip one more item."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernel.jit import entry_kernel
+
+# `flips` has a bit for each of the last 64 items, and `origin` is the state that this was before them.
+STATE = np.dtype([("weight", np.float64), ("profit", np.float64), ("flips", np.int64), ("origin", np.int64)])
+
+
+class Step(NamedTuple):
+    weight: float  # what the flip adds
+    profit: float
+    bit: int
+    capacity: float
+    adding_rate: float  # the most profit for a unit of weight that later flips can add
+    dropping_rate: float  # and the least that they can give up
+
+
+@entry_kernel
+def expand(old: np.ndarray, new: np.ndarray, step: Step, needed: float) -> tuple[int, int]:
+    """Merge the states with their flipped copies, by weight, without those that are dominated or hopeless.
+
+    Return their number, and the best one that fits, or -1.
+    """
+    plain = flipped = count = 0
+    most, best = -np.inf, -1
+    while plain < len(old) or flipped < len(old):
+        flips = plain == len(old) or (
+            flipped < len(old) and old[flipped].weight + step.weight < old[plain].weight
+        )
+        state = old[flipped if flips else plain]
+        weight, profit = state.weight + flips * step.weight, state.profit + flips * step.profit
+        plain, flipped = plain + (not flips), flipped + flips
+        room = step.capacity - weight
+        if (
+            profit > most
+            and profit + room * (step.adding_rate if room >= 0 else step.dropping_rate) >= needed
+        ):
+            count -= count > 0 and new[count - 1].weight == weight
+            target = new[count]
+            target.weight, target.profit, target.origin = weight, profit, state.origin
+            target.flips = state.flips | (np.int64(flips) << step.bit)
+            best = count if room >= 0 else best
+            count += 1
+        most = max(most, profit)
+    return count, best

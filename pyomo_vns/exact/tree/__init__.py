@@ -1,0 +1,39 @@
+"""Branch and bound for knapsacks, after Vimont, Boussier and Vasquez (2008), with an LP at every node."""
+
+from ...options import Options
+from ...reduce.model import Model
+from ...reduce.program import Program
+from ...search.worker import Prover, Search, Setting, on_program
+from .crew import Hand, Proof
+from .dispatch import Dispatcher
+from .truncated import Truncated
+from .walker import width_of
+
+MOST_ROWS = 500
+LARGEST_PROGRAM = 8_000_000  # items x lanes
+FEW_ROWS = 12  # with more, the truncated tree is slower than the core search
+
+
+def suits_the_tree(program: Program) -> bool:
+    size = len(program.profits) * width_of(program)
+    return program.fees is None and len(program.capacities) <= MOST_ROWS and size <= LARGEST_PROGRAM
+
+
+def _provers(setting: Setting) -> dict[int, Prover]:
+    proof, last = Proof(setting, by_count=setting.model.is_dense_knapsack), setting.threads - 1
+    if setting.executor is not None:
+        return {last: Dispatcher(proof, setting.executor)}
+    # HiGHS has the first thread, where it helps.
+    first = int(last > 0 and setting.options.highs_assist and not setting.model.is_dense_knapsack)
+    return {thread: Hand(proof, first=thread == last) for thread in range(first, last + 1)}
+
+
+def _few_dense_rows(model: Model, options: Options) -> bool:
+    few = on_program(lambda program: suits_the_tree(program) and 1 < len(program.capacities) <= FEW_ROWS)
+    return few(model, options) and model.is_dense_knapsack
+
+
+TREE = Search("tree", on_program(suits_the_tree), provers=_provers, resumable=True)
+TRUNCATED_TREE = Search(
+    "truncated tree", _few_dense_rows, provers=lambda setting: {0: Truncated(setting)}, sample=None
+)

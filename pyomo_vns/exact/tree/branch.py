@@ -1,0 +1,155 @@
+"""Depth-first branch and bound, with reduced-cost fixing at every node, so that deep nodes are tiny."""
+
+from ...kernel.doubles import BLOCK, load, multiply, multiply_add, pointer, splat, store, subtract
+from ...kernel.jit import entry_kernel, kernel
+from .node import HEAD, SCORE, Node, Tree, fix, node_at
+from .simplex import proven_bound, reoptimise
+
+PAUSED, FOUND, EXHAUSTED, OPEN, FULL = range(5)
+DEAR = 0.6  # the share of the gap from which a nonbasic item is branched on
+WHOLE = 1e-6
+
+
+@kernel
+def _keep_cheap(tree: Tree, source: Node, target: Node, columns: int, gap: float) -> tuple[int, int]:
+    """Copy the columns, but fix the items that cost more than the gap. Return how many, and the dearest item."""
+    width, items, kept, dearest, most = source.width, source.items, 0, -1, -1.0
+    for column in range(columns):
+        name, cost = source.nonbasic[column], source.table[column * width + source.goal]
+        if name >> 1 < items and cost > gap:
+            fix(tree, target, name, 0)
+        elif name >> 1 != items:
+            for first in range(0, width, BLOCK):
+                store(target.table, kept * width + first, load(source.table, column * width + first))
+            target.nonbasic[kept] = name
+            cost = cost if name >> 1 < items else -1.0
+            dearest, most = kept if cost > most else dearest, max(cost, most)
+            kept += 1
+    return kept, dearest
+
+
+@kernel
+def _hardest_row(tree: Tree, node: Node, columns: int, gap: float) -> tuple[int, bool]:
+    """The row of the basic item that is dearest to make whole, or -1; and whether that item is fractional."""
+    width, weight, ease = node.width, pointer(tree.entry, 0), pointer(tree.lanes, SCORE * node.width)
+    for column in range(columns):
+        movable = pointer(tree.span, 0)[node.nonbasic[column] >> 1] > 0
+        weight[column] = (
+            movable * (gap + 1e-30) / (abs(node.table[column * width + node.goal]) + 0.2 * gap + 1e-30)
+        )
+    for first in range(0, width, BLOCK):
+        squares = splat(1e-9)
+        for column in range(columns):
+            part = multiply(load(node.table, column * width + first), splat(weight[column]))
+            squares = multiply_add(part, part, squares)
+        store(ease, first, squares)
+    best, most = -1, -1.0
+    for lane in range(node.goal):
+        doubt = abs(node.values[lane] * (1 - node.values[lane]))
+        score = doubt / ease[lane] if doubt > WHOLE else 0.0
+        score = (score if score > 0 else 0.0) if node.basic[lane] >> 1 < node.items else -1.0
+        best, most = lane if score > most else best, max(score, most)
+    return best, most > 0
+
+
+@kernel
+def _holds(node: Node, needed: float) -> bool:
+    """With every item fixed: whether they are a solution that is good enough."""
+    good = node.fixed[node.goal] >= needed
+    for lane in range(node.goal - 1):
+        good &= node.fixed[lane] <= 0
+    return good
+
+
+@kernel
+def _split(tree: Tree, depth: int, row: int, column: int, moved: int, gap: float) -> None:
+    """Push the child in which the item of a row, or else of a column, has `moved`. The node becomes the other."""
+    node = node_at(tree, depth)
+    width, frame, above = node.width, tree.frames[depth], tree.frames[depth + 1]
+    above.start = frame.start + (HEAD + frame.columns) * width
+    above.first_name = frame.first_name + width + frame.columns
+    child = node_at(tree, depth + 1)
+    for first in range(0, HEAD * width, BLOCK):
+        store(child.values, first, load(node.values, first))
+    for lane in range(width):
+        child.basic[lane] = node.basic[lane]
+    name = node.basic[row] if row >= 0 else node.nonbasic[column]
+    if row >= 0:
+        for half, side in ((node, 1 - moved), (child, moved)):
+            half.basic[row], half.spans[row] = 2 * node.items, 0.0
+            half.values[row] -= side
+        frame.solved = above.solved = 0
+    else:
+        node.nonbasic[column], half = 2 * node.items, child if moved else node
+        gap -= moved * node.table[column * width + node.goal]
+        for first in range(0, width, BLOCK):
+            store(
+                half.values,
+                first,
+                subtract(load(half.values, first), load(node.table, column * width + first)),
+            )
+        frame.solved, above.solved = moved, 1 - moved
+    fix(tree, node, name, 1 - moved)
+    frame.item, frame.value = name >> 1, pointer(tree.x, 0)[name >> 1]
+    fix(tree, child, name, moved)
+    above.columns, above.item = _keep_cheap(tree, node, child, frame.columns, gap)[0], node.items
+
+
+@entry_kernel
+def explore(tree: Tree, needed: float, keep: float, work: int) -> int:
+    """Go on until a solution worth `needed` is FOUND in `tree.x`, the stack is EXHAUSTED or the work is done.
+
+    With `info.root_only`, it stops at a root that stays OPEN. With `keep` below 1, it is a heuristic
+    that fixes every item whose reduced cost is above that share of the gap.
+    """
+    info = tree.info[0]
+    end = info.work + work
+    while info.depth >= 0:
+        if info.work >= end:
+            return PAUSED
+        node, frame = node_at(tree, info.depth), tree.frames[info.depth]
+        width, columns = node.width, frame.columns
+        pointer(tree.x, 0)[frame.item] = frame.value
+        if not frame.solved:
+            info.nodes += 1
+            info.work += 160 + (columns + node.goal) * (width + 16) // 10
+            row, sign, step = reoptimise(tree, node, columns, needed)
+            while True:
+                bound = proven_bound(tree, node, columns, row, sign, step)
+                if bound < needed or not step > 0:
+                    break
+                step = 0.0  # rounding has misled the tableau
+            node.values[node.goal] = bound
+            for column in range(columns if bound >= needed else 0):
+                name, profit, at = (
+                    node.nonbasic[column],
+                    pointer(tree.ratio, 0)[column],
+                    column * width + node.goal,
+                )
+                cost = profit if name & 1 else -profit
+                node.table[at] = (cost if cost > 0 else 0.0) if name >> 1 < node.items else node.table[at]
+        gap = node.values[node.goal] - needed
+        if gap < 0:
+            info.depth -= 1
+            continue
+        if info.root_only:
+            return OPEN
+        info.work += 80 + columns * (width + 16) // 10
+        columns, column = _keep_cheap(tree, node, node, columns, keep * gap)
+        frame.columns, frame.solved, row, moved = columns, 1, -1, 1
+        if column < 0 or node.table[column * width + node.goal] < DEAR * gap:
+            row, fractional = _hardest_row(tree, node, columns, gap)
+            if column >= 0 and not fractional:  # go straight down to the LP's own point
+                row, moved = -1, 0
+            elif row >= 0:
+                moved = int(node.values[row] > 0.5)
+        if row < 0 and column < 0:
+            info.depth -= 1
+            if _holds(node, needed):
+                return FOUND
+        elif frame.start + 2 * (HEAD + columns) * width > len(tree.numbers):
+            return FULL
+        else:
+            _split(tree, info.depth, row, column, moved, gap)
+            info.depth += 1
+    return EXHAUSTED

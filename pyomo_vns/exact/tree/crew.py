@@ -1,0 +1,132 @@
+"""The provers that walk a forest, one on each thread."""
+
+import functools
+import math
+import time
+
+from ...search.worker import MILLISECOND, Outcome, Request, Setting, Slice
+from .forest import Forest
+from .walker import Columns, Subtree, Walker
+
+CALL_WORK = MILLISECOND // 20  # stands for the Python around a slice
+SHARE_WHEN_HOPELESS = 0.04  # of one thread; still enough to lower the bound
+SHARE_IN_REACH, SHARE_IN_EXACT_RUN = 0.9, 0.6
+REPORT_SECONDS, SAVE_SECONDS = 5.0, 1.0
+
+
+class Proof:
+    """What the provers of a run share."""
+
+    def __init__(self, setting: Setting, by_count: bool) -> None:
+        self.setting, program = setting, setting.reduction.program
+        self.forest = Forest(program, setting.relaxation, by_count)
+        self._reported = self._saved = time.perf_counter()
+        if (checkpoint := setting.checkpoint) is not None:
+            if saved := checkpoint.proof_of(program.digest):
+                self.forest.resume(saved)
+                setting.log(f"Resuming {len(self.forest.queue)} open subtrees from {checkpoint.path}")
+            checkpoint.follow(program.digest, self.forest.saved)
+        setting.at_end(self._report)
+
+    @functools.cached_property
+    def columns(self) -> Columns:
+        return Columns.of(self.setting.reduction.program)
+
+    def share(self, done: int, left: float, first: bool) -> float:
+        """Of a thread that has done this much work. Only the `first` thread works on a hopeless proof."""
+        forest, setting = self.forest, self.setting
+        if forest.closed:
+            return 1.0
+        if forest.cutoff is None or forest.too_large:
+            return 0.0
+        # A proof is worth little before the search has had time to find the optimum.
+        affordable = setting.threads * SHARE_IN_REACH * min(30 * done + 10 * MILLISECOND, left)
+        if setting.options.algorithm == "exact":
+            return max(SHARE_IN_EXACT_RUN, 0.97 * done / (done + 300 * MILLISECOND))
+        in_reach = forest.whole_work * (1 - forest.share_done) <= affordable
+        return SHARE_IN_REACH if in_reach else SHARE_WHEN_HOPELESS * first
+
+    def keep_posted(self) -> None:
+        now = time.perf_counter()
+        if now - self._reported > REPORT_SECONDS:
+            self._reported = now
+            self._report()
+        if self.setting.checkpoint is not None and now - self._saved > SAVE_SECONDS:
+            self.setting.checkpoint.save()
+            self._saved = time.perf_counter()
+
+    def _report(self) -> None:
+        forest, setting = self.forest, self.setting
+        if setting.options.algorithm == "exact":
+            bound = min(
+                max(forest.bound, forest.needed - setting.reduction.program.least_gain),
+                setting.relaxation.bound,
+            )
+            share = 1.0 if forest.closed else min(forest.share_done, 0.99)
+            setting.log(
+                f"Tree: {forest.nodes:,} nodes, bound {setting.reduction.bound_on_objective(bound):.12g}, "
+                f"about {100 * share:.3g}% done"
+            )
+
+
+class Hand:
+    """One thread's walker."""
+
+    def __init__(self, proof: Proof, first: bool) -> None:
+        self._proof, self._forest, self._first = proof, proof.forest, first
+        self._forest.holders.append(self)
+        self.held: list[Subtree] = []
+        self._walker: Walker | None = None
+        self._counted = 0, 0  # the walker's work and nodes that the forest knows of
+        self._dropped, self._noted_at = False, 0.0
+        self._cutoff = self._bound = math.inf
+
+    def drop(self) -> None:
+        self._dropped, self.held = True, []
+
+    def request(self, value: float, done: int, left: float) -> Request:
+        forest = self._forest
+        if self._walker is not None:
+            self._account(self._walker)
+        forest.advance(value)
+        share = self._proof.share(done, left, self._first)
+        if forest.queue and not self.held and share > 0:
+            self._walker = self._walker or Walker(self._proof.columns)
+            self._walker.clear()
+            count = 1 if share >= 0.5 and len(forest.holders) > 1 else len(forest.queue)
+            self._walker.waiting, self._dropped = forest.queue[-count:], False
+            self.held = forest.queue[-count:]
+            del forest.queue[-count:]
+        elif self.held and self._walker is not None:
+            self._share_out(self._walker, share)
+        self._cutoff, self._bound = math.inf if forest.cutoff is None else forest.cutoff, forest.bound
+        self._proof.keep_posted()
+        return Request(share, bool(self.held) or forest.closed)
+
+    def run(self, given: Slice) -> Outcome:
+        if self._walker is None or self._bound == -math.inf:
+            return Outcome(work=CALL_WORK, bound=self._bound)
+        before = self._walker.work
+        x = self._walker.walk(self._cutoff, given.work)
+        return Outcome(x, self._walker.work - before + CALL_WORK, bound=self._bound)
+
+    def _account(self, walker: Walker) -> None:
+        forest, (work, nodes) = self._forest, self._counted
+        self._counted = walker.work, walker.nodes
+        forest.work += (walker.work - work) * (not self._dropped)
+        forest.nodes += walker.nodes - nodes
+        forest.too_large |= walker.overflowed
+        if not walker.busy:
+            self.held = []
+
+    def _share_out(self, walker: Walker, share: float) -> None:
+        forest, now = self._forest, time.perf_counter()
+        if share == 0:
+            forest.queue += walker.open_subtrees()
+            self.drop()
+            return
+        wanted = len(forest.holders) - 1 - len(forest.queue) if share >= 0.5 else 0
+        gifts = [gift for _ in range(wanted) if (gift := walker.give_away()) is not None]
+        forest.queue[:0] = gifts
+        if self._proof.setting.checkpoint is not None and (gifts or now - self._noted_at > SAVE_SECONDS / 2):
+            self.held, self._noted_at = walker.open_subtrees(), now

@@ -1,0 +1,160 @@
+"""A small dual simplex with the bound-flipping ratio test, and the bound that its duals prove."""
+
+import numpy as np
+
+from ...kernel.doubles import (
+    BLOCK,
+    add,
+    divide,
+    load,
+    maximum,
+    minimum,
+    multiply,
+    multiply_add,
+    pointer,
+    splat,
+    store,
+    subtract,
+    total,
+    where_less,
+)
+from ...kernel.jit import kernel
+from .node import CEILING, DUAL, FLOOR, NORM, SCORE, SIZE, Node, Tree, best_place
+
+FEASIBLE, LEAST_PIVOT = 1e-7, 1e-7
+
+
+@kernel
+def _worst_row(tree: Tree, node: Node) -> int:
+    """By steepest edge; -1 if all basic variables are within their bounds."""
+    width = node.width
+    floor, norm, score = (
+        pointer(tree.lanes, FLOOR * width),
+        pointer(tree.lanes, NORM * width),
+        pointer(tree.lanes, SCORE * width),
+    )
+    for first in range(0, width, BLOCK):
+        value = load(node.values, first)
+        off = maximum(subtract(load(floor, first), value), subtract(value, load(node.spans, first)))
+        steepness = divide(multiply(off, off), load(norm, first))
+        store(score, first, where_less(splat(FEASIBLE), off, steepness, splat(0.0)))
+    return best_place(tree, score, width, 0.0)
+
+
+@kernel
+def _pivot(tree: Tree, node: Node, columns: int, row: int, sign: float, entering: int) -> None:
+    """`sign` is -1 if the leaving variable goes to its upper bound. `tree.entry` holds the row, times that."""
+    width, table, entry = node.width, node.table, pointer(tree.entry, 0)
+    unit, norm = pointer(tree.original, (node.items + 1 + row) * width), pointer(tree.lanes, NORM * width)
+    inverse, beyond = 1 / entry[entering], node.spans[row] * (sign < 0)
+    shortfall, entry[entering] = sign * (node.values[row] - beyond), 1.0
+    for first in range(0, width, BLOCK):
+        at_row, old = load(unit, first), load(table, entering * width + first)
+        change = where_less(splat(0.0), at_row, splat(inverse - sign), multiply(old, splat(-inverse)))
+        store(table, entering * width + first, multiply(at_row, splat(sign)))
+        values = multiply_add(at_row, splat(-beyond), load(node.values, first))
+        store(node.values, first, multiply_add(change, splat(shortfall), values))
+        squares, at = splat(1e-3), first
+        for column in range(columns):
+            new = multiply_add(change, splat(entry[column]), load(table, at))
+            store(table, at, new)
+            squares, at = multiply_add(new, new, squares), at + width
+        store(norm, first, squares)
+    node.basic[row], node.nonbasic[entering] = node.nonbasic[entering], node.basic[row] ^ (sign < 0)
+    node.spans[row] = pointer(tree.span, 0)[node.basic[row] >> 1]
+
+
+@kernel
+def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int, float, float]:
+    """Pivot to the optimum, or until a step would take the bound below `needed`.
+
+    Return the row, sign and length of that step, which is not taken. The length is 0 if there is none.
+    """
+    info, width, table = tree.info[0], node.width, node.table
+    entry, ratio, flips, span = (
+        pointer(tree.entry, 0),
+        pointer(tree.ratio, 0),
+        pointer(tree.chosen, 0),
+        pointer(tree.span, 0),
+    )
+    for _ in range(50 + 10 * node.goal):
+        row = _worst_row(tree, node)
+        if row < 0:
+            break
+        sign = -1.0 if node.values[row] > 0 else 1.0
+        shortfall = node.values[row] - node.spans[row] if sign < 0 else -node.values[row]
+        store(ratio, columns & -BLOCK, splat(-np.inf))
+        for column in range(columns):
+            entry[column] = value = sign * table[column * width + row]
+            quotient = table[column * width + node.goal] / value
+            ratio[column] = quotient if value < -LEAST_PIVOT else -np.inf
+        room, step, flipped = node.values[node.goal] - needed, 0.0, 0
+        while True:
+            entering = best_place(tree, ratio, columns, -np.inf)
+            reach = np.inf if entering < 0 else max(-ratio[entering], step)
+            if (reach - step) * shortfall > room + info.slack_needed:
+                return row, sign, min(reach, step + (2 * max(room, 0.0) + 8 * info.slack_needed) / shortfall)
+            if entering < 0:
+                return 0, 1.0, 0.0
+            room, step = room - (reach - step) * shortfall, reach
+            shortfall += entry[entering] * span[node.nonbasic[entering] >> 1]
+            if not shortfall > FEASIBLE:
+                break
+            ratio[entering], flips[flipped] = -np.inf, entering
+            flipped += 1
+        for index in range(flipped):
+            column = flips[index]
+            length = splat(-span[node.nonbasic[column] >> 1])
+            for first in range(0, width, BLOCK):
+                old = load(table, column * width + first)
+                store(node.values, first, multiply_add(old, length, load(node.values, first)))
+                store(table, column * width + first, subtract(splat(0.0), old))
+            entry[column] = -entry[column]
+            node.nonbasic[column] ^= 1
+        _pivot(tree, node, columns, row, sign, entering)
+        info.work += 70 + columns * (width + 16) // 14
+    return 0, 1.0, 0.0
+
+
+@kernel
+def proven_bound(tree: Tree, node: Node, columns: int, row: int, sign: float, step: float) -> float:
+    """The Lagrangian bound at the tableau's duals after a step, from the original columns alone.
+
+    It is valid whatever rounding has done to the tableau. `tree.ratio` gets each item's reduced profit, by column.
+    """
+    width, items, table = node.width, node.items, node.table
+    dual, entry, listed = pointer(tree.lanes, DUAL * width), pointer(tree.entry, 0), pointer(tree.chosen, 0)
+    for first in range(0, width, BLOCK):
+        store(dual, first, splat(0.0))
+    count = 0
+    for column in range(columns):
+        name = node.nonbasic[column]
+        cost = table[column * width + node.goal] + step * entry[column]
+        dual[(name >> 1) - items - 1 if name >> 1 > items else node.goal] = cost if name & 1 else -cost
+        listed[count] = (column << 32) + (name >> 1)
+        count += name >> 1 < items
+    for lane in range(node.goal):
+        listed[count] = (columns << 32) + (node.basic[lane] >> 1)
+        count += node.basic[lane] >> 1 < items
+    leaving = node.basic[row]
+    if leaving >> 1 > items:
+        dual[(leaving >> 1) - items - 1] = (step if leaving & 1 else -step) * sign
+    dual[node.goal] = 1.0
+    ceiling, size = pointer(tree.lanes, CEILING * width), pointer(tree.lanes, SIZE * width)
+    summed = splat(0.0)
+    for first in range(0, width, BLOCK):
+        prices = minimum(load(dual, first), load(ceiling, first))
+        store(dual, first, prices)
+        rounding = multiply(maximum(prices, subtract(splat(0.0), prices)), load(size, first))
+        summed = add(multiply_add(prices, load(node.fixed, first), summed), rounding)
+    bound = total(summed) + max(dual[node.goal - 1], 0.0) * pointer(tree.span, 0)[items + node.goal]
+    reduced = pointer(tree.ratio, 0)
+    for index in range(count):
+        original = pointer(tree.original, (listed[index] & 0xFFFFFFFF) * width)
+        summed = multiply(load(dual, 0), load(original, 0))
+        for first in range(BLOCK, width, BLOCK):
+            summed = multiply_add(load(dual, first), load(original, first), summed)
+        profit = total(summed)
+        reduced[listed[index] >> 32] = profit
+        bound += profit if profit > 0 else 0.0
+    return bound if bound > -np.inf else np.inf  # never a NaN
