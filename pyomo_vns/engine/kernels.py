@@ -46,7 +46,7 @@ def _rehearse(search: Search) -> None:
     setting = Setting(
         model, lp, Options(), 1, surrogate, new_halt(), lambda: np.inf, _ignore, _ignore, _ignore
     )
-    search.construct(model.program, lp.duals)
+    list(search.opening(model.program, lp, lambda: -np.inf))
     given = Slice(None, -np.inf, work=MILLISECOND // 10, iterations=1)
     for recipe in search.recipes(setting):
         recipe(new_rng(0)).worker.run(given)

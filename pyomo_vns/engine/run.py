@@ -86,7 +86,7 @@ class Run:
     def _open(
         self, program: Program, searches: list[Search], ledger: Ledger, by_lp: Relax
     ) -> Relaxation | None:
-        """A quick bound and then the LP's, each with the first solutions that its duals give."""
+        """A quick bound and then the LP's, each with the searches' openings."""
         steps: dict[str, Relax] = {"surrogate row": surrogate}
         # The LP can take longer than a whole single pass.
         if program.weights.nnz and not (self.options.single_pass and self.options.rel_gap is None):
@@ -97,7 +97,10 @@ class Run:
             if relaxation is None:
                 break
             for search in searches:
-                ledger.offer(search.construct(program, relaxation.duals), search.name)
+                for outcome in search.opening(program, relaxation, lambda: ledger.value):
+                    ledger.enter(outcome._replace(source=search.name))
+                    if ledger.status:
+                        break
             if not len(program.profits):  # so there is one candidate
                 ledger.offer(np.zeros(0, np.uint8), "presolve")
                 ledger.tighten(-np.inf, "presolve")

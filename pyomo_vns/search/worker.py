@@ -1,6 +1,6 @@
 """What the driver asks of a search: to say where it applies, and to run in short slices."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -120,7 +120,8 @@ class Search(NamedTuple):
 
     name: str
     applies: Callable[[Model, Options], bool]
-    construct: Callable[[Program, np.ndarray], np.ndarray | None] = lambda program, duals: None
+    # A millisecond on the calling thread, after each relaxation. The callable gives the incumbent's value.
+    opening: Callable[[Program, Relaxation, Callable[[], float]], Iterable[Outcome]] = lambda *_: ()
     recipes: Callable[[Setting], Sequence[Recipe]] = lambda setting: ()
     provers: Callable[[Setting], Mapping[int, Prover]] = lambda setting: {}  # by thread
     sample: Callable[[], Problem] | None = (

@@ -1,22 +1,40 @@
 """Branch and bound for knapsacks, after Vimont, Boussier and Vasquez (2008), with an LP at every node."""
 
+import math
+from collections.abc import Callable, Iterator
+
 from ...options import Options
 from ...reduce.model import Model
-from ...reduce.program import Program
-from ...search.worker import Prover, Search, Setting, on_program
+from ...reduce.program import Program, Relaxation
+from ...search.worker import MILLISECOND, Outcome, Prover, Search, Setting, on_program
 from .crew import Hand, Proof
 from .dispatch import Dispatcher
 from .truncated import Truncated
-from .walker import width_of
+from .passes import needed_beyond
+from .walker import Columns, Walker, roots, width_of
 
 MOST_ROWS = 500
 LARGEST_PROGRAM = 8_000_000  # items x lanes
+TINY, GLANCE_WORK = 64, MILLISECOND
 FEW_ROWS = 12  # with more, the truncated tree is slower than the core search
 
 
 def suits_the_tree(program: Program) -> bool:
     size = len(program.profits) * width_of(program)
     return program.fees is None and len(program.capacities) <= MOST_ROWS and size <= LARGEST_PROGRAM
+
+
+def _glance(program: Program, relaxation: Relaxation, value: Callable[[], float]) -> Iterator[Outcome]:
+    """A tiny problem ends here, before any thread has started."""
+    if 0 < len(program.profits) <= TINY and len(program.capacities) <= TINY:
+        yield Outcome()  # the run may be over already
+        walker = Walker(Columns.of(program))
+        walker.waiting = roots(relaxation, needed_beyond(program, value()), by_count=False)
+        for _ in range(30):
+            x = walker.walk(needed_beyond(program, value()), GLANCE_WORK - walker.work)
+            yield Outcome(x, bound=math.inf if walker.busy else -math.inf)
+            if x is None:
+                return
 
 
 def _provers(setting: Setting) -> dict[int, Prover]:
@@ -33,7 +51,7 @@ def _few_dense_rows(model: Model, options: Options) -> bool:
     return few(model, options) and model.is_dense_knapsack
 
 
-TREE = Search("tree", on_program(suits_the_tree), provers=_provers, resumable=True)
+TREE = Search("tree", on_program(suits_the_tree), _glance, provers=_provers, resumable=True)
 TRUNCATED_TREE = Search(
     "truncated tree", _few_dense_rows, provers=lambda setting: {0: Truncated(setting)}, sample=None
 )

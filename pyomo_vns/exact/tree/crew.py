@@ -10,7 +10,8 @@ from .walker import Columns, Subtree, Walker
 
 CALL_WORK = MILLISECOND // 20  # stands for the Python around a slice
 SHARE_WHEN_HOPELESS = 0.04  # of one thread; still enough to lower the bound
-SHARE_IN_REACH, SHARE_IN_EXACT_RUN = 0.9, 0.6
+EARLY_SHARE, SHARE_IN_REACH = 0.5, 0.95
+HEAD_START = 0.25  # the part of a proof's time that counts as early
 REPORT_SECONDS, SAVE_SECONDS = 5.0, 1.0
 
 
@@ -41,10 +42,11 @@ class Proof:
             return 0.0
         # A proof is worth little before the search has had time to find the optimum.
         affordable = setting.threads * SHARE_IN_REACH * min(30 * done + 10 * MILLISECOND, left)
-        if setting.options.algorithm == "exact":
-            return max(SHARE_IN_EXACT_RUN, 0.97 * done / (done + 300 * MILLISECOND))
-        in_reach = forest.whole_work * (1 - forest.share_done) <= affordable
-        return SHARE_IN_REACH if in_reach else SHARE_WHEN_HOPELESS * first
+        if setting.options.algorithm != "exact" and forest.whole_work * (1 - forest.share_done) > affordable:
+            return SHARE_WHEN_HOPELESS * first
+        # A better incumbent shrinks the tree, so the heuristics get their part at the start.
+        early = done < HEAD_START * min(forest.whole_work / setting.threads, done + left)
+        return EARLY_SHARE if early else SHARE_IN_REACH
 
     def keep_posted(self) -> None:
         now = time.perf_counter()
@@ -125,7 +127,7 @@ class Hand:
             forest.queue += walker.open_subtrees()
             self.drop()
             return
-        wanted = len(forest.holders) - 1 - len(forest.queue) if share >= 0.5 else 0
+        wanted = 2 * (len(forest.holders) - 1) - len(forest.queue) if share >= 0.5 else 0
         gifts = [gift for _ in range(wanted) if (gift := walker.give_away()) is not None]
         forest.queue[:0] = gifts
         if self._proof.setting.checkpoint is not None and (gifts or now - self._noted_at > SAVE_SECONDS / 2):

@@ -15,7 +15,8 @@ from .walker import FEW_ITEMS, width_of
 
 LARGEST_TABLEAU = 400_000  # free items x lanes
 GROWTH = 6.0  # of the work, from one pass to the next
-LEAST_EXPONENT = 4.0
+LEAST_EXPONENT = 8.0
+LAST_LEAP = 25.0  # the last pass may be this many times the one before
 FIRST_PATIENCE = 3 * MILLISECOND
 
 
@@ -49,7 +50,7 @@ class Passes:
         self.patience = math.inf
         if self.finished:
             last = self.finished[-1]
-            if self._extrapolated(last, needed) > GROWTH**2 * max(last.work, MILLISECOND / 2):
+            if self._extrapolated(last, needed) > LAST_LEAP * max(last.work, MILLISECOND / 2):
                 distance = (self._top - last.cutoff) * GROWTH ** (1 / self._exponent) + self._program.step
         elif self._abandoned:
             distance, self.patience = (
@@ -73,7 +74,7 @@ class Passes:
         """An estimate for the last pass."""
         known = [sample for sample in (*self.finished[-1:], under_way) if sample]
         if not self.finished and self._abandoned:
-            known.append(self._abandoned._replace(work=GROWTH**2 * self._abandoned.work))
+            known.append(self._abandoned._replace(work=LAST_LEAP * self._abandoned.work))
         estimate = max((self._extrapolated(sample, needed) for sample in known), default=0.0)
         return estimate if under_way is None else max(estimate, 1.3 * under_way.work)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reduce.program import Program
-from ..worker import Search, on_program
+from ..worker import Outcome, Search, on_program
 from .fill import fill
 
 
@@ -17,4 +17,4 @@ def greedy(program: Program, duals: np.ndarray) -> np.ndarray | None:
     return x if ((slack >= 0) | np.isfinite(program.fee)).all() else None
 
 
-GREEDY = Search("greedy", on_program(lambda _: True), construct=greedy)
+GREEDY = Search("greedy", on_program(lambda _: True), opening=lambda program, relaxation, _: [Outcome(greedy(program, relaxation.duals))])
