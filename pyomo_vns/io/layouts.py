@@ -12,6 +12,7 @@ from .text import MOST_ITEMS, MOST_ROWS, fault
 from .tokens import Cursor, Tokens
 
 Arguments = dict[str, Any]  # of a Problem
+Part = tuple[np.ndarray, np.ndarray]  # some rows, and their bounds
 
 
 def _knapsack(profits: np.ndarray, weights: Any, capacities: Any, **more: Any) -> list[Arguments]:
@@ -74,20 +75,47 @@ def _pisinger(cursor: Cursor) -> list[Arguments]:
     return _knapsack(table[:, 0], table[:, 1:].T, capacity)
 
 
+def _jooken(cursor: Cursor) -> list[Arguments]:
+    items = _items(cursor)
+    cursor.end_part()
+    table = cursor.matrix(items, 3, "a number, a profit and a weight for each item")
+    cursor.part_ends += cursor.row_ends[-1]
+    if table[0, 0] not in (0, 1) or (np.diff(table[:, 0]) != 1).any():
+        raise cursor.tokens.fault(1, "expected the items to be numbered in order, from 0 or 1")
+    return _knapsack(table[:, 1], table[:, 2:].T, cursor.vector(1, "the capacity"))
+
+
+def _with_demands(profits: np.ndarray, packing: Part, covering: Part) -> list[Arguments]:
+    return _knapsack(
+        profits,
+        np.vstack([packing[0], covering[0]]),
+        np.concatenate([packing[1], np.full(len(covering[1]), np.inf)]),
+        demands=np.concatenate([np.full(len(packing[1]), -np.inf), covering[1]]),
+    )
+
+
+def _multi_demand_collection(cursor: Cursor) -> list[Arguments]:
+    """Each entry has six profit vectors, for its first 1, m / 2 and m demand rows, and then the same again."""
+    count, problems = cursor.count("problems", MOST_ROWS, least=1), []
+    for _ in range(count):
+        cursor.end_part()
+        items, rows = _items(cursor), cursor.count("rows", MOST_ROWS, least=1)
+        cursor.end_part()
+        packing = cursor.matrix(rows, items, "the weights"), cursor.vector(rows, "the capacities")
+        supplies, demands = cursor.matrix(rows, items, "the demand rows"), cursor.vector(rows, "the demands")
+        for profits, used in zip(
+            cursor.matrix(6, items, "six profit vectors"), (1, rows // 2, rows) * 2, strict=True
+        ):
+            problems += _with_demands(profits, packing, (supplies[:used], demands[:used]))
+    return problems
+
+
 def _multi_demand(cursor: Cursor) -> list[Arguments]:
     items, rows, demand_rows = _items(cursor), _rows(cursor), cursor.count("demand rows", MOST_ROWS, least=1)
     cursor.take(1, "the best known value, or 0")
     packing = _by_rows(cursor, items, rows)[0]
-    covering, demands = (
-        cursor.matrix(demand_rows, items, "the demand rows"),
-        cursor.vector(demand_rows, "the demands"),
-    )
-    return _knapsack(
-        packing["profits"],
-        np.vstack([packing["weights"], covering]),
-        np.concatenate([packing["capacities"], np.full(demand_rows, np.inf)]),
-        demands=np.concatenate([np.full(rows, -np.inf), demands]),
-    )
+    covering = cursor.matrix(demand_rows, items, "the demand rows"), cursor.vector(demand_rows, "the demands")
+    return _with_demands(packing["profits"], (packing["weights"], packing["capacities"]), covering)
 
 
 def _set_packing(cursor: Cursor) -> list[Arguments]:
@@ -112,7 +140,9 @@ LAYOUTS: dict[str, Callable[[Cursor], list[Arguments]]] = {
     "item-major": _item_major,
     "mknap2": _mknap2,
     "pisinger": _pisinger,
+    "jooken": _jooken,
     "multi-demand": _multi_demand,
+    "multi-demand-collection": _multi_demand_collection,
     "set-packing": _set_packing,
 }
 
@@ -178,6 +208,10 @@ def _likely_layout(tokens: Tokens) -> str:
     lengths = tokens.line_lengths
     if lengths[0] == 2:
         return "pisinger" if lengths[1:3] == [2, 2] else "row-major"
+    if lengths[:3] == [1, 3, 3] and tokens.values[1] in (0, 1):
+        return "jooken"
+    if lengths[:2] == [1, 2]:
+        return "multi-demand-collection"
     if lengths[0] == 1 and lengths[1:2] != [1]:
         return "orlib-collection"
     return "multi-demand" if lengths[0] == 4 else "orlib"

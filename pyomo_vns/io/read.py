@@ -9,10 +9,11 @@ from ..problem import Problem
 from .item_table import find_header, parse_item_table
 from .layouts import LAYOUTS, parse, recognise
 from .mip_files import parse_mip_file
+from .pisinger_csv import HEAD, parse_pisinger_csv
 from .text import fault, read_text
 from .tokens import Tokens
 
-FORMATS = (*LAYOUTS, "csv", "mps", "lp")
+FORMATS = (*LAYOUTS, "pisinger-csv", "csv", "mps", "lp")
 
 _SUFFIXES = {".csv": "csv", ".tsv": "csv", ".mps": "mps", ".lp": "lp"}
 _BLOCK = re.compile(r"^[ \t]*problem[ \t]+(\S+)\.dat[ \t]*$", re.IGNORECASE | re.MULTILINE)
@@ -45,6 +46,7 @@ def read_all(
     path = Path(path)
     text = read_text(path)
     plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    format = format or ("pisinger-csv" if HEAD.search(text, 0, 2000) else None)
     found = _parse(path, text, format or _SUFFIXES.get(plain.suffix.lower()) or _sniff(text), decimal)
     # A dot inside a name, as in OR5x100-0.25_1, starts no suffix.
     stem = plain.stem if plain.suffix[1:].isalpha() else plain.name
@@ -68,6 +70,8 @@ def _sniff(text: str) -> str | None:
 def _parse(path: Path, text: str, format: str | None, decimal: str | None) -> list[dict[str, Any]]:
     if format == "csv":
         return [parse_item_table(path, text, decimal)]
+    if format == "pisinger-csv":
+        return parse_pisinger_csv(path, text)
     if format in ("mps", "lp"):
         return [parse_mip_file(path, text, format)]
     if format == "mknap2" and _BLOCK.search(text):

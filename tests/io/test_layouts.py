@@ -138,3 +138,37 @@ def test_a_generated_instance_depends_on_its_seed_and_reads_back(write, kind):
     )
     assert data_of(problem) != data_of(generate(30, 4, kind=kind, tightness=0.25, seed=6))
     assert (problem.capacities == problem.weights.sum(axis=1) // 4).all()
+
+
+PISINGER = "knap_1\nn 2\nc 5\nz 7\ntime 0.00\n1,7,4,1\n2,3,2,0\n-----\n\n"
+
+
+@pytest.mark.parametrize("text", [PISINGER, "2\n0 7 4\n1 3 2\n5\n"])
+def test_the_one_row_layouts(write, text):
+    problem = read(write(text, "one.csv" if "," in text else "one.in"))
+    assert (problem.profits.tolist(), problem.weights.data.tolist(), problem.capacities[0]) == (
+        [7, 3],
+        [4, 2],
+        5,
+    )
+
+
+def test_pisingers_sets_keep_their_names_and_notice_damage(write):
+    assert [one.name for one in read_all(write(PISINGER + PISINGER.replace("_1", "_2")))] == [
+        "knap_1",
+        "knap_2",
+    ]
+    for damaged in (
+        PISINGER.replace("2,3,2,0\n", ""),
+        PISINGER.replace("n 2", "n 1"),
+        PISINGER.replace("7,4", "7,x"),
+    ):
+        with pytest.raises(FileFormatError, match="line"):
+            read(write(damaged))
+
+
+def test_a_multi_demand_collection_gives_six_problems_for_each_entry(write):
+    profits = "".join(f"{k} {k} {-k}\n" for k in range(6))
+    problems = read_all(write("1\n3 2\n1 2 3\n4 5 6\n7 8\n1 1 1\n2 2 2\n1 2\n" + profits))
+    assert [(one.profits[0], one.m) for one in problems] == [(0, 3), (1, 3), (2, 4), (3, 3), (4, 3), (5, 4)]
+    assert problems[2].demands[2:].tolist() == [1, 2]

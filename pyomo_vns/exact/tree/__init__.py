@@ -9,8 +9,8 @@ from ...reduce.program import Program, Relaxation
 from ...search.worker import MILLISECOND, Outcome, Prover, Search, Setting, on_program
 from .crew import Hand, Proof
 from .dispatch import Dispatcher
-from .truncated import Truncated
 from .passes import needed_beyond
+from .truncated import Truncated
 from .walker import Columns, Walker, roots, width_of
 
 MOST_ROWS = 500

@@ -17,4 +17,8 @@ def greedy(program: Program, duals: np.ndarray) -> np.ndarray | None:
     return x if ((slack >= 0) | np.isfinite(program.fee)).all() else None
 
 
-GREEDY = Search("greedy", on_program(lambda _: True), opening=lambda program, relaxation, _: [Outcome(greedy(program, relaxation.duals))])
+GREEDY = Search(
+    "greedy",
+    on_program(lambda _: True),
+    opening=lambda program, relaxation, _: [Outcome(greedy(program, relaxation.duals))],
+)

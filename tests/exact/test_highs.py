@@ -1,0 +1,84 @@
+import threading
+
+import mixed
+import mixed_problems
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from pyomo_vns import Problem, build_model, generate, read, solve, validate, warm_start
+from pyomo_vns.reference import solve_with_highs
+
+
+def test_small_mixed_problems_agree_with_an_lp_for_each_point():
+    for seed in range(80):
+        status, faults = mixed_problems.check_mixed(seed)
+        assert (faults, status in ("optimal", "infeasible", "unbounded")) == ([], True), seed
+
+
+@pytest.mark.parametrize(
+    ("problem", "ours"),
+    [
+        (mixed.carried_cash(40, 4, 1), True),
+        (mixed.overtime(40, 3, 1), True),
+        (mixed.unbounded_knapsack(40, 3, 1), True),
+        (mixed.lot_sizing(2, 5, 1), False),
+        (mixed.facility_location(6, 12, 1), False),
+        (mixed.dispersion(10, 3, 1), False),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_textbook_models_are_proven_and_our_search_takes_those_with_slack(problem, ours):
+    optimum = pytest.approx(solve_with_highs(problem, 60).objective, rel=1e-9)
+    result, alone = solve(problem), solve(problem, highs_assist=False, max_iterations=200)
+    assert (result.status, result.objective, alone.objective) == ("optimal", optimum, optimum)
+    assert (alone.found_by == "decomposition") != ours
+    report = validate(problem, seeds=1, max_iterations=200)
+    assert (report.optimum, report.faults, "not independent" in str(report)) == (optimum, (), not ours)
+    model = build_model(problem)
+    pyo.assert_optimal_termination(warm_start(model, heuristic_time=0.01))
+    assert pyo.value(model.profit) == optimum
+
+
+def test_highs_is_named_where_it_works_and_gets_no_time_on_a_dense_knapsack(hard, capsys):
+    problem = mixed.covering(120, 400, 0.04, seed=1)
+    assert solve(problem, algorithm="exact", tee=True).status == "optimal"
+    assert "HiGHS" in capsys.readouterr().out
+    for other, options in ((problem, {"highs_assist": False}), (hard, {}), (hard, {"algorithm": "classic"})):
+        solve(other, max_iterations=20, tee=True, **options)
+        assert "HiGHS" not in capsys.readouterr().out
+
+
+def test_runs_with_highs_repeat_and_leave_no_thread():
+    problem, before = mixed.lot_sizing(5, 10, 0), set(threading.enumerate())
+    first, second = (solve(problem, max_iterations=30, threads=2) for _ in range(2))
+    assert (first.x.tolist(), first.bound) == (second.x.tolist(), second.bound)
+    for thread in set(threading.enumerate()) - before:
+        thread.join(30)
+    assert set(threading.enumerate()) <= before
+
+
+def test_a_run_with_highs_can_be_stopped():
+    problem = mixed.partitioning(80, 2000, 0)
+    assert solve(problem, time_limit=0.2).status == "time_limit"
+    assert solve(problem, time_limit=600, callback=lambda _: True).status == "interrupted"
+
+
+def test_highs_proves_nothing_past_its_tolerances():
+    rows = [[1, 1, -1e12], [1, -1, 0], [1, 2, 0]]
+    problem = Problem([3, 2, -1], rows, [0, 1, 4], upper=[np.inf, np.inf, 1], integer=[False, False, True])
+    result = solve(problem, max_iterations=20)
+    assert (result.status, result.objective) == ("iteration_limit", pytest.approx(7))
+
+
+def test_a_file_with_continuous_and_unbounded_variables(write, tmp_path):
+    text = "Maximize\n obj: 5 a + b\nSubject To\n c: 2 a + b <= 7.5\nGeneral\n a\nEnd\n"
+    result = solve(read(write(text)))
+    assert (result.status, result.to_dict()["x"]) == ("optimal", [3, 1.5])
+    result.write(tmp_path / "x.csv")
+    assert "b,1.5,1" in (tmp_path / "x.csv").read_text()
+
+
+def test_integer_solutions_stay_integer_arrays():
+    base = generate(20, 2)
+    assert solve(Problem(base.profits, base.weights, base.capacities, upper=np.inf)).x.dtype == np.int64
