@@ -72,7 +72,7 @@ class Run:
             lp = self._open(model.program, searches, ledger, relax_aside) if model.program else None
             if not ledger.status:
                 setting = Setting(
-                    model, lp, options, threads, relax_aside, team.halt, lambda: clock.left,
+                    model, lp, options, threads, relax_aside, team.halt, team.seconds_left,
                     team.ends.callback, self.log.write, self.log.warn, self.checkpoint, self.executor,
                 )  # fmt: skip
                 team.search(portfolios(searches, setting, clock))

@@ -1,5 +1,6 @@
 """Running workers in slices on threads, with the calling thread left free for Ctrl-C and callbacks."""
 
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -49,6 +50,9 @@ class Team:
             self.ends.close()
             if ours:
                 signal.signal(signal.SIGINT, before)
+
+    def seconds_left(self) -> float:
+        return -math.inf if self.halt[0] else self._clock.left
 
     def aside(self, task: Callable[[], T]) -> T:
         """As `threads.aside`, on a thread of the team."""

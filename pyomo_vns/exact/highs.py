@@ -8,7 +8,7 @@ import numpy as np
 
 from ..highs import STATUS
 from ..options import Options
-from ..reduce.mip import Completion, Mip, has_improving_ray
+from ..reduce.mip import LARGE_LP, Completion, Mip, has_improving_ray
 from ..reduce.model import Model
 from ..search.worker import MILLISECOND, Outcome, Request, Search, Setting, Slice
 from .tree import suits_the_tree
@@ -26,6 +26,10 @@ def _applies(model: Model, options: Options) -> bool:
         return True
     if options.algorithm == "exact" and not (model.program and suits_the_tree(model.program)):
         return True
+    if model.program and options.repeatable and options.algorithm != "exact":
+        # Only a time limit would end its first LP. Rows of two entries come cheap.
+        if np.count_nonzero(np.diff(model.program.weights.indptr) > 2) > LARGE_LP:
+            return False
     return options.highs_assist and not model.is_dense_knapsack
 
 
@@ -45,7 +49,8 @@ class Teammate:
         return Completion(self._model.for_mip, self._setting.seconds_left)
 
     def request(self, value: float, done: int, left: float) -> Request:
-        spent = self._work > DEFAULT_WORK and self._setting.options.on_budget
+        patience = 10 if self._known is None and self._model.program is None else 1  # for a first solution
+        spent = self._work > patience * DEFAULT_WORK and self._setting.options.on_budget
         if spent or not (self._mip or self._attempts) or (done < HEAD_START and self._model.program):
             return Request(0.0)
         delivers = self._work < max(TRIAL_WORK, 2 * self._delivered_at)

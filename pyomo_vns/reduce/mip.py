@@ -1,5 +1,6 @@
 """HiGHS on a scaled problem, in steps, with its answers in the original problem's terms."""
 
+import atexit
 import functools
 import math
 import threading
@@ -15,6 +16,17 @@ from .scaling import Scaled
 
 CALL_WORK, ENTRY_WORK = 150_000, 60  # what passes between two callbacks: a fixed part, and for each nonzero
 PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it then ends by itself
+ROOT_CALLS = 25  # a callback at the root stands for this many in the tree
+LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
+_NAME = "pyomo-vns HiGHS"
+
+
+@atexit.register
+def _await_stragglers() -> None:
+    """One that calls back while Python shuts down would abort the process. One in a long LP must not hold it."""
+    for thread in threading.enumerate():
+        if thread.name == _NAME:
+            thread.join(3)
 
 
 class Mip:
@@ -32,7 +44,7 @@ class Mip:
             highs.setOptionValue(name, setting)
         self._call_work = CALL_WORK + ENTRY_WORK * scaled.problem.weights.nnz
         self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
-        self._thread = threading.Thread(target=self._run, name="pyomo-vns HiGHS")
+        self._thread = threading.Thread(target=self._run, name=_NAME, daemon=True)
         self._due: Callable[[], bool] = lambda: True
         self._calls, self._cancelled, self._running = 0, False, False
         self._offered: np.ndarray | None = None
@@ -111,7 +123,7 @@ class Mip:
             event.data_in.user_has_solution = True
 
     def _check_in(self, event: Any) -> None:
-        self._calls += 1
+        self._calls += 1 if event.data_out.mip_node_count else ROOT_CALLS
         if not self._cancelled and self._due():
             if math.isfinite(bound := event.data_out.mip_dual_bound):
                 self.bound = bound
@@ -133,6 +145,9 @@ class Completion:
         highs = load_problem(self._scaled.problem, relaxed=True)
         highs.setOptionValue("threads", 1)
         highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        if self._scaled.problem.m > LARGE_LP:
+            seconds_left = self._seconds_left
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(seconds_left() < -0.05))
         return highs
 
     def of(self, x: np.ndarray) -> np.ndarray | None:

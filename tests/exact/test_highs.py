@@ -22,7 +22,7 @@ def test_small_mixed_problems_agree_with_an_lp_for_each_point():
         (mixed.carried_cash(40, 4, 1), True),
         (mixed.overtime(40, 3, 1), True),
         (mixed.unbounded_knapsack(40, 3, 1), True),
-        (mixed.lot_sizing(2, 5, 1), False),
+        (mixed.lot_sizing(3, 5, 0), False),
         (mixed.facility_location(6, 12, 1), False),
         (mixed.dispersion(10, 3, 1), False),
     ],

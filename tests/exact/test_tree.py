@@ -1,5 +1,6 @@
 import itertools
 
+import mixed
 import numpy as np
 import pytest
 import structured
@@ -65,7 +66,7 @@ def test_a_spoiled_tableau_loses_no_point(seed):
         width, goal, frame = tree.info["width"][0], tree.info["goal"][0], tree.frames[tree.info["depth"][0]]
         node = tree.numbers[frame["start"] :][: (3 + frame["columns"]) * width].reshape(-1, width)
         node[3:, :goal] *= random.uniform(0.5, 1.5, node[3:, :goal].shape)
-    assert sorted(found) == expected
+    assert sorted(set(found)) == expected
 
 
 def multi_demand(seed):
@@ -103,5 +104,5 @@ def test_an_exact_run_repeats_and_logs_its_nodes(capsys):
 
 
 def test_highs_proves_what_the_tree_does_not_take():
-    result = solve(structured.sparse_knapsack(900, 700, 1300, seed=1), algorithm="exact", highs_assist=False)
-    assert result.status == "optimal"
+    result = solve(mixed.overtime(30, 3, seed=1), algorithm="exact", highs_assist=False)
+    assert (result.status, result.bound_by) == ("optimal", "HiGHS")

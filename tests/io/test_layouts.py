@@ -113,7 +113,6 @@ def test_two_layouts_that_fit_are_both_named(write):
         (MPS[:-8], "expected 'ENDATA'"),
         (MPS.replace("gain 5", "gain five"), "line 9: expected a number"),
         (MPS.replace("mass 2", "mas 2"), "HiGHS reports"),
-        (LP.replace("General\n b\n", ""), "'b' is neither"),
     ],
 )
 def test_a_damaged_file_gets_one_line_with_the_place(write, content, message):

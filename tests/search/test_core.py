@@ -38,7 +38,7 @@ class Fixture:
         self.price = random.uniform(1, 3, rows) / rows
         columns = lines_of(sparse.csc_array(self.weights))
         self.candidates = Candidates(
-            self.profits, columns, self.capacity, x * 1.0, self.price / 2, self.price, 24, 1.0
+            self.profits, columns, self.capacity, x * 1.0, self.price / 2, self.price, self.price * np.inf, 24, 1.0
         )
         self.solution, self.rng = new_solution(self.candidates), new_rng(seed)
         self.solution.x[:], self.solution.slack[:] = x, self.capacity - self.weights @ x
@@ -47,6 +47,7 @@ class Fixture:
         choose_items(core, x * 1.0, self.solution.x, self.solution.x, 90, 0.9, self.rng)
         choose_rows(core, self.candidates, self.solution)
         core["price"][: core["rows"]] = self.price[core["row"][: core["rows"]]]
+        core["fee"][:] = np.inf
         load_core(core, self.candidates, self.solution, self.rng)
         seat_all(core)
 

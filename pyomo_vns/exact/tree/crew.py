@@ -86,6 +86,12 @@ class Hand:
     def drop(self) -> None:
         self._dropped, self.held = True, []
 
+    def hand_back(self) -> None:
+        if self.held and self._walker is not None:
+            self._account(self._walker)
+            self._forest.queue += self._walker.open_subtrees()
+            self.drop()
+
     def request(self, value: float, done: int, left: float) -> Request:
         forest = self._forest
         if self._walker is not None:
@@ -124,8 +130,7 @@ class Hand:
     def _share_out(self, walker: Walker, share: float) -> None:
         forest, now = self._forest, time.perf_counter()
         if share == 0:
-            forest.queue += walker.open_subtrees()
-            self.drop()
+            self.hand_back()
             return
         wanted = 2 * (len(forest.holders) - 1) - len(forest.queue) if share >= 0.5 else 0
         gifts = [gift for _ in range(wanted) if (gift := walker.give_away()) is not None]

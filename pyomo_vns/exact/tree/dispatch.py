@@ -61,8 +61,9 @@ class Dispatcher:
             self._collect(job, self._jobs.pop(job))
         forest.advance(value)
         # The first passes are too brief to be worth the trips.
-        if self._executor is None or not forest.passes.finished or forest.closed or self._local.held:
+        if self._executor is None or not forest.passes.finished or forest.closed:
             return Request(1.0) if self._found else self._local.request(value, done, left)
+        self._local.hand_back()
         self._submit(self._executor)
         self._proof.keep_posted()
         return Request(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...options import Options
+from ...reduce.mip import LARGE_LP
 from ...reduce.model import Model
 from ..worker import Member, Recipe, Search, Setting
 from .steps import Steps
@@ -13,7 +14,8 @@ def _applies(model: Model, options: Options) -> bool:
     """It is the only search that a model with no program has. Others get it as part of HiGHS's help."""
     if model.program is None:
         return bool(model.problem.integer.any())
-    return options.highs_assist and not options.as_published and not model.program.is_dense
+    helps = not model.program.is_dense and model.problem.m <= LARGE_LP
+    return options.highs_assist and not options.as_published and helps
 
 
 def _recipes(setting: Setting) -> list[Recipe]:
