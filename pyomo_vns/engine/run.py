@@ -13,7 +13,7 @@ from ..options import Options, usable_cores
 from ..problem import Problem
 from ..reduce.model import model_of
 from ..reduce.program import Program, Relaxation
-from ..reduce.relax import relax, surrogate
+from ..reduce.relax import MOST_SHORT_ROWS, relax, surrogate
 from ..reduce.restrictions import Relax
 from ..result import Callback, Result, Status
 from ..search.worker import Search, Setting
@@ -26,6 +26,7 @@ from .searches import SEARCHES
 from .team import Team
 
 RELAXATION_SHARE = 0.65  # of the time left
+SHARE_WITH_MANY_ROWS = 0.15  # where the search hangs less on the duals
 _NOT_RESUMABLE = (
     "A checkpoint or an executor needs a model that the exact tree takes: bounded integers in at most 500 "
     "rows. Without them, algorithm='exact' lets HiGHS prove this one."
@@ -109,7 +110,8 @@ class Run:
         return relaxation
 
     def _relax(self, ledger: Ledger, team: Team, program: Program) -> Relaxation | None:
-        reserve = (1 - RELAXATION_SHARE) * self.clock.left if self.clock.limit < np.inf else 0.0
+        share = RELAXATION_SHARE if len(program.capacities) <= MOST_SHORT_ROWS else SHARE_WITH_MANY_ROWS
+        reserve = (1 - share) * self.clock.left if self.clock.limit < np.inf else 0.0
         return team.aside(
             lambda: relax(
                 program, lambda: 0 if ledger.status is Status.INTERRUPTED else self.clock.left - reserve

@@ -4,6 +4,7 @@ from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
 from ..exact.tree import TREE, TRUNCATED_TREE
 from ..search.chains import CHAINS
+from ..search.choices import CHOICES
 from ..search.classic import CLASSIC
 from ..search.core import CORE
 from ..search.decomposition import DECOMPOSITION
@@ -13,6 +14,7 @@ SEARCHES = (
     GREEDY,
     CORE,
     CHAINS,
+    CHOICES,
     DECOMPOSITION,
     CLASSIC,
     ONE_ROW,

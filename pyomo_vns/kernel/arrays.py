@@ -16,9 +16,9 @@ class Lines(NamedTuple):
     weight: np.ndarray
 
 
-def lines_of(matrix: sparse.csc_array | sparse.csr_array) -> Lines:
+def lines_of(matrix: sparse.csc_array | sparse.csr_array, index: type = np.uint32) -> Lines:
     weights = np.require(matrix.data, requirements="W")  # numba would compile again for a read-only array
-    return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), weights)
+    return Lines(matrix.indptr.astype(index), matrix.indices.astype(index), weights)
 
 
 def aligned_zeros(record: np.dtype) -> np.ndarray:

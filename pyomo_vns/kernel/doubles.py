@@ -1,4 +1,4 @@
-"""Vectors of 8 doubles, and bare pointers, for kernels. Nothing here checks an offset."""
+"""Vectors of 8 doubles for kernels. They are loaded through pointers, and nothing checks an offset."""
 
 from collections.abc import Callable
 from typing import Any
@@ -42,16 +42,6 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     function_type = ir.FunctionType(result, [arg.type for arg in args])
     function = cgutils.get_or_insert_function(builder.module, function_type, f"llvm.{name}.v{BLOCK}f64")
     return builder.call(function, args, fastmath=("nnan", "reassoc", "nsz") * name.startswith("vector"))
-
-
-@intrinsic
-def pointer(_: Any, array: Any, offset: Any) -> Any:
-    """To an element of a contiguous array. Indexing it spares numba's test for a negative index."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
-
-    return types.CPointer(array.dtype)(array, types.intp), generate
 
 
 @intrinsic

@@ -15,6 +15,7 @@ from .domains import implied_domains
 from .presolve import Reduction, as_given, presolve
 from .program import Program
 from .scaling import Scaled, scaled_for_mip
+from .structure import Structure, recognise
 
 Mapping = Callable[[np.ndarray], np.ndarray]
 
@@ -30,6 +31,11 @@ class Model:
     @property
     def program(self) -> Program | None:
         return None if self.reduction is None else self.reduction.program
+
+    @cached_property
+    def structure(self) -> Structure:
+        assert self.program is not None
+        return recognise(self.program)
 
     @cached_property
     def for_mip(self) -> Scaled:

@@ -10,8 +10,8 @@ from scipy.optimize import Bounds, minimize
 from ..highs import STATUS, load_model
 from .program import Program, Relaxation
 
-# HiGHS gets LPs of up to this size, on which it takes a fraction of a second. Rows of two entries come free.
-DIRECT_NONZEROS, DIRECT_ROWS = 30_000, 500
+# HiGHS gets LPs of up to this size, on which it takes a fraction of a second. Rows of two entries come cheap.
+DIRECT_NONZEROS, DIRECT_ROWS, MOST_SHORT_ROWS = 30_000, 500, 5000
 SMOOTHING_ROUNDS = ((0.1, 25), (0.02, 40), (0.005, 60), (0.002, 100))  # width, L-BFGS iterations
 
 
@@ -43,6 +43,7 @@ def relax(program: Program, seconds_left: Callable[[], float]) -> Relaxation | N
         return Relaxation.at(program, duals * program.typical_profit / typical, x)
 
     few_rows = np.count_nonzero(np.diff(program.weights.indptr) > 2) <= DIRECT_ROWS
+    few_rows &= len(program.capacities) <= MOST_SHORT_ROWS
     found = []
     if few_rows and weights.nnz <= DIRECT_NONZEROS:
         duals, x = _solve_with_highs(lp, seconds_left())

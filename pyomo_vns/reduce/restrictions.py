@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..numeric import row_sums
 from ..problem import with_domains
 from .presolve import Reduction, presolve
 from .program import Program, Relaxation
@@ -42,6 +43,39 @@ def window_around(whole: Reduction, relaxation: Relaxation, relax: Relax) -> Res
         lambda x: whole.reduce(window.restore(x)),
         lambda value: (whole.offset - window.offset + whole.unit * value) / window.unit,
     )
+
+
+def against_bases(form: Restriction, group: np.ndarray, required: np.ndarray, relax: Relax) -> Restriction | None:
+    """Each group's other options as changes to the one that the LP prefers, so that one flip changes a choice.
+
+    Where a group may be empty, that becomes an item. Nothing is cut off. None if the LP prefers no item.
+    """
+    program, x = form.program, form.relaxation.x
+    members = np.flatnonzero(group >= 0)
+    members = members[np.lexsort((-x[members], group[members]))]
+    bases = members[np.unique(group[members], return_index=True)[1]]
+    rest = 1 - np.bincount(group[members], x[members])
+    bases[(x[bases] < rest) & ~required] = -1
+    if (bases < 0).all():
+        return None
+    # x = start + change @ y. Each y keeps the place of its item, and "none" takes that of the base.
+    items, others = len(x), members[bases[group[members]] >= 0]
+    own = np.setdiff1d(np.arange(items), bases)
+    places = np.concatenate([own, bases[group[others]]]), np.concatenate([own, others])
+    change = sparse.csr_array((np.append(np.ones(len(own)), -np.ones(len(others))), places), (items, items))
+    start = np.isin(np.arange(items), bases).astype(float)
+    change = change[:, np.setdiff1d(np.arange(items), bases[required])]
+    weights = sparse.vstack([program.weights @ change, -change[bases[bases >= 0]]], "csr")
+    weights.eliminate_zeros()
+    weights.sort_indices()
+    capacities = np.append(program.capacities - program.weights @ start, np.ones((bases >= 0).sum()))
+    rows = row_sums(weights, np.maximum(weights.data, 0)) > capacities
+    fees = None if program.fees is None else np.append(program.fees, np.full((bases >= 0).sum(), np.inf))[rows]
+    changed = Program(change.T @ program.profits, weights[rows], capacities[rows], program.step, program.whole, fees)
+    offset = float(program.profits @ start)
+    if (relaxed := relax(changed)) is None:
+        return None
+    return Restriction(changed, relaxed, lambda y: form.lift(np.clip(start + change @ y, 0, 1).astype(np.uint8)), lambda value: form.value_of(value) - offset)
 
 
 def join_linked(form: Restriction, least_dual: float) -> Restriction | None:

@@ -1,7 +1,8 @@
 """Depth-first branch and bound, with reduced-cost fixing at every node, so that deep nodes are tiny."""
 
-from ...kernel.doubles import BLOCK, load, multiply, multiply_add, pointer, splat, store, subtract
+from ...kernel.doubles import BLOCK, load, multiply, multiply_add, splat, store, subtract
 from ...kernel.jit import entry_kernel, kernel
+from ...kernel.pointers import pointer
 from .node import HEAD, SCORE, Node, Tree, fix, node_at
 from .simplex import proven_bound, reoptimise
 

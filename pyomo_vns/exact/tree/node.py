@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernel.doubles import BLOCK, add, greatest, load, maximum, pointer, splat, store, where_less
+from ...kernel.doubles import BLOCK, add, greatest, load, maximum, splat, store, where_less
 from ...kernel.jit import kernel
+from ...kernel.pointers import pointer
 
 FREE = 2  # the state of an item that is neither 0 nor 1
 ENDLESS = 1e30  # the span of a slack; finite, so that 0 times it is 0

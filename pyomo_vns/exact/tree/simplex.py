@@ -11,7 +11,6 @@ from ...kernel.doubles import (
     minimum,
     multiply,
     multiply_add,
-    pointer,
     splat,
     store,
     subtract,
@@ -19,6 +18,7 @@ from ...kernel.doubles import (
     where_less,
 )
 from ...kernel.jit import kernel
+from ...kernel.pointers import pointer
 from .node import CEILING, DUAL, FLOOR, NORM, SCORE, SIZE, Node, Tree, best_place
 
 FEASIBLE, LEAST_PIVOT = 1e-7, 1e-7

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ...reduce.restrictions import Restriction, join_linked, window_around
+from ...reduce.restrictions import Restriction, against_bases, join_linked, window_around
 from ..worker import FAVOUR, Member, Recipe, Search, Setting, Within, on_program
 from .state import Tuning
 from .worker import CoreWorker, focus_on
@@ -24,6 +24,8 @@ def _recipes(tuning: Tuning, setting: Setting) -> list[Recipe]:
         return member
 
     whole = Restriction(setting.reduction.program, setting.relaxation)
+    if not setting.model.is_dense_knapsack and len((structure := setting.model.structure).required):
+        whole = against_bases(whole, structure.group, structure.required, setting.relax) or whole
     window = window_around(setting.reduction, setting.relaxation, setting.relax)
     # With only short rows the core search is often ahead at first, and seldom in the end.
     bases = [(window, FAVOUR), (whole, FAVOUR if whole.program.has_dense_row else 1)]

@@ -1,0 +1,41 @@
+"""Bare pointers for kernels. Indexing one spares numba's test for a negative index, and checks nothing."""
+
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+
+
+@intrinsic
+def pointer(_: Any, array: Any, offset: Any) -> Any:
+    """To an element of a contiguous array."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+
+    return types.CPointer(array.dtype)(array, types.intp), generate
+
+
+@intrinsic
+def as_pointers(_: Any, arrays: Any) -> Any:
+    """A named tuple with each vector of numbers in it, however deep, replaced by a pointer."""
+
+    def bare(kind: Any) -> Any:
+        if isinstance(kind, types.BaseNamedTuple):
+            return types.BaseTuple.from_types([bare(part) for part in kind], kind.instance_class)
+        is_vector = isinstance(kind, types.Array) and kind.ndim == 1 and isinstance(kind.dtype, types.Number)
+        return types.CPointer(kind.dtype) if is_vector else kind
+
+    def convert(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, types.BaseNamedTuple):
+            parts = [convert(context, builder, part, builder.extract_value(value, at)) for at, part in enumerate(kind)]
+            return context.make_tuple(builder, bare(kind), parts)
+        return value if bare(kind) == kind else context.make_array(kind)(context, builder, value).data
+
+    return bare(arrays)(arrays), lambda context, builder, _, args: convert(context, builder, arrays, args[0])
+
+
+@intrinsic
+def short_loops(_: Any) -> Any:
+    """Keeps the compiler from unrolling the calling kernel's loops, which slows short ones and itself."""
+    return types.void(), lambda context, builder, *_: builder.function.attributes.add("optsize")

@@ -1,0 +1,109 @@
+"""The public sets of the knapsack's relatives, as textbook models, and generated mixtures of their structures."""
+
+import csv
+import gzip
+import json
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from pyomo_vns import Problem, generate
+
+INF = np.inf
+
+
+def _pair_rows(left, right, sign: float, n: int) -> sparse.csr_array:
+    """x[left] + sign * x[right]"""
+    entries = np.tile([1.0, sign], len(left)), np.column_stack([left, right]).ravel()
+    return sparse.csr_array((*entries, np.arange(0, 2 * len(left) + 1, 2)), (len(left), n))
+
+
+def _problem(profits, *blocks, **keywords) -> Problem:
+    """Each block is some rows, their capacities and their demands."""
+    bounds = [np.concatenate([np.broadcast_to(block[k], block[0].shape[0]) for block in blocks]) for k in (1, 2)]
+    weights = sparse.vstack([sparse.csr_array(block[0]) for block in blocks])
+    return Problem(np.ravel(profits), weights, bounds[0], demands=bounds[1], **keywords)
+
+
+def mmkp(profit, weight, capacity, **_):
+    groups, options = np.shape(profit)
+    members = sparse.block_diag([np.ones((1, options))] * groups)
+    return profit, (np.reshape(weight, (groups * options, -1)).T, capacity, -INF), (members, 1, 1)
+
+
+def gap(cost, weight, capacity, least=1, **_):
+    jobs = sparse.hstack([sparse.eye_array(len(cost[0]))] * len(capacity))
+    return cost, (sparse.block_diag([np.array([row]) for row in weight]), capacity, -INF), (jobs, 1, least)
+
+
+def multiple(profit, weight, capacity, **_):
+    return gap([profit] * len(capacity), [weight] * len(capacity), capacity, -INF)
+
+
+def qkp(profit, pairs, weight, capacity, **_):
+    """With a variable for each product, and the three usual rows."""
+    (left, right, bonus), n = np.transpose(pairs), len(profit) + len(pairs)
+    both = np.arange(len(profit), n)
+    at_least = _pair_rows(left, right, 1, n) - sparse.eye_array(len(pairs), n, k=len(profit))
+    links = _pair_rows(np.tile(both, 2), np.concatenate([left, right]), -1, n)
+    return [*profit, *bonus], (np.array([[*weight, *0 * bonus]]), capacity, -INF), (links, 0, -INF), (at_least, 1, -INF)
+
+
+def dckp(profit, weight, capacity, conflicts, **_):
+    return profit, (np.array([weight]), capacity, -INF), (_pair_rows(*np.transpose(conflicts), 1, len(profit)), 1, -INF)
+
+
+def sukp(profit, weight, needs, capacity, **_):
+    items, n = np.repeat(np.arange(len(needs)), list(map(len, needs))), len(profit) + len(weight)
+    links = _pair_rows(items, len(profit) + np.concatenate(needs).astype(int), -1, n)
+    return [*profit, *[0] * len(weight)], (np.array([[*[0] * len(profit), *weight]]), capacity, -INF), (links, 0, -INF)
+
+
+def mdmkp(profit, weight, capacity, supply, demand, **_):
+    return profit, (np.array(weight), capacity, -INF), (np.array(supply), INF, demand)
+
+
+def products(profit, pairs, weight, capacity, name, **_) -> Problem:
+    left, right, bonus = np.transpose(pairs)
+    bonuses = sparse.coo_array((bonus, (left, right)), (len(profit),) * 2)
+    return Problem(profit, weight, capacity, pair_profits=bonuses, name=name + "-products")
+
+
+FAMILIES = {model.__name__: model for model in (mmkp, multiple, gap, dckp, sukp, qkp, mdmkp)}
+
+
+def instances(folder: Path, family: str) -> list[tuple[Problem, float]]:
+    """With their listed values. The family "products" is qkp as it is written, and not linearised."""
+    found, source = [], "qkp" if family == "products" else family
+    for entry in csv.DictReader((folder / "best.csv").read_text().splitlines()):
+        if entry["family"] == source:
+            data = json.loads(gzip.decompress((folder / source / f"{entry['instance']}.json.gz").read_bytes()))
+            data["name"] = entry["instance"]
+            problem = products(**data) if family == "products" else _problem(*FAMILIES[family](**data), sense=entry["sense"], name=data["name"])
+            found.append((problem, float(entry["best"])))
+    return found
+
+
+def portfolio(n: int, budgets: int, seed: int) -> Problem:
+    """Projects in up to four variants, with conflicts, requirements, shared set-ups and pair bonuses."""
+    random, setups, pairs = np.random.RandomState(seed), n // 20, n // 2
+    base, total = generate(n, budgets, tightness=0.15, seed=seed), n + setups + pairs
+
+    def some_pairs(count: int) -> np.ndarray:
+        left = random.randint(0, n, count)
+        return np.array([left, (left + random.randint(4, n - 4, count)) % n])
+
+    project = np.repeat(np.arange(n), random.randint(1, 5, n))[:n]
+    variants = sparse.csr_array((np.ones(n), (project, np.arange(n))), (project[-1] + 1, total))
+    users, both = random.choice(n, n // 2, replace=False), np.tile(np.arange(n + setups, total), 2)
+    needs = [some_pairs(n // 10), [users, n + random.randint(0, setups, len(users))], [both, some_pairs(pairs).ravel()]]
+    costs = np.hstack([base.weights.toarray(), random.randint(0, 600, (budgets, setups)), np.zeros((budgets, pairs))])
+    return _problem(
+        np.concatenate([base.profits, -random.randint(100, 500, setups), random.randint(50, 400, pairs)]),
+        (costs, base.capacities, -INF),
+        (variants, 1, np.where(random.rand(variants.shape[0]) < 0.05, 1, -INF)),
+        (_pair_rows(*some_pairs(2 * n), 1, total), 1, -INF),
+        (_pair_rows(*np.hstack(needs), -1, total), 0, -INF),
+        name=f"portfolio-{budgets}x{n}",
+    )
