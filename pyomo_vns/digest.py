@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .problem import Problem
+from .problem import Problem, pair_terms
 
 
 def digest_of(problem: Problem) -> str:
@@ -14,7 +14,7 @@ def digest_of(problem: Problem) -> str:
     weights = problem.weights
     parts: list[ArrayLike] = [[problem.n, problem.m, problem.constant], problem.profits]
     parts += [weights.indptr, weights.indices, weights.data, problem.capacities, problem.demands]
-    parts += [problem.lower, problem.upper, np.flatnonzero(~problem.integer)]
+    parts += [problem.lower, problem.upper, np.flatnonzero(~problem.integer), *pair_terms(problem)]
     return fingerprint(problem.sense, parts)
 
 

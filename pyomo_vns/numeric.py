@@ -1,5 +1,6 @@
 """What floats can and cannot tell: small helpers on numbers as people write them."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +26,28 @@ def fits_bits(values: Any, bits: int) -> Any:
     """Whether floats have at most this many significant bits (Veltkamp's split)."""
     spread = values * (2.0 ** (53 - bits) + 1)
     return spread - (spread - values) == values
+
+
+def summed_as_typed(
+    places: np.ndarray, terms: np.ndarray, count: int
+) -> tuple[np.ndarray, tuple[tuple[int, Fraction], ...]]:
+    """The terms of each place summed as decimals, and the sums of typed numbers that no float holds."""
+    totals = np.bincount(places, terms, count).astype(float)
+    repeated = np.bincount(places, minlength=count)[places] > 1
+    if is_whole(terms).all() and np.abs(terms).sum() < EXACT_RANGE:
+        return totals, ()
+    sums: dict[int, Fraction] = {}
+    computed = set()
+    for place, term in zip(places[repeated].tolist(), terms[repeated].tolist(), strict=True):
+        short = float(f"{term:.12g}")
+        if not term.is_integer() and abs(term - short) <= 2 * math.ulp(term):
+            term = short  # a product such as 1.1 * 3
+        if not term.is_integer() and float(f"{term:.15g}") != term:
+            computed.add(place)
+        sums[place] = sums.get(place, 0) + as_typed(term)
+    totals[list(sums)] = list(map(float, sums.values()))
+    inexact = (place for place in sums if place not in computed and as_typed(totals[place]) != sums[place])
+    return totals, tuple((place, sums[place]) for place in inexact)
 
 
 def was_single(values: Any) -> Any:

@@ -19,7 +19,8 @@ class Problem:
     """Maximise or minimise `profits @ x + constant` subject to `demands <= weights @ x <= capacities`.
 
     `weights` is m x n, dense or scipy.sparse, and any number may be negative. x is binary, unless `lower`
-    and `upper` give other bounds, which may be infinite. Where `integer` is False, x is continuous. The data
+    and `upper` give other bounds, which may be infinite. Where `integer` is False, x is continuous.
+    `pair_profits`, n x n, adds `pair_profits[i, j] * x[i] * x[j]` for each entry, for binaries. The data
     is copied and read-only; `weights` comes back as a `scipy.sparse.csr_array`. The names only label results
     and messages.
     """
@@ -28,6 +29,7 @@ class Problem:
     _written: tuple[Any, ...] | None = None  # the fields of a `Written`, from a Pyomo model
     _precisions: tuple[float, float] = (0.0, 0.0)  # of the weights and the bounds, if they came as float32
     _exact_profits: tuple[tuple[int, Fraction], ...] = ()  # sums of terms that no float holds
+    pair_profits: sparse.coo_array | None = None
 
     def __init__(
         self,
@@ -41,6 +43,7 @@ class Problem:
         lower: ArrayLike = 0,
         upper: ArrayLike = 1,
         integer: ArrayLike = True,
+        pair_profits: Any = None,
         name: str = "",
         item_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
@@ -63,6 +66,8 @@ class Problem:
         self._precisions = _precision(weights), max(_precision(capacities), _precision(demands))
         if not (is_whole(self.lower) & is_whole(self.upper))[self.integer].all():
             raise ValueError("lower and upper must be whole numbers, except where integer is False")
+        if pair_profits is not None:
+            self.pair_profits = _pairs(pair_profits, self)
         self._require_exact_sums()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -74,7 +79,9 @@ class Problem:
 
     def objective(self, x: ArrayLike) -> float:
         """The objective value of a solution."""
-        terms = self.profits * np.asarray(x, float)
+        terms = np.concatenate([self.profits, pair_terms(self)[2]]) * with_products(
+            self, np.asarray(x, float)
+        )
         return math.fsum([*terms[terms != 0].tolist(), self.constant])
 
     def is_feasible(self, x: ArrayLike, feasibility_tol: float | None = None) -> bool:
@@ -87,6 +94,7 @@ class Problem:
         return bool(
             self.sense == "max"
             and self.integer.all()
+            and self.pair_profits is None
             and (self.lower == 0).all()
             and (self.upper == 1).all()
             and (self.demands <= 0).all()
@@ -99,7 +107,8 @@ class Problem:
         reach = np.where(self.integer & np.isfinite(reach), reach, 0)
         if reach.max(initial=0) >= EXACT_RANGE:
             raise ValueError("lower and upper must be below 2^53")
-        if _may_round(self.profits, reach):
+        bonuses = pair_terms(self)[2]
+        if _may_round(np.concatenate([self.profits, bonuses]), np.append(reach, np.ones(len(bonuses)))):
             raise ValueError(_too_large("the objective"))
         weights = self.weights
         if max(weights.data.max(initial=0), -weights.data.min(initial=0)) * reach.sum() < EXACT_RANGE:
@@ -108,6 +117,21 @@ class Problem:
             span = slice(*weights.indptr[row : row + 2])
             if _may_round(weights.data[span], reach[weights.indices[span]]):
                 raise ValueError(_too_large(f"row {self.row_names[row] if self.row_names else row}"))
+
+
+def pair_terms(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The two items and the profit of each product."""
+    pairs = problem.pair_profits
+    return (
+        (np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+        if pairs is None
+        else (pairs.row, pairs.col, pairs.data)
+    )
+
+
+def with_products(problem: Problem, x: np.ndarray) -> np.ndarray:
+    left, right, _ = pair_terms(problem)
+    return np.concatenate([x, x[left] * x[right]]) if len(left) else x
 
 
 def written_rows(problem: Problem) -> Written:
@@ -151,6 +175,30 @@ def with_domains(problem: Problem, lower: np.ndarray, upper: np.ndarray, integer
     vars(variant).pop("is_knapsack", None)
     variant._require_exact_sums()
     return variant
+
+
+def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
+    """The entries stay apart, as they were given, so that no sum of them is rounded."""
+    pairs = sparse.coo_array(
+        pair_profits
+        if sparse.issparse(pair_profits)
+        else np.atleast_2d(exact_floats(pair_profits, "pair_profits")),
+        copy=True,
+    )
+    if pairs.shape != (problem.n, problem.n):
+        raise ValueError(
+            f"pair_profits has shape {pairs.shape}, but needs a row and a column for each of {problem.n} items"
+        )
+    pairs.data = exact_floats(pairs.data, "pair_profits")
+    pairs.eliminate_zeros()
+    if len(bad := np.flatnonzero(~np.isfinite(pairs.data))):
+        raise ValueError(f"pair_profits[{pairs.row[bad[0]]}, {pairs.col[bad[0]]}] must be a finite number")
+    items = np.union1d(pairs.row, pairs.col)
+    if len(bad := items[~(problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[items]]):
+        name = repr(problem.item_names[bad[0]]) if problem.item_names else bad[0]
+        raise ValueError(f"pair_profits has a product with item {name}, which is not binary")
+    pairs.data.flags.writeable = False
+    return pairs if pairs.nnz else None
 
 
 def _mask(integer: ArrayLike, items: int) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .problem import Problem, rows_of
+from .reduce.products import linearised
 from .reduce.scaling import scaled_for_mip
 from .threads import aside
 
@@ -50,7 +51,8 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
     from .highs import STATUS, load_problem  # not before they are needed: see that module
     from .reduce.mip import Completion, has_improving_ray
 
-    began = time.perf_counter()
+    began, linear = time.perf_counter(), linearised(problem)
+    problem = linear.problem
     if problem.n == 0:  # HiGHS calls this empty, whatever the rows say
         value = problem.constant if holds_exactly(problem, np.zeros(0), feasibility_tol) else None
         return Reference(value, value, value is None, True, 0.0)
@@ -77,6 +79,7 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
                 np.array(solution.col_value), lambda x: holds_exactly(problem, x, feasibility_tol)
             )
         )
+        x = None if x is None else linear.extended(x)
     finished, info = status == STATUS.kOptimal, highs.getInfo()
     if problem.integer.any():
         claim = info.mip_dual_bound if finished or status == STATUS.kTimeLimit else None

@@ -14,6 +14,7 @@ from .options import NON_NEGATIVE, Options, seed_list
 from .plugin.extract import extract
 from .problem import Problem
 from .reduce.objective import in_units
+from .reduce.products import linearised
 from .reference import Reference, holds_exactly, solve_with_highs
 from .result import Result, Status
 from .rows import CONTINUOUS_ERROR
@@ -95,8 +96,9 @@ def compare(
     objectives = [result.objective if ok else None for result, ok in zip(results, checked, strict=True)]
     found = [value for value in (*objectives, reference.objective) if value is not None]
     best = max(found, key=lambda value: sign * value, default=None)
-    units = in_units(problem, np.arange(problem.n), 1.0)
-    noise = units.unit / 2 if units.whole else 1e-13 * float(abs(problem.profits).sum())
+    linear = linearised(problem).problem
+    units = in_units(linear, np.arange(linear.n), 1.0)
+    noise = units.unit / 2 if units.whole else 1e-13 * float(abs(linear.profits).sum())
     if problem.profits[~problem.integer].any():
         amounts = np.max([np.ones(problem.n), *(np.abs(r.x) for r in results if r.x is not None)], axis=0)
         noise = CONTINUOUS_ERROR * float(np.abs(problem.profits) @ amounts)

@@ -21,7 +21,9 @@ def _pair_rows(left, right, sign: float, n: int) -> sparse.csr_array:
 
 def _problem(profits, *blocks, **keywords) -> Problem:
     """Each block is some rows, their capacities and their demands."""
-    bounds = [np.concatenate([np.broadcast_to(block[k], block[0].shape[0]) for block in blocks]) for k in (1, 2)]
+    bounds = [
+        np.concatenate([np.broadcast_to(block[k], block[0].shape[0]) for block in blocks]) for k in (1, 2)
+    ]
     weights = sparse.vstack([sparse.csr_array(block[0]) for block in blocks])
     return Problem(np.ravel(profits), weights, bounds[0], demands=bounds[1], **keywords)
 
@@ -47,17 +49,30 @@ def qkp(profit, pairs, weight, capacity, **_):
     both = np.arange(len(profit), n)
     at_least = _pair_rows(left, right, 1, n) - sparse.eye_array(len(pairs), n, k=len(profit))
     links = _pair_rows(np.tile(both, 2), np.concatenate([left, right]), -1, n)
-    return [*profit, *bonus], (np.array([[*weight, *0 * bonus]]), capacity, -INF), (links, 0, -INF), (at_least, 1, -INF)
+    return (
+        [*profit, *bonus],
+        (np.array([[*weight, *0 * bonus]]), capacity, -INF),
+        (links, 0, -INF),
+        (at_least, 1, -INF),
+    )
 
 
 def dckp(profit, weight, capacity, conflicts, **_):
-    return profit, (np.array([weight]), capacity, -INF), (_pair_rows(*np.transpose(conflicts), 1, len(profit)), 1, -INF)
+    return (
+        profit,
+        (np.array([weight]), capacity, -INF),
+        (_pair_rows(*np.transpose(conflicts), 1, len(profit)), 1, -INF),
+    )
 
 
 def sukp(profit, weight, needs, capacity, **_):
     items, n = np.repeat(np.arange(len(needs)), list(map(len, needs))), len(profit) + len(weight)
     links = _pair_rows(items, len(profit) + np.concatenate(needs).astype(int), -1, n)
-    return [*profit, *[0] * len(weight)], (np.array([[*[0] * len(profit), *weight]]), capacity, -INF), (links, 0, -INF)
+    return (
+        [*profit, *[0] * len(weight)],
+        (np.array([[*[0] * len(profit), *weight]]), capacity, -INF),
+        (links, 0, -INF),
+    )
 
 
 def mdmkp(profit, weight, capacity, supply, demand, **_):
@@ -78,9 +93,15 @@ def instances(folder: Path, family: str) -> list[tuple[Problem, float]]:
     found, source = [], "qkp" if family == "products" else family
     for entry in csv.DictReader((folder / "best.csv").read_text().splitlines()):
         if entry["family"] == source:
-            data = json.loads(gzip.decompress((folder / source / f"{entry['instance']}.json.gz").read_bytes()))
+            data = json.loads(
+                gzip.decompress((folder / source / f"{entry['instance']}.json.gz").read_bytes())
+            )
             data["name"] = entry["instance"]
-            problem = products(**data) if family == "products" else _problem(*FAMILIES[family](**data), sense=entry["sense"], name=data["name"])
+            problem = (
+                products(**data)
+                if family == "products"
+                else _problem(*FAMILIES[family](**data), sense=entry["sense"], name=data["name"])
+            )
             found.append((problem, float(entry["best"])))
     return found
 
@@ -97,8 +118,14 @@ def portfolio(n: int, budgets: int, seed: int) -> Problem:
     project = np.repeat(np.arange(n), random.randint(1, 5, n))[:n]
     variants = sparse.csr_array((np.ones(n), (project, np.arange(n))), (project[-1] + 1, total))
     users, both = random.choice(n, n // 2, replace=False), np.tile(np.arange(n + setups, total), 2)
-    needs = [some_pairs(n // 10), [users, n + random.randint(0, setups, len(users))], [both, some_pairs(pairs).ravel()]]
-    costs = np.hstack([base.weights.toarray(), random.randint(0, 600, (budgets, setups)), np.zeros((budgets, pairs))])
+    needs = [
+        some_pairs(n // 10),
+        [users, n + random.randint(0, setups, len(users))],
+        [both, some_pairs(pairs).ravel()],
+    ]
+    costs = np.hstack(
+        [base.weights.toarray(), random.randint(0, 600, (budgets, setups)), np.zeros((budgets, pairs))]
+    )
     return _problem(
         np.concatenate([base.profits, -random.randint(100, 500, setups), random.randint(50, 400, pairs)]),
         (costs, base.capacities, -INF),

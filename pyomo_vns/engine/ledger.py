@@ -50,7 +50,7 @@ class Ledger:
                         f"{checkpoint.path} holds a solution that does not fit; name another file"
                     )
             checkpoint.incumbent = lambda: self.solution
-        if start is not None and self._model.accepts(start):
+        if start is not None and self._model.accepts(start := self._model.linear.extended(start)):
             self.offer_solution(tidied(self._model.problem, start), "start")
         elif start is not None:
             self._log.write("The start is not feasible, and is not used")
@@ -91,6 +91,9 @@ class Ledger:
 
     def _admit(self, solution: np.ndarray, x: np.ndarray | None, source: str) -> bool:
         problem, program = self._model.problem, self._model.program
+        if x is not None and ((true := self._model.linear.extended(solution)) != solution).any():
+            solution, x = true, self._model.reduce(true)  # no worse, since a product only errs to its cost
+        solution = self._model.linear.extended(solution)
         if not (is_better(problem, solution, self.solution) and self._model.accepts(solution)):
             return False
         self.solution, self._objective, self._found_by = solution, problem.objective(solution), source
@@ -98,7 +101,9 @@ class Ledger:
             self.x, self.value = x, program.value(x)
         self._record()
         assert self._objective is not None
-        incumbent = Incumbent(solution.copy(), self._objective, self._bound, self._clock.elapsed)
+        incumbent = Incumbent(
+            solution[: self._model.given.n].copy(), self._objective, self._bound, self._clock.elapsed
+        )
         if self._callback is not None and not self.interrupted and self._callback(incumbent):
             self.interrupted = True
         return True
@@ -138,10 +143,10 @@ class Ledger:
         duals, reduced_costs = self._duals if status is Status.OPTIMAL else (None, None)
         last = () if open_ended else (Progress(runtime, self._objective, self._bound),)
         return Result(
-            problem=self._model.problem,
+            problem=self._model.given,
             seed=self._options.seed,
             status=status,
-            x=None if open_ended else self.solution,
+            x=None if open_ended or self.solution is None else self.solution[: self._model.given.n],
             objective=None if open_ended else self._objective,
             bound=None if open_ended else self._bound,
             runtime=runtime,

@@ -3,7 +3,6 @@
 from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
 from ..exact.tree import TREE, TRUNCATED_TREE
-from ..search.chains import CHAINS
 from ..search.choices import CHOICES
 from ..search.classic import CLASSIC
 from ..search.core import CORE
@@ -13,7 +12,6 @@ from ..search.greedy import GREEDY
 SEARCHES = (
     GREEDY,
     CORE,
-    CHAINS,
     CHOICES,
     DECOMPOSITION,
     CLASSIC,

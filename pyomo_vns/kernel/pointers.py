@@ -28,7 +28,10 @@ def as_pointers(_: Any, arrays: Any) -> Any:
 
     def convert(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         if isinstance(kind, types.BaseNamedTuple):
-            parts = [convert(context, builder, part, builder.extract_value(value, at)) for at, part in enumerate(kind)]
+            parts = [
+                convert(context, builder, part, builder.extract_value(value, at))
+                for at, part in enumerate(kind)
+            ]
             return context.make_tuple(builder, bare(kind), parts)
         return value if bare(kind) == kind else context.make_array(kind)(context, builder, value).data
 

@@ -5,7 +5,7 @@ import math
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from ..problem import Problem
+from ..problem import Problem, pair_terms
 
 
 def build_model(problem: Problem) -> pyo.ConcreteModel:
@@ -41,8 +41,10 @@ def build_model(problem: Problem) -> pyo.ConcreteModel:
             return body == upper
         return None if math.isinf(lower) else lower, body, None if math.isinf(upper) else upper
 
+    pairs = zip(*(part.tolist() for part in pair_terms(problem)), strict=True)
+    products = pyo.quicksum(profit * x[left] * x[right] for left, right, profit in pairs)
     model.profit = pyo.Objective(
-        expr=linear(list(range(problem.n)), problem.profits.tolist()) + problem.constant,
+        expr=linear(list(range(problem.n)), problem.profits.tolist()) + products + problem.constant,
         sense=pyo.maximize if problem.sense == "max" else pyo.minimize,
     )
     model.rows = pyo.Constraint(range(problem.m), rule=row)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from pyomo.repn.util import categorize_valid_components
 from scipy import sparse
 
 from ..errors import IncompatibleModelError
-from ..numeric import SINGLE_EPSILON, as_typed, by_entry, exact_floats
+from ..numeric import SINGLE_EPSILON, by_entry, exact_floats, summed_as_typed
 from ..problem import Problem
 from ..rows import Written
 from .linear import NotLinear, Terms
@@ -56,9 +55,10 @@ def extract(model: Any) -> Extraction:
         )
     objective = objectives[0] if objectives else None
     constraints = list(model.component_data_objects(Constraint, active=True))
-    terms, ends, bounds = Terms(), [0], []
+    terms, ends, bounds = Terms(takes_products=True), [0], []
     _read(terms, objective, 0 if objective is None else objective.expr)
     ends.append(len(terms.variables))
+    terms.takes_products = False
     for constraint in constraints:
         lower, body, upper = _bounded(constraint)
         _read(terms, constraint, body)
@@ -69,7 +69,9 @@ def extract(model: Any) -> Extraction:
     try:
         limits = exact_floats(bounds, "a constraint's bound").reshape(-1, 2)
         written = Written(matrix[1:], limits[:, 0], limits[:, 1], _precisions(terms, ends[1]))
-        profits, exact_profits = _merged_profits(matrix[:1])
+        profits, exact_profits = summed_as_typed(
+            matrix.indices[: ends[1]], matrix.data[: ends[1]], matrix.shape[1]
+        )
         constants = _constants(written.terms)
         problem = Problem(
             profits[:-1],
@@ -81,6 +83,7 @@ def extract(model: Any) -> Extraction:
             lower=ranges[:, 0],
             upper=ranges[:, 1],
             integer=ranges[:, 2],
+            pair_profits=_pair_profits(terms, variables, objective),
             name=model.name,
             row_names=[constraint.name for constraint in constraints],
         )
@@ -88,7 +91,7 @@ def extract(model: Any) -> Extraction:
         raise IncompatibleModelError(f"In model '{model.name}', {error}.") from None
     if terms.single or written.terms.nnz != problem.weights.nnz:
         problem._written = tuple(written)
-    problem._exact_profits = exact_profits
+    problem._exact_profits = tuple(entry for entry in exact_profits if entry[0] < problem.n)
     return Extraction(problem, variables, objective, constraints)
 
 
@@ -143,22 +146,20 @@ def _constants(terms: sparse.csr_array) -> np.ndarray:
     return np.bincount(rows[constant], terms.data[constant], terms.shape[0])
 
 
-def _merged_profits(terms: sparse.csr_array) -> tuple[np.ndarray, tuple[tuple[int, Fraction], ...]]:
-    """Each variable's terms summed as decimals, and the sums of typed numbers that no float holds."""
-    profits = np.bincount(terms.indices, terms.data, terms.shape[1]).astype(float)
-    repeated = np.bincount(terms.indices, minlength=terms.shape[1])[terms.indices] > 1
-    sums: dict[int, Fraction] = {}
-    computed = {terms.shape[1] - 1}  # the constant tells no solutions apart
-    for item, term in zip(terms.indices[repeated].tolist(), terms.data[repeated].tolist(), strict=True):
-        short = float(f"{term:.12g}")
-        if not term.is_integer() and abs(term - short) <= 2 * math.ulp(term):
-            term = short  # a product such as 1.1 * 3
-        if not term.is_integer() and float(f"{term:.15g}") != term:
-            computed.add(item)
-        sums[item] = sums.get(item, 0) + as_typed(term)
-    profits[list(sums)] = list(map(float, sums.values()))
-    inexact = (item for item in sums if item not in computed and as_typed(profits[item]) != sums[item])
-    return profits, tuple((item, sums[item]) for item in inexact)
+def _pair_profits(terms: Terms, variables: list[Any], objective: Any) -> sparse.coo_array | None:
+    if not terms.products:
+        return None
+    column = {id(variable): place for place, variable in enumerate(variables)}
+    left, right, profits = zip(*terms.products, strict=True)
+    places = [[column[id(variable)] for variable in side] for side in (left, right)]
+    for place in sorted({*places[0], *places[1]}):
+        lower, upper, integer = _range(variables[place])
+        if not (integer and lower >= 0 and upper <= 1):
+            name = variables[place].name
+            raise _refusal(
+                objective, f"has a nonlinear term: a product with '{name}', which is not binary. Linearise it"
+            )
+    return sparse.coo_array((_finite(list(profits)), places), (len(variables),) * 2)
 
 
 def _refusal(component: Any, reason: str) -> IncompatibleModelError:

@@ -1,12 +1,15 @@
 """Reading the terms of linear Pyomo expressions, as they were written: nothing is merged."""
 
+import itertools
 import math
 from typing import Any
 
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
     DivisionExpression,
     MonomialTermExpression,
     NegationExpression,
+    PowExpression,
     ProductExpression,
     SumExpression,
     identify_variables,
@@ -25,7 +28,10 @@ class NotLinear(Exception):
 class Terms:
     """The terms of all the expressions read so far. Pyomo's visitor, which is slower, reads unusual parts."""
 
-    def __init__(self) -> None:
+    def __init__(self, takes_products: bool = False) -> None:
+        self.takes_products = takes_products
+        self.products: list[tuple[Any, Any, Any]] = []  # two variables and a coefficient
+        self._in_products: set[int] = set()
         self.variables: list[Any] = []  # None for a constant; none is fixed; one may repeat
         self.coefficients: list[Any] = []
         self.single: list[int] = []  # the terms that are products with a float32
@@ -54,8 +60,27 @@ class Terms:
             elif isinstance(node, DivisionExpression) and _is_constant(node.args[1]):
                 divisor = _plain(value(node.args[1], exception=False))
                 pending.append((node.args[0], factor / divisor, single or was_single(divisor), split))
-            else:
+            elif not (self.takes_products and self._take_product(node, factor)):
                 self._visit(node, factor, single)
+
+    def _take_product(self, node: Any, factor: Any) -> bool:
+        """Multiply out a product, or a square, of linear expressions."""
+        if isinstance(node, PowExpression) and _is_constant(node.args[1]) and value(node.args[1]) == 2:
+            sides = node.args[0], node.args[0]
+        elif isinstance(node, ProductExpression):
+            sides = node.args
+        else:
+            return False
+        for (left, weight), (right, other) in itertools.product(*map(_terms_of, sides)):
+            if left is None or right is None:
+                self._add(right if left is None else left, weight * other, factor, False)
+                continue
+            self.products.append((left, right, factor * weight * other))
+            for variable in (left, right):
+                if id(variable) not in self._in_products:  # so that it gets a column
+                    self._in_products.add(id(variable))
+                    self._add(variable, 0, 1, False)
+        return True
 
     def _take_monomials(self, nodes: Any, factor: Any, single: bool) -> list[Any]:
         """Add the numbers, the variables and their plain multiples to the terms. Return the other nodes."""
@@ -110,6 +135,16 @@ class Terms:
             self._add(variable, _plain(repn.linear.get(id(variable), 0)), factor, single)
 
 
+def _terms_of(node: Any) -> list[tuple[Any, Any]]:
+    if type(node) is MonomialTermExpression and type(node.args[0]) in (int, float) and not node.args[1].fixed:
+        return [node.args[::-1]]
+    if type(node) is VarData and not node.fixed:
+        return [(node, 1)]
+    terms = Terms()
+    terms.read(node)
+    return list(zip(terms.variables, terms.coefficients, strict=True))
+
+
 def _is_constant(node: Any) -> bool:
     return type(node) in native_numeric_types or not node.is_potentially_variable() or node.is_fixed()
 
@@ -119,6 +154,12 @@ def _as_multiple(node: Any, split: bool) -> tuple[Any, list[Any]] | None:
     if not isinstance(node, ProductExpression):
         return None
     left, right = node.args
+    if (
+        type(right) is VarData
+        and type(left) is MonomialTermExpression
+        and not (right.fixed or left.args[1].fixed)
+    ):
+        return None  # c * x * y, which is worth a quick answer
     if type(right) in native_numeric_types or not _is_constant(left):
         left, right = right, left
     if type(left) in native_numeric_types:

@@ -66,14 +66,15 @@ def warm_start(
     forms = None if ended or not result.problem.n else model_of(result.problem, heuristic_options)
     if forms is not None and total - clock.elapsed > handover:
         fixed: list[int] = []
-        if fix_by_reduced_cost and result.x is not None:
-            fixed = settled_items(forms, result.x, lambda: (total - clock.elapsed) / 4)
+        start = None if result.x is None else forms.linear.extended(result.x)
+        if fix_by_reduced_cost and start is not None:
+            fixed = settled_items(forms, start, lambda: (total - clock.elapsed) / 4)
         scaled, given, view = forms.for_mip, model, extraction
         if scaled.problem is not result.problem:
             given = build_model(scaled.problem)
             view = Extraction(scaled.problem, list(given.x.values()), given.profit)
         seconds = None if time_limit is None else max(total - clock.elapsed - handover, 0.001)
-        with _started(view, result.x, fixed):
+        with _started(view, start, fixed):
             outcome = solve_mip(given, view.objective, seconds, tee)
             result = _combine(result, forms, view.current_values(), outcome, name_of(solver))
     result = dataclasses.replace(result, runtime=clock.elapsed)
@@ -105,19 +106,23 @@ def _combine(heuristic: Result, forms: "Model", x: np.ndarray, outcome: MipOutco
     """The better solution and the tighter bound. The MIP solver's solution must pass our own check."""
     from ..reduce.mip import Completion
 
-    result, problem, scaled = heuristic, heuristic.problem, forms.for_mip
+    result, problem, scaled = heuristic, forms.problem, forms.for_mip
     if result.status is Status.OPTIMAL:
         return result
     sign = 1 if problem.sense == "max" else -1
     found = aside(lambda: Completion(scaled, lambda: 1).checked(x, forms.accepts))
-    if found is not None and is_better(problem, found, result.x):
-        result = dataclasses.replace(result, x=found, objective=problem.objective(found), found_by=name)
+    best = None if result.x is None else forms.linear.extended(result.x)
+    if found is not None and is_better(problem, found := forms.linear.extended(found), best):
+        best = found
+        result = dataclasses.replace(
+            result, x=found[: forms.given.n], objective=problem.objective(found), found_by=name
+        )
     limit = Status.TIME_LIMIT if outcome.timed_out else Status.GAP_LIMIT
     if result.objective is None and outcome.infeasible and scaled.trusted:
         return dataclasses.replace(result, status=Status.INFEASIBLE, bound=None, bound_by=name)
     if result.objective is None or result.bound is None:
         return dataclasses.replace(result, status=limit if outcome.timed_out else result.status)
-    believed = scaled.believed(outcome.bound, result.x)
+    believed = scaled.believed(outcome.bound, best)
     if believed == result.objective:
         return dataclasses.replace(result, status=Status.OPTIMAL, bound=believed, bound_by=name)
     if believed is not None and sign * believed < sign * result.bound:

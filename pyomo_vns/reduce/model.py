@@ -1,5 +1,6 @@
 """A problem in the forms that the searches take, and the ways between them."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from ..rows import Rows
 from .continuous import eliminate_continuous
 from .domains import implied_domains
 from .presolve import Reduction, as_given, presolve
+from .products import Linearised, linearised
 from .program import Program
 from .scaling import Scaled, scaled_for_mip
 from .structure import Structure, recognise
@@ -22,11 +24,17 @@ Mapping = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    problem: Problem  # as it was given
+    given: Problem
+    linear: Linearised
     rows: Rows
     reduction: Reduction | None = None  # None if the problem does not come down to bounded integers
-    completed: Mapping = lambda x: x  # from the variables of the reduction's problem to the given ones
+    completed: Mapping = lambda x: x  # from the variables of the reduction's problem to those of `problem`
     projected: Mapping = lambda x: x  # and back
+
+    @property
+    def problem(self) -> Problem:
+        """The given problem, if that is linear. The solutions of a run are in its variables."""
+        return self.linear.problem
 
     @property
     def program(self) -> Program | None:
@@ -72,25 +80,27 @@ class Model:
         return self.reduction.reduce(self.projected(solution))
 
 
-def model_of(problem: Problem, options: Options) -> Model | None:
+def model_of(given: Problem, options: Options) -> Model | None:
     """None means that there is no solution."""
-    rows = rows_of(problem, options.feasibility_tol)
+    linear = linearised(given)
+    problem, rows = linear.problem, rows_of(linear.problem, options.feasibility_tol)
+    model = functools.partial(Model, given, linear, rows)
     if options.as_published:
-        return Model(problem, rows, as_given(problem, rows))
+        return model(as_given(given, rows))
     if (problem.lower > problem.upper).any():
         return None
     if problem.n and not problem.integer.any():
-        return Model(problem, rows)
+        return model()
     implied = implied_domains(problem, rows)
     narrow, integer = implied.problem, implied.problem.integer
     if np.isinf(narrow.upper - narrow.lower)[integer].any():
-        return Model(problem, rows)
+        return model()
     narrow_rows = rows if narrow is problem else rows_of(narrow, options.feasibility_tol)
     if integer.all():
         reduction = presolve(narrow, narrow_rows)
-        return Model(problem, rows, reduction, projected=implied.from_original) if reduction else None
+        return model(reduction, projected=implied.from_original) if reduction else None
     if (rest := eliminate_continuous(narrow, narrow_rows)) is None:
-        return Model(problem, rows)
+        return model()
     if (reduction := presolve(rest.problem, rows_of(rest.problem, None), rest.fees)) is None:
         return None
-    return Model(problem, rows, reduction, rest.completed, lambda x: implied.from_original(x)[integer])
+    return model(reduction, rest.completed, lambda x: implied.from_original(x)[integer])

@@ -50,7 +50,9 @@ class Shapes:
         room = program.capacities - row_sums(weights, np.minimum(weights.data, 0))
         least, self.positives = -row_maxima(weights, -sizes), row_sums(weights, weights.data > 0)
         # Entries: this literal excludes all the others of its row, which do not hinder each other.
-        self.centre = (sizes + least[self.row] > room[self.row]) & (sizes >= (program.row_sizes - room)[self.row])
+        self.centre = (sizes + least[self.row] > room[self.row]) & (
+            sizes >= (program.row_sizes - room)[self.row]
+        )
         self.centre &= (hard & (self.length > 1))[self.row]
         self.clique = hard & (2 * least > room) & (self.length > 1)  # at most one holds
         self.clause = hard & (program.row_sizes - least <= room)  # not all hold
@@ -81,11 +83,15 @@ def recognise(program: Program) -> Structure:
     chosen = np.zeros(len(free), bool)
     chosen[cliques[np.cumsum(shapes.length[cliques].astype(float) ** 2) <= MOST_EXCLUSIONS]] = True
     lone = (shapes.literal & 1 == 1) | (shapes.positives == shapes.length - 1)[shapes.row]
-    entries = np.flatnonzero(chosen[shapes.row] | (shapes.centre & lone & (free & ~shapes.clique)[shapes.row]))
+    entries = np.flatnonzero(
+        chosen[shapes.row] | (shapes.centre & lone & (free & ~shapes.clique)[shapes.row])
+    )
     used[shapes.row[entries]] = True
     left, right = shapes.others(entries)
     codes = np.unique(np.minimum(left, right) * 2 * items + np.maximum(left, right))
-    return Structure(group, required, np.column_stack(np.divmod(codes, max(2 * items, 1))), implied, triggers, ~used)
+    return Structure(
+        group, required, np.column_stack(np.divmod(codes, max(2 * items, 1))), implied, triggers, ~used
+    )
 
 
 def _implied(program: Program, shapes: Shapes) -> tuple[np.ndarray, sparse.csr_array, np.ndarray]:
@@ -102,7 +108,9 @@ def _implied(program: Program, shapes: Shapes) -> tuple[np.ndarray, sparse.csr_a
     gains = np.column_stack([-program.profits, program.profits]).ravel()
     # By literal, taken as the better side:
     by_any = (takes > 0) & (takes == tally(shapes.centre)) & (gains >= 0)
-    by_all = (takes == 1) & (tally(shapes.clause[row] & (shapes.length > 2)[row]) == 1) & (gains >= 0) & ~by_any
+    by_all = (
+        (takes == 1) & (tally(shapes.clause[row] & (shapes.length > 2)[row]) == 1) & (gains >= 0) & ~by_any
+    )
     better = by_any | by_all
     better[1::2] &= ~better[::2]
     own, other = shapes.others(np.flatnonzero(better[literal]))
@@ -131,10 +139,14 @@ def _implied(program: Program, shapes: Shapes) -> tuple[np.ndarray, sparse.csr_a
 def _groups(shapes: Shapes, free: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Cliques of items that share none, those that must be filled first. It marks their rows as `used`."""
     weights, complement = shapes.weights, shapes.sums(shapes.keys[shapes.literal ^ 1])
-    cliques, covers = free & shapes.clique & (shapes.positives == shapes.length), free & shapes.clause & (shapes.positives == 0)
+    cliques, covers = (
+        free & shapes.clique & (shapes.positives == shapes.length),
+        free & shapes.clause & (shapes.positives == 0),
+    )
     filled = np.isin(shapes.signature, complement[covers])
     rows = np.flatnonzero(cliques & (filled | (shapes.length > 2)))
-    group, kept = np.full(weights.shape[1], -1), []
+    group = np.full(weights.shape[1], -1)
+    kept: list[int] = []
     for row in rows[np.lexsort((-shapes.length[rows], ~filled[rows]))].tolist():
         members = weights.indices[weights.indptr[row] : weights.indptr[row + 1]]
         if group[members].max() < 0:

@@ -15,7 +15,9 @@ def _applies(model: Model, options: Options) -> bool:
         return False
     if model.is_dense_knapsack and len(program.capacities) <= MOST_DENSE_ROWS:
         return False
-    return not (program.is_dense and model.structure.priced.all()) or len(program.capacities) > MOST_DENSE_ROWS
+    return (
+        not (program.is_dense and model.structure.priced.all()) or len(program.capacities) > MOST_DENSE_ROWS
+    )
 
 
 def _recipes(setting: Setting) -> list[Recipe]:

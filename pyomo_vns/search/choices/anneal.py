@@ -7,7 +7,7 @@ from ...kernel.jit import entry_kernel, kernel
 from ...kernel.pointers import as_pointers, short_loops
 from ...kernel.rng import below
 from .moves import add_column, conclude, estimate, take
-from .state import DRAWS, LONGEST_MOVE, Choices, State
+from .state import DRAWS, LONGEST_MOVE, ROUND_WORK, STRIDE, Choices, State
 
 
 @kernel
@@ -34,8 +34,10 @@ def _refresh(choices: Choices, state: State) -> None:
                 holds = (state.taken[choices.group[option]] == option) == (triggers.weight[place] > 0)
                 count, holder = count + holds, holder ^ (place * holds)
             for place in range(triggers.start[term], triggers.start[term + 1] * (count < 2)):
-                state.worth[triggers.other[place]] += (count == 0 or place == holder) * triggers.weight[place] * worth
-            state.count[term], state.holder[term], on = count, holder, count > 0
+                state.worth[triggers.other[place]] += (
+                    (count == 0 or place == holder) * triggers.weight[place] * worth
+                )
+            state.holding[term], state.holder[term], on = count, holder, count > 0
         if on:
             add_column(choices, state, column, 1.0)
     for option in range(options):
@@ -49,7 +51,10 @@ def _refresh(choices: Choices, state: State) -> None:
         first, listed = choices.rows.start[row], 0
         for entry in range(first, choices.rows.start[row + 1]):
             state.shortlist[first + listed] = entry
-            listed += estimate(choices, state, choices.rows.other[entry]) > -info.reach * info.temperature or state.slack[row] < 0
+            listed += (
+                estimate(choices, state, choices.rows.other[entry]) > -2 * info.optimism * info.temperature
+                or state.slack[row] < 0
+            )
         state.listed[row] = listed
     entries = columns.start[choices.column_count] + triggers.start[choices.column_count - options]
     info.work += 4 * (entries + choices.column_count + choices.rows.start[choices.row_count])
@@ -63,46 +68,74 @@ def _strain(state: State, row: int, slack: float) -> float:
 
 
 @kernel
-def _mender(choices: Choices, state: State, step: int, rng: np.ndarray) -> tuple[int, float]:
-    """The best of some options for the row that a step of the move has strained most, and its estimate."""
+def _most_strained(choices: Choices, state: State, step: int, rng: np.ndarray) -> int:
+    """Of the rows that the move has touched from some step on, with some luck; -1 if none is."""
     short_loops()
-    info, columns, row, most = state.info[0], choices.columns, -1, 0.0
-    for turn in range(2):
-        option = state.trail[2 * step + turn]
+    info, columns, row, most, offset = state.info[0], choices.columns, -1, 0.0, below(rng, DRAWS)
+    for turn in range(0 if info.strict else 2 * step, 2 * info.length):
+        option = state.trail[turn]
         for entry in range(columns.start[option], columns.start[option + 1]):
-            touched = np.int64(columns.other[entry])
-            strain = _strain(state, touched, state.slack[touched])
-            if strain > most and (state.slack[touched] > 0 or choices.relievable[touched]):
+            touched = int(columns.other[entry])
+            strain = _strain(state, touched, state.slack[touched]) * state.draws[offset + entry % STRIDE]
+            strain *= 1e6 if info.strict and state.slack[touched] < 0 else 1.0
+            if strain > most:
                 row, most = touched, strain
-    best, most = -1, -np.inf
-    if row < 0:
-        return best, most
+    return row
+
+
+@kernel
+def _relief(choices: Choices, state: State, option: int, sign: float, for_real: bool) -> float:
+    """By how much adding an option's column to the rows, or taking it off, lessens their strain."""
+    short_loops()
+    columns, relief = choices.columns, 0.0
+    for entry in range(columns.start[option], columns.start[option + 1]):
+        row = columns.other[entry]
+        before = state.slack[row]
+        after = before - sign * columns.weight[entry]
+        if for_real:
+            state.slack[row] = after
+        relief += _strain(state, row, before) - _strain(state, row, after)
+    state.info[0].work += 3 + 3 * (columns.start[option + 1] - columns.start[option])
+    return relief
+
+
+@kernel
+def _mender(choices: Choices, state: State, row: int, rng: np.ndarray) -> tuple[int, float]:
+    """The best of some options that would bring a row nearer to full, and its estimate.
+
+    An option that is taken and in the way offers the others of its group.
+    """
+    short_loops()
+    info, best, most, left = state.info[0], -1, -np.inf, state.info[0].sample
     listed, first = state.listed[row], choices.rows.start[row]
-    at = below(rng, listed)
-    for _ in range(min(listed, info.sample)):
+    at, doubt = below(rng, listed), -2 * info.optimism * info.temperature
+    for _ in range(min(listed, 8 * left)):
         at = at + 1 if at + 1 < listed else 0
         entry = state.shortlist[first + at]
-        new = choices.rows.other[entry]
-        group = choices.group[new]
+        option = choices.rows.other[entry]
+        group = choices.group[option]
         old = state.taken[group]
-        info.work += 4
-        if old == new or state.moved_at[group] == info.move or choices.rows.weight[entry] * state.slack[row] < 0:
+        info.work += 3
+        if state.moved_at[group] == info.move or (old == option) == (
+            choices.rows.weight[entry] * state.slack[row] > 0
+        ):
             continue
-        gain = estimate(choices, state, new)
-        for entry in range(columns.start[old], columns.start[old + 1]):
-            touched = columns.other[entry]
-            before = state.slack[touched]
-            state.slack[touched] = after = before + columns.weight[entry]
-            gain += _strain(state, touched, before) - _strain(state, touched, after)
-        for entry in range(columns.start[new], columns.start[new + 1]):
-            touched = columns.other[entry]
-            before = state.slack[touched]
-            gain += _strain(state, touched, before) - _strain(state, touched, before - columns.weight[entry])
-        for entry in range(columns.start[old], columns.start[old + 1]):
-            state.slack[columns.other[entry]] -= columns.weight[entry]
-        info.work += 8 + 5 * (columns.start[old + 1] - columns.start[old]) + 3 * (columns.start[new + 1] - columns.start[new])
-        if gain > most:
-            best, most = np.int64(new), gain
+        begin, end = (
+            (choices.first[group], choices.first[group + 1]) if old == option else (option, option + 1)
+        )
+        freed = _relief(choices, state, old, -1.0, True)
+        for new in range(begin, end):
+            gain = estimate(choices, state, new)
+            info.work += 2
+            if new != old and (gain > doubt or new + 1 == end):
+                gain += freed + _relief(choices, state, new, 1.0, False)
+                left -= 1
+                if gain > most:
+                    best, most = new, gain
+        for entry in range(choices.columns.start[old], choices.columns.start[old + 1]):
+            state.slack[choices.columns.other[entry]] -= choices.columns.weight[entry]
+        if left <= 0:
+            break
     return best, most
 
 
@@ -122,26 +155,30 @@ def _note_record(choices: Choices, state: State) -> None:
 
 
 @kernel
-def _try_move(choices: Choices, state: State, option: int, credit: float, rng: np.ndarray) -> None:
-    """Take an option, then others that mend the rows, until the move passes the Metropolis test or fails."""
+def _try_move(choices: Choices, state: State, option: int, row: int, rng: np.ndarray) -> None:
+    """Take an option, or mend a row. Then mend what that strains, until the Metropolis test passes."""
     short_loops()
     info, keep = state.info[0], False
     info.move, info.length, info.energy = info.move + 1, 0, 0.0
+    credit = info.temperature * state.draws[below(rng, DRAWS)]
+    allowed = info.violations if info.strict and info.violations == 0 else choices.row_count
     for link in range(info.links + 1):
+        if option < 0:
+            option, gain = _mender(choices, state, row, rng)
+            if option < 0 or (link == info.links and info.energy + gain + credit < 0):
+                break
         step = info.length
         if not take(choices, state, option, rng):
             break
         if info.violations == 0 and info.value > info.best_value:
             _note_record(choices, state)
-        change = info.energy
-        keep = change + credit >= 0
+        keep = info.energy + credit >= 0 and info.violations <= allowed
         if keep or link == info.links or info.length == LONGEST_MOVE:
             break
-        option, gain = _mender(choices, state, step, rng)
-        if option < 0 or (link + 1 == info.links and change + gain + credit < 0):
+        option, row = -1, _most_strained(choices, state, step, rng)
+        if row < 0:
             break
-    info.tried += 1
-    info.worsened += keep and info.energy < -info.step
+    info.uphill += keep and info.energy < -0.3 * info.temperature
     conclude(choices, state, keep)
 
 
@@ -150,36 +187,41 @@ def _adapt_prices(choices: Choices, state: State) -> None:
     """Towards the price at which each row is violated for a given share of the time."""
     short_loops()
     info = state.info[0]
+    rise = min(0.2, info.rate * (1 - info.tolerated) * max(1.0, info.violations / 4))
+    fall = info.rate * info.tolerated * (not info.strict)
     for row in range(choices.row_count):
-        factor = 1 + info.rate * ((state.slack[row] < 0) - info.tolerated)
-        state.price[row] = min(max(state.price[row] * factor, state.least_price[row]), choices.fee[row], 1e100)
-    info.feasible += info.violations == 0
-    info.rounds += 1
+        factor = 1 + (rise if state.slack[row] < 0 else -fall)
+        state.price[row] = min(max(state.price[row] * factor, state.least_price[row]), state.most_price[row])
     info.work += choices.row_count
 
 
 @entry_kernel
 def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.ndarray) -> None:
-    """Sweep over the options at one temperature, and try those whose estimate is not too bad."""
+    """At one temperature, sweep over the options whose estimate is not too bad, and the violated rows."""
     short_loops()
     choices, state = as_pointers(given), as_pointers(kept)
     info, options = state.info[0], choices.options
-    info.work = 0
+    info.work = info.uphill = 0
     _refresh(choices, state)
     work += info.work
     if info.violations == 0:
         _note_record(choices, state)
-    temperature, doubt, adapted = info.temperature, -info.optimism * info.temperature, info.work
+    doubt, adapted = -info.optimism * info.temperature, info.work
     while info.work < work and not halted(halt):
         first, offset = info.cursor, below(rng, DRAWS)
-        end = info.cursor = min(first + 256, options)
-        for option in range(first, end):
-            if estimate(choices, state, option) > doubt * state.draws[offset + option - first]:
-                if state.taken[choices.group[option]] != option:
-                    _try_move(choices, state, option, temperature * state.draws[below(rng, DRAWS)], rng)
-                info.work += 5
-        info.cursor *= end < options
+        end = info.cursor = min(first + STRIDE, options + choices.row_count)
+        for place in range(first, end):
+            if place < options:
+                if estimate(choices, state, place) <= doubt * state.draws[offset + place - first]:
+                    continue
+                if state.taken[choices.group[place]] == place:
+                    info.work += 5
+                    continue
+            elif state.slack[place - options] >= 0:
+                continue
+            _try_move(choices, state, place if place < options else -1, place - options, rng)
+        info.cursor *= end < options + choices.row_count
         info.work += 2 * (end - first) + 10
-        if info.work - adapted > 2000 + 10 * choices.row_count:
+        if info.work - adapted > ROUND_WORK + 10 * choices.row_count:
             _adapt_prices(choices, state)
             adapted = info.work

@@ -28,21 +28,36 @@ class Layout:
         first = np.append(0, np.cumsum(np.bincount(group[decisions], minlength=groups) + 1))
         self.option = option = np.full(items, -1)  # by item
         option[decisions] = np.arange(len(decisions)) + group[decisions]
-        self._group, options, self.none = np.repeat(np.arange(groups), np.diff(first)), first[-1], first[1:] - 1
+        self._group, options, self.none = (
+            np.repeat(np.arange(groups), np.diff(first)),
+            first[-1],
+            first[1:] - 1,
+        )
         required = self.none[: len(structure.required)][structure.required]
 
         # x = base + spread @ (the options and terms that are on)
         implied, terms = structure.implied >> 1, len(structure.implied)
         base = np.zeros(items)
         base[implied] = 1 - (structure.implied & 1)
-        places = np.concatenate([decisions, implied]), np.concatenate([option[decisions], options + np.arange(terms)])
+        places = (
+            np.concatenate([decisions, implied]),
+            np.concatenate([option[decisions], options + np.arange(terms)]),
+        )
         spread = sparse.csr_array((1 - 2 * base[places[0]], places), (items, options + terms))
+        self.typical_worth = float(np.abs(program.profits).sum() or 1.0) / max(len(decisions), 1)
+        self.may_be_empty = bool(len(required))
         self.offset = float(program.profits @ base)
         weights, capacity = program.weights[structure.priced], program.capacities[structure.priced]
         matrix, capacity, fee = weights @ spread, capacity - weights @ base, program.fee[structure.priced]
         if len(required):  # one more row, so that a group may be empty on the way to a first solution
-            empty = sparse.csr_array((np.ones(len(required)), required, [0, len(required)]), (1, options + terms))
-            matrix, capacity, fee = sparse.vstack([matrix, empty], "csr"), np.append(capacity, 0), np.append(fee, np.inf)
+            empty = sparse.csr_array(
+                (np.ones(len(required)), required, [0, len(required)]), (1, options + terms)
+            )
+            matrix, capacity, fee = (
+                sparse.vstack([matrix, empty], "csr"),
+                np.append(capacity, 0),
+                np.append(fee, np.inf),
+            )
         sizes = row_sums(matrix, np.abs(matrix.data)) / np.maximum(np.diff(matrix.indptr), 1)
         self.typical = np.where(sizes > 0, sizes, 1.0)
 
@@ -51,11 +66,17 @@ class Layout:
         triggers = sparse.csr_array((signs, option[links.indices >> 1], links.indptr), (terms, options))
         by_option = np.argsort(triggers.indices, kind="stable")
         starts = np.append(0, np.cumsum(np.bincount(triggers.indices, minlength=options)))
-        fallback = np.where(np.diff(first)[self._group] == 2, 2 * first[self._group] + 1 - np.arange(options), self.none[self._group])
+        fallback = np.where(
+            np.diff(first)[self._group] == 2,
+            2 * first[self._group] + 1 - np.arange(options),
+            self.none[self._group],
+        )
         fallback[np.isin(fallback, required) | (fallback == np.arange(options))] = -1
-        bearing = self._bearing(matrix[:, :options].tocsr(), first)
         self.choices = Choices(
-            groups=groups, options=int(options), column_count=int(options + terms), row_count=len(capacity),
+            groups=groups,
+            options=int(options),
+            column_count=int(options + terms),
+            row_count=len(capacity),
             group=self._group.astype(np.int32),
             first=first.astype(np.int64),
             fallback=fallback.astype(np.int64),
@@ -64,29 +85,35 @@ class Layout:
             capacity=capacity,
             fee=fee,
             far=8 * self.typical,
+            wall=3
+            * np.isinf(fee)
+            * np.abs(program.profits).sum()
+            / (self.typical * np.maximum(np.diff(matrix.indptr), 1)),
             terms=_lines(sparse.csr_array((signs[by_option], by_option, starts), (options, len(signs)))),
             triggers=_lines(triggers),
             term_at=by_entry(triggers, np.arange(terms)).astype(np.int32),
             excludes=_lines(self._excludes(options)),
-            rows=_lines(bearing),
-            relievable=np.bincount(by_entry(bearing, np.arange(len(capacity))), bearing.data < 0, len(capacity)) > 0,
+            rows=_lines(matrix[:, :options].tocsr()),
         )
-
-    def _bearing(self, direct: sparse.csr_array, first: np.ndarray) -> sparse.csr_array:
-        """The options in each row, and against them those that leave a lone item out."""
-        lone = first[:-1][np.diff(first) == 2]
-        return (direct - direct @ sparse.csr_array((np.ones(len(lone)), (lone, lone + 1)), (first[-1],) * 2)).tocsr()
 
     def _excludes(self, options: int) -> sparse.csr_array:
         """An item's absence stands for all the other options of its group."""
         literals = self._structure.exclusions
-        members = sparse.csr_array((np.ones(options), (self._group, np.arange(options))), (len(self.none), options))
+        members = sparse.csr_array(
+            (np.ones(options), (self._group, np.arange(options))), (len(self.none), options)
+        )
 
         def options_of(literal: np.ndarray) -> sparse.csr_array:
             option, count = self.option[literal >> 1], len(literal)
             own = sparse.csr_array((2.0 * (literal & 1) - 1, option, np.arange(count + 1)), (count, options))
             absent = np.flatnonzero(literal & 1 == 0)
-            return own + sparse.csr_array((np.ones(len(absent)), (absent, self._group[option[absent]])), (count, len(self.none))) @ members
+            return (
+                own
+                + sparse.csr_array(
+                    (np.ones(len(absent)), (absent, self._group[option[absent]])), (count, len(self.none))
+                )
+                @ members
+            )
 
         pairs = (options_of(literals[:, 0]).T @ options_of(literals[:, 1])).tocsr()
         pairs = (pairs + pairs.T).tocsr()
@@ -104,5 +131,7 @@ class Layout:
         x, implied = np.zeros(len(self.option), np.uint8), self._structure.implied
         options = self.option[self.decisions]
         x[self.decisions] = taken[self._group[options]] == options
-        x[implied >> 1] = (self._structure.triggers @ np.column_stack([1 - x, x]).ravel() > 0) == (implied & 1)
+        x[implied >> 1] = (self._structure.triggers @ np.column_stack([1 - x, x]).ravel() > 0) == (
+            implied & 1
+        )
         return x

@@ -13,7 +13,7 @@ def row_energy(choices: Choices, state: State, row: int, slack: float) -> float:
     """Far from full, a row pulls back harder: with shared costs, all and nothing would otherwise both be traps."""
     short, far = min(slack, 0.0), choices.far[row]
     reward = state.info[0].thrift * state.dual[row] * min(slack - short, far)
-    return reward + state.price[row] * (short + 4 * min(slack + far, 0.0))
+    return reward + state.price[row] * short + choices.wall[row] * min(slack + far, 0.0)
 
 
 @kernel
@@ -44,15 +44,17 @@ def switch(choices: Choices, state: State, new: int, old: int, with_estimates: b
         for entry in range(terms.start[option], terms.start[option + 1]):
             place = terms.other[entry]  # in `triggers`
             term, rises = choices.term_at[place], sign * terms.weight[entry] > 0
-            rivals = state.count[term] - (not rises)
-            state.count[term] = rivals + rises
+            rivals = state.holding[term] - (not rises)
+            state.holding[term] = rivals + rises
             rival = state.holder[term] ^ (0 if rises else place)
             state.holder[term] ^= place
             if rivals == 0:
                 add_column(choices, state, options + term, 1.0 if rises else -1.0)
             if with_estimates and rivals <= 1:
                 change = -state.worth[options + term] if rises else state.worth[options + term]
-                first, end = (rival, rival + 1) if rivals else (triggers.start[term], triggers.start[term + 1])
+                first, end = (
+                    (rival, rival + 1) if rivals else (triggers.start[term], triggers.start[term + 1])
+                )
                 for other in range(first, end):
                     state.worth[triggers.other[other]] += (other != place) * triggers.weight[other] * change
                 work += 6 + end - first
@@ -88,7 +90,11 @@ def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
                 if state.moved_at[group] != info.move and info.length < LONGEST_MOVE:
                     first, size = choices.first[group], choices.first[group + 1] - choices.first[group]
                     other = choices.fallback[rival]
-                    _note(choices, state, other if other >= 0 else first + (rival - first + 1 + below(rng, size - 1)) % size)
+                    _note(
+                        choices,
+                        state,
+                        other if other >= 0 else first + (rival - first + 1 + below(rng, size - 1)) % size,
+                    )
                 elif state.moved_at[group] != info.move or not _is_leaving(state, rival, done):
                     info.length = done
                     return False
@@ -120,4 +126,6 @@ def conclude(choices: Choices, state: State, keep: bool) -> None:
     for turn in range(2 * length if keep else length):
         forward = turn >= length
         step = turn - length if forward else length - 1 - turn
-        switch(choices, state, state.trail[2 * step + 1 - forward], state.trail[2 * step + int(forward)], forward)
+        switch(
+            choices, state, state.trail[2 * step + 1 - forward], state.trail[2 * step + int(forward)], forward
+        )

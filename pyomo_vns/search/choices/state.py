@@ -12,7 +12,8 @@ import numpy as np
 from ...kernel.arrays import Lines
 
 LONGEST_MOVE = 48  # in options
-DRAWS = 2**12  # random thresholds that a sweep reads in a row
+DRAWS, STRIDE = 2**12, 256  # random thresholds, and how many a sweep reads in a row
+ROUND_WORK = 2000  # between two changes of the prices, with few rows
 
 
 class Choices(NamedTuple):
@@ -28,12 +29,12 @@ class Choices(NamedTuple):
     capacity: np.ndarray
     fee: np.ndarray
     far: np.ndarray  # by row: the slack or violation of a good many items
+    wall: np.ndarray  # by row: what a unit of violation beyond that costs on top of its price
     terms: Lines  # by option: its entries in `triggers`, with 1 if it triggers the term and -1 if its absence does
     triggers: Lines  # by term: the options, with the same signs
     term_at: np.ndarray  # by entry of `triggers`
     excludes: Lines  # by option
-    rows: Lines  # by row: the options that bear on it
-    relievable: np.ndarray
+    rows: Lines  # by row: the options in it
 
 
 class State(NamedTuple):
@@ -46,7 +47,8 @@ class State(NamedTuple):
     dual: np.ndarray  # by row: what a unit is thought to be worth
     price: np.ndarray  # what a unit of violation costs
     least_price: np.ndarray
-    count: np.ndarray  # by term: the triggers that hold
+    most_price: np.ndarray
+    holding: np.ndarray  # by term: the triggers that hold
     holder: np.ndarray  # and the XOR of their entries in `triggers`, which is the entry if there is one
     # Estimates at the duals, which decide what is tried:
     worth: np.ndarray  # by option, with its terms, given the other groups; by term

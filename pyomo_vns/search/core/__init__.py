@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ...reduce.restrictions import Restriction, against_bases, join_linked, window_around
+from ...reduce.restrictions import Restriction, against_bases, window_around
 from ..worker import FAVOUR, Member, Recipe, Search, Setting, Within, on_program
 from .state import Tuning
 from .worker import CoreWorker, focus_on
@@ -28,14 +28,8 @@ def _recipes(tuning: Tuning, setting: Setting) -> list[Recipe]:
         whole = against_bases(whole, structure.group, structure.required, setting.relax) or whole
     window = window_around(setting.reduction, setting.relaxation, setting.relax)
     # With only short rows the core search is often ahead at first, and seldom in the end.
-    bases = [(window, FAVOUR), (whole, FAVOUR if whole.program.has_dense_row else 1)]
-    return [
-        recipe(form, favour)
-        for base, favour in bases
-        if base is not None
-        for form in (join_linked(base, tuning.link * base.program.typical_profit), base)
-        if form is not None
-    ]
+    plain = recipe(whole, FAVOUR if whole.program.has_dense_row else 1)
+    return [plain] if window is None else [recipe(window, FAVOUR), plain]
 
 
 def tuned_core(tuning: Tuning) -> Search:

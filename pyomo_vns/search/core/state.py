@@ -25,7 +25,6 @@ class Tuning(NamedTuple):
     pool: int = 32  # the size of the first elite pool
     growth: float = 1.5  # of the pool, at each new start
     patience: int = 30  # the iterations without progress, for each member, before a new start
-    link: float = 0.03  # in typical profits: the dual of "a requires b" above which a and b move as one
 
 
 class Candidates(NamedTuple):
