@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 import pytest
 from helpers import ROOT
 
-from pyomo_vns import Status
+from pyomo_vns import Status, validate
 from pyomo_vns.io.read import FORMATS
 from pyomo_vns.options import Options
 
@@ -28,7 +28,7 @@ def examples_in(page):
 
 
 @pytest.mark.parametrize(
-    "name", ["capital_budgeting", "cargo_loading", "combinatorial_auction", "warm_start"]
+    "name", ["capital_budgeting", "cargo_loading", "combinatorial_auction", "warm_start", "assignment"]
 )
 def test_a_model_reaches_the_optimum_of_highs(name):
     model = runpy.run_path(str(ROOT / "models" / f"{name}.py"))["model"]
@@ -37,6 +37,11 @@ def test_a_model_reaches_the_optimum_of_highs(name):
     assert all(row.slack() >= -1e-9 for row in model.component_data_objects(pyo.Constraint))
     pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
     assert ours == pytest.approx(pyo.value(objective), rel=1e-9)
+
+
+def test_the_portfolio_with_synergies_reaches_the_optimum_of_highs():
+    model = runpy.run_path(str(ROOT / "models" / "synergy_portfolio.py"))["model"]
+    assert pyo.value(model.worth) == validate(model, seeds=1).optimum
 
 
 def test_pyomo_solve(tmp_path):

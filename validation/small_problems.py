@@ -1,6 +1,6 @@
 """Seeded small problems of every awkward kind, as arrays and as typed Pyomo models, against brute force.
 
-usage: python validation/small_problems.py [--count 3000] [--models 3000] [--mixed 1000] [--jobs 2]
+usage: python validation/small_problems.py [--count 3000] [--models 3000] [--mixed 1000] [--logic 1000]
 """
 
 import argparse
@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from logic_problems import check_logic
 from mixed_problems import check_mixed
 from typed_models import typed_case
 
@@ -123,6 +124,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=3000, help="of array problems")
     parser.add_argument("--models", type=int, default=3000, help="of Pyomo models")
     parser.add_argument("--mixed", type=int, default=1000, help="of problems with continuous variables")
+    parser.add_argument("--logic", type=int, default=1000, help="of problems with structure and products")
     parser.add_argument("--jobs", type=int, default=2)
     arguments, faulty = parser.parse_args(), 0
     with ProcessPoolExecutor(arguments.jobs, initializer=logging.disable) as pool:
@@ -130,6 +132,7 @@ def main() -> int:
             (check, arguments.count),
             (check_model, arguments.models),
             (check_mixed, arguments.mixed),
+            (check_logic, arguments.logic),
         ):
             statuses, before = Counter(), faulty
             for seed, (status, faults) in enumerate(pool.map(checker, range(count), chunksize=100)):

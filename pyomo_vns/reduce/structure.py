@@ -118,9 +118,10 @@ def _implied(program: Program, shapes: Shapes) -> tuple[np.ndarray, sparse.csr_a
     own, other = by_entry(links, np.arange(count)), links.indices
     # Of two that would follow from each other, a product comes first, and then a cost.
     plain = tally(~(shapes.clause | (row_sums(shapes.weights, shapes.centre) > 0))[row]) == 0
-    product = (np.diff(links.indptr) == 2) & plain[np.arange(count) ^ 1]
+    product = (np.diff(links.indptr) == 2) & (row_sums(links, other & 1) == 0) & plain[np.arange(count) ^ 1]
     rank = (better * (1 + 2 * product + (np.arange(count) % 2 == 0))).reshape(-1, 2).max(axis=1, initial=0)
     better[own[rank[other >> 1] >= rank[own >> 1]]] = False
+    better.reshape(-1, 2)[other[better[own]] >> 1] = False  # a trigger must be a decision
     chosen = np.flatnonzero(better)
     used = row_sums(shapes.weights, better[literal]) > 0
     # The converse of a definition holds by itself: as one clause, or as a pair for each trigger.

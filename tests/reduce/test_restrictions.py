@@ -1,40 +1,25 @@
-import itertools
-
 import numpy as np
 import pytest
-from scipy import sparse
+import structured
+from helpers import feasible_points
 
-from pyomo_vns.reduce.program import Program, Relaxation
-from pyomo_vns.reduce.restrictions import Restriction, join_linked
-
-
-def linked_program(seed, items=9, arcs=6):
-    random = np.random.RandomState(seed)
-    pairs = [random.choice(items, 2, replace=False) for _ in range(arcs)]
-    weights = np.vstack(
-        [random.randint(1, 20, (2, items)), [np.eye(items)[a] - np.eye(items)[b] for a, b in pairs]]
-    )
-    capacities = np.array([45.0, 45.0] + [0.0] * arcs)
-    program = Program(
-        random.randint(1, 30, items).astype(float), sparse.csr_array(weights), capacities, 1.0, True
-    )
-    return program, Relaxation.at(program, random.rand(2 + arcs)), pairs
+from pyomo_vns.options import Options
+from pyomo_vns.reduce.model import model_of
+from pyomo_vns.reduce.program import Relaxation
+from pyomo_vns.reduce.relax import surrogate
+from pyomo_vns.reduce.restrictions import Restriction, against_bases
 
 
 def solutions(program):
-    points = np.array(list(itertools.product((0, 1), repeat=len(program.profits))))
-    return points[(points @ program.weights.toarray().T <= program.capacities).all(axis=1)]
+    return feasible_points(program.weights.toarray(), program.capacities)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_joined_program_has_just_the_solutions_that_keep_dear_pairs_together(seed):
-    program, relaxation, pairs = linked_program(seed)
-    dear = [pair for pair, dual in zip(pairs, relaxation.duals[2:], strict=True) if dual > 0.3]
-    joined = join_linked(Restriction(program, relaxation), 0.3)
-    expected = {(*x, program.value(x)) for x in solutions(program) if all(x[a] == x[b] for a, b in dear)}
-    assert {(*joined.lift(x), joined.program.value(x)) for x in solutions(joined.program)} == expected
-
-
-def test_cheap_rows_join_nothing():
-    program, relaxation, _ = linked_program(0)
-    assert join_linked(Restriction(program, relaxation), 1.0) is None
+@pytest.mark.parametrize("seed", range(8))
+def test_choices_against_a_base_are_the_same_solutions_at_the_same_values(seed):
+    model = model_of(structured.multiple_choice(12, 2, 3, exactly_one=seed % 2, seed=seed), Options())
+    program, structure = model.program, model.structure
+    point = np.random.default_rng(seed).random(len(program.profits))
+    whole = Restriction(program, Relaxation.at(program, 0 * program.capacities, point))
+    form = against_bases(whole, structure.group, structure.required, surrogate)
+    lifted = [(*form.lift(y), form.program.value(y) - form.value_of(0)) for y in solutions(form.program)]
+    assert sorted(lifted) == sorted((*x, program.value(x)) for x in solutions(program))

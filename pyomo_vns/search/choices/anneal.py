@@ -208,18 +208,20 @@ def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.nda
         _note_record(choices, state)
     doubt, adapted = -info.optimism * info.temperature, info.work
     while info.work < work and not halted(halt):
-        first, offset = info.cursor, below(rng, DRAWS)
+        first, offset, changed = info.cursor, below(rng, DRAWS), -1
         end = info.cursor = min(first + STRIDE, options + choices.row_count)
         for place in range(first, end):
             if place < options:
                 if estimate(choices, state, place) <= doubt * state.draws[offset + place - first]:
                     continue
-                if state.taken[choices.group[place]] == place:
+                if state.taken[choices.group[place]] == place or choices.group[place] == changed:
                     info.work += 5
                     continue
             elif state.slack[place - options] >= 0:
                 continue
             _try_move(choices, state, place if place < options else -1, place - options, rng)
+            if place < options and state.taken[choices.group[place]] == place:
+                changed = choices.group[place]  # or its next option would undo each uphill step at once
         info.cursor *= end < options + choices.row_count
         info.work += 2 * (end - first) + 10
         if info.work - adapted > ROUND_WORK + 10 * choices.row_count:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 MANY_ROWS = 50
-MEMORY, INHERITANCE, MUTATION = 6, 0.5, 0.15
+MEMORY, INHERITANCE, MUTATION = 8, 0.7, 0.15
 
 
 class Style(NamedTuple):
@@ -25,7 +25,7 @@ class Styles:
     def __init__(self, rows: int, draws: np.random.Generator) -> None:
         low, high = (
             Style(2.5, 0.05, 0.03, 1, 6, 2, 0.3, 0.003, 0.1),
-            Style(8, 1, 0.5, 3, 24, 6, 1.5, 0.02, 0.1),
+            Style(8, 1, 0.5, 5, 24, 6, 1.5, 0.02, 0.1),
         )
         if rows > MANY_ROWS:  # they are seldom all met by chance
             low, high = (
