@@ -12,6 +12,8 @@ from .campaign.many import solve_many
 from .errors import FileFormatError, IncompatibleModelError
 from .io.generators import generate
 from .io.read import read, read_all
+from .io.solutions import read_solution
+from .io.table import from_table
 from .plugin.build import build_model
 from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
 from .plugin.solver import NAME as _NAME
@@ -20,6 +22,7 @@ from .plugin.warm_start import warm_start
 from .problem import Problem
 from .result import Result, Status
 from .solve import solve
+from .sweep import sweep
 from .validate import ValidationReport, validate
 from .version import __version__
 
@@ -32,11 +35,14 @@ __all__ = [
     "ValidationReport",
     "__version__",
     "build_model",
+    "from_table",
     "generate",
     "read",
     "read_all",
+    "read_solution",
     "solve",
     "solve_many",
+    "sweep",
     "validate",
     "warm_start",
 ]

@@ -92,6 +92,8 @@ class Options:
         "The share of its bound and terms by which a row may be missed.",
     )
     highs_assist: bool = _option(True, FLAG, "Let HiGHS work beside the search, on models where it helps.")
+    solutions: int = _option(1, POSITIVE_COUNT, "The most solutions to return, as `alternatives`.")
+    min_distance: int = _option(1, POSITIVE_COUNT, "The items in which any two of them differ, at least.")
     k_max: int = _option(5, POSITIVE_COUNT, "Classic and VND: the failures in a row that end a pass.")
     construction: str = _option(
         "grasp", _one_of("grasp", "random"), "Classic and VND: grasp or random start."

@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import missing_extra
 from .result import Result
+from .summary import resources_in
+from .sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["plot_gaps", "plot_history", "plot_resources"]
+__all__ = ["plot_gaps", "plot_history", "plot_resources", "plot_sweep"]
 
-MOST_BARS = 30
+BARS_PER_INCH = 5.5
 _BLUE, _ORANGE = "#0072b2", "#d55e00"
 
 
@@ -51,28 +53,57 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Figure":
 
 
 def plot_resources(result: Result, ax: "Axes | None" = None) -> "Figure":
-    """The share of each capacity that the solution uses. Of many rows, the fullest are shown."""
+    """The share of each capacity, or else of each minimum, that the solution uses. Of many, the nearest to it."""
     ax = ax or new_figure(6, 4).subplots()
-    limited = [resource for resource in result.resources if 0 < resource.capacity < math.inf]
-    fullest = set(sorted(limited, key=lambda resource: -resource.load / resource.capacity)[:MOST_BARS])
-    shown = [resource for resource in limited if resource in fullest]
+    shares = {}
+    for place, (name, load, demand, capacity, binding) in enumerate(resources_in(result)):
+        if 0 < capacity < math.inf:
+            shares[place] = name, 100 * load / capacity, binding
+        elif demand > 0:
+            shares[place] = f"{name} (minimum)", 100 * load / demand, binding
+    most = max(3, int(ax.bbox.height / ax.figure.dpi * BARS_PER_INCH))
+    shown = [
+        shares[place]
+        for place in sorted(sorted(shares, key=lambda place: abs(shares[place][1] - 100))[:most])
+    ]
     for binding, colour, label in ((True, _ORANGE, "binding"), (False, _BLUE, "not binding")):
-        places = [place for place, resource in enumerate(shown) if resource.binding == binding]
-        if places:
-            shares = [100 * shown[place].load / shown[place].capacity for place in places]
-            bars = ax.barh(places, shares, color=colour, label=label)
+        if places := [place for place, bar in enumerate(shown) if bar[2] == binding]:
+            bars = ax.barh(places, [shown[place][1] for place in places], color=colour, label=label)
             ax.bar_label(bars, fmt="%.1f", label_type="center", color="white", fontsize="x-small")
     ax.axvline(100, color="black", linewidth=0.8)
-    ax.set_yticks(
-        range(len(shown)), [resource.name for resource in shown], fontsize="small", parse_math=False
-    )
+    names = [name if len(name) <= 30 else f"{name[:15]}…{name[-12:]}" for name, *_ in shown]
+    ax.set_yticks(range(len(shown)), names, fontsize="small", parse_math=False)
     ax.invert_yaxis()
-    ax.set_xlabel("use of capacity, %")
+    ax.set_xlabel("use, % of the limit")
     ax.set_title(
-        "Resources" if len(shown) == len(limited) else f"The {len(shown)} fullest resources", loc="left"
+        "Resources" if len(shown) == len(shares) else f"Tightest {len(shown)} of {len(shares)}", loc="left"
     )
     if shown:
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small")
+    else:
+        note = "no solution" if result.x is None else "no row has a limit above 0"
+        ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", backgroundcolor="white")
+    return _figure_of(ax)
+
+
+def plot_sweep(results: Sweep, ax: "Axes | None" = None) -> "Figure":
+    """The objective against the capacity, and the bound where it is not proven."""
+    ax = ax or new_figure(6, 4).subplots()
+    points = sorted(zip(results.capacities, results, strict=True), key=lambda point: point[0])
+    solved = [
+        (capacity, result.objective, result.bound) for capacity, result in points if result.x is not None
+    ]
+    capacities, objectives, bounds = zip(*solved, strict=True) if solved else ((), (), ())
+    if bounds != objectives:
+        ax.plot(capacities, bounds, color=_ORANGE, linestyle="--", label="bound")
+    ax.plot(capacities, objectives, color=_BLUE, marker="o", label="objective")
+    if failed := [capacity for capacity, result in points if result.x is None]:
+        ax.plot(failed, [0.03] * len(failed), "kx", transform=ax.get_xaxis_transform(), label="no solution")
+    ax.set_xlabel(results.resource, parse_math=False)
+    ax.set(ylabel="objective", title="Objective against the limit")
+    ax.ticklabel_format(useOffset=False)
+    ax.grid(alpha=0.3)
+    ax.legend()
     return _figure_of(ax)
 
 

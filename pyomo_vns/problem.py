@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from .arguments import mask_of, matrix_of, names_of, precision_of, vector_of
+from .labels import aligned, aligned_weights, labels_of
 from .numeric import EXACT_RANGE, exact_floats, is_whole
 from .rows import Rows, Written
 
@@ -21,7 +23,8 @@ class Problem:
     `weights` is m x n, dense or scipy.sparse, and any number may be negative. x is binary, unless `lower`
     and `upper` give other bounds, which may be infinite. Where `integer` is False, x is continuous.
     `pair_profits`, n x n, adds `pair_profits[i, j] * x[i] * x[j]` for each entry, for binaries. The data
-    is copied and read-only; `weights` comes back as a `scipy.sparse.csr_array`. The names only label results
+    is copied and read-only; `weights` comes back as a `scipy.sparse.csr_array`. pandas objects are aligned by label.
+    The names only label results
     and messages.
     """
 
@@ -29,6 +32,8 @@ class Problem:
     _written: tuple[Any, ...] | None = None  # the fields of a `Written`, from a Pyomo model
     _precisions: tuple[float, float] = (0.0, 0.0)  # of the weights and the bounds, if they came as float32
     _exact_profits: tuple[tuple[int, Fraction], ...] = ()  # sums of terms that no float holds
+    _columns = ""  # of an item table: what each was used for
+    _rule_rows = 0  # and how many of the last rows are its rules
     pair_profits: sparse.coo_array | None = None
 
     def __init__(
@@ -52,18 +57,35 @@ class Problem:
             raise ValueError(f"sense must be 'max' or 'min', not {sense!r}")
         self.sense = sense
         self.name = name
-        self.profits = _vector(profits, "profits")
-        self.weights = _matrix(weights, len(self.profits))
+        is_frame = getattr(weights, "ndim", 0) == 2 and labels_of(weights) is not None
+        items = labels_of(profits) or (labels_of(weights, 1) if is_frame else None)
+        weights = aligned_weights(weights, items)
+        rows = labels_of(weights) if is_frame else labels_of(capacities) or labels_of(demands)
+        if (
+            row_names is not None
+            and rows
+            and not is_frame
+            and set(map(str, rows)) == set(map(str, row_names))
+        ):
+            rows = list(row_names)
+        if row_names is None and is_frame and rows and all(isinstance(label, str) for label in rows):
+            row_names = rows
+        capacities, demands = aligned(capacities, rows, "capacities"), aligned(demands, rows, "demands")
+        lower, upper = aligned(lower, items, "lower"), aligned(upper, items, "upper")
+        integer = aligned(integer, items, "integer")
+        pair_profits = aligned(aligned(pair_profits, items, "pair_profits"), items, "pair_profits", axis=1)
+        self.profits = vector_of(aligned(profits, None, "profits"), "profits")
+        self.weights = matrix_of(weights, len(self.profits))
         self.m, self.n = self.weights.shape
-        self.capacities = _vector(capacities, "capacities", self.m, "rows of weights", allow=np.inf)
-        self.demands = _vector(demands, "demands", self.m, "rows of weights", allow=-np.inf)
-        self.lower = _vector(lower, "lower", self.n, "items", allow=-np.inf)
-        self.upper = _vector(upper, "upper", self.n, "items", allow=np.inf)
-        self.integer = _mask(integer, self.n)
-        self.constant = float(_vector([constant], "constant")[0])
-        self.item_names = _names(item_names, "item_names", self.n)
-        self.row_names = _names(row_names, "row_names", self.m)
-        self._precisions = _precision(weights), max(_precision(capacities), _precision(demands))
+        self.capacities = vector_of(capacities, "capacities", self.m, "rows of weights", allow=np.inf)
+        self.demands = vector_of(demands, "demands", self.m, "rows of weights", allow=-np.inf)
+        self.lower = vector_of(lower, "lower", self.n, "items", allow=-np.inf)
+        self.upper = vector_of(upper, "upper", self.n, "items", allow=np.inf)
+        self.integer = mask_of(integer, self.n)
+        self.constant = float(vector_of([constant], "constant")[0])
+        self.item_names = names_of(item_names, "item_names", self.n)
+        self.row_names = names_of(row_names, "row_names", self.m)
+        self._precisions = precision_of(weights), max(precision_of(capacities), precision_of(demands))
         if not (is_whole(self.lower) & is_whole(self.upper))[self.integer].all():
             raise ValueError("lower and upper must be whole numbers, except where integer is False")
         if pair_profits is not None:
@@ -201,22 +223,6 @@ def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
     return pairs if pairs.nnz else None
 
 
-def _mask(integer: ArrayLike, items: int) -> np.ndarray:
-    flags = _vector(integer, "integer", items, "items")
-    if not np.isin(flags, (0, 1)).all():
-        raise ValueError("integer must be True, False, or one of them for each item")
-    mask = flags.astype(bool)
-    mask.flags.writeable = False
-    return mask
-
-
-def _precision(values: Any) -> float:
-    """The epsilon of an array's type, if that is coarser than float64."""
-    dtype = getattr(values, "dtype", None)
-    coarse = isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8
-    return float(np.finfo(dtype).eps) if coarse else 0.0
-
-
 def _may_round(coefficients: np.ndarray, reach: np.ndarray) -> bool:
     """A common power of two costs no precision, so large round numbers stay exact."""
     span = (np.abs(coefficients) * reach).sum()
@@ -227,52 +233,3 @@ def _may_round(coefficients: np.ndarray, reach: np.ndarray) -> bool:
 
 def _too_large(what: str) -> str:
     return f"the sums of {what} can pass 2^53, where they are no longer exact; use larger units for it"
-
-
-def _vector(
-    values: ArrayLike, what: str, length: int | None = None, of: str = "", allow: float = np.nan
-) -> np.ndarray:
-    vector = exact_floats(values, what)
-    if vector.ndim == 0 and length is not None:
-        vector = np.full(length, vector)
-    if vector.ndim != 1:
-        raise ValueError(f"{what} must be one-dimensional, but has shape {vector.shape}")
-    if length is not None and len(vector) != length:
-        raise ValueError(f"{what} has {len(vector)} entries, but there are {length} {of}")
-    bad = np.flatnonzero(~np.isfinite(vector) & (vector != allow))
-    if len(bad):
-        raise ValueError(f"{what}[{bad[0]}] is {vector[bad[0]]}, but must be a finite number")
-    vector.flags.writeable = False
-    return vector
-
-
-def _matrix(weights: Any, items: int) -> sparse.csr_array:
-    if sparse.issparse(weights):
-        matrix = sparse.csr_array(weights, copy=True)
-        matrix.data = exact_floats(matrix.data, "weights")
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-    else:
-        dense = exact_floats(weights, "weights")
-        if dense.ndim == 1:
-            dense = dense.reshape(1, -1) if dense.size else dense.reshape(0, items)
-        if dense.ndim != 2:
-            raise ValueError(f"weights must be a matrix, but has shape {dense.shape}")
-        matrix = sparse.csr_array(dense)
-    if matrix.ndim != 2 or matrix.shape[1] != items:
-        raise ValueError(
-            f"weights has shape {matrix.shape}, but needs a row for each resource and {items} columns, "
-            "one for each profit"
-        )
-    bad = np.flatnonzero(~np.isfinite(matrix.data))
-    if len(bad):
-        row, item = np.searchsorted(matrix.indptr, bad[0], side="right") - 1, matrix.indices[bad[0]]
-        raise ValueError(f"weights[{row}, {item}] is {matrix.data[bad[0]]}, but must be a finite number")
-    matrix.data.flags.writeable = False
-    return matrix
-
-
-def _names(names: Sequence[str] | None, what: str, length: int) -> tuple[str, ...] | None:
-    if names is not None and len(names) != length:
-        raise ValueError(f"{what} has {len(names)} entries, but needs {length}")
-    return None if names is None else tuple(map(str, names))

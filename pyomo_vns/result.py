@@ -1,6 +1,5 @@
 """What a solve returns."""
 
-import json
 import math
 import os
 from collections.abc import Callable
@@ -11,13 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .files import replacing
 from .problem import Problem, amounts_of
 from .rows import CONTINUOUS_SHARE, TOLERANCE
-from .tables import number, percent, render, render_html
-
-SOLUTION_FORMAT_VERSION = 1
-_NAMES_SHOWN = 12
+from .solution_files import SOLUTION_FORMAT_VERSION, write_solution
+from .summary import facts_of
+from .tables import render_html
 
 
 class Status(StrEnum):
@@ -90,6 +87,18 @@ class Result:
     bound_by: str | None = None  # and the one that proved the bound, or the status
     duals: np.ndarray | None = None  # by row, for a model with no integer variable
     reduced_costs: np.ndarray | None = None
+    _runners_up: tuple["Result", ...] = ()
+    _ranked: bool | None = None  # None if only one solution was asked for
+
+    @property
+    def alternatives(self) -> list["Result"]:
+        """With the option `solutions`: distinct solutions, best first. The first is this result."""
+        return [] if self.x is None else [self, *self._runners_up]
+
+    @property
+    def alternatives_proven(self) -> bool:
+        """Whether no other solution is better than the last of them."""
+        return self.status is Status.OPTIMAL if self._ranked is None else self._ranked
 
     @property
     def gap(self) -> float | None:
@@ -121,7 +130,7 @@ class Result:
         return list(map(Resource, names, *(column.tolist() for column in columns)))
 
     def summary(self) -> str:
-        return "\n".join(f"{label:<10} {text}" for label, text in self._facts())
+        return "\n".join(f"{label:<10} {text}" for label, text in facts_of(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON-ready data."""
@@ -140,28 +149,20 @@ class Result:
             "selected": self.selected,
             "found_by": self.found_by,
             "bound_by": self.bound_by,
+            **({} if self._ranked is None else self._alternatives_as_data()),
         }
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the solution as `.json` (`to_dict`) or `.csv` (a line for each item)."""
-        path = Path(path)
-        if solution_format(path) == ".json":
-            with replacing(path) as draft:
-                draft.write_text(json.dumps(self.to_dict(), ensure_ascii=False) + "\n", encoding="utf-8")
-            return
-        if self.x is None:
-            raise ValueError(f"there is no solution to write to {path}: the status is {self.status}")
-        names = self.problem.item_names or map(str, range(self.problem.n))
-        rows = [
-            (name, str(value), number(profit), str(SOLUTION_FORMAT_VERSION))
-            for name, value, profit in zip(
-                names, amounts_of(self.problem, self.x), self.problem.profits, strict=True
-            )
+    def _alternatives_as_data(self) -> dict[str, Any]:
+        listed = [
+            {"objective": one.objective, "x": amounts_of(self.problem, one.x), "selected": one.selected}
+            for one in self.alternatives
+            if one.x is not None
         ]
-        # Excel needs the byte-order mark to read accents.
-        table = render(("name", "value", "profit", "version"), rows, "csv")
-        with replacing(path) as draft:
-            draft.write_text(table + "\n", encoding="utf-8-sig", newline="")
+        return {"alternatives": listed, "alternatives_proven": self._ranked}
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution as `.json` (`to_dict`), `.csv` (a line for each item) or `.xlsx`."""
+        write_solution(self, Path(path))
 
     def __str__(self) -> str:
         return self.summary()
@@ -170,28 +171,4 @@ class Result:
         return f"Result(status='{self.status}', objective={self.objective}, bound={self.bound})"
 
     def _repr_html_(self) -> str:
-        return render_html(self._facts())
-
-    def _facts(self) -> list[tuple[str, str]]:
-        facts = [("problem", self.problem.name)] if self.problem.name else []
-        facts.append(("status", self.status.value))
-        if self.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
-            facts.append(("objective", "no solution found" if self.x is None else number(self.objective)))
-            facts.append(("bound", number(self.bound)))
-        if self.x is not None:
-            binding = [resource.name for resource in self.resources if resource.binding]
-            facts.append(("gap", percent(self.gap)))
-            facts.append(("selected", _some(self.selected, self.problem.n)))
-            facts.append(("binding", _some(binding, self.problem.m)))
-        return [*facts, ("time", f"{self.runtime:.3f} s")]
-
-
-def solution_format(path: Path) -> str:
-    if path.suffix.lower() not in (".csv", ".json"):
-        raise ValueError(f"{path}: a solution file must end in .csv or .json")
-    return path.suffix.lower()
-
-
-def _some(names: list[str] | list[int], total: int) -> str:
-    shown = ", ".join(map(str, names[:_NAMES_SHOWN])) + (", ..." if len(names) > _NAMES_SHOWN else "")
-    return f"{len(names)} of {total}" + (f": {shown}" if names else "")
+        return render_html(facts_of(self))

@@ -35,21 +35,26 @@ def solve(
 ) -> Result:
     """Solve a problem. The options are those of docs/options.md, such as `time_limit` and `seed`.
 
-    The result is never worse than a feasible `start`. `callback` gets each new `Incumbent`, and stops the run
+    The result is never worse than a feasible `start`; another is repaired.
+    `callback` gets each new `Incumbent`, and stops the run
     by returning True. The log goes to standard output if `tee` is True, or to the stream that it is.
     A proof is kept in the file `checkpoint` and resumes from it, and its subtrees run on `executor`.
     """
     clock = Clock()
-    require_problem(problem)
-    x = None if start is None else np.asarray(start, float)
-    if x is not None and x.shape != (problem.n,):
-        raise ValueError(f"start has shape {x.shape}, but the problem has {problem.n} items")
+    x = checked_start(require_problem(problem), start)
     streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
     parsed = Options.parse(options)
     result = solve_on_clock(problem, parsed, clock, x, callback, streams, logfile, checkpoint, executor)
     if not streams:
         advise(result, parsed)
     return result
+
+
+def checked_start(problem: Problem, start: ArrayLike | None) -> np.ndarray | None:
+    x = None if start is None else np.asarray(start, float)
+    if x is not None and x.shape != (problem.n,):
+        raise ValueError(f"start has shape {x.shape}, but the problem has {problem.n} items")
+    return x
 
 
 def advise(result: Result, options: Options) -> None:
@@ -88,7 +93,9 @@ def solve_on_clock(
             raise TypeError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
         options = dataclasses.replace(options, algorithm="exact")
     with clock.compiling():
-        from .engine.run import Run  # imports numba, which every `pyomo` command would otherwise wait for
+        # These import numba, which every `pyomo` command would otherwise wait for.
+        from .engine.alternatives import solve_several
+        from .engine.run import Run
     with ExitStack() as files:
         kept = None
         if checkpoint is not None:
@@ -98,6 +105,7 @@ def solve_on_clock(
         if logfile is not None:
             streams = [*streams, files.enter_context(open(logfile, "w", encoding="utf-8"))]
         log = Log(streams)
-        result = Run(problem, options, clock, log, start, callback, kept, executor).solve()
+        run = Run(problem, options, clock, log, start, callback, kept, executor)
+        result = run.solve() if options.solutions == 1 else solve_several(run)
         log.end(result, options)
     return result

@@ -10,7 +10,7 @@ from pyomo_vns.kernel.jit import sources_of
 
 PACKAGE = ROOT / "pyomo_vns"
 # From the bottom up. A module at the top level that is not named here is plain data, below all of these.
-LAYERS = ["kernel", "reduce", "search", "exact", "engine", "solve", "io", "reference", "plugin"]
+LAYERS = ["kernel", "reduce", "search", "exact", "engine", "solve", "sweep", "io", "reference", "plugin"]
 LAYERS += ["validate", "plot", "campaign", "cli", "__init__", "__main__"]
 
 

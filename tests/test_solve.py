@@ -87,7 +87,7 @@ def test_the_result_is_never_worse_than_the_start(hard, algorithm):
     assert result.objective >= good.objective
 
 
-def test_an_infeasible_start_is_set_aside_with_a_word():
+def test_an_infeasible_start_is_repaired_with_a_word():
     log = io.StringIO()
     assert solve(toy(), start=[1, 1, 1, 1], tee=log).objective == 23
     assert "start is not feasible" in log.getvalue()

@@ -1,6 +1,7 @@
 """What the commands share."""
 
 import argparse
+import csv
 import sys
 from collections.abc import Iterable
 from dataclasses import fields
@@ -40,6 +41,16 @@ def declare_shared(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', where a file leaves it open"
     )
+    table = parser.add_argument_group("item tables")
+    table.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    table.add_argument("--profit", metavar="COLUMN", help="what to maximise")
+    table.add_argument("--name", metavar="COLUMN", help="the names of the items")
+    table.add_argument(
+        "--resources", action="append", metavar="COLUMNS", help="the limited ones, as Cost,Staff"
+    )
+    table.add_argument(
+        "--capacity", action="append", metavar="COLUMN=X", help="a limit, as Cost=500; may repeat"
+    )
     group = parser.add_argument_group("solver options")
     for option in fields(Options):
         default = "" if option.default is None else f" Default: {option.default}."
@@ -54,7 +65,23 @@ def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def problems_in(path: Path, arguments: argparse.Namespace) -> list[Problem]:
-    return read_all(path, arguments.format, decimal=arguments.decimal)
+    resources = arguments.resources and [
+        head.strip() for heads in csv.reader(arguments.resources) for head in heads
+    ]
+    capacities = arguments.capacity and dict(
+        assignment("--capacity", text, "Cost=500") for text in arguments.capacity
+    )
+    return read_all(
+        path, arguments.format, decimal=arguments.decimal, sheet=arguments.sheet, profit=arguments.profit,
+        name=arguments.name, resources=resources, capacities=capacities,
+    )  # fmt: skip
+
+
+def assignment(flag: str, text: str, example: str) -> tuple[str, str]:
+    name, _, value = text.rpartition("=")
+    if not name.strip() or not value.strip():
+        raise ValueError(f"{flag} must be written as {example}, not {text!r}")
+    return name.strip(), value.strip()
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:

@@ -2,6 +2,8 @@
 
 examples:
   pyomo-vns solve items.csv --output chosen.csv
+  pyomo-vns solve plan.xlsx --profit NPV --capacity "Cost=500" --solutions 5
+  pyomo-vns solve plan.xlsx --sweep "Cost=80%:120%:9" --plot sweep.png
   pyomo-vns solve big.dat --time-limit 10 --plot run.png
   pyomo-vns solve model.mps.gz --json --quiet
   pyomo-vns solve hard.dat --algorithm exact --checkpoint proof.json
@@ -17,10 +19,13 @@ from pathlib import Path
 from typing import Any
 
 from ..campaign.cluster import cluster_workers
+from ..io.solutions import read_solution
 from ..plot import plot_history, plot_resources
-from ..result import Result, Status, solution_format
+from ..result import Result, Status
+from ..solution_files import solution_format
 from ..solve import solve
 from ..startup import end_guard
+from ..tables import STYLES
 from .common import (
     Exit,
     check_outputs,
@@ -31,6 +36,7 @@ from .common import (
     problems_in,
     save_figure,
 )
+from .what_if import run_sweep
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -39,13 +45,20 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--index", type=int, metavar="K", help="solve only the K-th problem of the file, from 1"
     )
     parser.add_argument("--json", action="store_true", help="print each result as one line of JSON")
-    parser.add_argument("--output", type=Path, metavar="FILE", help="write the solution as .csv or .json")
+    parser.add_argument(
+        "--output", type=Path, metavar="FILE", help="write the solution as .xlsx, .csv or .json"
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the run and the use of the resources")
     parser.add_argument("--quiet", action="store_true", help="print no log")
     parser.add_argument(
         "--checkpoint", type=Path, metavar="FILE", help="keep the proof here, and resume from it"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run the proof on this Dask cluster")
+    parser.add_argument(
+        "--start", type=Path, metavar="FILE", help="start from a solution file, and repair it"
+    )
+    parser.add_argument("--sweep", metavar="ROW=FROM:TO:POINTS", help="vary one limit, as Cost=80%%:120%%:9")
+    parser.add_argument("--table", choices=STYLES, default="text", help="the style of the sweep's table")
     declare_shared(parser)
 
 
@@ -60,16 +73,21 @@ def run(arguments: argparse.Namespace) -> Exit:
         if not 1 <= arguments.index <= len(problems):
             raise ValueError(f"--index must be from 1 to {len(problems)} for {arguments.file}")
         problems = [problems[arguments.index - 1]]
-    if len(problems) > 1 and (arguments.output or arguments.plot or arguments.checkpoint):
+    if len(problems) > 1 and (arguments.output or arguments.plot or arguments.checkpoint or arguments.sweep):
         raise ValueError(f"{arguments.file} holds {len(problems)} problems; choose one with --index")
     code = Exit.DONE
     for problem in problems:
+        start = read_solution(arguments.start, problem) if arguments.start else None
+        if arguments.sweep:
+            return run_sweep(problem, start, arguments, options)
         with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:
             executor, log = (
                 workers.start() if workers else None,
                 io.StringIO() if arguments.quiet else sys.stderr,
             )
-            result = solve(problem, tee=log, checkpoint=arguments.checkpoint, executor=executor, **options)
+            result = solve(
+                problem, start=start, tee=log, checkpoint=arguments.checkpoint, executor=executor, **options
+            )
         end_guard()
         text = (
             json.dumps(result.to_dict()) if arguments.json else result.summary() + "\n" * (len(problems) > 1)

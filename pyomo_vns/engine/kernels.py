@@ -14,7 +14,7 @@ from ..kernel.rng import new_rng
 from ..options import Options
 from ..reduce.model import model_of
 from ..reduce.relax import surrogate
-from ..search.worker import MILLISECOND, Search, Setting, Slice
+from ..search.worker import MILLISECOND, Opening, Search, Setting, Slice
 
 _LOCK = threading.Lock()
 
@@ -46,7 +46,7 @@ def _rehearse(search: Search) -> None:
     setting = Setting(
         model, lp, Options(), 1, surrogate, new_halt(), lambda: np.inf, _ignore, _ignore, _ignore
     )
-    list(search.opening(model.program, lp, lambda: -np.inf))
+    list(search.opening(Opening(model.program, lp, lambda: -np.inf)))
     given = Slice(None, -np.inf, work=MILLISECOND // 10, iterations=1)
     for recipe in search.recipes(setting):
         recipe(new_rng(0)).worker.run(given)

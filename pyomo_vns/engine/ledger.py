@@ -19,7 +19,7 @@ class Ledger:
     def __init__(
         self, model: Model, options: Options, clock: Clock, log: Log, callback: Callback | None
     ) -> None:
-        self._model, self._options, self._clock = model, options, clock
+        self.model, self._options, self._clock = model, options, clock
         self._log, self._callback = log, callback
         self._sign = 1 if model.problem.sense == "max" else -1
         self._history: list[Progress] = []
@@ -38,22 +38,24 @@ class Ledger:
         self._duals: tuple[np.ndarray | None, np.ndarray | None] = None, None
         self._unbounded_by: str | None = None
         self._bound, self._bound_by = self._best_bound()
+        self.misfit: np.ndarray | None = None  # the user's start, if it is not feasible
         self.iterations = 0
         self.interrupted = False
 
     def start_from(self, start: np.ndarray | None, checkpoint: Checkpoint | None) -> None:
         if checkpoint is not None:
             if (x := checkpoint.x) is not None:
-                self.offer_solution(tidied(self._model.problem, x), "checkpoint")
+                self.offer_solution(tidied(self.model.problem, x), "checkpoint")
                 if self.solution is None:  # the closed subtrees rest on it
                     raise ValueError(
                         f"{checkpoint.path} holds a solution that does not fit; name another file"
                     )
             checkpoint.incumbent = lambda: self.solution
-        if start is not None and self._model.accepts(start := self._model.linear.extended(start)):
-            self.offer_solution(tidied(self._model.problem, start), "start")
+        if start is not None and self.model.accepts(start := self.model.linear.extended(start)):
+            self.offer_solution(tidied(self.model.problem, start), "start")
         elif start is not None:
-            self._log.write("The start is not feasible, and is not used")
+            self._log.write("The start is not feasible, and is repaired")
+            self.misfit = self.model.linear.extended(tidied(self.model.problem, np.nan_to_num(start)))
 
     def enter(self, outcome: Outcome) -> bool:
         """Take all that a slice has brought. Return whether it holds a new incumbent."""
@@ -73,28 +75,28 @@ class Ledger:
 
     def offer(self, x: np.ndarray | None, source: str) -> bool:
         """Take a solution of the program if it is better and truly feasible."""
-        program = self._model.program
+        program = self.model.program
         if (
             x is None
             or program is None
             or program.value(x) <= self.value - (0 if program.whole else program.step)
         ):
             return False
-        return self._admit(self._model.restore(x), x, source)
+        return self._admit(self.model.restore(x), x, source)
 
     def offer_solution(self, solution: np.ndarray | None, source: str) -> bool:
         """The same for a solution of the problem. Its reduced form may be better still."""
-        if solution is None or not self._model.accepts(solution):
+        if solution is None or not self.model.accepts(solution):
             return False
-        x = None if self._model.program is None else self._model.reduce(solution)
+        x = None if self.model.program is None else self.model.reduce(solution)
         return self.offer(x, source) or self._admit(solution, x, source)
 
     def _admit(self, solution: np.ndarray, x: np.ndarray | None, source: str) -> bool:
-        problem, program = self._model.problem, self._model.program
-        if x is not None and ((true := self._model.linear.extended(solution)) != solution).any():
-            solution, x = true, self._model.reduce(true)  # no worse, since a product only errs to its cost
-        solution = self._model.linear.extended(solution)
-        if not (is_better(problem, solution, self.solution) and self._model.accepts(solution)):
+        problem, program = self.model.problem, self.model.program
+        if x is not None and ((true := self.model.linear.extended(solution)) != solution).any():
+            solution, x = true, self.model.reduce(true)  # no worse, since a product only errs to its cost
+        solution = self.model.linear.extended(solution)
+        if not (is_better(problem, solution, self.solution) and self.model.accepts(solution)):
             return False
         self.solution, self._objective, self._found_by = solution, problem.objective(solution), source
         if program is not None and x is not None:
@@ -102,7 +104,7 @@ class Ledger:
         self._record()
         assert self._objective is not None
         incumbent = Incumbent(
-            solution[: self._model.given.n].copy(), self._objective, self._bound, self._clock.elapsed
+            solution[: self.model.given.n].copy(), self._objective, self._bound, self._clock.elapsed
         )
         if self._callback is not None and not self.interrupted and self._callback(incumbent):
             self.interrupted = True
@@ -110,7 +112,7 @@ class Ledger:
 
     def tighten(self, bound: float, source: str) -> None:
         """Take a value of the program that no solution exceeds, unless the incumbent does."""
-        if (program := self._model.program) is not None and program.round_bound(bound) < self._own_bound:
+        if (program := self.model.program) is not None and program.round_bound(bound) < self._own_bound:
             self._own_bound, self._own_source = program.round_bound(bound), source
             self._record()
 
@@ -143,10 +145,10 @@ class Ledger:
         duals, reduced_costs = self._duals if status is Status.OPTIMAL else (None, None)
         last = () if open_ended else (Progress(runtime, self._objective, self._bound),)
         return Result(
-            problem=self._model.given,
+            problem=self.model.given,
             seed=self._options.seed,
             status=status,
-            x=None if open_ended or self.solution is None else self.solution[: self._model.given.n],
+            x=None if open_ended or self.solution is None else self.solution[: self.model.given.n],
             objective=None if open_ended else self._objective,
             bound=None if open_ended else self._bound,
             runtime=runtime,
@@ -161,7 +163,7 @@ class Ledger:
 
     def _best_bound(self) -> tuple[float, str | None]:
         """Also notes whether it is a proof: of the incumbent, or with none that there is no solution."""
-        sign, reduction = self._sign, self._model.reduction
+        sign, reduction = self._sign, self.model.reduction
         floor = -math.inf if self._objective is None else sign * self._objective
         bounds: list[tuple[bool, float, str | None]] = [(True, math.inf, None)]  # open, signed value, source
         if reduction is not None:

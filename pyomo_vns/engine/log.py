@@ -34,6 +34,11 @@ class Log:
         self._streams = streams
         self._has_header = self._said_compiling = False
 
+    def silent(self) -> "Log":
+        log = Log([])
+        log._said_compiling = self._said_compiling
+        return log
+
     def write(self, line: str) -> None:
         for stream in self._streams:
             stream.write(line + "\n")

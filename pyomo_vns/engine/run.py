@@ -16,7 +16,7 @@ from ..reduce.program import Program, Relaxation
 from ..reduce.relax import MOST_SHORT_ROWS, relax, surrogate
 from ..reduce.restrictions import Relax
 from ..result import Callback, Result, Status
-from ..search.worker import Search, Setting
+from ..search.worker import Opening, Search, Setting
 from .clock import Clock
 from .kernels import load_kernels
 from .ledger import Ledger
@@ -62,7 +62,7 @@ class Run:
         searches = [search for search in self.table if search.applies(model, options)]
         if (self.checkpoint or self.executor) and not any(search.resumable for search in searches):
             raise IncompatibleModelError(_NOT_RESUMABLE)
-        self.log.searching(model, [search.name for search in searches])
+        self.log.searching(model, [search.name for search in searches if search.listed])
         with clock.compiling():
             load_kernels(searches, self.log.compiling)
         ledger = Ledger(model, options, clock, self.log, self.callback)
@@ -74,7 +74,7 @@ class Run:
             if not ledger.status:
                 setting = Setting(
                     model, lp, options, threads, relax_aside, team.halt, team.seconds_left,
-                    team.ends.callback, self.log.write, self.log.warn, self.checkpoint, self.executor,
+                    team.ends.callback, self.log.write, self.log.warn, self.checkpoint, self.executor, ledger.misfit,
                 )  # fmt: skip
                 team.search(portfolios(searches, setting, clock))
             if model.program and ledger.solution is None:  # there may have been no time for more
@@ -88,6 +88,7 @@ class Run:
         self, program: Program, searches: list[Search], ledger: Ledger, by_lp: Relax
     ) -> Relaxation | None:
         """A quick bound and then the LP's, each with the searches' openings."""
+        misfit = None if ledger.misfit is None else ledger.model.reduce(ledger.misfit)
         steps: dict[str, Relax] = {"surrogate row": surrogate}
         # The LP can take longer than a whole single pass.
         if program.weights.nnz and not (self.options.single_pass and self.options.rel_gap is None):
@@ -98,7 +99,7 @@ class Run:
             if relaxation is None:
                 break
             for search in searches:
-                for outcome in search.opening(program, relaxation, lambda: ledger.value):
+                for outcome in search.opening(Opening(program, relaxation, lambda: ledger.value, misfit)):
                     ledger.enter(outcome._replace(source=search.name))
                     if ledger.status:
                         break

@@ -7,9 +7,10 @@ from ..search.choices import CHOICES
 from ..search.classic import CLASSIC
 from ..search.core import CORE
 from ..search.decomposition import DECOMPOSITION
-from ..search.greedy import GREEDY
+from ..search.greedy import GREEDY, REPAIR
 
 SEARCHES = (
+    REPAIR,
     GREEDY,
     CORE,
     CHOICES,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..numeric import EXACT_RANGE
@@ -34,18 +34,24 @@ def is_number(text: str) -> bool:
     return any(parse_number(text, decimal) is not None for decimal in _STYLES)
 
 
-def require_exact(path: Path, line: int, text: str, number: float) -> None:
+def past_exact(text: str, number: float) -> str | None:
+    """The complaint about a whole number that a float has rounded."""
+    if abs(number) < EXACT_RANGE:
+        return None
     digits = re.sub(f"[.,]0{{0,2}}$|[+\\-.,{_GROUPING}]", "", text)
-    if (
-        abs(number) >= EXACT_RANGE
-        and digits.isdigit()
-        and len(digits) <= 20
-        and int(digits) != abs(int(number))
-    ):
-        raise fault(path, line, f"{text} is past 2^53 and cannot be kept exactly; use larger units")
+    if digits.isdigit() and len(digits) <= 20 and int(digits) != abs(int(number)):
+        return f"{text} is past 2^53 and cannot be kept exactly; use larger units"
+    return None
 
 
-def decimal_mark(path: Path, cells: Sequence[tuple[int, str]], usual: str | None) -> str:
+def require_exact(path: Path, line: int, text: str, number: float) -> None:
+    if message := past_exact(text, number):
+        raise fault(path, line, message)
+
+
+def mark_among(
+    cells: Sequence[tuple[int, str]], usual: str | None, fail: Callable[[int, str], ValueError]
+) -> str:
     """The decimal mark of a file, from its (line, number) cells. `usual` settles it if no cell does."""
     proof: dict[str, tuple[int, str]] = {}
     doubtful = None
@@ -58,11 +64,11 @@ def decimal_mark(path: Path, cells: Sequence[tuple[int, str]], usual: str | None
                 doubtful = doubtful or (line, text)
     if len(proof) == 2:
         (_, first), (line, second) = proof.values()
-        raise fault(path, line, f"expected one decimal mark, but {second!r} and {first!r} use different ones")
+        raise fail(line, f"expected one decimal mark, but {second!r} and {first!r} use different ones")
     if doubtful and not proof and usual is None:
         line, text = doubtful
-        raise fault(
-            path, line,
+        raise fail(
+            line,
             f"{text!r} may have a decimal mark or a thousands separator; give decimal='.' or ',' (--decimal)",
-        )  # fmt: skip
+        )
     return next(iter(proof), usual or ".")

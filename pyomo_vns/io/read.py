@@ -2,18 +2,23 @@
 
 import os
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..problem import Problem
-from .item_table import find_header, parse_item_table
+from ..workbook import SUFFIXES as WORKBOOKS
+from ..workbook import read_sheets, with_unsaved_formulas
 from .layouts import LAYOUTS, parse, recognise
 from .mip_files import parse_mip_file
 from .pisinger_csv import HEAD, parse_pisinger_csv
+from .table import table_problem
+from .table.grid import Grid, csv_grid, find_header, is_header, sheet_grid
+from .table.roles import Wishes
 from .text import fault, read_text
 from .tokens import Tokens
 
-FORMATS = (*LAYOUTS, "pisinger-csv", "csv", "mps", "lp")
+FORMATS = (*LAYOUTS, "pisinger-csv", "csv", "xlsx", "mps", "lp")
 
 _SUFFIXES = {".csv": "csv", ".tsv": "csv", ".mps": "mps", ".lp": "lp"}
 _BLOCK = re.compile(r"^[ \t]*problem[ \t]+(\S+)\.dat[ \t]*$", re.IGNORECASE | re.MULTILINE)
@@ -21,9 +26,22 @@ _MPS = re.compile(r"^ROWS[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _LP = re.compile(r"^[ \t]*(subject to|such that|s\.?t\.?)[ \t]*$", re.IGNORECASE | re.MULTILINE)
 
 
-def read(path: str | os.PathLike[str], format: str | None = None, *, decimal: str | None = None) -> Problem:
+def read(
+    path: str | os.PathLike[str], format: str | None = None, *, decimal: str | None = None,
+    sheet: str | int | None = None, profit: str | None = None, name: str | None = None,
+    resources: Sequence[str] | None = None, capacities: Mapping[str, Any] | None = None,
+) -> Problem:  # fmt: skip
     """The one problem in a file. See `read_all`."""
-    problems = read_all(path, format, decimal=decimal)
+    problems = read_all(
+        path,
+        format,
+        decimal=decimal,
+        sheet=sheet,
+        profit=profit,
+        name=name,
+        resources=resources,
+        capacities=capacities,
+    )
     if len(problems) > 1:
         raise fault(
             Path(path), None, f"expected one problem, but the file holds {len(problems)}; use read_all"
@@ -32,25 +50,39 @@ def read(path: str | os.PathLike[str], format: str | None = None, *, decimal: st
 
 
 def read_all(
-    path: str | os.PathLike[str], format: str | None = None, *, decimal: str | None = None
-) -> list[Problem]:
+    path: str | os.PathLike[str], format: str | None = None, *, decimal: str | None = None,
+    sheet: str | int | None = None, **columns: Any,
+) -> list[Problem]:  # fmt: skip
     """The problems in a file, whose format is recognised unless `format` names it (docs/file-formats.md).
 
-    `decimal`, "." or ",", is needed only where the numbers leave it open. An optimum that the file states is
-    not kept. A file that cannot be read raises FileFormatError.
+    `decimal`, "." or ",", is needed only where the numbers leave it open. `sheet`, `profit`, `name`, `resources`
+    and `capacities` are for item tables (docs/spreadsheets.md). An optimum that the file states is not kept. A
+    file that cannot be read raises FileFormatError.
     """
     if format is not None and format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    path = Path(path)
-    text = read_text(path)
+    path, wishes = Path(path), Wishes(**columns)
     plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
-    format = format or ("pisinger-csv" if HEAD.search(text, 0, 2000) else None)
-    found = _parse(path, text, format or _SUFFIXES.get(plain.suffix.lower()) or _sniff(text), decimal)
     # A dot inside a name, as in OR5x100-0.25_1, starts no suffix.
     stem = plain.stem if plain.suffix[1:].isalpha() else plain.name
-    problems = []
+    if format == "xlsx" or (format is None and path.suffix.lower() in WORKBOOKS):
+        return [table_problem(_sheet(path, sheet, wishes.profit), wishes, decimal, stem)]
+    text = read_text(path)
+    format = format or ("pisinger-csv" if HEAD.search(text, 0, 2000) else _SUFFIXES.get(plain.suffix.lower()))
+    format = format or ("csv" if wishes.profit or find_header(text, None) else _sniff(text))
+    if sheet is not None or (format != "csv" and any(wish is not None for wish in wishes)):
+        raise fault(
+            path,
+            None,
+            "sheet is only for workbooks, and profit, name, resources and capacities for item tables",
+        )
+    if format == "csv":
+        grid = csv_grid(path, text, wishes.profit)
+        del text
+        return [table_problem(grid, wishes, decimal, stem)]
+    found, problems = _parse(path, text, format, decimal), []
     for index, arguments in enumerate(found, 1):
         try:
             problems.append(Problem(**{"name": stem if len(found) == 1 else f"{stem}#{index}", **arguments}))
@@ -59,17 +91,34 @@ def read_all(
     return problems
 
 
+def _sheet(path: Path, wish: str | int | None, profit: str | None) -> Grid:
+    sheets = read_sheets(path)
+    if wish is None:
+        titles = [
+            title
+            for title, rows in sheets.items()
+            if any(is_header(cells, profit) for _, cells in rows[:100])
+        ] or [*sheets][:1]
+    elif str(wish) not in sheets and isinstance(wish, int):
+        titles = [*sheets][wish:][:1]
+    else:
+        titles = [title for title in sheets if title.strip().lower() == str(wish).strip().lower()]
+    if len(titles) != 1:
+        raise fault(
+            path,
+            None,
+            f"choose one of the sheets {', '.join(map(repr, titles or sheets))} with sheet= (--sheet)",
+        )
+    return sheet_grid(path, titles[0], with_unsaved_formulas(path, titles[0], sheets[titles[0]]), profit)
+
+
 def _sniff(text: str) -> str | None:
-    if find_header(text):
-        return "csv"
     if _BLOCK.search(text):
         return "mknap2"
     return "mps" if _MPS.search(text) else "lp" if _LP.search(text) else None
 
 
 def _parse(path: Path, text: str, format: str | None, decimal: str | None) -> list[dict[str, Any]]:
-    if format == "csv":
-        return [parse_item_table(path, text, decimal)]
     if format == "pisinger-csv":
         return parse_pisinger_csv(path, text)
     if format in ("mps", "lp"):

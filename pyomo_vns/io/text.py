@@ -30,7 +30,11 @@ def read_text(path: Path) -> str:
     """The text of a file, gzipped or not, with every line ending as a newline."""
     data = _read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
-        raise fault(path, None, "this is a zip archive or an Excel workbook; unpack it, or save it as CSV")
+        raise fault(
+            path,
+            None,
+            "this is a zip archive or an Excel workbook; unpack it, name it .xlsx, or save it as CSV",
+        )
     text = _decode(path, data).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\0" in text:
         raise fault(path, None, "expected text, but the file is binary")

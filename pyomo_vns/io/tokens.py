@@ -1,5 +1,6 @@
 """A text file as one sequence of numbers that remembers its lines."""
 
+import functools
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..errors import FileFormatError
 from ..numeric import EXACT_RANGE
-from .numbers import decimal_mark, is_number, parse_number, require_exact
+from .numbers import is_number, mark_among, parse_number, require_exact
 from .text import fault
 
 _PLAIN = re.compile(r"[-+0-9.eE\s]*")
@@ -28,7 +29,8 @@ class Tokens:
                 kept.append((line, text))
             self.last_line = line if text else self.last_line
         if decimal is None and any("," in text for _, text in kept):
-            decimal = decimal_mark(path, [(line, word) for line, text in kept for word in text.split()], None)
+            words = [(line, word) for line, text in kept for word in text.split()]
+            decimal = mark_among(words, None, functools.partial(fault, path))
         rows = [self._numbers(line, text, decimal or ".") for line, text in kept]
         self.values = np.concatenate([np.zeros(0), *rows])
         self.line_lengths = [len(row) for row in rows]

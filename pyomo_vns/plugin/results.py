@@ -36,9 +36,22 @@ class Loader(SolutionLoader):
     def __init__(self, model: Any, extraction: Extraction, result: Result) -> None:
         self._model, self._variables, self._x = model, extraction.variables, result.x
         self._constraints, self._result = extraction.constraints, result
+        self._id = None
 
     def get_number_of_solutions(self) -> int:
-        return int(self._x is not None)
+        return len(self._result.alternatives)
+
+    def get_solution_ids(self) -> list[Any]:
+        """Their ranks from 0. A lone solution has the id None, as with Pyomo's own solvers."""
+        count = self.get_number_of_solutions()
+        return list(range(count)) if self._result._ranked is not None else [None] * count
+
+    def _set_solution_id(self, solution_id: Any) -> Any:
+        if solution_id not in (None, *range(self.get_number_of_solutions())):
+            raise ValueError(f"there is no solution {solution_id!r}; the ids are {self.get_solution_ids()}")
+        before, self._id = self._id, solution_id
+        self._x = self._result.alternatives[solution_id].x if solution_id else self._result.x
+        return before
 
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
         if self._x is None:
@@ -109,6 +122,7 @@ def current_results(model: Any, extraction: Extraction, result: Result) -> curre
     results.solution_loader = Loader(model, extraction, result)
     results.timing_info.compile_time = result.compile_time
     results.extra_info.iterations = result.iterations
+    results.extra_info.alternatives_proven = result.alternatives_proven
     results.extra_info.found_by, results.extra_info.bound_by = result.found_by, result.bound_by
     return results
 
@@ -126,6 +140,7 @@ def legacy_results(
     results.solver.wallclock_time = results.solver.time = result.runtime
     results.solver.compile_time = result.compile_time
     results.solver.iterations = result.iterations
+    results.solver.alternatives_proven = result.alternatives_proven
     results.solver.found_by, results.solver.bound_by = result.found_by, result.bound_by
 
     binaries = int((problem.integer & (problem.lower >= 0) & (problem.upper <= 1)).sum())
@@ -165,6 +180,13 @@ def legacy_results(
         symbols.addSymbol(extraction.objective, label)
         solution.objective[label] = {"Value": result.objective}
     results.solution.insert(solution)
+    for other in result.alternatives[1:]:
+        solution = results.solution.add()
+        solution.status = SolutionStatus.feasible
+        amounts = [] if other.x is None else amounts_of(problem, other.x)
+        solution.variable.update(zip(labels, ({"Value": amount} for amount in amounts), strict=True))
+        if extraction.objective is not None:
+            solution.objective[label] = {"Value": other.objective}
     results._smap = symbols  # where load_from looks for it
     return results
 
@@ -174,11 +196,13 @@ def load_legacy(model: Any, extraction: Extraction, result: Result, results: Sol
     if result.x is None:
         warn_of_no_solution(result)
         return
-    loader = Loader(model, extraction, result)
+    loader, symbols = Loader(model, extraction, result), results._smap
     if hasattr(model, "solutions"):
         model.solutions.load_from(results)  # `pyomo solve` reads the solution from here
     else:
         loader.load_vars()
     loader.load_import_suffixes()
-    results._smap = results._smap_id = None
-    results.solution.clear()
+    several = result._ranked is not None  # then they stay, for load_from(results, select=k)
+    results._smap, results._smap_id = symbols if several else None, None
+    if not several:
+        results.solution.clear()

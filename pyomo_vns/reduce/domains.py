@@ -24,7 +24,8 @@ class Implied(NamedTuple):
         return np.clip(np.where(self.push == 0, x, rounded), self.problem.lower, self.problem.upper)
 
 
-def implied_domains(problem: Problem, rows: Rows) -> Implied:
+def implied_domains(problem: Problem, rows: Rows, every_solution: bool = False) -> Implied:
+    """With `every_solution`, the bounds of the integers cut off none, however poor."""
     lower, upper, integer = problem.lower, problem.upper, problem.integer
     if integer.all() and np.isfinite(upper - lower).all():
         return Implied(problem, np.zeros(problem.n))
@@ -33,13 +34,15 @@ def implied_domains(problem: Problem, rows: Rows) -> Implied:
     capacities = np.concatenate([problem.capacities, -problem.demands])[kept]
     gains = problem.profits * (1 if problem.sense == "max" else -1)
     push = _pushed_to_whole(problem, weights, capacities, gains)
+    push *= not every_solution
+    idle = (gains <= 0) & (not every_solution), (gains >= 0) & (not every_solution)
     whole = integer | (push != 0)
     low, high = np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper)
     for _ in range(ROUNDS):
         unknown = np.isinf(low).sum() + np.isinf(high).sum()
         margins = np.tile(rows.widest_margins(low, high), 2)[kept]
-        high = _upper_bounds(weights, capacities, margins, gains, low, high, whole)
-        low = -_upper_bounds(-weights, capacities, margins, -gains, -high, -low, whole)
+        high = _upper_bounds(weights, capacities, margins, idle[0], low, high, whole)
+        low = -_upper_bounds(-weights, capacities, margins, idle[1], -high, -low, whole)
         if unknown == np.isinf(low).sum() + np.isinf(high).sum():
             break
     # A wider range is better left to a price on the row, or to an LP.
@@ -54,10 +57,10 @@ def implied_domains(problem: Problem, rows: Rows) -> Implied:
 
 
 def _upper_bounds(
-    weights: sparse.csr_array, capacities: np.ndarray, margins: np.ndarray, gains: np.ndarray,
+    weights: sparse.csr_array, capacities: np.ndarray, margins: np.ndarray, idle: np.ndarray,
     lower: np.ndarray, upper: np.ndarray, whole: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
-    """Infinite upper bounds replaced by the most that fits, or by the most that is of any use."""
+    """Infinite upper bounds replaced by the most that fits, or for an `idle` variable that is of any use."""
     items, entries = weights.indices, weights.data
 
     def limits(others_at: np.ndarray, room: np.ndarray, unknown: float) -> np.ndarray:
@@ -72,7 +75,7 @@ def _upper_bounds(
         )
 
     takes = entries > 0
-    fits, useful = np.full(len(upper), np.inf), np.where(gains <= 0, lower, np.inf)
+    fits, useful = np.full(len(upper), np.inf), np.where(idle, lower, np.inf)
     most = limits(np.where(takes, lower[items], upper[items]), capacities + margins, np.inf)
     np.minimum.at(fits, items[takes], most[takes])
     enough = limits(np.where(takes, upper[items], lower[items]), capacities, np.inf)

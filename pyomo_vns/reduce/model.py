@@ -58,6 +58,7 @@ class Model:
         logical = row_maxima(program.weights, np.abs(program.weights.data)) <= program.typical_weights * (
             1 + 1e-9
         )
+        logical &= np.diff(program.weights.indptr) < 0.9 * len(program.profits)  # not a count of all items
         binary = len(reduction.free) == len(np.unique(reduction.bits.variable[reduction.free]))
         plain = (
             program.fees is None

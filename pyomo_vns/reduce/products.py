@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ..numeric import as_typed, summed_as_typed
-from ..problem import Problem, pair_terms, written_rows
+from ..problem import Problem, pair_terms
+from ..variants import extended
 
 
 class Linearised(NamedTuple):
@@ -38,39 +39,9 @@ def linearised(problem: Problem) -> Linearised:
     at_most = np.column_stack([np.append(left[wanted], right[wanted]), np.tile(product[wanted], 2)])
     at_least = np.column_stack([left, right, product])[~wanted]
     links = sparse.vstack([_rows(at_most, [-1, 1], n + count), _rows(at_least, [1, 1, -1], n + count)], "csr")
-    limits, no_demands = (
-        np.repeat([0.0, 1.0], [len(at_most), len(at_least)]),
-        np.full(links.shape[0], -np.inf),
+    linear = extended(
+        problem, profits, links, np.repeat([0.0, 1.0], [len(at_most), len(at_least)]), pairs=False
     )
-    weights = problem.weights
-    linear = Problem(
-        profits,
-        sparse.vstack(
-            [
-                sparse.csr_array((weights.data, weights.indices, weights.indptr), (problem.m, n + count)),
-                links,
-            ],
-            "csr",
-        ),
-        np.append(problem.capacities, limits),
-        demands=np.append(problem.demands, no_demands),
-        sense=problem.sense,
-        constant=problem.constant,
-        lower=np.append(problem.lower, np.zeros(count)),
-        upper=np.append(problem.upper, np.ones(count)),
-        integer=np.append(problem.integer, np.ones(count, bool)),
-        name=problem.name,
-    )
-    terms, demands, capacities, term_precision, bound_precision = written_rows(problem)
-    both = (
-        np.append(terms.data, links.data),
-        np.append(np.where(terms.indices == n, n + count, terms.indices), links.indices),
-        np.append(terms.indptr, terms.nnz + links.indptr[1:]),
-    )
-    linear._written = (
-        sparse.csr_array(both, (linear.m, linear.n + 1)), np.append(demands, no_demands), np.append(capacities, limits),
-        np.append(np.broadcast_to(term_precision, terms.nnz), np.zeros(links.nnz)), bound_precision,
-    )  # fmt: skip
     sums = dict(exact)
     for item, profit in problem._exact_profits:
         sums[item] = sums.get(item, as_typed(profits[item])) + profit - as_typed(problem.profits[item])

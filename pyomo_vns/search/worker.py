@@ -96,6 +96,7 @@ class Setting:
     warn: Callable[[str], None]
     checkpoint: Checkpoint | None = None
     executor: Executor | None = None
+    misfit: np.ndarray | None = None  # as in `Opening`, but in the problem's variables
 
     @property
     def reduction(self) -> Reduction:
@@ -106,6 +107,13 @@ class Setting:
     def relaxation(self) -> Relaxation:
         assert self.lp is not None
         return self.lp
+
+
+class Opening(NamedTuple):
+    program: Program
+    relaxation: Relaxation
+    value: Callable[[], float]  # of the incumbent
+    misfit: np.ndarray | None = None  # the user's start, if it is not feasible
 
 
 Recipe = Callable[[np.ndarray], Member]  # makes a member for one thread, from its random numbers
@@ -120,13 +128,14 @@ class Search(NamedTuple):
 
     name: str
     applies: Callable[[Model, Options], bool]
-    # A millisecond on the calling thread, after each relaxation. The callable gives the incumbent's value.
-    opening: Callable[[Program, Relaxation, Callable[[], float]], Iterable[Outcome]] = lambda *_: ()
+    # A millisecond on the calling thread, after each relaxation.
+    opening: Callable[[Opening], Iterable[Outcome]] = lambda opening: ()
     recipes: Callable[[Setting], Sequence[Recipe]] = lambda setting: ()
     provers: Callable[[Setting], Mapping[int, Prover]] = lambda setting: {}  # by thread
     sample: Callable[[], Problem] | None = (
         _small_knapsack  # a run on it compiles the kernels, if there are any
     )
+    listed: bool = True  # in the log
     resumable: bool = False  # whether it uses the checkpoint and the executor
 
 

@@ -59,7 +59,7 @@ def test_max_gap_sets_the_exit_status(instance, capsys):
     [
         (["--time-limit", "soon"], "option time_limit must be"),
         (["--format", "pisinger"], "small.dat, line"),
-        (["--output", "x.xlsx"], ".csv or .json"),
+        (["--output", "x.ods"], ".csv or .json"),
         (["--index", "2"], "from 1 to 1"),
     ],
 )

@@ -11,9 +11,9 @@ from helpers import toy
 from pyomo_vns import FileFormatError, IncompatibleModelError, generate, solve
 from pyomo_vns.cli import main
 from pyomo_vns.engine.run import Run
-from pyomo_vns.engine.searches import SEARCHES
 from pyomo_vns.exact.tree import TREE
 from pyomo_vns.io.generators import orlib_lines
+from pyomo_vns.search.greedy import GREEDY
 
 PROBLEM = generate(80, 8, tightness=0.3, seed=3)
 
@@ -27,7 +27,7 @@ def optimum():
 def tree_alone(monkeypatch):
     """With no heuristic, a subtree that got lost would take the optimum with it."""
     original = Run.solve
-    monkeypatch.setattr(Run, "solve", lambda run: setattr(run, "table", (SEARCHES[0], TREE)) or original(run))
+    monkeypatch.setattr(Run, "solve", lambda run: setattr(run, "table", (GREEDY, TREE)) or original(run))
     monkeypatch.setattr("pyomo_vns.exact.tree.crew.SAVE_SECONDS", 0.002)
 
 

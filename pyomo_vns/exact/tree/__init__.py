@@ -1,12 +1,12 @@
 """Branch and bound for knapsacks, after Vimont, Boussier and Vasquez (2008), with an LP at every node."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from ...options import Options
 from ...reduce.model import Model
-from ...reduce.program import Program, Relaxation
-from ...search.worker import MILLISECOND, Outcome, Prover, Search, Setting, on_program
+from ...reduce.program import Program
+from ...search.worker import MILLISECOND, Opening, Outcome, Prover, Search, Setting, on_program
 from .crew import Hand, Proof
 from .dispatch import Dispatcher
 from .passes import needed_beyond
@@ -24,8 +24,9 @@ def suits_the_tree(program: Program) -> bool:
     return program.fees is None and len(program.capacities) <= MOST_ROWS and size <= LARGEST_PROGRAM
 
 
-def _glance(program: Program, relaxation: Relaxation, value: Callable[[], float]) -> Iterator[Outcome]:
+def _glance(opening: Opening) -> Iterator[Outcome]:
     """A tiny problem ends here, before any thread has started."""
+    program, relaxation, value, _ = opening
     if 0 < len(program.profits) <= TINY and len(program.capacities) <= TINY:
         yield Outcome()  # the run may be over already
         walker = Walker(Columns.of(program))

@@ -62,13 +62,18 @@ class SubMips:
         if x is None:
             return Outcome(work=self._completion.work)
         # A switch that is only partly on is better rounded up.
-        rounded = self._completion.of(np.ceil(x - 1e-6))
+        misfit = self._setting.misfit
+        rounded = None if misfit is None else self._completion.of(misfit)
+        rounded = self._completion.of(np.ceil(x - 1e-6)) if rounded is None else rounded
         return Outcome(work=self._completion.work, solution=rounded, claim=self._claim(problem.objective(x)))
 
     def _subproblem(self, incumbent: np.ndarray | None, relaxed: np.ndarray) -> Mip:
         integers, self._gained = self._integers, False
-        if incumbent is None:  # first keep what is whole in the LP, then keep nothing
-            centre, self._failures = np.rint(relaxed), self._failures + 1
+        if (
+            incumbent is None
+        ):  # first keep where the start, or any whole number, is as in the LP; then keep nothing
+            misfit = self._setting.misfit
+            centre, self._failures = np.rint(relaxed) if misfit is None else misfit, self._failures + 1
             fixed = integers[(np.abs(relaxed - centre)[integers] < 1e-6) & (self._failures == 1)]
         else:
             centre, by_rows = incumbent, self._draws.random() < 0.5

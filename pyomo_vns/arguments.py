@@ -1,0 +1,75 @@
+"""Checking the arrays that a Problem is made from."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .numeric import exact_floats
+
+
+def vector_of(
+    values: ArrayLike, what: str, length: int | None = None, of: str = "", allow: float = np.nan
+) -> np.ndarray:
+    vector = exact_floats(values, what)
+    if vector.ndim == 0 and length is not None:
+        vector = np.full(length, vector)
+    if vector.ndim != 1:
+        raise ValueError(f"{what} must be one-dimensional, but has shape {vector.shape}")
+    if length is not None and len(vector) != length:
+        raise ValueError(f"{what} has {len(vector)} entries, but there are {length} {of}")
+    bad = np.flatnonzero(~np.isfinite(vector) & (vector != allow))
+    if len(bad):
+        raise ValueError(f"{what}[{bad[0]}] is {vector[bad[0]]}, but must be a finite number")
+    vector.flags.writeable = False
+    return vector
+
+
+def matrix_of(weights: Any, items: int) -> sparse.csr_array:
+    if sparse.issparse(weights):
+        matrix = sparse.csr_array(weights, copy=True)
+        matrix.data = exact_floats(matrix.data, "weights")
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    else:
+        dense = exact_floats(weights, "weights")
+        if dense.ndim == 1:
+            dense = dense.reshape(1, -1) if dense.size else dense.reshape(0, items)
+        if dense.ndim != 2:
+            raise ValueError(f"weights must be a matrix, but has shape {dense.shape}")
+        matrix = sparse.csr_array(dense)
+    if matrix.ndim != 2 or matrix.shape[1] != items:
+        raise ValueError(
+            f"weights has shape {matrix.shape}, but needs a row for each resource and {items} columns, "
+            "one for each profit"
+        )
+    bad = np.flatnonzero(~np.isfinite(matrix.data))
+    if len(bad):
+        row, item = np.searchsorted(matrix.indptr, bad[0], side="right") - 1, matrix.indices[bad[0]]
+        raise ValueError(f"weights[{row}, {item}] is {matrix.data[bad[0]]}, but must be a finite number")
+    matrix.data.flags.writeable = False
+    return matrix
+
+
+def names_of(names: Sequence[str] | None, what: str, length: int) -> tuple[str, ...] | None:
+    if names is not None and len(names) != length:
+        raise ValueError(f"{what} has {len(names)} entries, but needs {length}")
+    return None if names is None else tuple(map(str, names))
+
+
+def mask_of(integer: ArrayLike, items: int) -> np.ndarray:
+    flags = vector_of(integer, "integer", items, "items")
+    if not np.isin(flags, (0, 1)).all():
+        raise ValueError("integer must be True, False, or one of them for each item")
+    mask = flags.astype(bool)
+    mask.flags.writeable = False
+    return mask
+
+
+def precision_of(values: Any) -> float:
+    """The epsilon of an array's type, if that is coarser than float64."""
+    dtype = getattr(values, "dtype", None)
+    coarse = isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8
+    return float(np.finfo(dtype).eps) if coarse else 0.0

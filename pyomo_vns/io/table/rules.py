@@ -1,0 +1,109 @@
+"""The optional columns of rules, as bounds and rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from .amounts import NOTHING
+from .grid import Grid, as_text
+from .words import NO, YES
+
+
+class Rules:
+    def __init__(
+        self,
+        grid: Grid,
+        rows: np.ndarray,
+        names: Sequence[str],
+        keys: Sequence[Sequence[str]],
+        upper: np.ndarray,
+    ) -> None:
+        """`keys` are further columns by which a rule may refer to an item."""
+        self._grid, self._rows, self._names, self._keys, self._upper = grid, rows, names, keys, upper
+        self._entries: list[tuple[int, int, float]] = []
+        self.capacities: list[float] = []
+        self.names: list[str] = []
+
+    @property
+    def weights(self) -> sparse.csr_array:
+        rows, items, weights = zip(*self._entries, strict=True) if self._entries else ((), (), ())
+        return sparse.csr_array((weights, (rows, items)), (len(self.names), len(self._names)), float)
+
+    def required(self, column: int) -> np.ndarray:
+        texts = [text.lower() for text in self._texts(column)]
+        for item, text in enumerate(texts):
+            if text not in YES + NO:
+                raise self._fail(
+                    item, f"expected yes or no under {self._grid.heads[column]!r}, but found {text[:40]!r}"
+                )
+        return np.isin(texts, YES)
+
+    def add_groups(self, column: int) -> None:
+        groups = defaultdict(list)
+        for item, text in enumerate(texts := self._texts(column)):
+            if text not in NOTHING:
+                groups[text.casefold()].append(item)
+        for items in groups.values():
+            if len(items) > 1:
+                self._at_most_one(items, f"group {texts[items[0]]}")
+
+    def add_requirements(self, column: int) -> None:
+        for item, other in self._references(column):
+            self._add(
+                {item: 1, other: -self._most(item)}, 0, f"{self._names[item]} requires {self._names[other]}"
+            )
+
+    def add_exclusions(self, column: int) -> None:
+        for item, other in sorted({(min(pair), max(pair)) for pair in self._references(column)}):
+            self._at_most_one([item, other], f"{self._names[item]} excludes {self._names[other]}")
+
+    def _at_most_one(self, items: list[int], name: str) -> None:
+        several = [item for item in items if self._upper[item] > 1]
+        if len(several) > 1:
+            raise self._fail(several[1], f"in the rule {name!r}, only one item may have a quantity above 1")
+        most = self._most(several[0]) if several else 1
+        self._add({item: 1 if item in several else most for item in items}, most, name)
+
+    def _most(self, item: int) -> float:
+        if np.isinf(self._upper[item]):
+            raise self._fail(item, "an item that has a rule needs a number as its max quantity")
+        return float(self._upper[item])
+
+    def _add(self, weights: dict[int, float], capacity: float, name: str) -> None:
+        self._entries += [(len(self.names), item, weight) for item, weight in weights.items()]
+        self.capacities.append(capacity)
+        self.names.append(name)
+
+    def _references(self, column: int) -> list[tuple[int, int]]:
+        known = {
+            name.casefold(): item for keys in (*self._keys, self._names) for item, name in enumerate(keys)
+        }
+        known |= {name: item for item, name in enumerate(self._names)}
+        pairs = []
+        for item, text in enumerate(self._texts(column)):
+            if text in NOTHING or (text.lower() == "none" and "none" not in known):
+                continue
+            readings = [[text], re.split(r"\s*[;|\n]\s*", text), re.split(r"\s*[;|\n,]\s*", text)]
+            parts = next(
+                (parts for parts in readings if all(part.casefold() in known for part in parts if part)),
+                readings[-1],
+            )
+            for part in filter(None, parts):
+                other = known.get(part, known.get(part.casefold()))
+                if other is None or other == item:
+                    raise self._fail(
+                        item,
+                        f"expected other items under {self._grid.heads[column]!r}, but found {part[:40]!r}",
+                    )
+                pairs.append((item, other))
+        return list(dict.fromkeys(pairs))
+
+    def _texts(self, column: int) -> list[str]:
+        cells = self._grid.cells(column)
+        return [as_text(cells[row]) for row in self._rows]
+
+    def _fail(self, item: int, message: str) -> ValueError:
+        return self._grid.fail(self._grid.lines[self._rows[item]], message)

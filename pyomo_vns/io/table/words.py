@@ -1,0 +1,66 @@
+"""The words by which the columns and rows of an item table are recognised."""
+
+import re
+
+PROFIT = ("profit", "profits")
+VALUE = (
+    "value",
+    "values",
+    "npv",
+    "net present value",
+    "benefit",
+    "benefits",
+    "net benefit",
+    "net value",
+    "net profit",
+)
+NAME = ("name", "item", "item name")
+OTHER_NAMES = (
+    "project",
+    "project name",
+    "projects",
+    "items",
+    "product",
+    "product name",
+    "title",
+    "initiative",
+)
+QUANTITY = ("quantity", "qty", "quantities", "units", "count", "stock")
+RULES = {
+    "max quantity": tuple(f"{most} {word}" for most in ("max", "maximum") for word in QUANTITY),
+    "min quantity": tuple(f"{least} {word}" for least in ("min", "minimum") for word in QUANTITY),
+    "group": ("group", "groups"),
+    "requires": ("requires", "depends on", "prerequisite", "prerequisites"),
+    "excludes": ("excludes", "conflicts", "conflicts with"),
+    "required": ("required", "mandatory", "must have"),
+}
+YES, NO = (
+    ("yes", "y", "true", "x", "1", "1.0", "required"),
+    ("", "-", "no", "n", "false", "0", "0.0", "optional"),
+)
+NO_LIMIT = ("unlimited", "no limit", "none", "inf", "infinity", "n/a")
+
+IDENTIFIER = re.compile(
+    r"(\w+ )?(id|code|sku|ref|reference|index)|((item|project|row) )?(no|nr|number|#)|unnamed.*"
+)
+_SEPARATORS, _UNIT = re.compile(r"[\s_:.*-]+"), re.compile(r"\(.*?\)|\[.*?\]|[$€£¥]")
+_MOST = "capacity|capacities|budgets?|limits?|available|availability|maximum|max"
+ROWS = {
+    "minimum": re.compile(
+        r"(minimum|min)( (required|requirements?|use))?|demands?|at least|lower (limit|bound)"
+    ),
+    "capacity": re.compile(
+        rf"((total|upper|resources?|{_MOST}) )*({_MOST})( resources?)?|at most|upper bound"
+    ),
+    "average": re.compile(r"average|mean"),
+    "total": re.compile(r"(.* )?(sub ?)?totals?( .*)?|sum"),
+}
+
+
+def plain(text: object) -> str:
+    """A heading or a label without its case, its punctuation and its unit."""
+    return _SEPARATORS.sub(" ", _UNIT.sub(" ", str(text).lower())).strip()
+
+
+def kind_of_row(label: str) -> str | None:
+    return next((kind for kind, pattern in ROWS.items() if pattern.fullmatch(label)), None)

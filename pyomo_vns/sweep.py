@@ -1,0 +1,92 @@
+"""The value of a problem against one capacity."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .engine.clock import Clock
+from .options import NUMBER, Options
+from .problem import Problem
+from .result import Result, Status
+from .solve import checked_start, require_problem, solve_on_clock
+from .summary import difference
+from .tables import number, percent, render, render_html
+from .variants import with_capacity
+
+
+class Sweep(list[Result]):
+    """A Result for each capacity, in the order in which they were given. It prints as a table."""
+
+    def __init__(self, results: Iterable[Result], resource: str, capacities: list[float]) -> None:
+        super().__init__(results)
+        self.resource, self.capacities = resource, capacities
+
+    def summary(self, style: str = "text") -> str:
+        return render(*self._table(), style)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        header, rows = self._table()
+        return render_html([header, *rows])
+
+    def _table(self) -> tuple[list[str], list[list[str]]]:
+        rows = [
+            [
+                number(capacity),
+                number(result.objective),
+                result.status.value,
+                percent(result.gap),
+                difference(before, result),
+            ]
+            for capacity, result, before in zip(self.capacities, self, [*self[:1], *self], strict=False)
+        ]
+        return [self.resource, "objective", "status", "gap", "changes"], rows
+
+
+def row_named(problem: Problem, resource: str | int) -> int:
+    names = list(problem.row_names or (f"row {row}" for row in range(problem.m)))
+    for spellings, wish in (
+        (names, resource),
+        ([name.lower() for name in names], str(resource).strip().lower()),
+    ):
+        if str(wish) in spellings:
+            return spellings.index(str(wish))
+    if str(resource).isdecimal() and int(resource) < problem.m:
+        return int(resource)
+    raise ValueError(f"there is no resource {resource!r}; the problem has {', '.join(map(repr, names[:12]))}")
+
+
+def sweep(
+    problem: Problem,
+    resource: str | int,
+    capacities: Iterable[float],
+    *,
+    start: ArrayLike | None = None,
+    **options: Any,
+) -> Sweep:
+    """Solve with each of these capacities for one row, given by name or index. A row with only a demand gets those.
+
+    The solves go from the tightest to the loosest, each from its neighbour's solution, and each within the
+    options' limits. After Ctrl-C, the sweep holds those that were made.
+    """
+    row, parsed = row_named(require_problem(problem), resource), Options.parse(options)
+    limits = [NUMBER.check("capacities", capacity) for capacity in capacities]
+    tightest_last = np.isinf(problem.capacities[row]) and np.isfinite(problem.demands[row])
+    x, results = checked_start(problem, start), {}
+    for limit in sorted(set(limits), reverse=bool(tightest_last)):
+        results[limit] = result = solve_on_clock(
+            with_capacity(problem, row, limit), parsed, Clock(), x, None, [], None
+        )
+        x = x if result.x is None else result.x.astype(float)
+        if result.status is Status.INTERRUPTED:
+            break
+    limits = [limit for limit in limits if limit in results]
+    return Sweep(
+        map(results.__getitem__, limits),
+        problem.row_names[row] if problem.row_names else f"row {row}",
+        limits,
+    )
