@@ -18,8 +18,11 @@ from pyomo_vns.campaign.report import Group, groups_of, merged, natural_order
 from pyomo_vns.campaign.runner import Solver, local_workers, run_campaign, solve_directly
 from pyomo_vns.errors import missing_extra
 from pyomo_vns.options import Options
+from pyomo_vns.problem import rows_of, tidied
+from pyomo_vns.reduce.scaling import scaled_for_mip
 from pyomo_vns.reference import holds_exactly
 from pyomo_vns.tables import render
+from pyomo_vns.threads import aside
 
 THREADS = 2
 SIZE_CLASSES = [f"OR{m}x{n}" for m in (5, 10, 30) for n in (100, 250, 500)]
@@ -69,11 +72,23 @@ def overall(problems: Sequence[Problem], records: Sequence[Record]) -> Group:
     return merged("all", groups_of(problems, records))
 
 
+def _exact_form(problem: Problem, x: np.ndarray) -> np.ndarray | None:
+    """A MIP solver's continuous values may lean on its tolerances, and are then solved for again."""
+    if holds_exactly(problem, x := tidied(problem, x)):
+        return x
+    if problem.integer.all():
+        return None
+    from pyomo_vns.reduce.mip import Completion  # imports highspy, which CP-SAT cannot stand
+
+    completion = Completion(scaled_for_mip(problem, rows_of(problem, None)), lambda: 60)
+    return aside(lambda: completion.checked(x, lambda x: holds_exactly(problem, x)))
+
+
 def _checked(
     problem: Problem, x: np.ndarray | None, status: Status, bound: float | None, seconds: float
 ) -> Result:
     """Every solver's answer is checked in exact arithmetic, and valued by us."""
-    if x is not None and not holds_exactly(problem, x):
+    if x is not None and (x := _exact_form(problem, x)) is None:
         raise RuntimeError(f"infeasible answer on {problem.name}")
     objective = None if x is None else problem.objective(x)
     bound = bound if bound is not None and math.isfinite(bound) else None
@@ -89,7 +104,7 @@ def _through_pyomo(problem: Problem, solve: Callable[[pyo.ConcreteModel], object
         results.solver.status = pyo.SolverStatus.ok
         model.solutions.load_from(results)
     values = [variable.value for variable in model.x.values()]
-    x = None if None in values else np.array(values).round().astype(np.int64)
+    x = None if None in values else np.array(values, float)
     status = _STATUSES.get(str(results.solver.termination_condition), Status.TIME_LIMIT)
     bound = results.problem.upper_bound if problem.sense == "max" else results.problem.lower_bound
     return _checked(problem, x, status, bound, seconds)
@@ -98,6 +113,7 @@ def _through_pyomo(problem: Problem, solve: Callable[[pyo.ConcreteModel], object
 @functools.cache
 def load_kernels() -> None:
     solve_directly(Problem([3, 2, 2], np.eye(3).repeat(2, 0)[1:5] + 1, 3), Options())
+    solve_directly(Problem([3, 3, 4], [[2, 2, 3]], 5), Options())
     solve_directly(Problem(np.ones(12), np.eye(12) + np.roll(np.eye(12), 1, 1), 1), Options())
 
 
@@ -137,16 +153,23 @@ def scip(problem: Problem, options: Options) -> Result:
 
 
 def cp_sat(problem: Problem, options: Options) -> Result:
-    """For knapsacks of whole numbers. It has no Pyomo interface; building the model is not timed."""
+    """For binary problems of whole numbers. It has no Pyomo interface; building the model is not timed."""
     try:
         from ortools.sat.python import cp_model
     except ImportError:
         raise missing_extra("cpsat", "The CP-SAT benchmark") from None
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     x = [model.new_bool_var("") for _ in range(problem.n)]
-    for row, capacity in zip(problem.weights.toarray().astype(int).tolist(), problem.capacities, strict=True):
-        model.add(cp_model.LinearExpr.weighted_sum(x, row) <= int(capacity))
-    model.maximize(cp_model.LinearExpr.weighted_sum(x, problem.profits.astype(int).tolist()))
+    weights, bounds = problem.weights, np.clip([problem.demands, problem.capacities], -1e15, 1e15).astype(int)
+    for span, (demand, capacity) in zip(
+        map(slice, weights.indptr, weights.indptr[1:]), bounds.T.tolist(), strict=True
+    ):
+        load = cp_model.LinearExpr.weighted_sum(
+            [x[item] for item in weights.indices[span]], weights.data[span].astype(int).tolist()
+        )
+        model.add_linear_constraint(load, demand, capacity)
+    goal = cp_model.LinearExpr.weighted_sum(x, problem.profits.astype(int).tolist())
+    (model.maximize if problem.sense == "max" else model.minimize)(goal)
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = options.time_limit, options.threads
     solver.parameters.random_seed = options.seed
     status = solver.solve(model)

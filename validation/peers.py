@@ -1,6 +1,5 @@
-"""Side by side with HiGHS, SCIP and CP-SAT: quality, warm starts and proofs."""
+"""Side by side with HiGHS, SCIP and CP-SAT: quality and warm starts."""
 
-import statistics
 from pathlib import Path
 
 from harness import Bench, cp_sat, highs, main, overall, scip, show, warm_highs
@@ -73,19 +72,5 @@ def warm_starts(bench: Bench) -> None:
     )
 
 
-def proofs(bench: Bench) -> None:
-    problems = bench.load("orlib", "OR5x100")
-    runs = {
-        "pyomo-vns": bench.run("ours-proofs", problems),
-        "HiGHS": bench.run("HiGHS-proofs", problems, highs),
-    }
-    rows = []
-    for name, records in runs.items():
-        seconds = [record.runtime for record in records]
-        proven, hits = sum(record.status == "optimal" for record in records), overall(problems, records).hits
-        rows.append([name, proven, hits, f"{statistics.geometric_mean(seconds):.3f}", f"{max(seconds):.2f}"])
-    show(["5x100", "proven", "at the optimum", "geometric mean s", "longest s"], rows)
-
-
 if __name__ == "__main__":
-    main(__doc__, [quality, warm_starts, proofs])
+    main(__doc__, [quality, warm_starts])

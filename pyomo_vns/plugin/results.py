@@ -11,6 +11,7 @@ from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, NoSolutionError
 from pyomo.core.base import Suffix, SymbolMap, maximize, minimize
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
+from pyomo.opt.results.solution import SolutionSet
 
 from ..problem import amounts_of
 from ..result import Result, Status
@@ -101,6 +102,12 @@ class _LegacyResults(SolverResults):
                 variables.update(values)
 
 
+class _RankedSolutions(SolutionSet):
+    def __call__(self, i: int = 0) -> Any:
+        """Pyomo's own counts from 1 while `load_from` counts from 0, which would load the worst first."""
+        return self._list[i]
+
+
 def warn_of_no_solution(result: Result) -> None:
     reason = (
         f"the model is {result.status}"
@@ -180,6 +187,8 @@ def legacy_results(
         symbols.addSymbol(extraction.objective, label)
         solution.objective[label] = {"Value": result.objective}
     results.solution.insert(solution)
+    if len(result.alternatives) > 1:
+        object.__setattr__(results.solution, "__class__", _RankedSolutions)
     for other in result.alternatives[1:]:
         solution = results.solution.add()
         solution.status = SolutionStatus.feasible

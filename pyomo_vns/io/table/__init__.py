@@ -32,6 +32,8 @@ def table_problem(grid: Grid, wishes: Wishes, decimal: str | None, name: str) ->
     rows = np.setdiff1d(np.arange(len(grid.lines)), list(roles.limit_rows.values()))
 
     def numbers(column: int, nothing: float | None, rows: np.ndarray) -> np.ndarray:
+        if mark == "." and (plain := grid.plain_numbers(column, rows)) is not None:
+            return plain
         cells = grid.cells(column)
         return amounts(
             grid, column, list(map(cells.__getitem__, rows.tolist())), grid.lines[rows], mark, nothing
@@ -111,7 +113,7 @@ def _limit(grid: Grid, roles: Roles, column: int, kind: str, mark: str) -> float
     if kind not in roles.limit_rows:
         return none
     row = roles.limit_rows[kind]
-    cell = grid.cells(column)[row]
+    cell = grid.cell(column, row)
     if str(cell).lower() in NO_LIMIT or (is_nothing(cell) and cell != MISSING):
         return none
     return float(amounts(grid, column, [cell], grid.lines[[row]], mark, None)[0])

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from ...numeric import EXACT_RANGE
 from ..numbers import mark_among, parse_number, past_exact
 from .grid import MISSING, Cell, Grid
 
@@ -14,7 +13,6 @@ NOTHING = ("", "-", "\u2013", "\u2014")
 _CURRENCY = re.compile(
     r"(?:US|R|A|C|NZ|HK)?[$€£¥₹₩₽₺₪]|\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|BRL|INR|SEK|NOK|DKK|kr|zł)\b"
 )
-_PLAIN = re.compile(r"[-+0-9.eE\x1f]*")
 
 
 def bare(text: str) -> tuple[str, bool]:
@@ -62,13 +60,6 @@ def amounts(
     grid: Grid, column: int, cells: Sequence[Cell], lines: np.ndarray, mark: str, nothing: float | None
 ) -> np.ndarray:
     """`nothing` is what an empty cell or a dash stands for; with None, that is an error."""
-    if mark == "." and isinstance(grid.columns[column], str) and _PLAIN.fullmatch("\x1f".join(cells)):  # type: ignore[arg-type]
-        try:
-            numbers = np.array(cells, float)
-            if np.abs(numbers).max(initial=0) < EXACT_RANGE:
-                return numbers
-        except ValueError:
-            pass
     known: dict[Cell, float] = {}
     for row, cell in enumerate(cells):
         if cell not in known:

@@ -3,12 +3,14 @@
 import csv
 import itertools
 import numbers
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...numeric import EXACT_RANGE
 from ..text import MOST_ITEMS, fault
 from .words import PROFIT, VALUE, plain
 
@@ -16,9 +18,10 @@ Cell = str | float  # text is stripped, and an empty cell is ""
 Line = tuple[int, Sequence[Any]]  # a row's number, and its cells
 MISSING = "\0"  # stands for a cell past the end of a CSV row
 _JOINT = "\x1f"
+_PLAIN = re.compile(r"[-+0-9.eE\x1f]*")
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 100  # the header is looked for this far down
-_CHUNK = 2000
+_CHUNK = 200  # rows; more would wake the garbage collector
 
 
 class Grid(NamedTuple):
@@ -32,6 +35,29 @@ class Grid(NamedTuple):
     def cells(self, column: int) -> list[Cell]:
         cells = self.columns[column]
         return list(map(str.strip, cells.split(_JOINT))) if isinstance(cells, str) else cells
+
+    def cell(self, column: int, row: int) -> Cell:
+        """Quick near either end."""
+        cells, after = self.columns[column], len(self.lines) - 1 - row
+        if not isinstance(cells, str):
+            return cells[row]
+        return (
+            cells.split(_JOINT, row + 1)[row] if row < after else cells.rsplit(_JOINT, after + 1)[-1 - after]
+        ).strip()
+
+    def plain_numbers(self, column: int, rows: np.ndarray) -> np.ndarray | None:
+        """The quick way to read some cells of a CSV column, if each is a plain number with a decimal point."""
+        joined = self.columns[column]
+        if not (isinstance(joined, str) and _PLAIN.fullmatch(joined)):
+            return None
+        try:
+            numbers = np.loadtxt([joined.strip(_JOINT) or "-"], delimiter=_JOINT, ndmin=1)
+        except ValueError:
+            return None
+        # An empty cell at either end, such as the profit of the capacity row, has been left out.
+        places = rows - (len(joined) - len(joined.lstrip(_JOINT)))
+        fits = ((places >= 0) & (places < len(numbers))).all()
+        return numbers[places] if fits and np.abs(numbers).max() < EXACT_RANGE else None
 
 
 def is_header(cells: Iterable[Any], profit: str | None) -> bool:

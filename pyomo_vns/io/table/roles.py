@@ -8,7 +8,8 @@ from . import words
 from .amounts import amount, is_amount, is_nothing
 from .grid import MISSING, Cell, Grid, as_text, no_header
 
-_SAMPLE = 200  # cells that tell whether a column is text
+_SAMPLE = 40  # cells that tell whether a column is text
+_NO_LETTER = re.compile(r"[ -@\x1f]*")
 _MAY_BE_SPECIAL = re.compile(
     "capac|budget|limit|avail|max|min|demand|at |bound|tot|sum|mean|average", re.IGNORECASE
 )
@@ -97,12 +98,13 @@ class Roles:
     def _is_text(self, column: int) -> bool:
         """Whether any cell is: it may be the label of a row."""
         joined = self._grid.columns[column]
-        if isinstance(joined, str) and not re.search(r"[^\W\d]", joined):
+        if isinstance(joined, str) and _NO_LETTER.fullmatch(joined):
             return False
         return any(isinstance(cell, str) and not is_amount(cell) for cell in set(self._filled(column)))
 
     def _is_mostly_numbers(self, column: int) -> bool:
-        sample = self._filled(column)[:_SAMPLE]
+        first = (self._grid.cell(column, row) for row in range(min(_SAMPLE, len(self._grid.lines))))
+        sample = [cell for cell in first if not is_nothing(cell)] or self._filled(column)[:_SAMPLE]
         return 2 * sum(map(is_amount, sample)) > len(sample)
 
     def _labelled_rows(self) -> dict[int, tuple[str, str, int]]:
@@ -185,8 +187,9 @@ class Roles:
         return rows
 
     def _has_limit(self, column: int) -> bool:
-        cells = self._grid.cells(column) if self.limit_rows else []
-        return column in self.given or any(not is_nothing(cells[row]) for row in self.limit_rows.values())
+        return column in self.given or any(
+            not is_nothing(self._grid.cell(column, row)) for row in self.limit_rows.values()
+        )
 
     def _assign(self, column: int) -> None:
         head, shown = self._heads[column], self._grid.heads[column]
@@ -219,7 +222,7 @@ class Roles:
         elif limited and (numeric or self._limit_is_number(column)):
             self.resources.append(column)
         elif (
-            numeric and self.limit_rows and self._grid.cells(column)[max(self.limit_rows.values())] == MISSING
+            numeric and self.limit_rows and self._grid.cell(column, max(self.limit_rows.values())) == MISSING
         ):
             self.resources.append(column)  # to be refused as a row that is cut short
         elif numeric and not self.given:
@@ -234,8 +237,7 @@ class Roles:
             self.ignored.append(column)
 
     def _limit_is_number(self, column: int) -> bool:
-        cells = self._grid.cells(column)
-        return any(is_amount(cells[row]) for row in self.limit_rows.values())
+        return any(is_amount(self._grid.cell(column, row)) for row in self.limit_rows.values())
 
     def _require_empty(self, column: int) -> None:
         """Cells with no heading come from a stray delimiter, except on the left, where pandas counts the rows."""
