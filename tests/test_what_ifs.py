@@ -44,10 +44,9 @@ def test_a_solution_is_read_back_by_name_or_by_position(tmp_path, suffix, caplog
 
 def test_the_files_of_the_first_release_are_starts():
     stored = ROOT / "tests" / "released" / "v1"
-    problem = read(stored / "cargo.csv")
-    files = [path for path in stored.iterdir() if path.stem == "solution" or path.name == "bench.jsonl"]
-    assert len(files) == 3
-    assert {problem.objective(read_solution(path, problem)) for path in files} == {solve(problem).objective}
+    for instance, names in (("cargo.csv", ["solution.json", "solution.csv"]), ("chu-beasley-10x47.dat", ["bench.jsonl"])):
+        problem = read(stored / instance)
+        assert {problem.objective(read_solution(stored / name, problem)) for name in names} == {solve(problem).objective}
 
 
 def test_a_workbook_keeps_text_as_text_and_lists_the_resources(tmp_path):

@@ -15,7 +15,7 @@ from .walker import Columns, Walker, roots, width_of
 
 MOST_ROWS = 500
 LARGEST_PROGRAM = 8_000_000  # items x lanes
-TINY, GLANCE_WORK = 64, MILLISECOND
+TINY, GLANCE_WORK = 64, 2 * MILLISECOND
 FEW_ROWS = 12  # with more, the truncated tree is slower than the core search
 
 

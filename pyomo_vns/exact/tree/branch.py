@@ -113,7 +113,7 @@ def explore(tree: Tree, needed: float, keep: float, work: int) -> int:
         pointer(tree.x, 0)[frame.item] = frame.value
         if not frame.solved:
             info.nodes += 1
-            info.work += 160 + (columns + node.goal) * (width + 16) // 10
+            info.work += 400 + (columns + node.goal) * (width + 16) // 4
             row, sign, step = reoptimise(tree, node, columns, needed)
             while True:
                 bound = proven_bound(tree, node, columns, row, sign, step)
@@ -135,7 +135,7 @@ def explore(tree: Tree, needed: float, keep: float, work: int) -> int:
             continue
         if info.root_only:
             return OPEN
-        info.work += 80 + columns * (width + 16) // 10
+        info.work += 200 + columns * (width + 16) // 4
         columns, column = _keep_cheap(tree, node, node, columns, keep * gap)
         frame.columns, frame.solved, row, moved = columns, 1, -1, 1
         if column < 0 or node.table[column * width + node.goal] < DEAR * gap:

@@ -17,7 +17,7 @@ LARGEST_TABLEAU = 400_000  # free items x lanes
 GROWTH = 6.0  # of the work, from one pass to the next
 LEAST_EXPONENT = 8.0
 LAST_LEAP = 25.0  # the last pass may be this many times the one before
-FIRST_PATIENCE = 3 * MILLISECOND
+FIRST_PATIENCE = 5 * MILLISECOND
 
 
 class Pass(NamedTuple):
