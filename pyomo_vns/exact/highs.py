@@ -15,7 +15,7 @@ from .tree import suits_the_tree
 
 HEAD_START = 3 * MILLISECOND  # for our own searches, which end a tiny problem before HiGHS has loaded it
 DEFAULT_WORK = 5000 * MILLISECOND
-TRIAL_WORK = 2000 * MILLISECOND  # after which it must deliver to keep its full share
+TRIAL_WORK = 2000 * MILLISECOND  # after which, on a knapsack, it must deliver to keep its full share
 SHARES, SHARES_OF_ONE_THREAD = (0.97, 0.6), (0.7, 0.5)  # while it delivers, and while it does not
 
 
@@ -53,7 +53,8 @@ class Teammate:
         spent = self._work > patience * DEFAULT_WORK and self._setting.options.on_budget
         if spent or not (self._mip or self._attempts) or (done < HEAD_START and self._model.program):
             return Request(0.0)
-        delivers = self._work < max(TRIAL_WORK, 2 * self._delivered_at)
+        knapsack_like = self._model.program is not None and self._model.program.has_dense_row
+        delivers = not knapsack_like or self._work < max(TRIAL_WORK, 2 * self._delivered_at)
         return Request((SHARES if self._setting.threads > 1 else SHARES_OF_ONE_THREAD)[0 if delivers else 1])
 
     def run(self, given: Slice) -> Outcome:

@@ -16,6 +16,7 @@ from .scaling import Scaled
 
 CALL_WORK, ENTRY_WORK = 150_000, 60  # what passes between two callbacks: a fixed part, and for each nonzero
 PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it then ends by itself
+NEAR = 0.005  # the gap within which a solution is good enough for the root
 ROOT_CALLS = 25  # a callback at the root stands for this many in the tree
 LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
 _NAME = "pyomo-vns HiGHS"
@@ -46,15 +47,18 @@ class Mip:
         self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
         self._thread = threading.Thread(target=self._run, name=_NAME, daemon=True)
         self._due: Callable[[], bool] = lambda: True
-        self._calls, self._cancelled, self._running = 0, False, False
+        self._calls, self._cancelled, self._running, self._at_once = 0, False, False, False
         self._offered: np.ndarray | None = None
         self._found: list[np.ndarray] = []
         self.bound = self._sign * math.inf  # on the scaled problem, as HiGHS claims it
         self.status: Any = None  # once it has ended
 
-    def offer(self, solution: np.ndarray) -> None:
-        """HiGHS takes it at the next point where it asks for one."""
-        self._offered = solution.astype(float)
+    def offer(self, solution: np.ndarray, at_once: bool = False) -> None:
+        """HiGHS takes it when it next asks for one. A poor one waits until it has left the root.
+
+        With any solution in hand it skips its best heuristics there.
+        """
+        self._offered, self._at_once = solution.astype(float), at_once
 
     def advance(self, work: int, timed: bool, halt: np.ndarray) -> int:
         """Go on for about this much work, and return how much. Unless `timed`, the clock has no say."""
@@ -89,7 +93,7 @@ class Mip:
     def _run(self) -> None:
         highs, is_mip = self.highs, bool(self._scaled.problem.integer.any())
         try:
-            if self._offered is not None and is_mip:
+            if self._offered is not None and self._at_once and is_mip:
                 highs.setSolution(
                     len(self._offered), np.arange(len(self._offered), dtype=np.int32), self._offered
                 )
@@ -117,7 +121,10 @@ class Mip:
             self._paused.release()
 
     def _hand_over(self, event: Any) -> None:
-        if (offered := self._offered) is not None:
+        if (offered := self._offered) is None:
+            return
+        value = self._scaled.problem.objective(offered)
+        if event.data_out.mip_node_count or abs(event.data_out.mip_dual_bound - value) <= NEAR * abs(value):
             self._offered = None
             event.data_in.setSolution(offered)
             event.data_in.user_has_solution = True

@@ -11,7 +11,8 @@ from ..problem import with_domains
 from .presolve import Reduction, presolve
 from .program import Program, Relaxation
 
-REACH = 7  # of a window: below the LP value rounded down, and above it rounded up
+REACH = 1  # of a window: below the LP value rounded down, and above it rounded up
+WIDE = 7  # the range beyond which an integer needs one
 
 Relax = Callable[[Program], Relaxation | None]
 
@@ -29,7 +30,7 @@ def window_around(whole: Reduction, relaxation: Relaxation, relax: Relax) -> Res
     None if no variable is wide, or the window plainly holds no solution.
     """
     problem = whole.problem
-    if (problem.upper - problem.lower <= 2 * REACH + 1).all():
+    if (problem.upper - problem.lower <= WIDE).all():
         return None
     centre = whole.amounts(relaxation.x)
     lower = np.maximum(problem.lower, np.floor(centre) - REACH)

@@ -87,7 +87,7 @@ class SubMips:
         values = centre[fixed].astype(float)
         mip.highs.changeColsBounds(len(fixed), fixed.astype(np.int32), values, values)
         if incumbent is not None:
-            mip.offer(incumbent)
+            mip.offer(incumbent, at_once=True)
         return mip
 
     def _nearness(self) -> np.ndarray:
