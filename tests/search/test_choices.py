@@ -28,7 +28,7 @@ def test_the_moves_keep_the_structure_and_every_running_sum(seed):
     program, priced = model.program, model.structure.priced
     layout = Layout(program, model.structure)
     chain = Chain(layout, program, np.full(priced.sum(), 0.3), True, new_rng(seed), new_halt())
-    styles, state, seen = Styles(3, np.random.default_rng(seed)), chain.state, set()
+    styles, state, seen = Styles(3, True, np.random.default_rng(seed)), chain.state, set()
     for _ in range(10):
         chain.run(100.0, styles.draw(), 1e7, 200_000)
         x = layout.solution_of(state.taken)

@@ -22,7 +22,7 @@ class Style(NamedTuple):
 
 
 class Styles:
-    def __init__(self, rows: int, draws: np.random.Generator) -> None:
+    def __init__(self, rows: int, has_bonuses: bool, draws: np.random.Generator) -> None:
         low, high = (
             Style(2.5, 0.05, 0.03, 1, 6, 2, 0.3, 0.003, 0.1),
             Style(8, 1, 0.5, 5, 24, 6, 1.5, 0.02, 0.1),
@@ -32,7 +32,9 @@ class Styles:
                 low._replace(sample=3, inertia=0.0002, strict=0.4),
                 high._replace(sample=12, strict=2.5),
             )
-        if rows < 2:  # single steps cross one row well enough
+        if rows == 1 and has_bonuses:  # the items then differ so much that the row must be filled by swaps
+            low, high = low._replace(waste=0.4, optimism=1.5), high._replace(links=2, optimism=3)
+        elif rows < 2:  # single steps cross one row well enough
             low, high = low._replace(links=0.1), high._replace(links=0.1, waste=0.4)
         if rows == 0:  # so the estimates are exact
             low, high = low._replace(optimism=1), high._replace(optimism=1.5)

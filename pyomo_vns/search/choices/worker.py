@@ -27,7 +27,8 @@ class ChoiceWorker:
         # Under much logic an LP is weak, or was cut short.
         trusted = len(duals) > (MANY_ROWS if len(program.capacities) > MOST_SHORT_ROWS else 2)
         self._layout, self._chain = layout, Chain(layout, program, duals, trusted, rng, setting.halt)
-        self._styles = Styles(len(duals), np.random.default_rng(rng[2:]))
+        has_bonuses = len(choices.triggers.other) > 0 and len(choices.rows.other) > 0
+        self._styles = Styles(len(duals), has_bonuses, np.random.default_rng(rng[2:]))
         entries = sum(len(lines.other) for lines in (choices.columns, choices.triggers, choices.excludes))
         self._least_work = 10 * (entries + choices.column_count)  # so that refreshing costs little
         self._pace = 2.0 * (MILLISECOND + self._least_work)  # the work in which the temperature falls e-fold
