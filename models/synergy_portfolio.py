@@ -7,7 +7,8 @@ import pyomo_vns  # noqa: F401
 # project: value, cost, staff
 PROJECTS = {
     "shop basic": (60, 300, 2), "shop full": (95, 520, 4), "app": (70, 380, 3), "loyalty": (35, 150, 1),
-    "warehouse": (80, 450, 2), "outsourcing": (55, 200, 1), "analytics": (40, 220, 2), "rebrand": (25, 180, 1),
+    "warehouse": (80, 450, 2), "outsourcing": (55, 200, 1), "analytics": (40, 220, 2),
+    "rebrand": (25, 180, 1),
 }  # fmt: skip
 SYNERGIES = {
     ("shop full", "warehouse"): 30,

@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 
 
 class Checkpoint:
-    """Opens a file to go on with it. One of another kind, or of another problem, is refused and left alone."""
+    """Opens a file to go on with it. One of another kind or problem is refused and left alone."""
 
     def __init__(self, path: Path, problem: Problem, feasibility_tol: float | None) -> None:
         self.path = path
@@ -63,7 +63,7 @@ class Checkpoint:
             )
         if any(data.get(key) != self._data[key] for key in ("digest", "feasibility_tol")):
             raise FileFormatError(
-                f"{self.path} is the checkpoint of another problem, or of another feasibility_tol; name another file"
+                f"{self.path} is the checkpoint of another problem or feasibility_tol; name another file"
             )
         # A subtree that went missing would count as closed.
         if data.pop("checksum", None) != _checksum(data):

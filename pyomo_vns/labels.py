@@ -21,7 +21,8 @@ def aligned(values: Any, order: Sequence[Any] | None, what: str, axis: int = 0) 
         elif places not in (own, list(order)) and len(own) == len(order):
             odd = sorted(where.keys() ^ set(map(str, order)))[:4]
             raise ValueError(
-                f"the labels of {what} do not match those of the other arguments ({', '.join(odd) or 'some repeat'}); "
+                f"the labels of {what} do not match those of the other arguments "
+                f"({', '.join(odd) or 'some repeat'}); "
                 "to go by position, pass .to_numpy()"
             )
     return values.take(places, axis=axis)

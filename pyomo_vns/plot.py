@@ -53,7 +53,7 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Figure":
 
 
 def plot_resources(result: Result, ax: "Axes | None" = None) -> "Figure":
-    """The share of each capacity, or else of each minimum, that the solution uses. Of many, the nearest to it."""
+    """The share of each capacity, or else minimum, that the solution uses. Of many, the tightest."""
     ax = ax or new_figure(6, 4).subplots()
     shares = {}
     for place, (name, load, demand, capacity, binding) in enumerate(resources_in(result)):

@@ -22,10 +22,10 @@ class Problem:
 
     `weights` is m x n, dense or scipy.sparse, and any number may be negative. x is binary, unless `lower`
     and `upper` give other bounds, which may be infinite. Where `integer` is False, x is continuous.
-    `pair_profits`, n x n, adds `pair_profits[i, j] * x[i] * x[j]` for each entry, for binaries. The data
-    is copied and read-only; `weights` comes back as a `scipy.sparse.csr_array`. pandas objects are aligned by label.
-    The names only label results
-    and messages.
+    `pair_profits`, n x n, adds `pair_profits[i, j] * x[i] * x[j]` for each entry, for binaries.
+
+    pandas objects are aligned by label. The data is copied and read-only; `weights` comes back as a
+    `scipy.sparse.csr_array`. The names only label results and messages.
     """
 
     # What the arrays cannot hold. These stand here, and as built-in types, so that old pickles load.
@@ -208,9 +208,7 @@ def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
         copy=True,
     )
     if pairs.shape != (problem.n, problem.n):
-        raise ValueError(
-            f"pair_profits has shape {pairs.shape}, but needs a row and a column for each of {problem.n} items"
-        )
+        raise ValueError(f"pair_profits has shape {pairs.shape}, but must be {problem.n} x {problem.n}")
     pairs.data = exact_floats(pairs.data, "pair_profits")
     pairs.eliminate_zeros()
     if len(bad := np.flatnonzero(~np.isfinite(pairs.data))):

@@ -68,7 +68,7 @@ def sweep(
     start: ArrayLike | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solve with each of these capacities for one row, given by name or index. A row with only a demand gets those.
+    """Solve with each of these capacities, or demands if it has only that, for a row given by name or index.
 
     The solves go from the tightest to the loosest, each from its neighbour's solution, and each within the
     options' limits. After Ctrl-C, the sweep holds those that were made.

@@ -57,7 +57,8 @@ def extended(
     larger._written = (
         sparse.csr_array(terms, (larger.m, larger.n + 1)), np.append(old.demands, no_demands),
         np.append(old.capacities, capacities),
-        np.append(np.broadcast_to(old.term_precision, old.terms.nnz), np.zeros(rows.nnz)), old.bound_precision,
+        np.append(np.broadcast_to(old.term_precision, old.terms.nnz), np.zeros(rows.nnz)),
+        old.bound_precision,
     )  # fmt: skip
     larger._exact_profits = problem._exact_profits
     return larger

@@ -40,7 +40,7 @@ def read_sheets(path: Path, formulas: bool = False) -> dict[str, Rows]:
 
 
 def with_unsaved_formulas(path: Path, title: str, rows: Rows) -> Rows:
-    """A formula that no spreadsheet has computed reads as an empty cell. Show it, so that it is not taken for 0."""
+    """A formula that was never computed reads as an empty cell. Show it, so that it is not taken for 0."""
     with zipfile.ZipFile(path) as archive:
         sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
         if not any(_UNSAVED.search(sheet) for sheet in sheets):  # Excel saves a result of "" as a string

@@ -44,9 +44,14 @@ def test_a_solution_is_read_back_by_name_or_by_position(tmp_path, suffix, caplog
 
 def test_the_files_of_the_first_release_are_starts():
     stored = ROOT / "tests" / "released" / "v1"
-    for instance, names in (("cargo.csv", ["solution.json", "solution.csv"]), ("chu-beasley-10x47.dat", ["bench.jsonl"])):
+    for instance, names in (
+        ("cargo.csv", ["solution.json", "solution.csv"]),
+        ("chu-beasley-10x47.dat", ["bench.jsonl"]),
+    ):
         problem = read(stored / instance)
-        assert {problem.objective(read_solution(stored / name, problem)) for name in names} == {solve(problem).objective}
+        assert {problem.objective(read_solution(stored / name, problem)) for name in names} == {
+            solve(problem).objective
+        }
 
 
 def test_a_workbook_keeps_text_as_text_and_lists_the_resources(tmp_path):

@@ -1,4 +1,4 @@
-"""The public sets of the knapsack's relatives, as textbook models, and generated mixtures of their structures."""
+"""The public sets of the knapsack's relatives as textbook models, and mixtures of their structures."""
 
 import csv
 import gzip

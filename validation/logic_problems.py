@@ -1,4 +1,4 @@
-"""Seeded small problems with every structure that is recognised, in any order and scale, against brute force."""
+"""Seeded small problems with every structure that is recognised, against brute force."""
 
 import itertools
 
@@ -42,7 +42,8 @@ def random_logic(seed: int) -> Problem:
     shuffled = random.permutation(len(rows))
     pairs = random.randint(-20, 30, (n, n)) * (random.rand(n, n) < random.choice([0, 0.1, 0.3]))
     return Problem(
-        random.randint(-20, 30, n), (weights[:, order] * scales[:, None])[shuffled], (capacities * scales)[shuffled],
+        random.randint(-20, 30, n), (weights[:, order] * scales[:, None])[shuffled],
+        (capacities * scales)[shuffled],
         demands=(demands * scales)[shuffled], sense=random.choice(["max", "min"]), pair_profits=pairs,
     )  # fmt: skip
 

@@ -73,7 +73,7 @@ def estimated_seconds(problem, seconds: float, **keywords) -> tuple[float, objec
 
 
 def open_instances(bench: Bench) -> None:
-    """Those with no proof on record. Each gets a second, and the likeliest few go on from their checkpoints."""
+    """Those with no proof on record. The likeliest go on from their checkpoints, for ever longer."""
     table = csv.DictReader((bench.data / "best_known.csv").read_text().splitlines())
     best = {entry["instance"]: float(entry["best"]) for entry in table if entry["proven"] == "no"}
     problems = [

@@ -51,22 +51,6 @@ def quantities(n: int, m: int, most: int, seed: int) -> Problem:
     )
 
 
-def assignment(jobs: int, machines: int, seed: int) -> Problem:
-    """Generalised assignment: each job goes to one machine, at least cost, within their capacities."""
-    random = np.random.RandomState(seed)
-    needs, costs = random.randint(5, 26, (machines, jobs)), random.randint(10, 51, (machines, jobs))
-    return Problem(
-        costs.ravel(),
-        sparse.vstack(
-            [sparse.block_diag(list(needs[:, None, :])), sparse.hstack([sparse.eye_array(jobs)] * machines)]
-        ),
-        np.concatenate([np.floor(0.8 * needs.sum(axis=1) / machines), np.ones(jobs)]),
-        demands=np.concatenate([np.full(machines, -np.inf), np.ones(jobs)]),
-        sense="min",
-        name=f"assignment-{jobs}-jobs-{machines}-machines",
-    )
-
-
 def side_constrained(first_seed: int) -> list[Problem]:
     """Five multiple-choice and five precedence knapsacks."""
     choices = [
@@ -80,13 +64,3 @@ def side_constrained(first_seed: int) -> list[Problem]:
     return [multiple_choice(*shape, first_seed + index) for index, shape in enumerate(choices)] + [
         precedence(*shape, first_seed + 5 + index) for index, shape in enumerate(orders)
     ]
-
-
-def auction(goods: int, bidders: int, seed: int) -> Problem:
-    """Each bidder bids on four bundles of two to five goods, and may win one."""
-    random, bids = np.random.RandomState(seed), 4 * bidders
-    weights, sizes = np.zeros((goods + bidders, bids)), random.randint(2, 6, bids)
-    for bid, size in enumerate(sizes):
-        weights[[*random.choice(goods, size, replace=False), goods + bid // 4], bid] = 1
-    prices = np.floor(sizes**1.2 * random.uniform(800, 1200, bids))
-    return Problem(prices, weights, 1, name=f"auction-{goods}-goods-{bids}-bids")

@@ -74,7 +74,8 @@ class Run:
             if not ledger.status:
                 setting = Setting(
                     model, lp, options, threads, relax_aside, team.halt, team.seconds_left,
-                    team.ends.callback, self.log.write, self.log.warn, self.checkpoint, self.executor, ledger.misfit,
+                    team.ends.callback, self.log.write, self.log.warn,
+                    self.checkpoint, self.executor, ledger.misfit,
                 )  # fmt: skip
                 team.search(portfolios(searches, setting, clock))
             if model.program and ledger.solution is None:  # there may have been no time for more

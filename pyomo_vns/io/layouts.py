@@ -95,7 +95,7 @@ def _with_demands(profits: np.ndarray, packing: Part, covering: Part) -> list[Ar
 
 
 def _multi_demand_collection(cursor: Cursor) -> list[Arguments]:
-    """Each entry has six profit vectors, for its first 1, m / 2 and m demand rows, and then the same again."""
+    """Each entry has six profit vectors, for its first 1, m / 2 and m demand rows, twice over."""
     count, problems = cursor.count("problems", MOST_ROWS, least=1), []
     for _ in range(count):
         cursor.end_part()

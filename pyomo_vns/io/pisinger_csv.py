@@ -1,4 +1,4 @@
-"""Pisinger's sets of hard knapsacks: for each a name, the lines n, c, z and time, and then `i,p,w,x` lines."""
+"""Pisinger's hard knapsacks: for each a name, the lines n, c, z and time, and then `i,p,w,x` lines."""
 
 import re
 from pathlib import Path

@@ -55,9 +55,9 @@ def read_all(
 ) -> list[Problem]:  # fmt: skip
     """The problems in a file, whose format is recognised unless `format` names it (docs/file-formats.md).
 
-    `decimal`, "." or ",", is needed only where the numbers leave it open. `sheet`, `profit`, `name`, `resources`
-    and `capacities` are for item tables (docs/spreadsheets.md). An optimum that the file states is not kept. A
-    file that cannot be read raises FileFormatError.
+    `decimal`, "." or ",", is needed only where the numbers leave it open. `sheet`, `profit`, `name`,
+    `resources` and `capacities` are for item tables (docs/spreadsheets.md). An optimum that the file states
+    is not kept. A file that cannot be read raises FileFormatError.
     """
     if format is not None and format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")

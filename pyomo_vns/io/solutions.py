@@ -23,7 +23,7 @@ Named = tuple[Sequence[str] | None, np.ndarray]  # the names, if there are any, 
 
 
 def read_solution(path: str | os.PathLike[str], problem: Problem) -> np.ndarray:
-    """The x in a solution file, as a `start` for this problem. By name, an item that the file lacks gets 0."""
+    """The x in a solution file, as a `start`. By name, an item that the file lacks gets 0."""
     path = Path(path)
     if path.suffix.lower() in SUFFIXES:
         sheets = read_sheets(path)
@@ -110,7 +110,8 @@ def _placed(path: Path, names: Sequence[str] | None, values: np.ndarray, problem
             raise fault(
                 path,
                 None,
-                f"the solution has {len(values)} items, but the problem has {problem.n}, and there are no names to go by",
+                f"the solution has {len(values)} items, but the problem has {problem.n}, "
+                "and there are no names to go by",
             )
         return values
     if names and not own.keys() & set(names):

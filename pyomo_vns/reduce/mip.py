@@ -24,7 +24,7 @@ _NAME = "pyomo-vns HiGHS"
 
 @atexit.register
 def _await_stragglers() -> None:
-    """One that calls back while Python shuts down would abort the process. One in a long LP must not hold it."""
+    """A callback while Python shuts down would abort it; but a long LP must not hold up the exit."""
     for thread in threading.enumerate():
         if thread.name == _NAME:
             thread.join(3)

@@ -51,7 +51,7 @@ class Model:
 
     @cached_property
     def is_dense_knapsack(self) -> bool:
-        """Binaries under dense inequalities, where a MIP solver's cuts and heuristics gain nothing on ours."""
+        """Binaries under dense inequalities, where a MIP solver gains nothing on our searches."""
         if (reduction := self.reduction) is None:
             return False
         program, problem = reduction.program, reduction.problem

@@ -49,7 +49,7 @@ def window_around(whole: Reduction, relaxation: Relaxation, relax: Relax) -> Res
 def against_bases(
     form: Restriction, group: np.ndarray, required: np.ndarray, relax: Relax
 ) -> Restriction | None:
-    """Each group's other options as changes to the one that the LP prefers, so that one flip changes a choice.
+    """Each group's other options as changes to the one that the LP prefers, so one flip changes a choice.
 
     Where a group may be empty, that becomes an item. Nothing is cut off. None if the LP prefers no item.
     """

@@ -1,7 +1,7 @@
 """Recognising groups, exclusions and implied variables in the rows, whatever their order and scale.
 
-A row is read as literals that take room: x for a positive weight, and 1 - x for a negative one. Literal 2j + 1
-is x[j], and literal 2j its complement.
+A row is read as literals that take room: x for a positive weight, and 1 - x for a negative one.
+Literal 2j + 1 is x[j], and literal 2j its complement.
 """
 
 from typing import NamedTuple

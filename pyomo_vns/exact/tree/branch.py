@@ -13,7 +13,7 @@ WHOLE = 1e-6
 
 @kernel
 def _keep_cheap(tree: Tree, source: Node, target: Node, columns: int, gap: float) -> tuple[int, int]:
-    """Copy the columns, but fix the items that cost more than the gap. Return how many, and the dearest item."""
+    """Copy the columns, but fix the items dearer than the gap. Return how many, and the dearest item."""
     width, items, kept, dearest, most = source.width, source.items, 0, -1, -1.0
     for column in range(columns):
         name, cost = source.nonbasic[column], source.table[column * width + source.goal]
@@ -64,7 +64,7 @@ def _holds(node: Node, needed: float) -> bool:
 
 @kernel
 def _split(tree: Tree, depth: int, row: int, column: int, moved: int, gap: float) -> None:
-    """Push the child in which the item of a row, or else of a column, has `moved`. The node becomes the other."""
+    """Push the child in which the item of a row or a column has `moved`. The node becomes the other."""
     node = node_at(tree, depth)
     width, frame, above = node.width, tree.frames[depth], tree.frames[depth + 1]
     above.start = frame.start + (HEAD + frame.columns) * width

@@ -80,7 +80,7 @@ class Dispatcher:
 
     def _submit(self, executor: Executor) -> None:
         forest, elapsed = self._forest, time.perf_counter() - self._began
-        # An executor does not say how many workers it has, so keep twice as many jobs out as have been running.
+        # An executor does not tell its size, so keep twice as many jobs out as have been running.
         places = 4 + int(2 * self._job_seconds / max(elapsed, 1.0))
         work = int(min(LONGEST_JOB, 10 * MILLISECOND + forest.work / (5 * places)))
         while (

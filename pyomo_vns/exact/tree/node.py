@@ -1,9 +1,9 @@
 """The data of the tree. A node is a dense simplex tableau, stored by column, on a stack.
 
-A column has a lane for each row, one for the count of the items, one for the objective, and padding. Each basic
-variable, and the objective, is `value - sum(column * nonbasic variable)`. A variable at its upper bound is
-replaced by its complement, so that all nonbasic ones are 0. Its name is twice its number, plus 1 if complemented.
-The items come first, then one number for all that are fixed, then a slack for each row.
+A column has a lane for each row, one for the count of the items, one for the objective, and padding. Each
+basic variable, and the objective, is `value - sum(column * nonbasic variable)`. A variable at its upper bound
+is replaced by its complement, so that all nonbasic ones are 0. Its name is twice its number, plus 1 if
+complemented. The items come first, then one number for all that are fixed, then a slack for each row.
 """
 
 from typing import Any, NamedTuple
@@ -16,14 +16,14 @@ from ...kernel.pointers import pointer
 
 FREE = 2  # the state of an item that is neither 0 nor 1
 ENDLESS = 1e30  # the span of a slack; finite, so that 0 times it is 0
-# Before its columns a node has these vectors. FIXED sums the original columns of the items that are fixed at 1,
-# less the capacities.
+# Before its columns a node has these vectors. FIXED sums the original columns of the items that are fixed
+# at 1, less the capacities.
 VALUES, SPANS, FIXED, HEAD = range(4)
 # The rows of `lanes`.
 SIZE, FLOOR, CEILING, DUAL, NORM, SCORE = range(6)
 
-# A node that waits on the stack is the branch in which `item` has `value`. If it is `solved`, its objective lane
-# holds a proven bound and proven reduced costs.
+# A node that waits on the stack is the branch in which `item` has `value`. If it is `solved`, its objective
+# lane holds a proven bound and proven reduced costs.
 FRAME = np.dtype(
     [(field, np.int64) for field in ("start", "first_name", "columns", "solved", "item", "value")]
 )

@@ -26,7 +26,7 @@ class Pass(NamedTuple):
 
 
 def needed_beyond(program: Program, value: float) -> float:
-    """The least that a better solution is worth. With no common unit, near ties are for the ledger to judge."""
+    """The least that a better solution is worth. With no common unit, the ledger judges near ties."""
     if program.whole:
         return max(value + 1, program.least_value)
     return max(value, program.least_value) - program.step * max(1, len(program.profits) / 400)

@@ -43,7 +43,7 @@ def _worst_row(tree: Tree, node: Node) -> int:
 
 @kernel
 def _pivot(tree: Tree, node: Node, columns: int, row: int, sign: float, entering: int) -> None:
-    """`sign` is -1 if the leaving variable goes to its upper bound. `tree.entry` holds the row, times that."""
+    """`sign` is -1 if the leaving variable goes to its upper bound. `tree.entry` is the row times that."""
     width, table, entry = node.width, node.table, pointer(tree.entry, 0)
     unit, norm = pointer(tree.original, (node.items + 1 + row) * width), pointer(tree.lanes, NORM * width)
     inverse, beyond = 1 / entry[entering], node.spans[row] * (sign < 0)
@@ -120,7 +120,7 @@ def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int
 def proven_bound(tree: Tree, node: Node, columns: int, row: int, sign: float, step: float) -> float:
     """The Lagrangian bound at the tableau's duals after a step, from the original columns alone.
 
-    It is valid whatever rounding has done to the tableau. `tree.ratio` gets each item's reduced profit, by column.
+    It holds whatever rounding has done to the tableau. `tree.ratio` gets the columns' reduced profits.
     """
     width, items, table = node.width, node.items, node.table
     dual, entry, listed = pointer(tree.lanes, DUAL * width), pointer(tree.entry, 0), pointer(tree.chosen, 0)

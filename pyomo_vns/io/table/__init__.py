@@ -129,6 +129,7 @@ def _names(grid: Grid, column: int, rows: np.ndarray) -> list[str]:
         if lines.setdefault(name, line) != line:
             raise grid.fail(
                 line,
-                f"expected a new name, but {name!r} is on line {lines[name]} too; or choose another column with name= (--name)",
+                f"expected a new name, but {name!r} is on line {lines[name]} too; "
+                "or choose another column with name= (--name)",
             )
     return list(lines)

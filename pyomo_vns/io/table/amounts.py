@@ -67,7 +67,8 @@ def amounts(
             if cell == MISSING:
                 raise grid.fail(
                     lines[row],
-                    f"expected {len(grid.heads)} cells, as in the header, but the row ends before {grid.heads[column]!r}",
+                    f"expected {len(grid.heads)} cells, as in the header, "
+                    f"but the row ends before {grid.heads[column]!r}",
                 )
             if number is None:
                 seen = repr(str(cell)[:40]) if cell != "" else "an empty cell"

@@ -46,7 +46,7 @@ class Grid(NamedTuple):
         ).strip()
 
     def plain_numbers(self, column: int, rows: np.ndarray) -> np.ndarray | None:
-        """The quick way to read some cells of a CSV column, if each is a plain number with a decimal point."""
+        """The quick way to read some cells of a CSV column, if each is a plain number."""
         joined = self.columns[column]
         if not (isinstance(joined, str) and _PLAIN.fullmatch(joined)):
             return None
@@ -84,7 +84,7 @@ def find_header(text: str, profit: str | None) -> tuple[int, str] | None:
 def no_header(profit: str | None) -> str:
     if profit:
         return f"expected a header with the column {profit!r}"
-    return "expected a header with a 'profit', 'value', 'NPV' or 'benefit' column; or name it with profit= (--profit)"
+    return "expected a header with a column 'profit', 'value', 'NPV' or 'benefit', or profit= (--profit)"
 
 
 def csv_grid(path: Path, text: str, profit: str | None) -> Grid:

@@ -77,7 +77,8 @@ class Roles:
         )
         return self._grid.fail(
             line,
-            "expected one row named 'capacity', 'budget', 'limit' or 'available'; or give capacities= (--capacity)",
+            "expected one row named 'capacity', 'budget', 'limit' or 'available'; "
+            "or give capacities= (--capacity)",
         )
 
     def _column(self, head: Any, keyword: str) -> int:
@@ -121,7 +122,7 @@ class Roles:
         return found
 
     def _is_labelled(self, row: int, found: tuple[str, str, int]) -> bool:
-        """A word in some other column, such as a status of "available", does not label an item that has a name."""
+        """A word in another column, such as a status of "available", does not label a named item."""
         return self.name is None or found[2] == self.name or is_nothing(self._name_cells[row])
 
     def _profit(self, wish: str | None) -> int:
@@ -240,7 +241,7 @@ class Roles:
         return any(is_amount(self._grid.cell(column, row)) for row in self.limit_rows.values())
 
     def _require_empty(self, column: int) -> None:
-        """Cells with no heading come from a stray delimiter, except on the left, where pandas counts the rows."""
+        """Cells with no heading come from a stray delimiter, except pandas's row count on the left."""
         for row, cell in enumerate(self._grid.cells(column) if any(self._grid.heads[:column]) else ()):
             if cell not in ("", MISSING):
                 raise self._grid.fail(

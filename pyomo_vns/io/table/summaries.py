@@ -16,7 +16,7 @@ def summary_rows(
     table: np.ndarray,
     has_limits: bool,
 ) -> np.ndarray:
-    """By line of `table`, which holds the profit and the resources of these rows, with NaN for an empty cell."""
+    """By line of `table`, which has the profit and resources of these rows, and NaN for an empty cell."""
     found = {at: special[row] for at, row in enumerate(rows.tolist()) if row in special}
     skipped = np.zeros(len(rows), bool)
     if not found:

@@ -1,4 +1,4 @@
-"""Simulated annealing over choices, with ejection chains (Yagiura, Ibaraki and Glover 2004) and adaptive prices."""
+"""Simulated annealing with ejection chains (Yagiura, Ibaraki and Glover 2004) and adaptive prices."""
 
 import numpy as np
 

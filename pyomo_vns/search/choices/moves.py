@@ -10,7 +10,7 @@ from .state import LONGEST_MOVE, Choices, State
 
 @kernel
 def row_energy(choices: Choices, state: State, row: int, slack: float) -> float:
-    """Far from full, a row pulls back harder: with shared costs, all and nothing would otherwise both be traps."""
+    """Far from full, a row pulls back harder: with shared costs, all and nothing would both be traps."""
     short, far = min(slack, 0.0), choices.far[row]
     reward = state.info[0].thrift * state.dual[row] * min(slack - short, far)
     return reward + state.price[row] * short + choices.wall[row] * min(slack + far, 0.0)

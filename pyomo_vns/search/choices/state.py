@@ -1,8 +1,8 @@
 """The data of the search over choices.
 
 Every decision is a group of options, of which one is taken: a lone item has the options in and out. A term is
-on while any of its triggers holds, and stands for an implied variable. Options and terms both have a profit and
-a column in the priced rows; the terms are numbered after the options.
+on while any of its triggers holds, and stands for an implied variable. Options and terms both have a
+profit and a column in the priced rows; the terms are numbered after the options.
 """
 
 from typing import NamedTuple
@@ -30,7 +30,7 @@ class Choices(NamedTuple):
     fee: np.ndarray
     far: np.ndarray  # by row: the slack or violation of a good many items
     wall: np.ndarray  # by row: what a unit of violation beyond that costs on top of its price
-    terms: Lines  # by option: its entries in `triggers`, with 1 if it triggers the term and -1 if its absence does
+    terms: Lines  # by option: its entries in `triggers`, with -1 where its absence is the trigger
     triggers: Lines  # by term: the options, with the same signs
     term_at: np.ndarray  # by entry of `triggers`
     excludes: Lines  # by option

@@ -1,4 +1,4 @@
-"""How a cooling is run. The best way differs by model, so each cooling draws its own, often near a good one."""
+"""How a cooling is run. The best way differs by model, so each draws its own, often near a good one."""
 
 from collections import deque
 from typing import NamedTuple
