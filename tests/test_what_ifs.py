@@ -131,3 +131,8 @@ def test_solves_in_a_loop_leave_no_thread():
     for seed in range(30):
         solve(generate(100, 3, seed=seed), max_iterations=5)
     assert threading.active_count() <= before
+
+
+def test_a_name_whose_accent_was_saved_apart_is_still_found(write):
+    path = write("name,value\ncafe\u0301,1.0\n", "x.csv")
+    assert read_solution(path, named([0, 1])).tolist() == [0, 1]

@@ -12,7 +12,7 @@ from pyomo_vns import read, read_all, solve
 from pyomo_vns.campaign.records import Record
 
 HEADER = ["instances", "limit s", "proven", "median s", "longest proof s"]
-OPEN_ROUNDS = ((1, None), (15, 8))  # seconds, and how many of the likeliest get them
+OPEN_ROUNDS = ((1, None), (10, 8), (100, 2), (560, 1))  # seconds, and how many of the likeliest get them
 
 
 def row_of(name: str, seconds: float, records: list[Record]) -> list[object]:

@@ -26,6 +26,8 @@ def solve_several(run: Run) -> Result:
     first = dataclasses.replace(
         run, options=dataclasses.replace(options, time_limit=None if limit is None else FIRST_SHARE * limit)
     ).solve()
+    if first.x is None and first.status is Status.TIME_LIMIT:  # one solution matters more than several
+        first = run.solve()
     found, latest = [first], first
     # A tree that has closed once will close again, so the default budget need not cut it short.
     exact = options.on_budget and first.bound_by == "tree" and first.status is Status.OPTIMAL

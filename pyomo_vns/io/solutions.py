@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -44,11 +45,11 @@ def _from_grid(grid: Grid) -> Named:
     for line, version in zip(
         grid.lines, grid.cells(heads.index("version")) if "version" in heads else (), strict=False
     ):
-        if as_text(version) not in ("", str(SOLUTION_FORMAT_VERSION)):
+        if as_text(version) not in ("", str(SOLUTION_FORMAT_VERSION), f"{SOLUTION_FORMAT_VERSION}.0"):
             raise grid.fail(line, f"format version {as_text(version)} needs a newer pyomo-vns")
     value, names = heads.index("value"), list(map(as_text, grid.cells(heads.index("name"))))
-    if len(set(names)) < len(names):
-        raise grid.fail(grid.header_line, "expected each name once")
+    if not names or len(set(names)) < len(names):
+        raise grid.fail(grid.header_line, "expected a line for each item, and each name once")
     return names, amounts(grid, value, grid.cells(value), grid.lines, mark_of(grid, [value]), 0.0)
 
 
@@ -103,6 +104,9 @@ def _placed(path: Path, names: Sequence[str] | None, values: np.ndarray, problem
         for spelling in (spreadsheet_text(name).strip(), name.strip())
     }
     own |= {name: item for item, name in enumerate(problem.item_names or ())}
+    # Some programs save an accent apart from its letter.
+    own = {unicodedata.normalize("NFC", name): item for name, item in own.items()} | own
+    names = names and [name if name in own else unicodedata.normalize("NFC", name) for name in names]
     if names and not own.keys() & set(names) and set(names) == set(map(str, range(len(names)))):
         values, names = values[np.argsort([int(name) for name in names])], None
     if names is None or not own:

@@ -60,7 +60,7 @@ class Shapes:
         self.signature = self.sums(self.keys[self.literal])  # equal for rows of the same literals
 
     def sums(self, entries: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(entries, self.weights.indptr[:-1]) if len(entries) else entries
+        return np.diff(np.append(0, np.cumsum(entries))[self.weights.indptr])  # exact, even where it wraps
 
     def others(self, entries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The literal of each of these entries, paired with every other literal of its row."""

@@ -102,6 +102,14 @@ def test_a_real_dask_cluster_gives_them_too_even_with_a_worker_gone(expected, fo
         assert (
             len({(run["instance"], run["seed"]) for run in runs_in(results)}) == len(runs_in(results)) == 40
         )
+        proof = generate(100, 10, tightness=0.25, seed=1)
+        (tmp_path / "proof.dat").write_text("".join(orlib_lines(proof)))
+        capsys.readouterr()
+        assert main(["solve", str(tmp_path / "proof.dat"), "--scheduler", address, "--json"]) == 0
+        printed = capsys.readouterr()
+        found = json.loads(printed.out)
+        assert (found["status"], found["objective"]) == ("optimal", solve(proof, algorithm="exact").objective)
+        assert "executor has failed" not in printed.err
         bench[3] = 4000
         with ThreadPoolExecutor(1) as aside:
             code = aside.submit(main, list(map(str, bench)))

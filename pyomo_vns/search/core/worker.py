@@ -6,6 +6,7 @@ import numpy as np
 
 from ...kernel.arrays import lines_of
 from ...kernel.lanes import LANES
+from ...numeric import row_maxima
 from ...reduce.program import Program, Relaxation
 from ..worker import Outcome, Slice
 from .state import Candidates, Tuning, new_core, new_elite, new_solution
@@ -60,7 +61,7 @@ def _prices(program: Program, relaxation: Relaxation, crowding: float) -> np.nda
     typical, weights = program.typical_weights, program.weights
     duals = relaxation.duals * typical
     # In a row whose entries are all of one size, any violation is by a whole item.
-    logical = np.maximum.reduceat(np.abs(weights.data), weights.indptr[:-1]) <= typical * (1 + 1e-9)
+    logical = row_maxima(weights, np.abs(weights.data)) <= typical * (1 + 1e-9)
     usual = duals[~logical].mean() if not logical.all() else 0.0
     usual = max(usual, 0.1 * program.typical_profit / max(crowding, 1))
     blended = (1 - PRICE_BLEND) * duals + PRICE_BLEND * usual
