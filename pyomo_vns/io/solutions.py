@@ -63,7 +63,7 @@ def _from_json(path: Path, text: str, problem: Problem) -> Named:
             rest = rest[end:].lstrip()
         if entries[0].get("version") != SOLUTION_FORMAT_VERSION:
             raise fault(
-                path, None, f"expected a solution of format version 1, not {entries[0].get('version')}"
+                path, None, f"expected a solution of format version 1, not {entries[0].get('version')!r}"
             )
         if len(entries) > 1:
             digest, sign = digest_of(problem), 1 if problem.sense == "max" else -1

@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 import pytest
@@ -97,3 +98,16 @@ def test_version_and_help(capsys, arguments, text):
     with pytest.raises(SystemExit, match="0"):
         main(arguments)
     assert text in capsys.readouterr().out
+
+
+def test_after_compile_a_new_process_compiles_nothing(capsys):
+    assert main(["compile"]) == 0
+    assert "choices: ready" in capsys.readouterr().out
+    code = (
+        "import numpy as np, pyomo_vns as v\n"
+        "path = v.Problem(np.ones(99), np.eye(99) + np.eye(99, k=1), 1)\n"
+        "for problem in (v.generate(99, 5), v.generate(99, 1), path):\n"
+        "    v.solve(problem, max_iterations=50)\n"
+        "v.solve(v.generate(20, 2), algorithm='classic')"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stderr == b""

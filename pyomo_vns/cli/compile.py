@@ -1,0 +1,32 @@
+"""Compile every kernel into the cache, so that no later solve waits for it.
+
+examples:
+  pyomo-vns compile
+  NUMBA_CACHE_DIR=/opt/kernels pyomo-vns compile
+
+The cache serves only the kind of processor that made it. For an image that runs on others, set
+NUMBA_CPU_NAME and NUMBA_CPU_FEATURES to what they all have, both here and when it runs.
+"""
+
+import argparse
+import time
+
+from .common import Exit
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    """It has no arguments."""
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    from ..engine.kernels import load_kernels  # these import numba
+    from ..engine.searches import SEARCHES
+    from ..kernel.jit import UNCACHED
+
+    if UNCACHED:
+        raise OSError("no cache folder is writable; set NUMBA_CACHE_DIR to one that is")
+    for search in (search for search in SEARCHES if search.sample and search.listed):
+        began = time.perf_counter()
+        load_kernels([search], lambda _: None)
+        print(f"{search.name}: ready in {time.perf_counter() - began:.1f} s", flush=True)
+    return Exit.DONE
