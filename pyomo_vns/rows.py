@@ -24,7 +24,7 @@ from .numeric import (
 )
 
 TOLERANCE = 1e-12  # the margin of a number that is not whole, as a share of it
-WIDEST_MARGIN = 1e-9  # so that no cent is forgiven on a large sum; but a margin always covers 8 roundings
+WIDEST_MARGIN = 2e-6  # so that no cent is forgiven on a large sum; but a margin always covers 8 roundings
 # A continuous variable comes from a linear solve, and may be off by this much, and this share of its value.
 CONTINUOUS_ERROR, CONTINUOUS_SHARE = 1e-7, 1e-9
 

@@ -114,7 +114,7 @@ class Relaxation:
         bound = (duals * program.capacities).sum() + np.maximum(reduced_costs, 0).sum()
         magnitude = np.abs(program.profits).sum()
         magnitude += (duals * (np.abs(program.capacities) + program.row_sizes)).sum()
-        # A reduced cost sums a column; the rest covers the pairwise sums here and those of the enumeration.
+        # A reduced cost sums a column; the rest covers the pairwise sums here.
         operations = 64 + np.count_nonzero(duals)
         point = (reduced_costs > 0).astype(float) if x is None else np.clip(x, 0, 1).round(9)
         allowance = float(operations * EPSILON * magnitude)
