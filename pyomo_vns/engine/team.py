@@ -23,7 +23,7 @@ T = TypeVar("T")
 class Team:
     def __init__(self, threads: int, options: Options, ledger: Ledger, clock: Clock) -> None:
         self._options, self._ledger, self._clock = options, ledger, clock
-        self.threads, self._pool = threads, Threads(threads)
+        self._pool = Threads(threads)
         self.halt = new_halt()
         self.neighbours = 0
         self.ends = ExitStack()  # what the searches ask to have done when the run ends
@@ -74,7 +74,7 @@ class Team:
             self._search_here(workers[0])
             return
         ledger = self._ledger
-        work_done, idle, finder = dict.fromkeys(workers, 0), list(workers), 0
+        work_done, idle, finder = dict.fromkeys(workers, 0), list(workers), -1
         running: dict[Future[Outcome], Portfolio] = {}
         while idle or running:
             if ledger.status:

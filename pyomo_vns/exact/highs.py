@@ -14,6 +14,7 @@ from ..search.worker import MILLISECOND, Outcome, Request, Search, Setting, Slic
 from .tree import suits_the_tree
 
 HEAD_START = 3 * MILLISECOND  # for our own searches, which end a tiny problem before HiGHS has loaded it
+SLOW_TO_SET_UP = 2000  # nonzeros; with more, HiGHS starts before our own searches are ready
 DEFAULT_WORK = 5000 * MILLISECOND
 TRIAL_WORK = 2000 * MILLISECOND  # after which, on a knapsack, it must deliver to keep its full share
 SHARES, SHARES_OF_ONE_THREAD = (0.97, 0.6), (0.7, 0.5)  # while it delivers, and while it does not
@@ -43,6 +44,11 @@ class Teammate:
         self._mark = math.nan  # HiGHS's bound when it last delivered
         self._seeks_feasibility = self._tightened = False
         setting.at_end(lambda: self._mip.close() if self._mip else None)
+        # Pauses cost it a quarter of its speed, so it has a thread to itself where it can.
+        self._unpaused = setting.threads > 1 and not setting.options.repeatable
+        if self._unpaused and self._model.problem.weights.nnz > SLOW_TO_SET_UP:
+            self._mip = self._begin()
+            self._mip.let_go()
 
     @functools.cached_property
     def _completion(self) -> Completion:
@@ -51,10 +57,17 @@ class Teammate:
     def request(self, value: float, done: int, left: float) -> Request:
         patience = 10 if self._known is None and self._model.program is None else 1  # for a first solution
         spent = self._work > patience * DEFAULT_WORK and self._setting.options.on_budget
-        if spent or not (self._mip or self._attempts) or (done < HEAD_START and self._model.program):
+        waits = done < HEAD_START and self._model.program and not self._mip
+        if spent or waits or not (self._mip or self._attempts):
             return Request(0.0)
         knapsack_like = self._model.program is not None and self._model.program.has_dense_row
         delivers = not knapsack_like or self._work < max(TRIAL_WORK, 2 * self._delivered_at)
+        if self._unpaused and not delivers:
+            self._unpaused = False
+            if self._mip:
+                self._mip.hold()
+        if self._unpaused:
+            return Request(1.0)
         return Request((SHARES if self._setting.threads > 1 else SHARES_OF_ONE_THREAD)[0 if delivers else 1])
 
     def run(self, given: Slice) -> Outcome:
@@ -63,7 +76,10 @@ class Teammate:
         if given.solution is not None and given.solution is not self._known:
             mip.offer(given.solution)
             self._known = given.solution
-        work = mip.advance(given.work, not setting.options.repeatable, setting.halt)
+        if self._unpaused:
+            work = mip.let_go(min(2 * given.work / 1e9, max(setting.seconds_left(), 0.001)))
+        else:
+            work = mip.advance(given.work, not setting.options.repeatable, setting.halt)
         self._work += work
         ended, bound = mip.status is not None, mip.bound
         checked = (self._completion.checked(x, self._model.accepts) for x in mip.take_found()[:3])
@@ -78,12 +94,10 @@ class Teammate:
         return outcome._replace(claim=functools.partial(scaled.believed, bound))
 
     def _begin(self) -> Mip:
-        setting, scaled = self._setting, self._model.for_mip
-        mip = Mip(scaled, setting.options.seed, setting.seconds_left(), **self._attempts.pop())
+        setting = self._setting
+        mip = Mip(self._model.for_mip, setting.options.seed, setting.seconds_left(), **self._attempts.pop())
         if self._seeks_feasibility:
-            mip.highs.changeColsCost(
-                scaled.problem.n, np.arange(scaled.problem.n, dtype=np.int32), np.zeros(scaled.problem.n)
-            )
+            mip.drop_objective()
         self._known = None
         return mip
 

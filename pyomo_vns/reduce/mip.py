@@ -5,6 +5,7 @@ import functools
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -31,7 +32,7 @@ def _await_stragglers() -> None:
 
 
 class Mip:
-    """One run of HiGHS. It has a thread of its own, but goes on only while a caller waits in `advance`."""
+    """One run of HiGHS on a thread of its own. It goes on while a caller waits in `advance`, or if let go."""
 
     def __init__(self, scaled: Scaled, seed: int, seconds: float, **settings: Any) -> None:
         self._scaled, self._sign = scaled, 1 if scaled.problem.sense == "max" else -1
@@ -49,7 +50,7 @@ class Mip:
         self._due: Callable[[], bool] = lambda: True
         self._calls, self._cancelled, self._running, self._at_once = 0, False, False, False
         self._offered: np.ndarray | None = None
-        self._found: list[np.ndarray] = []
+        self._found: deque[np.ndarray] = deque()
         self.bound = self._sign * math.inf  # on the scaled problem, as HiGHS claims it
         self.status: Any = None  # once it has ended
 
@@ -60,6 +61,19 @@ class Mip:
         """
         self._offered, self._at_once = solution.astype(float), at_once
 
+    def seek_any_better(self, solution: np.ndarray, share: float) -> float:
+        """Replace the objective by a row that asks for a gain of some share. Return the value asked for."""
+        problem = self._scaled.problem
+        gains, items = self._sign * problem.profits, np.arange(problem.n, dtype=np.int32)
+        least = gains @ solution + share * (np.abs(gains) @ np.abs(solution) + np.abs(gains).max())
+        self.highs.addRow(least, np.inf, np.count_nonzero(gains), items[gains != 0], gains[gains != 0])
+        self.drop_objective()
+        return float(self._sign * least + problem.constant)
+
+    def drop_objective(self) -> None:
+        items = self._scaled.problem.n
+        self.highs.changeColsCost(items, np.arange(items, dtype=np.int32), np.zeros(items))
+
     def advance(self, work: int, timed: bool, halt: np.ndarray) -> int:
         """Go on for about this much work, and return how much. Unless `timed`, the clock has no say."""
         calls, began = self._calls, time.perf_counter()
@@ -69,20 +83,33 @@ class Mip:
                 int((time.perf_counter() - began) * 1e9) if timed else (self._calls - calls) * self._call_work
             )
 
-        self._due = lambda: done() >= work
+        self._go_until(lambda: done() >= work)
+        while self._running and not halt[0]:
+            self._running = not self._paused.acquire(timeout=0.005)
+        return max(done(), self._call_work)
+
+    def let_go(self, seconds: float = 0.0) -> int:
+        """Go on with no more pauses. Wait so long for its end, and return that as work."""
+        began = time.perf_counter()
+        self._go_until(lambda: False)
+        self._running = not self._paused.acquire(timeout=seconds)
+        return int((time.perf_counter() - began) * 1e9)
+
+    def hold(self) -> None:
+        """Pause at the next chance."""
+        self._due = lambda: True
+
+    def _go_until(self, due: Callable[[], bool]) -> None:
+        self._due = due
         if self._thread.ident is None:
             self._thread.start()
         elif not self._running:
             self._go.release()
         self._running = True
-        while self._running and not halt[0]:
-            self._running = not self._paused.acquire(timeout=0.005)
-        return max(done(), self._call_work)
 
     def take_found(self) -> list[np.ndarray]:
         """The improving solutions since the last call, the best first. They are not checked."""
-        found, self._found = self._found, []
-        return found[::-1]
+        return [self._found.popleft() for _ in range(len(self._found))][::-1]
 
     def close(self) -> None:
         self._cancelled = True
@@ -131,9 +158,9 @@ class Mip:
 
     def _check_in(self, event: Any) -> None:
         self._calls += 1 if event.data_out.mip_node_count else ROOT_CALLS
+        if math.isfinite(bound := event.data_out.mip_dual_bound):
+            self.bound = bound
         if not self._cancelled and self._due():
-            if math.isfinite(bound := event.data_out.mip_dual_bound):
-                self.bound = bound
             self._paused.release()
             self._go.acquire()
         event.interrupt(self._cancelled)
@@ -161,7 +188,7 @@ class Completion:
         x = tidied(self._scaled.original, x)
         if len(self._integers) == len(x):
             return x
-        found = self._solve(x[self._integers], x[self._integers])
+        found = self.between(x[self._integers], x[self._integers])
         return None if found is None else tidied(self._scaled.original, found)
 
     def checked(self, x: np.ndarray, accepts: Callable[[np.ndarray], bool]) -> np.ndarray | None:
@@ -172,16 +199,22 @@ class Completion:
 
     def relaxed(self) -> np.ndarray | None:
         problem = self._scaled.problem
-        return self._solve(problem.lower[self._integers], problem.upper[self._integers])
+        return self.between(problem.lower[self._integers], problem.upper[self._integers])
 
-    def _solve(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
+    @property
+    def reduced_costs(self) -> np.ndarray:
+        """Of the last LP."""
+        return np.array(self._highs.getSolution().col_dual)
+
+    def between(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
+        """The LP's solution with these bounds on the integers."""
         highs, problem = self._highs, self._scaled.problem
         highs.changeColsBounds(len(lower), self._integers, lower, upper)
         # HiGHS's clock adds up over its runs. A solution found at the last moment gets a little grace.
         highs.setOptionValue("time_limit", highs.getRunTime() + max(self._seconds_left(), 0.05))
         highs.run()
         size = problem.weights.nnz + problem.n
-        self.work += 100_000 + size * (40 + highs.getInfo().simplex_iteration_count // 2)
+        self.work += 200_000 + size * (80 + 3 * highs.getInfo().simplex_iteration_count)
         return np.array(highs.getSolution().col_value) if highs.getModelStatus() == STATUS.kOptimal else None
 
 

@@ -1,11 +1,14 @@
 """For models that do not come down to bounded integers: we choose the integers, and HiGHS the rest."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...options import Options
 from ...reduce.mip import LARGE_LP
 from ...reduce.model import Model
-from ..worker import Member, Recipe, Search, Setting
+from ..worker import Member, Recipe, Search, Setting, Worker
+from .dives import Dives
 from .steps import Steps
 from .sub_mips import SubMips
 
@@ -19,13 +22,11 @@ def _applies(model: Model, options: Options) -> bool:
 
 
 def _recipes(setting: Setting) -> list[Recipe]:
-    def sub_mips(rng: np.ndarray) -> Member:
-        return Member(SubMips(setting, np.random.default_rng(rng)))
+    def recipe(worker: Callable[[Setting, np.random.Generator], Worker]) -> Recipe:
+        return lambda rng: Member(worker(setting, np.random.default_rng(rng)), favour=3)
 
-    def steps(rng: np.ndarray) -> Member:
-        return Member(Steps(setting, np.random.default_rng(rng)), favour=2)
-
-    return [sub_mips] if setting.model.program or setting.model.problem.integer.all() else [sub_mips, steps]
+    mixed = not (setting.model.program or setting.model.problem.integer.all())
+    return [recipe(Dives), recipe(SubMips)] + [recipe(Steps)] * mixed
 
 
 DECOMPOSITION = Search("decomposition", _applies, recipes=_recipes, sample=None)
