@@ -1,8 +1,13 @@
 """Compiling the kernels, or loading them from disk, before the clock counts them."""
 
 import functools
+import gc
+import subprocess
+import sys
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from subprocess import DEVNULL
 from typing import Any
 
 import numpy as np
@@ -11,10 +16,11 @@ from numba.core import event
 from ..kernel.halt import new_halt
 from ..kernel.jit import UNCACHED
 from ..kernel.rng import new_rng
-from ..options import Options
+from ..options import Options, usable_cores
 from ..reduce.model import model_of
 from ..reduce.relax import surrogate
 from ..search.worker import MILLISECOND, Opening, Search, Setting, Slice
+from .searches import SEARCHES
 
 _LOCK = threading.Lock()
 
@@ -32,9 +38,44 @@ class _OnCompile(event.Listener):
 
 def load_kernels(searches: Sequence[Search], on_compile: Callable[[bool], None]) -> None:
     """`on_compile` hears of a miss in the cache, and whether what is compiled will be kept."""
-    with _LOCK, event.install_listener("numba:compile", _OnCompile(on_compile)):
-        for search in searches:
-            _rehearse(search)
+    searches = [search for search in searches if search.sample]
+    others = [search for search in searches if search.compiled_aside]
+    helpers: list[subprocess.Popen[bytes] | None] = []
+    with _LOCK, ExitStack() as undo:
+
+        def compiling(kept: bool) -> None:
+            on_compile(kept)
+            if not helpers:
+                helpers.append(_compile_aside(others, undo) if kept and search not in others else None)
+                if gc.isenabled():  # it would add a sixth to the time
+                    gc.disable()
+                    undo.callback(gc.enable)
+                    undo.callback(gc.collect)  # now, and not on the run's clock
+
+        with event.install_listener("numba:compile", _OnCompile(compiling)):
+            for search in sorted(searches, key=others.__contains__):
+                if search in others and helpers and helpers[0]:
+                    helpers[0].wait()
+                _rehearse(search)
+
+
+def _compile_aside(searches: Sequence[Search], undo: ExitStack) -> "subprocess.Popen[bytes] | None":
+    """A second process fills the cache for these. If it fails, this one compiles them too."""
+    if not searches or usable_cores() < 2 or getattr(sys, "frozen", False) or not sys.executable:
+        return None
+    path, names = list(map(str, sys.path)), [search.name for search in searches]
+    code = f"import sys; sys.path[:] = {path!r}; import {__name__} as kernels; kernels.fill_cache({names!r})"
+    try:
+        helper = subprocess.Popen([sys.executable, "-c", code], stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    except OSError:
+        return None
+    undo.enter_context(helper)
+    undo.callback(helper.kill)  # after Ctrl-C
+    return helper
+
+
+def fill_cache(names: list[str]) -> None:
+    load_kernels([search for search in SEARCHES if search.name in names], _ignore)
 
 
 @functools.cache

@@ -63,17 +63,16 @@ class Portfolio:
         name, member = self._members[turn]
         outcome = member.worker.run(given)._replace(finder=turn, source=name)
         favoured = given.solution is not None and turn == given.finder
-        self._charged[turn] += (
-            math.inf if outcome.finished else outcome.work / (member.favour if favoured else 1)
-        )
+        weight = member.weight(given.value) * (member.favour if favoured else 1)
+        self._charged[turn] += math.inf if outcome.finished else outcome.work / weight
         return outcome
 
 
 def portfolios(searches: Sequence[Search], setting: Setting, clock: Clock) -> list[Portfolio]:
     """One for each thread."""
     options = setting.options
+    provers = [(search.name, search.provers(setting)) for search in searches]  # first, as they may set off
     recipes = [(search.name, recipe) for search in searches for recipe in search.recipes(setting)]
-    provers = [(search.name, search.provers(setting)) for search in searches]
     # With an executor, the cores may be its own.
     budget, began = DEFAULT_WORK if options.on_budget or setting.executor else math.inf, clock.elapsed
 

@@ -67,7 +67,7 @@ class Run:
             load_kernels(searches, self.log.compiling)
         ledger = Ledger(model, options, clock, self.log, self.callback)
         team = Team(threads, options, ledger, clock)
-        relax_aside = functools.partial(self._relax, ledger, team)
+        relax_aside = functools.partial(self._relax, searches, ledger, team)
         with team.at_work():
             ledger.start_from(self.start, self.checkpoint)
             lp = self._open(model.program, searches, ledger, relax_aside) if model.program else None
@@ -111,11 +111,17 @@ class Run:
                 break
         return relaxation
 
-    def _relax(self, ledger: Ledger, team: Team, program: Program) -> Relaxation | None:
+    def _relax(
+        self, searches: list[Search], ledger: Ledger, team: Team, program: Program
+    ) -> Relaxation | None:
         share = RELAXATION_SHARE if len(program.capacities) <= MOST_SHORT_ROWS else SHARE_WITH_MANY_ROWS
         reserve = (1 - share) * self.clock.left if self.clock.limit < np.inf else 0.0
-        return team.aside(
-            lambda: relax(
-                program, lambda: 0 if ledger.status is Status.INTERRUPTED else self.clock.left - reserve
-            )
-        )
+
+        def seconds_left() -> float:
+            return 0 if ledger.status is Status.INTERRUPTED else self.clock.left - reserve
+
+        def solved() -> Relaxation | None:
+            quick = (search.relax(program, seconds_left()) for search in searches)
+            return next(filter(None, quick), None) or relax(program, seconds_left)
+
+        return team.aside(solved)

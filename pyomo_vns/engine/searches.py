@@ -2,22 +2,23 @@
 
 from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
-from ..exact.tree import TREE, TRUNCATED_TREE
+from ..exact.tree import TREE
 from ..search.choices import CHOICES
 from ..search.classic import CLASSIC
 from ..search.core import CORE
 from ..search.decomposition import DECOMPOSITION
 from ..search.greedy import GREEDY, REPAIR
+from ..search.halves import HALVES
 
 SEARCHES = (
     REPAIR,
     GREEDY,
     CORE,
+    HALVES,
     CHOICES,
     DECOMPOSITION,
     CLASSIC,
     ONE_ROW,
     TREE,
-    TRUNCATED_TREE,
     HIGHS,
 )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .jit import kernel
+from .pointers import short_loops
 
 
 class Lines(NamedTuple):
@@ -48,5 +49,6 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 @kernel
 def take_room(columns: Lines, item: int, amount: float, slack: np.ndarray) -> None:
     """Update the slack for `amount` more of an item: 1 adds it and -1 drops it."""
+    short_loops()
     for entry in range(columns.start[item], columns.start[item + 1]):
         slack[columns.other[entry]] -= amount * columns.weight[entry]

@@ -8,9 +8,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from .vectors import emit, lanewise, repeat
+
 BLOCK = 8
 
-_F64, _I32, _I64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+_F64 = ir.DoubleType()
 _VECTOR = ir.VectorType(_F64, BLOCK)
 
 
@@ -28,10 +30,6 @@ class _DoublesModel(models.PrimitiveModel):
 _doubles = DoublesType()
 
 
-def _emit(signature: Any, operation: Callable[..., Any]) -> Any:
-    return signature, lambda context, builder, signature, args: operation(builder, *args)
-
-
 def _address(builder: Any, start: Any, offset: Any) -> Any:
     # Loops over these vectors are short. Unrolled, they are a third slower, and take longer to compile.
     builder.function.attributes.add("optsize")
@@ -46,7 +44,7 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
 
 @intrinsic
 def load(_: Any, start: Any, offset: Any) -> Any:
-    return _emit(
+    return emit(
         _doubles(start, types.intp), lambda builder, *at: builder.load(_address(builder, *at), align=8)
     )
 
@@ -61,34 +59,23 @@ def store(_: Any, start: Any, offset: Any, vector: Any) -> Any:
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    def repeat(builder: Any, value: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), value, _I32(0))
-        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_I32, BLOCK), None))
-
-    return _emit(_doubles(types.float64), repeat)
-
-
-def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
-    def typer(_: Any, left: Any, right: Any) -> Any:
-        return _emit(_doubles(_doubles, _doubles), operation)
-
-    return intrinsic(typer)
+    return emit(_doubles(types.float64), lambda builder, value: repeat(builder, value, BLOCK))
 
 
 def _reduction(operation: Callable[[Any, Any], Any]) -> Any:
     def typer(_: Any, vector: Any) -> Any:
-        return _emit(types.float64(_doubles), operation)
+        return emit(types.float64(_doubles), operation)
 
     return intrinsic(typer)
 
 
-add = _lanewise(lambda builder, a, b: builder.fadd(a, b))
-subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b))
-multiply = _lanewise(lambda builder, a, b: builder.fmul(a, b))
-divide = _lanewise(lambda builder, a, b: builder.fdiv(a, b))
+add = lanewise(lambda builder, a, b: builder.fadd(a, b))
+subtract = lanewise(lambda builder, a, b: builder.fsub(a, b))
+multiply = lanewise(lambda builder, a, b: builder.fmul(a, b))
+divide = lanewise(lambda builder, a, b: builder.fdiv(a, b))
 # Of a NaN and a number, these two give the second.
-maximum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+maximum = lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+minimum = lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 total = _reduction(lambda builder, a: _call(builder, "vector.reduce.fadd", _F64, _F64(-0.0), a))
 greatest = _reduction(lambda builder, a: _call(builder, "vector.reduce.fmax", _F64, a))
 
@@ -96,7 +83,7 @@ greatest = _reduction(lambda builder, a: _call(builder, "vector.reduce.fmax", _F
 @intrinsic
 def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
     signature = _doubles(_doubles, _doubles, _doubles)
-    return _emit(signature, lambda builder, *args: _call(builder, "fmuladd", _VECTOR, *args))
+    return emit(signature, lambda builder, *args: _call(builder, "fmuladd", _VECTOR, *args))
 
 
 @intrinsic
@@ -104,4 +91,4 @@ def where_less(_: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> An
     def select(builder: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", left, right), chosen, otherwise)
 
-    return _emit(_doubles(_doubles, _doubles, _doubles, _doubles), select)
+    return emit(_doubles(_doubles, _doubles, _doubles, _doubles), select)

@@ -8,11 +8,35 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+class _Flags(compiler.Flags):
+    """numba's own spend a fifth of a compilation in being compared with each other."""
+
+    def __eq__(self, other: object) -> bool:
+        return vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return 0
+
+
+class _Compiler(compiler.Compiler):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.state.flags = _Flags(self.state.flags)
+
+
 # Without numba's runtime a kernel cannot allocate, and passes tuples of arrays with no reference counting.
-_FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_FLAGS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _Compiler,
+}
 _RELATIVE_IMPORT = re.compile(rb"^from (\.+)([\w.]+) import", re.MULTILINE)
 UNCACHED: list[str] = []  # the entry kernels that cannot be kept on disk
 

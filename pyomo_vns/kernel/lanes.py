@@ -5,13 +5,15 @@ the auto-vectoriser. Addition and subtraction wrap. Offsets count elements from 
 array, and are not checked.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from .pointers import element
+from .vectors import emit, lanewise, repeat
 
 LANES = 32
 FINE_BITS = 8  # an int32 lane has this many more binary places than an int16 one
@@ -36,25 +38,17 @@ _short, _long = LanesType(16), LanesType(32)
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, pointee: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), pointee.as_pointer())
+    return builder.bitcast(element(context, builder, signature.args[0], *args[:2]), pointee.as_pointer())
 
 
-def _repeat(builder: Any, scalar: Any, count: int = LANES) -> Any:
-    blank = ir.Constant(ir.VectorType(scalar.type, count), ir.Undefined)
-    first = builder.insert_element(blank, scalar, _I32(0))
-    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_I32, count), None))
+def _everywhere(builder: Any, scalar: Any) -> Any:
+    return repeat(builder, scalar, LANES)
 
 
 def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     function_type = ir.FunctionType(result, [arg.type for arg in args])
     full_name = f"llvm.{name}.v{LANES}{args[0].type.element}"
     return builder.call(cgutils.get_or_insert_function(builder.module, function_type, full_name), args)
-
-
-def _emit(signature: Any, operation: Callable[..., Any]) -> Any:
-    """The result of an intrinsic whose code needs only the builder and the arguments."""
-    return signature, lambda context, builder, signature, args: operation(builder, *args)
 
 
 @intrinsic
@@ -78,7 +72,7 @@ def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """The low 16 bits of an integer in every lane."""
-    return _emit(_short(types.int64), lambda builder, value: _repeat(builder, builder.trunc(value, _I16)))
+    return emit(_short(types.int64), lambda builder, value: _everywhere(builder, builder.trunc(value, _I16)))
 
 
 @intrinsic
@@ -87,22 +81,17 @@ def splat_twin(_: Any, array: Any, offset: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         twin = builder.load(_address(context, builder, signature, args, _I32))
-        return builder.bitcast(_repeat(builder, twin, LANES // 2), _short.vector)
+        return builder.bitcast(repeat(builder, twin, LANES // 2), _short.vector)
 
     return _short(array, types.intp), generate
 
 
-def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
-    def typer(_: Any, left: Any, right: Any) -> Any:
-        return _emit(left(left, left), operation)
-
-    return intrinsic(typer)
-
-
-add = _lanewise(lambda builder, a, b: builder.add(a, b))
-subtract = _lanewise(lambda builder, a, b: builder.sub(a, b))
-maximum = _lanewise(lambda builder, a, b: _call(builder, "smax", a.type, a, b))
-minimum = _lanewise(lambda builder, a, b: _call(builder, "smin", a.type, a, b))
+add = lanewise(lambda builder, a, b: builder.add(a, b))
+subtract = lanewise(lambda builder, a, b: builder.sub(a, b))
+multiply = lanewise(lambda builder, a, b: builder.mul(a, b))
+shift_right = lanewise(lambda builder, a, b: builder.ashr(a, b))
+maximum = lanewise(lambda builder, a, b: _call(builder, "smax", a.type, a, b))
+minimum = lanewise(lambda builder, a, b: _call(builder, "smin", a.type, a, b))
 
 
 @intrinsic
@@ -110,7 +99,7 @@ def where_less(_: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> An
     def select(builder: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> Any:
         return builder.select(builder.icmp_signed("<", left, right), chosen, otherwise)
 
-    return _emit(_short(_short, _short, _short, _short), select)
+    return emit(_short(_short, _short, _short, _short), select)
 
 
 @intrinsic
@@ -118,20 +107,25 @@ def narrowed(_: Any, fine: Any) -> Any:
     """int32 lanes as int16: the fine places are rounded down, and the rest is clipped."""
 
     def narrow(builder: Any, fine: Any) -> Any:
-        whole = builder.ashr(fine, _repeat(builder, _I32(FINE_BITS)))
-        whole = _call(builder, "smin", whole.type, whole, _repeat(builder, _I32(NARROW_LIMIT)))
-        whole = _call(builder, "smax", whole.type, whole, _repeat(builder, _I32(-NARROW_LIMIT)))
+        whole = builder.ashr(fine, _everywhere(builder, _I32(FINE_BITS)))
+        whole = _call(builder, "smin", whole.type, whole, _everywhere(builder, _I32(NARROW_LIMIT)))
+        whole = _call(builder, "smax", whole.type, whole, _everywhere(builder, _I32(-NARROW_LIMIT)))
         return builder.trunc(whole, _short.vector)
 
-    return _emit(_short(_long), narrow)
+    return emit(_short(_long), narrow)
 
 
-@intrinsic
-def least(_: Any, lanes: Any) -> Any:
+def _extreme(name: str) -> Any:
     def reduce(builder: Any, lanes: Any) -> Any:
-        return builder.sext(_call(builder, "vector.reduce.smin", lanes.type.element, lanes), _I64)
+        return builder.sext(_call(builder, f"vector.reduce.{name}", _I16, lanes), _I64)
 
-    return _emit(types.int64(lanes), reduce)
+    def typer(_: Any, lanes: Any) -> Any:
+        return emit(types.int64(_short), reduce)
+
+    return intrinsic(typer)
+
+
+least, greatest = _extreme("smin"), _extreme("smax")
 
 
 @intrinsic
@@ -141,7 +135,7 @@ def total(_: Any, lanes: Any) -> Any:
             _call(builder, "vector.reduce.add", _I32, builder.sext(lanes, _long.vector)), _I64
         )
 
-    return _emit(types.int64(_short), reduce)
+    return emit(types.int64(_short), reduce)
 
 
 @intrinsic
@@ -151,13 +145,13 @@ def at_most(_: Any, left: Any, right: Any) -> Any:
     def compare(builder: Any, left: Any, right: Any) -> Any:
         return builder.zext(builder.bitcast(builder.icmp_signed("<=", left, right), ir.IntType(LANES)), _I64)
 
-    return _emit(types.int64(_short, _short), compare)
+    return emit(types.int64(_short, _short), compare)
 
 
 @intrinsic
 def first_lane(_: Any, mask: Any) -> Any:
     """The lowest set bit of a mask from `at_most`."""
-    return _emit(types.int64(types.int64), lambda builder, mask: builder.cttz(mask, ir.IntType(1)(0)))
+    return emit(types.int64(types.int64), lambda builder, mask: builder.cttz(mask, ir.IntType(1)(0)))
 
 
 @intrinsic
@@ -165,4 +159,19 @@ def lane(_: Any, lanes: Any, index: Any) -> Any:
     def extract(builder: Any, lanes: Any, index: Any) -> Any:
         return builder.sext(builder.extract_element(lanes, index), _I64)
 
-    return _emit(types.int64(_short, types.int64), extract)
+    return emit(types.int64(_short, types.int64), extract)
+
+
+@intrinsic
+def with_lane(_: Any, lanes: Any, index: Any, value: Any) -> Any:
+    def replace(builder: Any, lanes: Any, index: Any, value: Any) -> Any:
+        numbers = ir.Constant(_short.vector, list(range(LANES)))
+        chosen = builder.icmp_signed("==", numbers, _everywhere(builder, builder.trunc(index, _I16)))
+        return builder.select(chosen, _everywhere(builder, builder.trunc(value, _I16)), lanes)
+
+    return emit(_short(_short, types.int64, types.int64), replace)
+
+
+@intrinsic
+def bit_count(_: Any, mask: Any) -> Any:
+    return emit(types.int64(types.int64), lambda builder, mask: builder.ctpop(mask))

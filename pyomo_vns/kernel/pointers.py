@@ -6,12 +6,18 @@ from numba import types
 from numba.extending import intrinsic
 
 
+def element(context: Any, builder: Any, kind: Any, start: Any, offset: Any) -> Any:
+    """The address of an element, from a contiguous array or a pointer."""
+    data = (
+        start if isinstance(kind, types.CPointer) else context.make_array(kind)(context, builder, start).data
+    )
+    return builder.gep(data, [offset])
+
+
 @intrinsic
 def pointer(_: Any, array: Any, offset: Any) -> Any:
-    """To an element of a contiguous array."""
-
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        return element(context, builder, array, *args)
 
     return types.CPointer(array.dtype)(array, types.intp), generate
 

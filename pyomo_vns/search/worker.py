@@ -78,6 +78,7 @@ class Member(NamedTuple):
     worker: Worker
     favour: float = FAVOUR  # while the incumbent is its find, it gets this many times the work of another
     brief: bool = False  # whether a step is shorter than a slice, so that it may run on the caller's thread
+    weight: Callable[[float], float] = lambda value: 1.0  # its usual share, beside an incumbent of this value
 
 
 @dataclass(frozen=True)
@@ -132,9 +133,12 @@ class Search(NamedTuple):
     opening: Callable[[Opening], Iterable[Outcome]] = lambda opening: ()
     recipes: Callable[[Setting], Sequence[Recipe]] = lambda setting: ()
     provers: Callable[[Setting], Mapping[int, Prover]] = lambda setting: {}  # by thread
+    # A quicker way to solve some LPs in the seconds given; None for the others.
+    relax: Callable[[Program, float], Relaxation | None] = lambda program, seconds: None
     sample: Callable[[], Problem] | None = (
         _small_knapsack  # a run on it compiles the kernels, if there are any
     )
+    compiled_aside: bool = False  # by a second process, while this one compiles the other searches
     listed: bool = True  # in the log
     resumable: bool = False  # whether it uses the checkpoint and the executor
 

@@ -9,19 +9,38 @@ from helpers import callable_from_python
 from scipy import sparse
 
 from pyomo_vns.kernel.arrays import lines_of
-from pyomo_vns.kernel.lanes import LANES
+from pyomo_vns.kernel.jit import kernel
+from pyomo_vns.kernel.lanes import LANES, NARROW_LIMIT, at_most, first_lane, lane, least, splat
 from pyomo_vns.kernel.rng import new_rng
 from pyomo_vns.search.core import anneal, descent, elite, moves, scan, subproblem
-from pyomo_vns.search.core.state import BLANK, Candidates, Tuning, new_core, new_elite, new_solution
+from pyomo_vns.search.core.state import (
+    BLANK,
+    BLOCKED,
+    QUEUE,
+    Candidates,
+    Tuning,
+    new_core,
+    new_elite,
+    new_solution,
+)
+
+
+@kernel
+def _scan_moves(core, penalty, least_loss):
+    scan.scan(core, penalty, least_loss, least_loss)
+    best, inside_at = scan.best_moves(core)
+    outside_at = first_lane(at_most(best, splat(least(best))))
+    return lane(inside_at, outside_at), outside_at
+
 
 choose_items, choose_rows, load_core, write_back = map(
     callable_from_python,
     (subproblem.choose_items, subproblem.choose_rows, subproblem.load_core, subproblem.write_back),
 )
-seat_all, descend, round_excess, scan_core, best_move, swap, penalty_after, anneal_core, admit = map(
+seat, descend, round_excess, scan_core, swap, penalty_after, anneal_core, admit = map(
     callable_from_python,
     (
-        descent.seat_all, descent.descend, scan.round_excess, scan.scan, scan.best_move, moves.swap,
+        scan.seat, descent.descend, scan.round_excess, _scan_moves, moves.swap,
         moves.penalty_after, anneal.anneal, elite.admit,
     ),
 )  # fmt: skip
@@ -56,8 +75,10 @@ class Fixture:
         choose_rows(core, self.candidates, self.solution)
         core["price"][: core["rows"]] = self.price[core["row"][: core["rows"]]]
         core["fee"][:] = np.inf
-        load_core(core, self.candidates, self.solution, self.rng)
-        seat_all(core)
+        self.pool = new_elite(self.candidates, Tuning())
+        load_core(core, self.candidates, self.solution, self.pool.key)
+        for position in range(LANES):
+            seat(core, position, position)
 
     def neighbour(self, inside_at, outside_at):
         x, core = self.solution.x.astype(int), self.core
@@ -78,14 +99,23 @@ MOVES = [(inside_at, outside_at) for inside_at in range(24) for outside_at in ra
 
 
 @SHAPES
-def test_the_scan_scores_every_move_as_numpy_does(rows, least_weight):
+@pytest.mark.parametrize("least_loss", [-NARROW_LIMIT, -100])
+def test_the_scan_scores_every_move_as_numpy_does(rows, least_weight, least_loss):
     case = Fixture(rows, rows, least_weight)
-    scan_core(case.core, round_excess(case.core), 0)
+    best, x, scale = (
+        scan_core(case.core, round_excess(case.core), least_loss),
+        case.solution.x,
+        case.core["scale"],
+    )
     for move in MOVES:
-        expected = (case.cost(case.neighbour(*move)) - case.cost(case.solution.x)) * case.core["scale"]
-        assert case.core["score"][move] == pytest.approx(expected, abs=3 * rows + 2)
-    allowed = [move for move in MOVES if (case.neighbour(*move) != case.solution.x).any()]
-    assert case.core["score"][best_move(case.core)] == min(case.core["score"][move] for move in allowed)
+        after = case.neighbour(*move)
+        expected = (case.penalty(after) - case.penalty(x)) * scale + max(
+            case.profits @ (x - after) * scale, least_loss
+        )
+        assert case.core["score"][move] == pytest.approx(
+            BLOCKED if (after == x).all() else expected, abs=3 * rows + 2
+        )
+    assert case.core["score"][best] == min(case.core["score"][move] for move in MOVES)
 
 
 @SHAPES
@@ -94,9 +124,20 @@ def test_one_scan_finds_the_best_feasible_neighbour(rows, least_weight):
         case = Fixture(rows, seed, least_weight)
         neighbours = [case.neighbour(*move) for move in MOVES]
         expected = max((case.profits @ x for x in neighbours if case.penalty(x) == 0), default=-np.inf)
-        pool = new_elite(case.candidates, Tuning())
-        descend(case.core, 1, case.candidates, case.solution, pool, case.rng)
-        assert pool.info["best_value"][0] == expected
+        descend(case.core, 1, QUEUE, case.candidates, case.solution, case.pool)
+        assert case.pool.info["best_value"][0] == expected
+
+
+@SHAPES
+def test_a_descent_scans_no_solution_twice_and_keeps_its_sums(rows, least_weight):
+    case = Fixture(rows, 0, least_weight)
+    case.pool.info["best_value"] = case.profits.sum()
+    scans = descend(case.core, 200, QUEUE, case.candidates, case.solution, case.pool)
+    assert np.count_nonzero(case.pool.visited) >= scans - 3 > 50  # two may share a place
+    write_back(case.core, case.core["taken"], case.candidates, case.solution)
+    assert case.core["value"] == case.profits @ case.solution.x
+    expected = case.penalty(case.solution.x) * case.core["scale"]
+    assert penalty_after(case.core, 0, 0) == pytest.approx(expected, abs=2 * rows)
 
 
 @SHAPES

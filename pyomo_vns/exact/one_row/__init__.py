@@ -134,5 +134,9 @@ def _sample() -> Problem:
 
 
 ONE_ROW = Search(
-    "one-row programme", on_program(_applies), provers=lambda setting: {0: Programme(setting)}, sample=_sample
+    "one-row programme",
+    on_program(_applies),
+    provers=lambda setting: {0: Programme(setting)},
+    sample=_sample,
+    compiled_aside=True,
 )

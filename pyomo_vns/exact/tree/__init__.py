@@ -3,20 +3,17 @@
 import math
 from collections.abc import Iterator
 
-from ...options import Options
-from ...reduce.model import Model
 from ...reduce.program import Program
 from ...search.worker import MILLISECOND, Opening, Outcome, Prover, Search, Setting, on_program
 from .crew import Hand, Proof
 from .dispatch import Dispatcher
 from .passes import needed_beyond
-from .truncated import Truncated
+from .root import solve_root
 from .walker import Columns, Walker, roots, width_of
 
 MOST_ROWS = 500
 LARGEST_PROGRAM = 8_000_000  # items x lanes
 TINY, GLANCE_WORK = 64, 2 * MILLISECOND
-FEW_ROWS = 12  # with more, the truncated tree is slower than the core search
 
 
 def suits_the_tree(program: Program) -> bool:
@@ -47,12 +44,12 @@ def _provers(setting: Setting) -> dict[int, Prover]:
     return {thread: Hand(proof, first=thread == last) for thread in range(first, last + 1)}
 
 
-def _few_dense_rows(model: Model, options: Options) -> bool:
-    few = on_program(lambda program: suits_the_tree(program) and 1 < len(program.capacities) <= FEW_ROWS)
-    return few(model, options) and model.is_dense_knapsack
-
-
-TREE = Search("tree", on_program(suits_the_tree), _glance, provers=_provers, resumable=True)
-TRUNCATED_TREE = Search(
-    "truncated tree", _few_dense_rows, provers=lambda setting: {0: Truncated(setting)}, sample=None
+TREE = Search(
+    "tree",
+    on_program(suits_the_tree),
+    _glance,
+    provers=_provers,
+    relax=solve_root,
+    compiled_aside=True,
+    resumable=True,
 )

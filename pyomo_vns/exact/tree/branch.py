@@ -97,11 +97,10 @@ def _split(tree: Tree, depth: int, row: int, column: int, moved: int, gap: float
 
 
 @entry_kernel
-def explore(tree: Tree, needed: float, keep: float, work: int) -> int:
+def explore(tree: Tree, needed: float, work: int) -> int:
     """Go on until a solution worth `needed` is FOUND in `tree.x`, the stack is EXHAUSTED or the work is done.
 
-    With `info.root_only`, it stops at a root that stays OPEN. With `keep` below 1, it is a heuristic
-    that fixes every item whose reduced cost is above that share of the gap.
+    With `info.root_only`, it stops at a root that stays OPEN.
     """
     info = tree.info[0]
     end = info.work + work
@@ -136,7 +135,7 @@ def explore(tree: Tree, needed: float, keep: float, work: int) -> int:
         if info.root_only:
             return OPEN
         info.work += 200 + columns * (width + 16) // 4
-        columns, column = _keep_cheap(tree, node, node, columns, keep * gap)
+        columns, column = _keep_cheap(tree, node, node, columns, gap)
         frame.columns, frame.solved, row, moved = columns, 1, -1, 1
         if column < 0 or node.table[column * width + node.goal] < DEAR * gap:
             row, fractional = _hardest_row(tree, node, columns, gap)

@@ -9,7 +9,7 @@ from ...kernel.doubles import BLOCK
 from ...numeric import EPSILON
 from ...reduce.program import Program, Relaxation
 from .branch import FOUND, FULL, OPEN, explore
-from .node import CEILING, ENDLESS, FIXED, FLOOR, FRAME, FREE, HEAD, NORM, SIZE, SPANS, VALUES, Tree
+from .node import CEILING, DUAL, ENDLESS, FIXED, FLOOR, FRAME, FREE, HEAD, NORM, SIZE, SPANS, VALUES, Tree
 
 LARGEST_STACK = 2**25  # doubles; only the part that is used takes memory
 LOAD_WORK = 50_000  # stands for the Python around a subtree
@@ -35,6 +35,7 @@ class Columns(NamedTuple):
     original: np.ndarray
     capacities: np.ndarray
     items: int
+    scales: np.ndarray
 
     @classmethod
     def of(cls, program: Program) -> "Columns":
@@ -45,12 +46,12 @@ class Columns(NamedTuple):
         original[:items, :rows] = program.weights.toarray().T * scales
         original[:items, rows], original[:items, rows + 1] = 1, program.profits
         original[items + 1 :, : rows + 1] = np.eye(rows + 1)
-        return cls(original, program.capacities * scales, items)
+        return cls(original, program.capacities * scales, items, scales)
 
 
 class Walker:
     def __init__(self, columns: Columns) -> None:
-        self._columns = original, capacities, items = columns
+        self._columns = original, capacities, items, _ = columns
         goal, width = len(capacities) + 1, original.shape[1]
         info = new_record(
             width=np.int64, goal=np.int64, items=np.int64, depth=np.int64, nodes=np.int64, work=np.int64,
@@ -96,13 +97,13 @@ class Walker:
     def busy(self) -> bool:
         return bool(self.waiting) or self._info["depth"] >= 0
 
-    def walk(self, needed: float, work: int, keep: float = 1.0) -> np.ndarray | None:
+    def walk(self, needed: float, work: int) -> np.ndarray | None:
         """Go on for this much work, or to the next solution that is worth `needed`."""
         end = self.work + work
         while self.busy and self.work < end and not self.overflowed:
             if self._info["depth"] < 0:
                 self._load(self.waiting.pop())
-            state = explore(self._tree, needed, keep, end - self.work)
+            state = explore(self._tree, needed, end - self.work)
             self.overflowed = state == FULL
             if state == FOUND:
                 return self._tree.x[:-1].copy()
@@ -111,6 +112,17 @@ class Walker:
                 rest = whole._replace(least=count + 1) if whole.peel > 0 else whole._replace(most=count - 1)
                 self.waiting += [rest] * (whole.least < whole.most) + [Subtree(whole.state, count, count)]
         return None
+
+    def solve_root(self, least: float) -> tuple[np.ndarray, np.ndarray] | None:
+        """The duals and the solution of the whole LP, not checked. None if it is worth less than `least`."""
+        tree, (_, capacities, items, scales), width = self._tree, self._columns, self._info["width"]
+        self._load(Subtree(np.full(items, FREE, np.uint8), 0, items, peel=1))
+        if explore(tree, least, 1) != OPEN:
+            return None
+        names, values, x = tree.names[: width + items], np.zeros(width + items), np.zeros(items + 1)
+        values[:width] = tree.numbers[VALUES * width :][:width]
+        x[np.minimum(names >> 1, items)] = np.where(names & 1, 1 - values, values)
+        return -tree.lanes[DUAL * width :][: len(capacities)] * scales, x[:-1]
 
     def open_subtrees(self) -> list[Subtree]:
         """All that is left to do here, with the next last."""
@@ -140,7 +152,7 @@ class Walker:
 
     def _load(self, subtree: Subtree) -> None:
         """The root has the slacks as its basis, and each item on the side that its profit prefers."""
-        tree, (original, capacities, items) = self._tree, self._columns
+        tree, (original, capacities, items, _) = self._tree, self._columns
         goal, width, free = len(capacities) + 1, original.shape[1], np.flatnonzero(subtree.state == FREE)
         numbers = tree.numbers[: (HEAD + len(free)) * width].reshape(-1, width)
         table, inside = numbers[HEAD:], original[free, goal] > 0

@@ -30,4 +30,4 @@ def _sample() -> Problem:
     return Problem([2, 3, 4], [[1, 1, 0], [0, 1, 1], [1, 0, 1]], 1)
 
 
-CHOICES = Search("choices", _applies, recipes=_recipes, sample=_sample)
+CHOICES = Search("choices", _applies, recipes=_recipes, sample=_sample, compiled_aside=True)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...kernel.jit import kernel
 from ...kernel.lanes import LANES
+from ...kernel.pointers import short_loops
 from ...kernel.rng import below, uniform
 from .moves import penalty_after, swap
 from .state import Core
@@ -15,6 +16,7 @@ COOLING = 0.6
 @kernel
 def anneal(core: Core, steps: int, heat: float, rng: np.ndarray) -> None:
     """Anneal the penalised cost, from a temperature of `heat` times the typical priced weight."""
+    short_loops()
     temperature = heat * core.typical_weight
     penalty = penalty_after(core, 0, 0)
     for _ in range(CHAINS):

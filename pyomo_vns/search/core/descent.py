@@ -1,120 +1,128 @@
-"""The descent: move to the best neighbour not visited before, and note every feasible record on the way.
+"""The descent: scan the best solution in sight that has had no scan, and note every record on the way.
 
-The tabu rule follows the solution-based search of Lai, Hao, Glover and Lü (2018).
+It is a best-first search with a short queue, so a good solution has several of its neighbours scanned. The
+memory of visits follows Lai, Hao, Glover and Lü (2018), but lasts from one descent to the next.
 """
+
+from typing import Any
 
 import numpy as np
 
-from ...kernel.arrays import copy
 from ...kernel.jit import kernel
-from ...kernel.lanes import LANES, NARROW_LIMIT, add, at_most, first_lane, load, splat, subtract
-from ...kernel.rng import random_bits
-from .moves import fees_after, fees_paid, swap
-from .scan import best_move, profit_lost, round_excess, scan, shortfall_of
-from .state import BLANK, BLOCKED, VISITS, Candidates, Core, Elite, Solution
+from ...kernel.lanes import (
+    LANES,
+    NARROW_LIMIT,
+    at_most,
+    bit_count,
+    first_lane,
+    greatest,
+    lane,
+    least,
+    minimum,
+    splat,
+    subtract,
+    where_less,
+    with_lane,
+)
+from ...kernel.pointers import pointer, short_loops
+from .moves import fees_paid, swap
+from .records import note_records
+from .scan import best_moves, round_excess, scan, seat
+from .state import BLOCKED, SPACING, Candidates, Core, Elite, Solution
 from .subproblem import write_back
 
-OPEN = -BLOCKED - 1
-# The rows of `floor`. A blank may not swap with a blank, and a slot that has just moved rests for a step.
-ITEM, BLANK_SLOT, RESTING = range(3)
+SURPLUS = 2.5  # in typical weights: how far the search is drawn beyond the profit that a record needs
+MOST_CHECKS = 3000
 
 
 @kernel
-def seat_outside(core: Core, position: int) -> None:
-    slot = core.outside[position]
-    for row in range(core.rows):
-        core.entering[row, position] = core.twin[slot, row]
-    core.entering_profit[position] = core.narrow_profit[slot]
+def _key_of(x: np.ndarray, keys: np.ndarray) -> np.uint64:
+    key = np.uint64(0)
+    for item in range(len(x)):
+        key ^= keys[item] * np.uint64(x[item])
+    return key
 
 
 @kernel
-def _wake(core: Core, inside_at: int, outside_at: int) -> None:
-    core.kind[inside_at] = BLANK_SLOT if core.item[core.inside[inside_at]] == BLANK else ITEM
-    core.floor[ITEM, outside_at] = OPEN
-    core.floor[BLANK_SLOT, outside_at] = BLOCKED if core.item[core.outside[outside_at]] == BLANK else OPEN
+def _is_new(visited: np.ndarray, key: np.uint64, visit: bool) -> bool:
+    index, mark = key & np.uint64(len(visited) - 1), np.uint16(key >> np.uint64(48))
+    new = visited[index] != mark
+    if visit:
+        visited[index] = mark
+    return new
 
 
 @kernel
-def seat_all(core: Core) -> None:
-    """Lay the core out for the scan."""
-    for position in range(LANES):
-        seat_outside(core, position)
-        _wake(core, position, position)
-        core.floor[RESTING, position] = BLOCKED
-
-
-@kernel
-def _first_visit(core: Core, key: np.uint64) -> bool:
-    index, mark = key & np.uint64(VISITS - 1), np.uint32(key >> np.uint64(32))
-    seen = core.visited[index] == mark
-    core.visited[index] = mark
-    return not seen
-
-
-@kernel
-def _note_records(
-    core: Core, penalty: int, needed: int, candidates: Candidates, solution: Solution, elite: Elite
-) -> None:
-    """Check the moves that the scan proposed against the float64 rows, and keep the best that holds."""
-    pool = elite.info[0]
-    for position in range(core.positions):
-        loss = profit_lost(core, position)
-        new_penalty = subtract(add(load(core.score, position * LANES), splat(penalty)), loss)
-        proposed = at_most(shortfall_of(core, new_penalty, loss, needed), splat(0))
-        while proposed:
-            leaving, entering = int(core.inside[position]), int(core.outside[first_lane(proposed)])
-            proposed &= proposed - 1
-            value = core.value + core.profit[entering] - core.profit[leaving]
-            fees = fees_after(core, leaving, entering)
-            if fees == np.inf or value - fees < pool.best_value + candidates.step:
-                continue
-            write_back(core, core.taken ^ (1 << leaving) ^ (1 << entering), candidates, solution)
-            for row in range(len(solution.slack)):
-                if solution.slack[row] < 0:
-                    value += candidates.fee[row] * solution.slack[row]
-            if value >= pool.best_value + candidates.step and value > -np.inf:
-                pool.best_value = value
-                copy(solution.x, elite.best_x)
+def _enqueue(core: Core, queue: Any, usable: Any, key: np.uint64, visited: np.ndarray) -> Any:
+    """Let the best new neighbours replace the worst in the queue, whose lanes hold the scores."""
+    short_loops()
+    best, inside_at = best_moves(core)
+    while True:
+        score, worst = least(best), greatest(minimum(queue, usable))
+        if score >= worst:
+            return queue
+        outside_at = first_lane(at_most(best, splat(score)))
+        best = with_lane(best, outside_at, BLOCKED)
+        leaving = int(pointer(core.inside, lane(inside_at, outside_at))[0])
+        entering = int(pointer(core.outside, outside_at)[0])
+        new_key = key ^ core.key[leaving] ^ core.key[entering]
+        if _is_new(visited, new_key, False):
+            at = first_lane(at_most(splat(worst), queue))
+            queue = with_lane(queue, at, score)
+            core.queued[at], core.queued_key[at] = core.taken ^ (1 << leaving) ^ (1 << entering), new_key
 
 
 @kernel
 def descend(
-    core: Core, steps: int, candidates: Candidates, solution: Solution, elite: Elite, rng: np.ndarray
+    core: Core, steps: int, waiting: int, candidates: Candidates, solution: Solution, elite: Elite
 ) -> int:
-    """Walk for at most `steps` scans, and return their number. `solution` becomes the fittest one seen."""
-    pool = elite.info[0]
-    seat_all(core)
-    key = random_bits(rng)
-    _first_visit(core, key)
-    fittest, best_fitness = core.taken, -np.inf
-    scans = inside_at = outside_at = 0
-    while scans < steps:
+    """Make at most `steps` scans, and return their number.
+
+    `solution` becomes the fittest one seen that is either fitter than it was, or well apart.
+    """
+    short_loops()
+    pool, key = elite.info[0], _key_of(solution.x, elite.key)
+    queue, usable = splat(BLOCKED), splat(-BLOCKED)
+    for position in range(LANES):
+        seat(core, position, position)
+        usable = with_lane(usable, position % waiting, BLOCKED)
+    start = fittest = core.taken
+    start_fitness = best_fitness = -np.inf
+    surplus = min(int(SURPLUS * core.typical_weight), NARROW_LIMIT)
+    scans = core.checks = 0
+    while scans < steps and core.checks < MOST_CHECKS:
         scans += 1
         penalty = round_excess(core)
         wanted = pool.best_value + candidates.step
         ceiling = wanted + fees_paid(core) if wanted > -np.inf else np.inf
         fitness = min(core.value, ceiling) * core.scale - penalty
-        if fitness > best_fitness:
+        start_fitness = fitness if scans == 1 else start_fitness
+        if fitness > best_fitness and (fitness > start_fitness or bit_count(start ^ core.taken) >= SPACING):
             fittest, best_fitness = core.taken, fitness
         needed = int(min(max((wanted - core.value) * core.scale, -NARROW_LIMIT), NARROW_LIMIT)) - 2
-        if scan(core, penalty, needed):
-            _note_records(core, penalty, needed, candidates, solution, elite)
-        rested_inside, rested_outside = inside_at, outside_at
+        record_loss = max(-needed - core.tolerated, -NARROW_LIMIT)
+        least_loss = max(record_loss - surplus, -NARROW_LIMIT)
+        penalty += max(least_loss, 0)  # so that no move at all would score 0
+        enough = max(-needed - penalty, -BLOCKED)
+        if at_most(scan(core, penalty, least_loss, record_loss), splat(enough)):
+            note_records(core, least_loss, record_loss, enough, candidates, solution, elite)
+
+        queue = _enqueue(core, queue, usable, key, elite.visited)
         while True:
-            inside_at, outside_at = best_move(core)
-            if inside_at < 0:
+            score = least(queue)
+            at = first_lane(at_most(queue, splat(score)))
+            queue, key, target = with_lane(queue, at, BLOCKED), core.queued_key[at], core.queued[at]
+            if score == BLOCKED or _is_new(elite.visited, key, True):
                 break
-            next_key = key ^ core.key[core.inside[inside_at]] ^ core.key[core.outside[outside_at]]
-            if _first_visit(core, next_key):
-                break
-            core.score[inside_at, outside_at] = BLOCKED
-        if inside_at < 0:
+        if score == BLOCKED:
             break
-        key = next_key
-        swap(core, inside_at, outside_at)
-        seat_outside(core, outside_at)
-        _wake(core, rested_inside, rested_outside)
-        core.kind[inside_at] = RESTING
-        core.floor[ITEM, outside_at] = core.floor[BLANK_SLOT, outside_at] = BLOCKED
+        queue = where_less(
+            queue, splat(BLOCKED + min(score, 0)), subtract(queue, splat(score)), splat(BLOCKED)
+        )
+        while core.taken != target:
+            inside_at = int(core.position[first_lane(core.taken & ~target)])
+            outside_at = int(core.position[first_lane(target & ~core.taken)])
+            swap(core, inside_at, outside_at)
+            seat(core, inside_at, outside_at)
     write_back(core, fittest, candidates, solution)
     return scans

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...kernel.arrays import copy
 from ...kernel.jit import kernel, summing_kernel
-from .state import POOL, Candidates, Elite, Solution, Tuning
+from ...kernel.pointers import short_loops
+from .state import POOL, SPACING, Candidates, Elite, Solution, Tuning
 
-SPACING = 6  # members differ in at least this many items
 PRICE_RISE, PRICE_FALL, PRICE_CAP = 1.02, 0.995, 100.0
 
 
@@ -40,6 +40,7 @@ def _fitness(value: float, slack: np.ndarray, price: np.ndarray, fee: np.ndarray
 @kernel
 def admit(elite: Elite, candidates: Candidates, solution: Solution) -> bool:
     """Let a solution replace its near twin, or else the least fit member, if it is fitter."""
+    short_loops()
     pool = elite.info[0]
     ceiling = pool.best_value + candidates.step if pool.best_value > -np.inf else np.inf
     value = value_of(candidates.profit, solution.x)
@@ -75,6 +76,7 @@ def admit(elite: Elite, candidates: Candidates, solution: Solution) -> bool:
 @kernel
 def adapt_prices(elite: Elite, candidates: Candidates, slack: np.ndarray) -> None:
     """Until there is a feasible solution, raise the prices of violated rows. Let others sink back."""
+    short_loops()
     stuck = elite.info[0].best_value == -np.inf
     for row in range(len(slack)):
         price = elite.price[row] * (PRICE_RISE if stuck and slack[row] < 0 else PRICE_FALL)

@@ -2,6 +2,7 @@
 
 from ...kernel.jit import kernel
 from ...kernel.lanes import FINE_BITS, LANES, add, load, maximum, narrowed, splat, store, subtract, total
+from ...kernel.pointers import short_loops
 from .state import ROWS, Core
 
 
@@ -15,6 +16,7 @@ def fine_excess_after(core: Core, leaving: int, entering: int, first: int) -> ob
 @kernel
 def penalty_after(core: Core, leaving: int, entering: int) -> int:
     """The penalty after a swap, in int16 units. A swap of a slot with itself gives the current one."""
+    short_loops()
     penalty = 0
     for first in range(0, core.rows, LANES):
         penalty += total(maximum(narrowed(fine_excess_after(core, leaving, entering, first)), splat(0)))
@@ -24,6 +26,7 @@ def penalty_after(core: Core, leaving: int, entering: int) -> int:
 @kernel
 def fees_after(core: Core, leaving: int, entering: int) -> float:
     """At most what the violations after a swap really cost; inf if one is not allowed."""
+    short_loops()
     fees = 0.0
     for row in range(core.rows):
         excess = (core.fine_excess[row] + core.fine[entering, row] - core.fine[leaving, row]) >> FINE_BITS
@@ -35,6 +38,7 @@ def fees_after(core: Core, leaving: int, entering: int) -> float:
 @kernel
 def fees_paid(core: Core) -> float:
     """The part of the present penalty that is a true cost, and not only a guide."""
+    short_loops()
     paid = 0
     for row in range(core.rows if core.tolerated else 0):
         paid += max(0, core.excess[row]) * (core.fee[row] == 1)
@@ -43,8 +47,10 @@ def fees_paid(core: Core) -> float:
 
 @kernel
 def swap(core: Core, inside_at: int, outside_at: int) -> None:
+    short_loops()
     leaving, entering = int(core.inside[inside_at]), int(core.outside[outside_at])
     core.inside[inside_at], core.outside[outside_at] = entering, leaving
+    core.position[entering], core.position[leaving] = inside_at, outside_at
     core.taken ^= (1 << leaving) | (1 << entering)
     core.value += core.profit[entering] - core.profit[leaving]
     for first in range(0, core.rows, LANES):

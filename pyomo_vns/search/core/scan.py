@@ -6,10 +6,6 @@ from ...kernel.jit import kernel
 from ...kernel.lanes import (
     LANES,
     add,
-    at_most,
-    first_lane,
-    lane,
-    least,
     load,
     maximum,
     minimum,
@@ -21,7 +17,10 @@ from ...kernel.lanes import (
     total,
     where_less,
 )
-from .state import BLOCKED, ROWS, Core
+from ...kernel.pointers import pointer, short_loops
+from .state import BLANK, BLOCK, BLOCKED, PROFIT, SEAT, WEIGHT_SUM, Core
+
+OPEN = -BLOCKED - 1
 
 
 @kernel
@@ -30,6 +29,7 @@ def round_excess(core: Core) -> int:
 
     One is taken off for the rounding of two weights, so that a feasible neighbour never has a penalty.
     """
+    short_loops()
     penalty = 0
     for first in range(0, core.rows, LANES):
         excess = subtract(narrowed(load(core.fine_excess, first)), splat(1))
@@ -39,62 +39,81 @@ def round_excess(core: Core) -> int:
 
 
 @kernel
-def profit_lost(core: Core, position: int) -> Any:
-    return subtract(splat(core.narrow_profit[core.inside[position]]), load(core.entering_profit, 0))
+def seat_of(position: int) -> int:
+    """Where an inside position's numbers start in `leaving`. They lie BLOCK apart."""
+    return (position >> 2) * SEAT * BLOCK + (position & 3)
 
 
 @kernel
-def shortfall_of(core: Core, new_penalty: Any, loss: Any, needed: int) -> Any:
-    """Above 0 for a move that is no record. No price is above its row's fee."""
-    return maximum(subtract(new_penalty, splat(core.tolerated)), add(add(new_penalty, loss), splat(needed)))
+def seat(core: Core, inside_at: int, outside_at: int) -> None:
+    """Copy the numbers of the slots at two positions to where the scan reads them."""
+    short_loops()
+    inside_slot, outside_slot = int(core.inside[inside_at]), int(core.outside[outside_at])
+    inside, outside = pointer(core.twin, inside_slot * SEAT), pointer(core.twin, outside_slot * SEAT)
+    leaving, entering = pointer(core.leaving, seat_of(inside_at)), pointer(core.entering, outside_at)
+    for row in range(core.rows):
+        leaving[row * BLOCK], entering[row * LANES] = inside[row], outside[row]
+    leaving[PROFIT * BLOCK], leaving[WEIGHT_SUM * BLOCK] = inside[PROFIT], inside[WEIGHT_SUM]
+    entering[PROFIT * LANES] = outside[PROFIT]
+    # A blank may not swap with a blank.
+    core.is_blank[inside_at] = core.item[inside_slot] == BLANK
+    core.floor[0, outside_at], core.floor[1, outside_at] = (
+        OPEN,
+        BLOCKED if core.item[outside_slot] == BLANK else OPEN,
+    )
 
 
 @kernel
-def _score(core: Core, position: int, summed: Any, penalty: int, needed: int) -> Any:
-    """Turn the sums of one leaving slot into scores. Return how far each move is from being a record."""
-    new_penalty = subtract(summed, splat(core.weight_sum[core.inside[position]]))
-    loss = profit_lost(core, position)
-    store(core.score, position * LANES, subtract(add(new_penalty, loss), splat(penalty)))
-    return shortfall_of(core, new_penalty, loss, needed)
+def profit_lost(core: Core, start: int) -> Any:
+    return subtract(splat_twin(core.leaving, start + PROFIT * BLOCK), load(core.entering, PROFIT * LANES))
 
 
 @kernel
-def scan(core: Core, penalty: int, needed: int) -> bool:
-    """Fill `score`. Return whether some move may be feasible and gain `needed` or more.
+def _score(core: Core, position: int, start: int, summed: Any, useful: Any, enough: Any) -> Any:
+    """Store the scores of one leaving slot. Return what they would be if no gain counted beyond `enough`."""
+    loss, floor = profit_lost(core, start), load(core.floor, pointer(core.is_blank, position)[0] * LANES)
+    summed = subtract(summed, splat_twin(core.leaving, start + WEIGHT_SUM * BLOCK))
+    store(core.score, position * LANES, maximum(add(summed, maximum(loss, useful)), floor))
+    return add(summed, maximum(loss, enough))
+
+
+@kernel
+def scan(core: Core, penalty: int, least_loss: int, record_loss: int) -> Any:
+    """Fill `score`, counting no loss as below `least_loss`. Return each lane's least, with `record_loss`.
 
     After a swap a row's penalty is max(0, excess + entering - leaving), which is
     max(excess + entering, leaving) - leaving. The last term is summed beforehand, so a row costs one
     maximum and one addition for 32 neighbours. Sums may wrap, since only their differences are read.
     """
-    rows = core.rows
+    short_loops()
+    rows, excess, nearest = core.rows, pointer(core.excess, 0), splat(BLOCKED)
+    useful, enough = splat(least_loss), splat(record_loss)
     for row in range(rows):
-        store(core.shifted, row * LANES, add(load(core.entering, row * LANES), splat(core.excess[row])))
-    shortfall = splat(BLOCKED)
-    for position in range(0, core.positions, 4):
-        at_a, at_b = int(core.inside[position]) * ROWS, int(core.inside[position + 1]) * ROWS
-        at_c, at_d = int(core.inside[position + 2]) * ROWS, int(core.inside[position + 3]) * ROWS
-        a = b = c = d = splat(0)
+        store(core.shifted, row * LANES, add(load(core.entering, row * LANES), splat(excess[row])))
+    for block in range(core.positions >> 2):
+        position, start = BLOCK * block, SEAT * BLOCK * block
+        a = b = c = d = splat(-penalty)
         for row in range(rows):
-            entering = load(core.shifted, row * LANES)
-            a = add(a, maximum(entering, splat_twin(core.twin, at_a + row)))
-            b = add(b, maximum(entering, splat_twin(core.twin, at_b + row)))
-            c = add(c, maximum(entering, splat_twin(core.twin, at_c + row)))
-            d = add(d, maximum(entering, splat_twin(core.twin, at_d + row)))
-        a, b = _score(core, position, a, penalty, needed), _score(core, position + 1, b, penalty, needed)
-        c, d = _score(core, position + 2, c, penalty, needed), _score(core, position + 3, d, penalty, needed)
-        shortfall = minimum(shortfall, minimum(minimum(a, b), minimum(c, d)))
-    return at_most(shortfall, splat(0)) != 0
+            entering, at = load(core.shifted, row * LANES), start + row * BLOCK
+            a = add(a, maximum(entering, splat_twin(core.leaving, at)))
+            b = add(b, maximum(entering, splat_twin(core.leaving, at + 1)))
+            c = add(c, maximum(entering, splat_twin(core.leaving, at + 2)))
+            d = add(d, maximum(entering, splat_twin(core.leaving, at + 3)))
+        a = _score(core, position, start, a, useful, enough)
+        b = _score(core, position + 1, start + 1, b, useful, enough)
+        c = _score(core, position + 2, start + 2, c, useful, enough)
+        d = _score(core, position + 3, start + 3, d, useful, enough)
+        nearest = minimum(nearest, minimum(minimum(a, b), minimum(c, d)))
+    return nearest
 
 
 @kernel
-def best_move(core: Core) -> tuple[int, int]:
-    """The inside and outside position of the allowed move of least score; -1 if there is none."""
+def best_moves(core: Core) -> tuple[Any, Any]:
+    """For each outside position: the least score of an allowed move, and its inside position."""
+    short_loops()
     best, best_position = splat(BLOCKED), splat(-1)
     for position in range(core.positions):
-        score = maximum(
-            load(core.score, position * LANES), load(core.floor, int(core.kind[position]) * LANES)
-        )
+        score = load(core.score, position * LANES)
         best_position = where_less(score, best, splat(position), best_position)
         best = minimum(best, score)
-    outside_at = first_lane(at_most(best, splat(least(best))))
-    return lane(best_position, outside_at), outside_at
+    return best, best_position

@@ -9,22 +9,28 @@ from ...kernel.lanes import LANES
 
 SLOTS = 2 * LANES  # of a core: those below LANES start inside the knapsack, the others outside
 ROWS = 9 * LANES  # the most rows of a core; an odd multiple spreads the slots over the cache's sets
+PROFIT, WEIGHT_SUM, SEAT = ROWS, ROWS + 1, ROWS + 2  # what follows a slot's weights, and how many in all
+BLOCK = 4  # the inside positions that are scanned together
 BLANK = -1  # the item of a slot that holds none: a swap with it is an add or a drop
 BLOCKED = 2**15 - 1  # the score of a move that may not be made
-VISITS = 2**11  # the size of the descent's hash table
+QUEUE = 8  # the solutions among which the descent chooses the next
+VISITS = 2**17  # the size of the hash table of solutions that have had a scan
 POOL = 256  # the most members of the elite pool
+SPACING = 6  # its members differ in at least this many items
 
 
 class Tuning(NamedTuple):
     """The constants that the benchmarks vary to show what each part gives. None depends on units."""
 
-    scans: int = 300  # of a descent
+    scans: int = 600  # of a descent
+    queue: int = QUEUE
+    visits: int = VISITS
     anneal_steps: int = 50
-    density: float = 0.68  # the mean chance of a candidate to join a core
-    price_noise: float = 0.55  # the share by which a price may differ from one descent to the next
+    density: float = 0.72  # the mean chance of a candidate to join a core; less with many rows
+    price_noise: float = 0.3  # the share by which a price may differ from one descent to the next
     pool: int = 32  # the size of the first elite pool
     growth: float = 1.5  # of the pool, at each new start
-    patience: int = 30  # the iterations without progress, for each member, before a new start
+    patience: int = 40  # the iterations without progress, for each member, before a new start
 
 
 class Candidates(NamedTuple):
@@ -57,6 +63,8 @@ class Elite(NamedTuple):
     value: np.ndarray
     price: np.ndarray  # by row: as in Candidates, but raised while no feasible solution turns up
     best_x: np.ndarray
+    key: np.ndarray  # by item, for the Zobrist hash
+    visited: np.ndarray
 
 
 # A dense subproblem in integers, each row multiplied by its price. It only proposes solutions. A slot holds
@@ -66,30 +74,31 @@ Core = Any
 CORE = np.dtype(
     [
         ("fine", np.int32, (SLOTS, ROWS)),  # the weights, with FINE_BITS more places
-        ("twin", np.int32, (SLOTS, ROWS)),  # the int16 weights, each twice in an int32
+        ("twin", np.int32, (SLOTS, SEAT)),  # the int16 numbers, each twice in an int32
         ("fine_excess", np.int32, ROWS),  # load - capacity
         ("excess", np.int16, ROWS),  # the same in int16, rounded down
-        ("entering", np.int16, (ROWS, LANES)),  # the weights of the outside slots
+        ("entering", np.int16, (SEAT, LANES)),  # the numbers of the outside slots
+        ("leaving", np.int32, (LANES // BLOCK, SEAT, BLOCK)),  # and of the inside ones, as twins
         ("shifted", np.int16, (ROWS, LANES)),  # `entering` plus `excess`
-        ("entering_profit", np.int16, LANES),
-        ("floor", np.int16, (3, LANES)),  # by kind of leaving slot: BLOCKED, or the least int16
+        ("floor", np.int16, (2, LANES)),  # by `is_blank`: BLOCKED, or the least int16
         ("score", np.int16, (LANES, LANES)),  # what each swap adds to the penalised cost
-        ("narrow_profit", np.int16, SLOTS),
-        ("weight_sum", np.int16, SLOTS),
         ("item", np.int32, SLOTS),
         ("key", np.uint64, SLOTS),  # for the Zobrist hash
+        ("queued", np.int64, QUEUE),  # the solutions that wait for a scan, as in `taken`
+        ("queued_key", np.uint64, QUEUE),
         ("profit", np.float64, SLOTS),
         ("price", np.float64, ROWS),
         ("fee", np.float64, ROWS),  # as a multiple of the price
         ("row", np.uint32, ROWS),  # the row of the problem
-        ("visited", np.uint32, VISITS),
         ("inside", np.uint8, LANES),  # the slot at each position
         ("outside", np.uint8, LANES),
-        ("kind", np.uint8, LANES),  # by inside position: its row of `floor`
+        ("position", np.uint8, SLOTS),  # and the position of each slot
+        ("is_blank", np.uint8, LANES),  # by inside position
         ("rows", np.int64),
-        ("positions", np.int64),  # the inside positions in use: a multiple of 4
+        ("positions", np.int64),  # the inside positions in use: a multiple of BLOCK
         ("taken", np.int64),  # a bit for each slot that is inside
         ("tolerated", np.int64),  # the most penalty that a solution can have: 0 unless there are fees
+        ("checks", np.int64),  # of proposed records against all the rows, in this descent
         ("value", np.float64),
         ("scale", np.float64),  # int16 units in a unit of profit
         ("typical_weight", np.float64),  # in int16 units
@@ -130,4 +139,6 @@ def new_elite(candidates: Candidates, tuning: Tuning) -> Elite:
         value=np.zeros(POOL),
         price=candidates.price.copy(),
         best_x=np.zeros(items, np.uint8),
+        key=np.random.SeedSequence(0).generate_state(items, np.uint64),
+        visited=np.zeros(tuning.visits, np.uint16),
     )

@@ -5,8 +5,9 @@ import numpy as np
 from ...kernel.arrays import take_room
 from ...kernel.jit import kernel
 from ...kernel.lanes import FINE_BITS, LANES, NARROW_LIMIT
-from ...kernel.rng import random_bits, uniform
-from .state import BLANK, ROWS, SLOTS, Candidates, Core, Solution
+from ...kernel.pointers import short_loops
+from ...kernel.rng import uniform
+from .state import BLANK, PROFIT, ROWS, SLOTS, WEIGHT_SUM, Candidates, Core, Solution
 
 FINE = 2**FINE_BITS
 FINE_LIMIT = 2.0**30
@@ -29,6 +30,7 @@ def choose_items(
     Those come from the first `free` candidates in order, each with probability `density`. At least one slot
     on either side stays blank.
     """
+    short_loops()
     for slot in range(SLOTS):
         core.item[slot] = BLANK
     inside, outside = 1, LANES + 1
@@ -47,12 +49,14 @@ def choose_items(
                 break
     for position in range(LANES):
         core.inside[position], core.outside[position] = position, LANES + position
+        core.position[position] = core.position[LANES + position] = position
     core.taken = (1 << LANES) - 1
 
 
 @kernel
 def choose_rows(core: Core, candidates: Candidates, solution: Solution) -> None:
     """Keep the rows that some choice of the core's items violates; of too many, the tightest."""
+    short_loops()
     columns, reach = candidates.columns, solution.reach
     for row in range(len(reach)):
         reach[row] = 0.0
@@ -78,14 +82,20 @@ def choose_rows(core: Core, candidates: Candidates, solution: Solution) -> None:
 
 
 @kernel
-def load_core(core: Core, candidates: Candidates, solution: Solution, rng: np.ndarray) -> None:
+def _twin(number: int) -> int:
+    return (number << 16) | (number & 0xFFFF)
+
+
+@kernel
+def load_core(core: Core, candidates: Candidates, solution: Solution, key: np.ndarray) -> None:
     """Round the priced items to integers, on the finest scale on which no score can overflow."""
+    short_loops()
     columns, heaviest = candidates.columns, 1e-200
     for slot in range(SLOTS):
         item = core.item[slot]
         core.profit[slot], core.key[slot] = 0.0, 0
         if item != BLANK:
-            core.profit[slot], core.key[slot] = candidates.profit[item], random_bits(rng)
+            core.profit[slot], core.key[slot] = candidates.profit[item], key[item]
             size = abs(core.profit[slot])
             for entry in range(columns.start[item], columns.start[item + 1]):
                 place = solution.place[columns.other[entry]]
@@ -105,10 +115,10 @@ def load_core(core: Core, candidates: Candidates, solution: Solution, rng: np.nd
                 if place >= 0:
                     fine = int(np.rint(columns.weight[entry] * core.price[place] * core.scale * FINE))
                     weight = (fine + FINE // 2) >> FINE_BITS
-                    core.fine[slot, place], core.twin[slot, place] = fine, (weight << 16) | (weight & 0xFFFF)
+                    core.fine[slot, place], core.twin[slot, place] = fine, _twin(weight)
                     weight_sum, magnitude, entries = weight_sum + weight, magnitude + abs(weight), entries + 1
-        core.weight_sum[slot] = weight_sum
-        core.narrow_profit[slot] = np.rint(core.profit[slot] * core.scale)
+        core.twin[slot, WEIGHT_SUM] = _twin(weight_sum)
+        core.twin[slot, PROFIT] = _twin(int(np.rint(core.profit[slot] * core.scale)))
     core.typical_weight = magnitude / entries
     for place in range(padded):
         excess = -FINE_LIMIT
@@ -120,6 +130,7 @@ def load_core(core: Core, candidates: Candidates, solution: Solution, rng: np.nd
 @kernel
 def write_back(core: Core, taken: int, candidates: Candidates, solution: Solution) -> None:
     """Make a solution take, of the core's items, those whose slots have their bit set in `taken`."""
+    short_loops()
     for slot in range(SLOTS):
         item, inside = core.item[slot], (taken >> slot) & 1
         if item != BLANK and inside != solution.x[item]:

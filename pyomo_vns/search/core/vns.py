@@ -6,6 +6,7 @@ from ...kernel.arrays import copy, take_room
 from ...kernel.halt import halted
 from ...kernel.jit import entry_kernel, kernel
 from ...kernel.lanes import LANES, NARROW_LIMIT
+from ...kernel.pointers import short_loops
 from ...kernel.rng import below, uniform
 from .anneal import anneal
 from .descent import descend
@@ -19,6 +20,7 @@ HEAT = 0.15  # the k-th shake starts at k times this temperature
 
 @kernel
 def _round_relaxation(candidates: Candidates, solution: Solution, rng: np.ndarray) -> None:
+    short_loops()
     copy(candidates.capacity, solution.slack)
     for item in range(len(solution.x)):
         solution.x[item] = uniform(rng) <= candidates.relaxed[item]
@@ -29,6 +31,7 @@ def _round_relaxation(candidates: Candidates, solution: Solution, rng: np.ndarra
 @kernel
 def _draw_parents(candidates: Candidates, elite: Elite, solution: Solution, rng: np.ndarray) -> int:
     """Set the solution to work on, and return its mate in the pool. While the pool is young, -1."""
+    short_loops()
     pool = elite.info[0]
     if pool.age < pool.room:
         _round_relaxation(candidates, solution, rng)
@@ -41,9 +44,12 @@ def _draw_parents(candidates: Candidates, elite: Elite, solution: Solution, rng:
 
 @kernel
 def _work_of(core: Core, elite: Elite, solution: Solution, scans: int) -> int:
-    scan = 50 + core.positions * (core.rows + 6) * 2 // 5 + core.rows
+    scan = 100 + core.positions * (core.rows + 4) * 2 // 5 + 2 * core.rows
     pool = (len(solution.slack) + len(solution.x) // 32) * elite.info[0].size // 4
-    return scans * scan + pool + 8000 + 250 * core.rows + 10 * len(solution.slack) + 4 * len(solution.x)
+    checks = core.checks * (100 + 2 * core.rows + len(solution.slack))
+    return (
+        scans * scan + checks + pool + 8000 + 250 * core.rows + 10 * len(solution.slack) + 4 * len(solution.x)
+    )
 
 
 @kernel
@@ -56,6 +62,7 @@ def _draw_prices(
     core: Core, candidates: Candidates, price: np.ndarray, noise: float, rng: np.ndarray
 ) -> None:
     """Vary what violation costs beyond its dual value, so that each descent sees another landscape."""
+    short_loops()
     dual, core.tolerated = candidates.dual, 0
     strictness = _around(1.0, noise, rng)
     for place in range(core.rows):
@@ -73,6 +80,7 @@ def search(
     free: int, work: int, iterations: int, rng: np.ndarray, halt: np.ndarray,
 ) -> int:  # fmt: skip
     """Iterate until the work or the iterations are used up, and return the work done."""
+    short_loops()
     core, pool = cores[0], elite.info[0]
     core.positions, done = candidates.positions, 0
     for _ in range(iterations):
@@ -84,11 +92,11 @@ def search(
         choose_items(core, candidates.relaxed, solution.x, mate, free, density, rng)
         choose_rows(core, candidates, solution)
         _draw_prices(core, candidates, elite.price, tuning.price_noise, rng)
-        load_core(core, candidates, solution, rng)
+        load_core(core, candidates, solution, elite.key)
         core.value = value_of(candidates.profit, solution.x)
 
         anneal(core, tuning.anneal_steps, HEAT * (1 + pool.k), rng)
-        scans = descend(core, tuning.scans, candidates, solution, elite, rng)
+        scans = descend(core, tuning.scans, tuning.queue, candidates, solution, elite)
         pool.k = 0 if admit(elite, candidates, solution) else (pool.k + 1) % K_MAX
 
         adapt_prices(elite, candidates, solution.slack)

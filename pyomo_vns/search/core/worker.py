@@ -9,12 +9,12 @@ from ...kernel.lanes import LANES
 from ...numeric import row_maxima
 from ...reduce.program import Program, Relaxation
 from ..worker import Outcome, Slice
-from .state import Candidates, Tuning, new_core, new_elite, new_solution
+from .state import BLOCK, Candidates, Tuning, new_core, new_elite, new_solution
 from .vns import search
 
 MOST_CANDIDATES = 1024
 PRICE_BLEND = 0.45  # the share of the mean dual in a row's price, so that slack rows cost something too
-PRICE_MARKUP = 0.4
+PRICE_MARKUP = 0.6
 LOGICAL_PRICE = 0.3  # in typical profits
 
 
@@ -47,9 +47,11 @@ def focus_on(program: Program, relaxation: Relaxation, tuning: Tuning) -> Focus:
         dual=relaxation.duals[rows],
         price=_prices(program, relaxation, crowding)[rows],
         fee=program.fee[rows],
-        positions=min(LANES, 4 * round(2.5 + 0.8 * crowding**0.5)),
+        positions=min(LANES, BLOCK * round(3 + 0.95 * crowding**0.5)),
         step=program.step,
     )
+    # With more rows more items are in doubt, so a core must reach further down the list.
+    tuning = tuning._replace(density=tuning.density * min(1.0, 100 / (70 + crowding)))
     flip_cost = np.abs(relaxation.reduced_costs[items])
     return Focus(
         candidates, tuning, items, fixed, float(program.profits @ fixed), flip_cost, relaxation.bound

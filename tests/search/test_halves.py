@@ -1,0 +1,68 @@
+"""Meeting in the middle, against brute force and a planted solution."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from pyomo_vns import Problem, generate, solve
+from pyomo_vns.kernel.halt import new_halt
+from pyomo_vns.options import Options
+from pyomo_vns.reduce.model import model_of
+from pyomo_vns.reduce.relax import relax
+from pyomo_vns.search.halves.subsets import cheapest_subsets
+from pyomo_vns.search.halves.worker import Flips, Halves
+from pyomo_vns.search.worker import SLICE_WORK, Slice
+from pyomo_vns.threads import aside
+
+
+def rounds(problem, count):
+    """The program, and what the rounds propose."""
+    program = model_of(problem, Options()).program
+    flips = Flips(program, aside(lambda: relax(program, lambda: 10)))
+    worker, found = Halves(flips, np.random.default_rng(0), new_halt()), []
+    for _ in range(count):
+        value = program.value(found[-1]) if found else -np.inf
+        found += [x for x in [worker.run(Slice(None, value, SLICE_WORK, 1)).x] if x is not None]
+    return program, found
+
+
+def test_the_subsets_are_the_cheapest_and_come_after_their_parents():
+    costs = np.sort(np.append([0, 0], np.random.default_rng(0).uniform(0, 9, 10)))
+    subsets = cheapest_subsets(costs, 10_000)
+    own = (subsets.mask[:, None] >> np.arange(12) & 1) @ costs
+    every = np.sort(np.array(list(itertools.product((0, 1), repeat=12))) @ costs)
+    assert own == pytest.approx(every[:576])
+    assert (subsets.parent[1:] < np.arange(1, 576)).all()
+    assert (subsets.mask[subsets.parent] | 1 << subsets.last == subsets.mask)[1:].all()
+    assert 7000 < subsets.partners.sum() <= 10_000
+
+
+def test_the_rounds_alone_mostly_reach_the_proven_optimum():
+    hits = 0
+    for seed in range(5):
+        problem = generate(300, 5, seed=seed)
+        _, found = rounds(problem, 20)
+        reached = problem.objective(model_of(problem, Options()).restore(found[-1]))
+        hits += reached == solve(problem, algorithm="exact").objective
+    assert hits >= 3
+
+
+@pytest.mark.parametrize("kind", ["ties", "sizes", "demands"])
+def test_awkward_data_gives_only_feasible_and_rising_solutions(kind):
+    random = np.random.default_rng(0)
+    weights = {
+        "ties": random.integers(1, 4, (6, 120)),
+        "sizes": np.ceil(random.lognormal(3, 0.5, (6, 120))) * 10.0 ** np.arange(-6, 12, 3)[:, None],
+        "demands": random.integers(1, 1000, (6, 120)) * np.array([1, 1, 1, 1, -1, -1])[:, None],
+    }[kind]
+    program, found = rounds(Problem(random.integers(5, 9, 120), weights, 0.4 * weights.sum(axis=1)), 12)
+    assert found
+    assert all((program.weights @ x <= program.capacities).all() for x in found)
+    assert (np.diff([program.value(x) for x in found]) > 0).all()
+
+
+def test_a_run_with_it_repeats():
+    first, second = (solve(generate(3000, 5), max_iterations=150, threads=2) for _ in range(2))
+    assert first.found_by == "halves"
+    assert (first.x == second.x).all()
