@@ -39,9 +39,18 @@ def beside_highs(bench: Bench) -> None:
         for problem, ours, theirs in pairs:
             allowed = 2 * theirs.runtime + 0.5
             exceptions += [f"{problem.name}: worse at {seconds} s"] * _behind(problem, ours, theirs)
-            if theirs.status == "optimal" and (
-                ours.runtime > allowed or (ours.status != "optimal" and allowed < seconds)
+            if (
+                theirs.status == "optimal"
+                and ours.status != "optimal"
+                and seconds == 10
+                and allowed > seconds
             ):
+                (ours,) = bench.run(f"linear-longer-{problem.name}", [problem], time_limit=allowed)
+                print(f"{problem.name}, given {allowed:.1f} s: {_cell(ours)}")
+            late = ours.runtime > allowed or (
+                ours.status != "optimal" and (allowed < seconds or seconds == 10)
+            )
+            if theirs.status == "optimal" and late:
                 exceptions.append(f"{problem.name}: not proven within {allowed:.2f} s")
         some = [problem for problem, ours, theirs in pairs if {ours.status, theirs.status} != {"optimal"}]
     last = runs["HiGHS 10 s"]

@@ -5,14 +5,17 @@ import gzip
 import io
 import re
 import statistics
+import tempfile
+from pathlib import Path
 
 from harness import Bench, highs, main, overall, scip, show
 
-from pyomo_vns import read, read_all, solve
+from pyomo_vns import Problem, read, read_all, solve
 from pyomo_vns.campaign.records import Record
 
 HEADER = ["instances", "limit s", "proven", "median s", "longest proof s"]
-OPEN_ROUNDS = ((1, None), (10, 8), (100, 2), (560, 1))  # seconds, and how many of the likeliest get them
+OPEN_ROUNDS = ((1, None), (10, 12), (60, 4))  # seconds, and how many of the likeliest get them
+OPEN_SECONDS = 1200  # in all; what the rounds leave goes to the likeliest in turn
 
 
 def row_of(name: str, seconds: float, records: list[Record]) -> list[object]:
@@ -64,44 +67,52 @@ def peers(bench: Bench) -> None:
     show(["seconds to prove, of 15", *solvers], rows)
 
 
-def estimated_seconds(problem, seconds: float, **keywords) -> tuple[float, object]:
-    """From the share done that the log gives at the end."""
-    log = io.StringIO()
-    result = solve(problem, algorithm="exact", threads=2, time_limit=seconds, tee=log, **keywords)
-    share = float(re.findall(r"about (\S+)% done", log.getvalue())[-1]) / 100
-    return result.runtime / max(share, 1e-30), result
+class OpenProof:
+    def __init__(self, problem: Problem, best: float, runs: Path) -> None:
+        self.problem, self.best, self.path = problem, best, runs / f"{problem.name}.proof.json"
+        self.seconds = 0.0
+
+    def go_on(self, seconds: float) -> None:
+        """The estimate comes from the share done that the log gives at the end."""
+        log = io.StringIO()
+        self.result = solve(self.problem, threads=2, time_limit=seconds, tee=log, checkpoint=self.path)
+        self.seconds += self.result.runtime
+        share = float(re.findall(r"about (\S+)% done", log.getvalue())[-1]) / 100
+        self.estimate = self.seconds / max(share, 1e-30)
+
+    @property
+    def row(self) -> list[object]:
+        result = self.result
+        figures = (f"{figure:.0f}" for figure in (self.best, result.objective, result.bound, self.seconds))
+        return [
+            self.problem.name,
+            *figures,
+            "proven" if result.status == "optimal" else f"{self.estimate / 3600:.2g}",
+        ]
 
 
 def open_instances(bench: Bench) -> None:
     """Those with no proof on record. The likeliest go on from their checkpoints, for ever longer."""
     table = csv.DictReader((bench.data / "best_known.csv").read_text().splitlines())
     best = {entry["instance"]: float(entry["best"]) for entry in table if entry["proven"] == "no"}
-    problems = [
-        problem for folder in ("orlib", "gk") for problem in bench.load(folder) if problem.name in best
-    ]
-    bench.runs.mkdir(exist_ok=True)
-    for seconds, kept in OPEN_ROUNDS:
-        runs = [
-            (
-                *estimated_seconds(problem, seconds, checkpoint=bench.runs / f"{problem.name}.proof.json"),
-                problem,
-            )
-            for problem in problems[:kept]
-        ]
-        runs.sort(key=lambda run: run[0])
-        rows = (
-            [
-                problem.name,
-                f"{best[problem.name]:.0f}",
-                f"{result.objective:.0f}",
-                f"{result.bound:.0f}",
-                result.status,
-                f"{cost / 3600:.3g}",
-            ]
-            for cost, result, problem in runs[:8]
-        )
-        show([f"after {seconds} s more", "best known", "ours", "bound", "status", "estimated hours"], rows)
-        problems = [problem for *_, problem in runs]
+    problems = [one for folder in ("orlib", "gk") for one in bench.load(folder) if one.name in best]
+    with tempfile.TemporaryDirectory() as folder:
+        proofs = [OpenProof(problem, best[problem.name], Path(folder)) for problem in problems]
+
+        def likeliest() -> list[OpenProof]:
+            proofs.sort(key=lambda proof: (proof.result.status != "optimal", proof.estimate))
+            rows = (proof.row for proof in proofs[:12])
+            show(["instance", "best known", "ours", "bound", "spent s", "estimated hours in all"], rows)
+            return [proof for proof in proofs if proof.result.status != "optimal"]
+
+        left = proofs
+        for seconds, kept in OPEN_ROUNDS:
+            for proof in left[:kept]:
+                proof.go_on(seconds)
+            left = likeliest()
+        while (seconds := OPEN_SECONDS - sum(proof.seconds for proof in proofs)) > 1:
+            left[0].go_on(min(seconds, 120))
+            left = likeliest()
 
 
 if __name__ == "__main__":
