@@ -2,14 +2,18 @@
 
 usage: python validation/beside.py DATA OTHER_CHECKOUT [--seconds 1] [--seeds 2] [--pattern REGEX]
 With --iterations N, both run to that limit on other kinds of model too, and must give the same answers.
+With --cold, each times the first solve of a process that has no compiled kernels.
 """
 
 import argparse
+import os
 import pickle
 import re
 import statistics
 import subprocess
 import sys
+import tempfile
+import time
 from collections import defaultdict
 from pathlib import Path
 
@@ -43,6 +47,27 @@ def solver_in(checkout: Path):
     return solve
 
 
+def cold_start(checkout: Path, items: int, rows: int) -> float:
+    code = (
+        f"import pyomo_vns as vns; vns.solve(vns.generate({items}, {rows}), threads=2, max_iterations=1000)"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        began = time.perf_counter()
+        subprocess.check_call(
+            [sys.executable, "-c", code], cwd=checkout, env=os.environ | {"NUMBA_CACHE_DIR": cache}
+        )
+        return time.perf_counter() - began
+
+
+def cold_starts(checkouts: list[Path], rounds: int) -> int:
+    print("first solve  this s  other s")
+    for rows, items in ((2, 10), (5, 100), (30, 500)):
+        pairs = [[cold_start(checkout, items, rows) for checkout in checkouts] for _ in range(rounds)]
+        this, other = map(statistics.median, zip(*pairs, strict=True))
+        print(f"{f'{rows}x{items}':11} {this:7.1f} {other:8.1f}")
+    return 0
+
+
 def same_answers(solvers, problems, iterations: int) -> int:
     others = [*structured.side_constrained(0)[::3], structured.quantities(100, 10, 1000, 0), generate(60, 5)]
     runs = [(problem, {"max_iterations": iterations}) for problem in [*problems, *others]]
@@ -62,10 +87,14 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--pattern", default=SAMPLE)
     parser.add_argument("--iterations", type=int)
+    parser.add_argument("--cold", action="store_true")
     arguments = parser.parse_args()
+    checkouts = [Path(__file__).parent.parent, arguments.other]
+    if arguments.cold:
+        return cold_starts(checkouts, arguments.seeds)
     paths = sorted(path for folder in ("orlib", "gk") for path in (arguments.data / folder).iterdir())
     problems = [read(path) for path in paths if re.search(arguments.pattern, path.stem)]
-    solvers = [solver_in(Path(__file__).parent.parent), solver_in(arguments.other)]
+    solvers = [solver_in(checkout) for checkout in checkouts]
     if arguments.iterations:
         return same_answers(solvers, problems, arguments.iterations)
     gaps = defaultdict(list)

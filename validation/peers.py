@@ -17,6 +17,10 @@ def sample(bench: Bench) -> list[Problem]:
     return bench.load("orlib", r"-0\.25_6$") + bench.load("gk", "04|08|09|11")
 
 
+def named(problems: list[Problem], *prefixes: str) -> list[Problem]:
+    return [problem for problem in problems if problem.name.startswith(prefixes)]
+
+
 def gap_table(
     problems: list[Problem], columns: dict[str, list[Record]], totals: dict[str, list[Problem]]
 ) -> None:
@@ -36,7 +40,7 @@ def quality(bench: Bench) -> None:
     small = [problem for problem in problems if problem.n <= 500]
     runs = {"pyomo-vns": {t: bench.run(f"ours-{t}", small, seeds=range(3), time_limit=t) for t in (0.1, 0.3)}}
     runs["pyomo-vns"][1] = bench.run("ours-1", problems, seeds=range(3), time_limit=1)
-    runs["pyomo-vns"][10] = bench.run("ours-10", problems, time_limit=10)
+    runs["pyomo-vns"][10] = bench.run("ours-10", problems, seeds=range(2), time_limit=10)
     for name, peer in PEERS.items():
         runs[name] = {
             t: bench.run(f"{name}-{t}", some, peer, time_limit=t) for t, some in ((1, small), (10, problems))
@@ -58,10 +62,16 @@ def quality(bench: Bench) -> None:
     figure.savefig(PICTURE, dpi=110)
 
 
+def hundred_seconds(bench: Bench) -> None:
+    problems = named(sample(bench), "OR10x500", "OR30x250", "OR30x500", "gk08")
+    columns = {"pyomo-vns 1 s": bench.run("ours-1", problems, seeds=range(3), time_limit=1)}
+    for name, peer in PEERS.items():
+        columns[f"{name} 100 s"] = bench.run(f"{name}-100", problems, peer, time_limit=100)
+    gap_table(problems, columns, {"mean": problems})
+
+
 def warm_starts(bench: Bench) -> None:
-    problems = [
-        p for p in sample(bench) if p.name.startswith(("OR10x250", "OR30x250", "OR30x500", "gk04", "gk08"))
-    ]
+    problems = named(sample(bench), "OR10x250", "OR30x250", "OR30x500", "gk04", "gk08")
     columns = {
         "cold": bench.run("HiGHS-10", problems, highs, time_limit=10),
         "warm": bench.run("warm-10", problems, warm_highs, time_limit=10),
@@ -73,4 +83,4 @@ def warm_starts(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, [quality, warm_starts])
+    main(__doc__, [quality, hundred_seconds, warm_starts])

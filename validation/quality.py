@@ -1,75 +1,62 @@
 """The default search on the public knapsack sets, through the plugin, on two threads."""
 
-import json
-from pathlib import Path
-
 from harness import SIZE_CLASSES, Bench, main, overall, show
 
 from pyomo_vns import Problem
-from pyomo_vns.campaign.best_known import best_known
 from pyomo_vns.campaign.records import Record
 
-REPORTING = r"_([6-9]|10)$"  # the search was tuned on instances 1 to 5 of each group
-NEW_RECORDS = Path(__file__).parent / "new_records"
+REPORTING, TUNING = r"_([6-9]|10)$", r"_[1-5]$"  # the search was tuned on instances 1 to 5 of each group
+SEEDS = {1: range(3), 10: range(2)}  # by time limit
 
 
-def keep_new_records(records: list[Record]) -> None:
-    """The harness has checked each solution in exact arithmetic."""
-    for record in records:
-        known, path = best_known()[record.digest], NEW_RECORDS / f"{record.instance}.json"
-        if record.objective > (json.loads(path.read_text())["objective"] if path.exists() else known.best):
-            NEW_RECORDS.mkdir(exist_ok=True)
-            kept = {
-                "version": 1,
-                "instance": record.instance,
-                "best_known": known.best,
-                "objective": record.objective,
-            }
-            path.write_text(json.dumps({**kept, "items_from_0": record.x[0]}) + "\n")
-            print(f"{record.instance}: {record.objective:.0f} beats the best-known {known.best:.0f}\n")
+def cells(problems: list[Problem], records: list[Record], prefix: str) -> list[str]:
+    own = [record for record in records if record.instance.startswith(prefix)]
+    if not own:
+        return ["", ""]
+    group = overall(problems, own)
+    return [f"{group.mean_gap:.4f}", f"{group.hits}/{len(own)}"]
 
 
-def table(problems: list[Problem], records: list[Record], prefixes: list[str]) -> None:
-    keep_new_records(records)
-    rows = []
-    for prefix in [*prefixes, ""]:
-        if own := [record for record in records if record.instance.startswith(prefix)]:
-            group = overall(problems, own)
-            proven, longest = sum(record.status == "optimal" for record in own), max(group.seconds)
-            rows.append(
-                [prefix or "all", len(own), f"{group.mean_gap:.4f}", group.hits, proven, f"{longest:.3f}"]
-            )
-    show(["class", "runs", "mean gap %", "at best known", "proven", "longest call s"], rows)
+def ours(bench: Bench, problems: list[Problem], seconds: int) -> list[Record]:
+    return bench.run(f"ours-{seconds}", problems, seeds=SEEDS[seconds], time_limit=seconds)
 
 
 def sac94(bench: Bench) -> None:
     problems = bench.load("sac94")
-    table(problems, bench.run("sac94", problems, seeds=range(5)), [])
+    records = bench.run("sac94", problems, seeds=range(5))
+    group, proven = overall(problems, records), sum(record.status == "optimal" for record in records)
+    show(
+        ["runs", "at the optimum", "proven", "longest s"],
+        [[len(records), group.hits, proven, f"{max(group.seconds):.2f}"]],
+    )
 
 
-def orlib_1s(bench: Bench) -> None:
-    problems = bench.load("orlib")
-    table(problems, bench.run("ours-1", problems, time_limit=1), SIZE_CLASSES)
-
-
-def orlib_10s(bench: Bench) -> None:
-    problems = bench.load("orlib", REPORTING)
-    table(problems, bench.run("ours-10", problems, time_limit=10), SIZE_CLASSES)
-
-
-def orlib_60s(bench: Bench) -> None:
-    problems = bench.load("orlib", "30x500.*" + REPORTING)
-    table(problems, bench.run("ours-60", problems, time_limit=60), [])
+def orlib(bench: Bench) -> None:
+    problems, unseen = bench.load("orlib"), bench.load("orlib", REPORTING)
+    short = ours(bench, unseen, 1)
+    tuned = bench.run("ours-1", bench.load("orlib", TUNING), time_limit=1)
+    long = ours(bench, bench.load("orlib", "(10x500|30x250|30x500).*" + REPORTING), 10)
+    show(
+        ["class", "1 s: gap %", "hits", "10 s: gap %", "hits", "tuned on, 1 s: gap %", "hits"],
+        (
+            [size or "all", *(cell for runs in (short, long, tuned) for cell in cells(problems, runs, size))]
+            for size in [*SIZE_CLASSES, ""]
+        ),
+    )
+    halves = [overall(problems, runs) for runs in (short, tuned)]
+    print(f"all 270 at 1 s: {sum(half.mean_gap for half in halves) / 2:.4f}%")
+    print(f"the longest call at 1 s: {max(max(half.seconds) for half in halves):.3f} s")
 
 
 def gk(bench: Bench) -> None:
     problems = bench.load("gk")
-    for seconds in (1, 5, 10):
-        print(f"{seconds} s\n")
-        table(
-            problems, bench.run(f"ours-{seconds}", problems, time_limit=seconds), [p.name for p in problems]
-        )
+    columns = [ours(bench, problems, seconds) for seconds in SEEDS]
+    rows = {one.name: [one] for one in problems} | {"the even ones": problems[1::2], "all": problems}
+    show(
+        ["gap %", *(f"{seconds} s" for seconds in SEEDS)],
+        ([name, *(f"{overall(some, runs).mean_gap:.4f}" for runs in columns)] for name, some in rows.items()),
+    )
 
 
 if __name__ == "__main__":
-    main(__doc__, [sac94, orlib_1s, gk, orlib_10s, orlib_60s])
+    main(__doc__, [sac94, orlib, gk])

@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     check_outputs([arguments.output, arguments.plot, arguments.checkpoint], [arguments.file])
     if arguments.output:
         solution_format(arguments.output)
-    figure = figure_for(arguments.plot, 11, 4.5)
+    figure = None if arguments.sweep else figure_for(arguments.plot, 11, 4.5)
     problems = problems_in(arguments.file, arguments)
     if arguments.index is not None:
         if not 1 <= arguments.index <= len(problems):

@@ -26,6 +26,7 @@ class Tuning(NamedTuple):
     queue: int = QUEUE
     visits: int = VISITS
     anneal_steps: int = 50
+    heat: float = 0.15  # the k-th shake starts at k times this temperature
     density: float = 0.72  # the mean chance of a candidate to join a core; less with many rows
     price_noise: float = 0.3  # the share by which a price may differ from one descent to the next
     pool: int = 32  # the size of the first elite pool

@@ -15,7 +15,6 @@ from .state import Candidates, Core, Elite, Solution, Tuning
 from .subproblem import choose_items, choose_rows, load_core
 
 K_MAX = 4
-HEAT = 0.15  # the k-th shake starts at k times this temperature
 
 
 @kernel
@@ -95,7 +94,7 @@ def search(
         load_core(core, candidates, solution, elite.key)
         core.value = value_of(candidates.profit, solution.x)
 
-        anneal(core, tuning.anneal_steps, HEAT * (1 + pool.k), rng)
+        anneal(core, tuning.anneal_steps, tuning.heat * (1 + pool.k), rng)
         scans = descend(core, tuning.scans, tuning.queue, candidates, solution, elite)
         pool.k = 0 if admit(elite, candidates, solution) else (pool.k + 1) % K_MAX
 
