@@ -95,6 +95,7 @@ def contributions(bench: Bench) -> None:
         "a small table of visits": tuned(visits=2**10),
         "a pool of one": tuned(pool=1, growth=1.0),
         "no random cores": tuned(density=4.0),
+        "no cores of like profit": tuned(cheap=0.0),
         "no random prices": tuned(price_noise=0.0),
         "no meeting in the middle": functools.partial(_without, "halves"),
     }

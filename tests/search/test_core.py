@@ -18,6 +18,7 @@ from pyomo_vns.search.core.state import (
     BLOCKED,
     QUEUE,
     Candidates,
+    Reach,
     Tuning,
     new_core,
     new_elite,
@@ -71,7 +72,9 @@ class Fixture:
         self.solution.x[:], self.solution.slack[:] = x, self.capacity - self.weights @ x
         self.core = core = new_core()[0]
         core["positions"], core["value"] = 24, self.profits @ x
-        choose_items(core, x * 1.0, self.solution.x, self.solution.x, 90, 0.9, self.rng)
+        choose_items(
+            core, self.candidates, self.solution.x, self.solution.x, Reach(90, 0, 0.0), 0.9, self.rng
+        )
         choose_rows(core, self.candidates, self.solution)
         core["price"][: core["rows"]] = self.price[core["row"][: core["rows"]]]
         core["fee"][:] = np.inf
@@ -116,6 +119,21 @@ def test_the_scan_scores_every_move_as_numpy_does(rows, least_weight, least_loss
             BLOCKED if (after == x).all() else expected, abs=3 * rows + 2
         )
     assert case.core["score"][best] == min(case.core["score"][move] for move in MOVES)
+
+
+def test_a_core_takes_the_disputed_items_then_cheap_ones_of_like_profit_then_the_first():
+    case, chosen = Fixture(5, 0), set()
+    x = np.arange(90, dtype=np.uint8) % 2
+    candidates = case.candidates._replace(profit=np.arange(90) // 2 % 4 * 10.0, relaxed=x * 1.0)
+    mate = x ^ (np.arange(90) >= 88).astype(np.uint8)
+    for _ in range(40):
+        choose_items(case.core, candidates, x, mate, Reach(86, 80, 5.0), 1.0, case.rng)
+        inside = case.core["item"][1:24].tolist()
+        profit = candidates.profit[inside[1]]
+        alike = [item for item in range(1, 80, 2) if candidates.profit[item] == profit]
+        assert inside == [89, *alike, *(item for item in range(1, 86, 2) if item not in alike)][:23]
+        chosen.add(profit)
+    assert chosen == {0, 10, 20, 30}
 
 
 @SHAPES

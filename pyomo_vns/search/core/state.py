@@ -28,6 +28,8 @@ class Tuning(NamedTuple):
     anneal_steps: int = 50
     heat: float = 0.15  # the k-th shake starts at k times this temperature
     density: float = 0.72  # the mean chance of a candidate to join a core; less with many rows
+    cheap: float = 0.06  # the reduced cost, as a share of the gap, up to which like profits come first
+    alike: float = 0.6  # how far like profits may differ, in mean deviations
     price_noise: float = 0.3  # the share by which a price may differ from one descent to the next
     pool: int = 32  # the size of the first elite pool
     growth: float = 1.5  # of the pool, at each new start
@@ -46,6 +48,14 @@ class Candidates(NamedTuple):
     fee: np.ndarray  # by row: what a unit of violation really costs; inf if it is not allowed
     positions: int  # the inside positions of a core
     step: float  # the least gain that counts as an improvement
+
+
+class Reach(NamedTuple):
+    """How far down the list of candidates a core may go, with the present gap."""
+
+    free: int  # those whose flip could lead to a better solution
+    cheap: int  # those whose flip costs next to nothing
+    band: float  # the most by which like profits differ
 
 
 class Solution(NamedTuple):

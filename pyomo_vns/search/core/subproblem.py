@@ -6,8 +6,8 @@ from ...kernel.arrays import take_room
 from ...kernel.jit import kernel
 from ...kernel.lanes import FINE_BITS, LANES, NARROW_LIMIT
 from ...kernel.pointers import short_loops
-from ...kernel.rng import uniform
-from .state import BLANK, PROFIT, ROWS, SLOTS, WEIGHT_SUM, Candidates, Core, Solution
+from ...kernel.rng import below, uniform
+from .state import BLANK, PROFIT, ROWS, SLOTS, WEIGHT_SUM, Candidates, Core, Reach, Solution
 
 FINE = 2**FINE_BITS
 FINE_LIMIT = 2.0**30
@@ -17,27 +17,24 @@ FINE_MARGIN = 16
 
 @kernel
 def choose_items(
-    core: Core,
-    relaxed: np.ndarray,
-    x: np.ndarray,
-    mate: np.ndarray,
-    free: int,
-    density: float,
+    core: Core, candidates: Candidates, x: np.ndarray, mate: np.ndarray, reach: Reach, density: float,
     rng: np.ndarray,
-) -> None:
+) -> None:  # fmt: skip
     """Fill the slots: first with items on which x disagrees with the mate or the LP, then with others.
 
-    Those come from the first `free` candidates in order, each with probability `density`. At least one slot
-    on either side stays blank.
+    Those come in order, each with probability `density`. Cheap ones of like profit go first: where weights
+    rise with profit, only their swaps keep the rows full. At least one slot on either side stays blank.
     """
     short_loops()
     for slot in range(SLOTS):
         core.item[slot] = BLANK
     inside, outside = 1, LANES + 1
-    for sweep in range(2):
-        for item in range(len(x) if sweep == 0 else free):
-            disputed = x[item] != mate[item] or abs(x[item] - relaxed[item]) == 1
-            if disputed != (sweep == 0) or not (disputed or uniform(rng) <= density):
+    centre = candidates.profit[below(rng, max(1, reach.cheap))]
+    for sweep in range(3):
+        for item in range(len(x) if sweep == 0 else reach.cheap if sweep == 1 else reach.free):
+            disputed = x[item] != mate[item] or abs(x[item] - candidates.relaxed[item]) == 1
+            alike = item < reach.cheap and abs(candidates.profit[item] - centre) <= reach.band
+            if sweep != (0 if disputed else 1 if alike else 2) or not (disputed or uniform(rng) <= density):
                 continue
             if x[item] and inside < core.positions:
                 core.item[inside] = item

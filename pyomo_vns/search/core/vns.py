@@ -11,7 +11,7 @@ from ...kernel.rng import below, uniform
 from .anneal import anneal
 from .descent import descend
 from .elite import adapt_prices, admit, renew_if_stale, value_of
-from .state import Candidates, Core, Elite, Solution, Tuning
+from .state import Candidates, Core, Elite, Reach, Solution, Tuning
 from .subproblem import choose_items, choose_rows, load_core
 
 K_MAX = 4
@@ -76,7 +76,7 @@ def _draw_prices(
 @entry_kernel
 def search(
     candidates: Candidates, elite: Elite, solution: Solution, cores: np.ndarray, tuning: Tuning,
-    free: int, work: int, iterations: int, rng: np.ndarray, halt: np.ndarray,
+    reach: Reach, work: int, iterations: int, rng: np.ndarray, halt: np.ndarray,
 ) -> int:  # fmt: skip
     """Iterate until the work or the iterations are used up, and return the work done."""
     short_loops()
@@ -88,7 +88,7 @@ def search(
         member = _draw_parents(candidates, elite, solution, rng)
         mate = elite.x[member] if member >= 0 else solution.x
         density = _around(tuning.density, 0.3, rng)
-        choose_items(core, candidates.relaxed, solution.x, mate, free, density, rng)
+        choose_items(core, candidates, solution.x, mate, reach, density, rng)
         choose_rows(core, candidates, solution)
         _draw_prices(core, candidates, elite.price, tuning.price_noise, rng)
         load_core(core, candidates, solution, elite.key)

@@ -9,7 +9,7 @@ from ...kernel.lanes import LANES
 from ...numeric import row_maxima
 from ...reduce.program import Program, Relaxation
 from ..worker import Outcome, Slice
-from .state import BLOCK, Candidates, Tuning, new_core, new_elite, new_solution
+from .state import BLOCK, Candidates, Reach, Tuning, new_core, new_elite, new_solution
 from .vns import search
 
 MOST_CANDIDATES = 1024
@@ -29,6 +29,13 @@ class Focus:
     fixed_value: float
     flip_cost: np.ndarray
     bound: float
+
+    def reach(self, value: float) -> Reach:
+        gap = self.bound - value
+        free = int(np.searchsorted(self.flip_cost, gap))
+        cheap = int(np.searchsorted(self.flip_cost, self.tuning.cheap * gap)) if gap < np.inf else 0
+        profits = self.candidates.profit[: cheap + 1]
+        return Reach(free, cheap, self.tuning.alike * float(np.abs(profits - profits.mean()).mean()))
 
 
 def focus_on(program: Program, relaxation: Relaxation, tuning: Tuning) -> Focus:
@@ -81,11 +88,9 @@ class CoreWorker:
         focus, pool = self._focus, self._elite.info[0]
         pool["best_value"] = to_beat = given.value - focus.fixed_value
         pool["iterations"] = pool["neighbours"] = 0
-        # Flipping an item whose reduced cost exceeds the gap cannot lead to a better solution.
-        free = int(np.searchsorted(focus.flip_cost, focus.bound - given.value))
         work = search(
             focus.candidates, self._elite, self._solution, self._cores, focus.tuning,
-            free, given.work, given.iterations, self._rng, self._halt,
+            focus.reach(given.value), given.work, given.iterations, self._rng, self._halt,
         )  # fmt: skip
         x = None
         if pool["best_value"] > to_beat:
