@@ -1,16 +1,19 @@
 """What each part of the search contributes, where annealing helps, and how the search scales with threads."""
 
 import functools
+import itertools
 import statistics
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import family_models
+import mixed
 import numpy as np
+import structured
 from harness import Bench, main, show
 
-from pyomo_vns import Problem, Result
+from pyomo_vns import Problem, Result, solve
 from pyomo_vns.campaign.best_known import best_known
 from pyomo_vns.campaign.report import gap_percent
 from pyomo_vns.digest import digest_of
@@ -24,7 +27,7 @@ from pyomo_vns.search.choices.chain import Chain
 from pyomo_vns.search.core import CORE, tuned_core
 from pyomo_vns.search.core.state import Tuning
 
-Listed = list[tuple[Problem, float]]  # each with its best-known value
+Listed = list[tuple[Problem, float]]  # each with the value that its gap is taken to
 
 
 def _solve(table: Sequence, problem: Problem, options: Options) -> Result:
@@ -117,6 +120,20 @@ def annealing(bench: Bench) -> None:
     compare(bench, some, knapsacks(bench, ("30x500",), "12", "0[79]$"), 3, 6)
 
 
+def annealing_on_quantities(bench: Bench) -> None:
+    """Generated, so the gap is to the LP bound."""
+    makers = {
+        "unbounded 30x300": functools.partial(mixed.unbounded_knapsack, 300, 30),
+        "unbounded 50x200": functools.partial(mixed.unbounded_knapsack, 200, 50),
+        "up to 3 of each, 30x250": functools.partial(structured.quantities, 250, 30, 3),
+    }
+    classes = {name: [] for name in makers}
+    for (name, make), seed in itertools.product(makers.items(), range(1, 5)):
+        problem = make(seed)
+        classes[name].append((problem, solve(problem, max_iterations=1, highs_assist=False).bound))
+    compare(bench, {"with SA": tuned(), "no shake": tuned(anneal_steps=0)}, classes, 0.5, 6)
+
+
 def annealing_on_relatives(bench: Bench) -> None:
     variants = {
         "with SA": tuned(),
@@ -146,4 +163,4 @@ def threads(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, [contributions, annealing, annealing_on_relatives, threads])
+    main(__doc__, [contributions, annealing, annealing_on_quantities, annealing_on_relatives, threads])

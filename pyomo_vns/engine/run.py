@@ -17,6 +17,7 @@ from ..reduce.relax import MOST_SHORT_ROWS, relax, surrogate
 from ..reduce.restrictions import Relax
 from ..result import Callback, Result, Status
 from ..search.worker import Opening, Search, Setting
+from . import blas
 from .clock import Clock
 from .kernels import load_kernels
 from .ledger import Ledger
@@ -49,6 +50,12 @@ class Run:
     neighbours: int = 0
 
     def solve(self) -> Result:
+        with self.clock.compiling():
+            blas.libraries()
+        with blas.on_one_thread():
+            return self._solve()
+
+    def _solve(self) -> Result:
         problem, options, clock = self.problem, self.options, self.clock
         clock.limit = np.inf if options.time_limit is None else options.time_limit
         threads = 1 if options.single_pass else options.threads or usable_cores()

@@ -44,7 +44,7 @@ class Teammate:
         self._mark = math.nan  # HiGHS's bound when it last delivered
         self._seeks_feasibility = self._tightened = False
         setting.at_end(lambda: self._mip.close() if self._mip else None)
-        # Pauses cost it a quarter of its speed, so it has a thread to itself where it can.
+        # Pauses slow it down, so it has a thread to itself where it can.
         self._unpaused = setting.threads > 1 and not setting.options.repeatable
         if self._unpaused and self._model.problem.weights.nnz > SLOW_TO_SET_UP:
             self._mip = self._begin()

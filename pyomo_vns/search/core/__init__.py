@@ -10,10 +10,14 @@ from .state import Tuning
 from .worker import CoreWorker, focus_on
 
 MOST_ROWS = 5000  # each iteration passes over every row
+# Integers in binary make a rugged landscape, and there a long, hot shake pays.
+LONGER, HOTTER = 80, 2.7
 
 
 def _recipes(tuning: Tuning, setting: Setting) -> list[Recipe]:
     """A restriction can cut off the optimum, so the program as it is gets searched too."""
+    if (setting.reduction.bits.size[setting.reduction.free] > 1).any():
+        tuning = tuning._replace(anneal_steps=LONGER * tuning.anneal_steps, heat=HOTTER * tuning.heat)
 
     def recipe(form: Restriction, favour: float) -> Recipe:
         focus = focus_on(form.program, form.relaxation, tuning)

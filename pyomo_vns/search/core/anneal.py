@@ -1,4 +1,4 @@
-"""The shake: a brief simulated annealing, which moves a solution the further the hotter it starts."""
+"""The shake: a simulated annealing, which moves a solution the further the hotter it starts."""
 
 import numpy as np
 

@@ -102,5 +102,5 @@ def search(
         renew_if_stale(elite, tuning)
         pool.iterations += 1
         pool.neighbours += scans * core.positions * LANES
-        done += _work_of(core, elite, solution, scans)
+        done += _work_of(core, elite, solution, scans) + tuning.anneal_steps * (12 + core.rows // 8)
     return done

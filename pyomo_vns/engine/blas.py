@@ -1,0 +1,33 @@
+"""Keeping BLAS to one thread. After each long dot product its helpers spin, and starve the searches."""
+
+import functools
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from threadpoolctl import ThreadpoolController
+
+# The setting belongs to the process, so the last of the runs that overlap restores it.
+_lock, _restore, _runs = threading.Lock(), ExitStack(), 0
+
+
+@functools.cache
+def libraries() -> ThreadpoolController:
+    """Finding them takes some milliseconds."""
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def on_one_thread() -> Iterator[None]:
+    global _runs
+    with _lock:
+        if not _runs:
+            _restore.enter_context(libraries().limit(limits=1))
+        _runs += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _runs -= 1
+            if not _runs:
+                _restore.close()
