@@ -62,7 +62,17 @@ def test_awkward_data_gives_only_feasible_and_rising_solutions(kind):
     assert (np.diff([program.value(x) for x in found]) > 0).all()
 
 
+def test_a_round_counts_as_many_iterations_as_its_work_is_worth_and_no_more_than_are_left():
+    program = model_of(generate(300, 10), Options()).program
+    flips = Flips(program, aside(lambda: relax(program, lambda: 10)))
+    worker = Halves(flips, np.random.default_rng(0), new_halt())
+    outcomes = [worker.run(Slice(None, -np.inf, SLICE_WORK, 10**6)) for _ in range(8)]
+    assert all(0 < outcome.work / outcome.iterations < 400_000 for outcome in outcomes)
+    assert outcomes[-1].iterations > 3
+    assert worker.run(Slice(None, -np.inf, SLICE_WORK, 3)).iterations == 3
+
+
 def test_a_run_with_it_repeats():
-    first, second = (solve(generate(3000, 5), max_iterations=150, threads=2) for _ in range(2))
+    first, second = (solve(generate(3000, 5), max_iterations=3000, threads=2) for _ in range(2))
     assert first.found_by == "halves"
     assert (first.x == second.x).all()

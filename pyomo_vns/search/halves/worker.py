@@ -24,6 +24,7 @@ from .match import (
 )
 from .subsets import LARGEST_GROUP, Subsets, cheapest_subsets
 
+ITERATION_WORK = 200_000  # about that of the core search, so that `max_iterations` means the same for both
 FIRST_PAIRS, USUAL_PAIRS, MOST_PAIRS = 2**17, 2**20, 2**25  # of a half
 LOOSE = 0.2  # a row with less than this share of the mean dual is only checked, and not matched
 SLACK_SHARE, TEMPERATURE = 0.4, 0.05  # of the gap: what a record's slack is worth, and a likely flip costs
@@ -86,9 +87,9 @@ class Halves:
         found = round_.found.reshape(-1, QUARTERS)[: round_.counts[FOUND]]
         x = self._best_of(subsets.mask[found], dealt, needed) if len(found) else None
         self.best = self.best if x is None else flips.program.value(x)
-        return Outcome(
-            x if self.best > given.value else None, work + 25 * (short + int(round_.counts[COMPARED])), 1
-        )
+        work += 25 * (short + int(round_.counts[COMPARED]))
+        iterations = min(given.iterations, work // ITERATION_WORK)
+        return Outcome(x if self.best > given.value else None, work, iterations)
 
     def _prepared(self, subsets: Subsets, dealt: np.ndarray, wanted: int, needed: float) -> Round:
         flips, rows, lanes, size = self._flips, self._flips.rows, len(self._flips.units), len(subsets.mask)
