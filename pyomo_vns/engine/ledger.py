@@ -178,7 +178,7 @@ class Ledger:
                 bounds.append((sign * believed > floor, sign * believed, source))
         is_open, bound, name = min(bounds, key=lambda entry: entry[:2])
         self._proven = not is_open
-        return sign * (max(bound, floor) if is_open else floor), name
+        return float(sign * (max(bound, floor) if is_open else floor)), name
 
     def _record(self) -> None:
         self._bound, self._bound_by = self._best_bound()
