@@ -11,7 +11,7 @@ from pyomo_vns.reference import solve_with_highs
 
 
 def test_small_mixed_problems_agree_with_an_lp_for_each_point():
-    for seed in range(80):
+    for seed in [*range(80), 495, 535, 562]:  # the last three have one item, and a large fee to pay anyway
         status, faults = mixed_problems.check_mixed(seed)
         assert (faults, status in ("optimal", "infeasible", "unbounded")) == ([], True), seed
 

@@ -37,7 +37,7 @@ MOST_CHECKS = 3000
 
 @kernel
 def _key_of(x: np.ndarray, keys: np.ndarray) -> np.uint64:
-    key = np.uint64(0)
+    key = np.uint64(1 << 62)  # with 0, the empty knapsack would match a blank entry and pass for visited
     for item in range(len(x)):
         key ^= keys[item] * np.uint64(x[item])
     return key

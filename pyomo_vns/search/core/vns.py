@@ -70,7 +70,7 @@ def _draw_prices(
         core.price[place] = min(drawn, candidates.fee[row])
         core.fee[place] = candidates.fee[row] / core.price[place]
         if candidates.fee[row] < np.inf:
-            core.tolerated = NARROW_LIMIT
+            core.tolerated = 2 * NARROW_LIMIT  # a clipped excess, and a move on top
 
 
 @entry_kernel
