@@ -69,7 +69,7 @@ def knapsacks(bench: Bench, sizes: Sequence[str], numbers: str, gk: str) -> dict
 def compare(
     bench: Bench, variants: dict[str, Callable], classes: dict[str, Listed], seconds: float, seeds: int
 ) -> None:
-    """One thread each, two runs at a time. The variants take turns seed by seed, to meet the same noise."""
+    """One thread each, two runs at a time. The variants take two turns each, to meet like noise."""
     problems, bests = zip(*(entry for listed in classes.values() for entry in listed), strict=True)
     gaps = np.zeros((len(variants), seeds, len(problems)))
     for turn in np.array_split(np.arange(seeds), min(seeds, 2)):
