@@ -1,11 +1,10 @@
 """The knapsack's relatives as textbook Pyomo models, on two threads, with no help from HiGHS."""
 
-import json
 import statistics
-from pathlib import Path
 
 import family_models
 from harness import Bench, cp_sat, highs, main, scip, show
+from records import keep_if_above
 
 from pyomo_vns.campaign.records import Record
 from pyomo_vns.campaign.report import gap_percent
@@ -14,7 +13,6 @@ from pyomo_vns.tables import number
 SECONDS = dict.fromkeys(family_models.FAMILIES, 5) | {"products": 2}
 PEERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cp_sat}
 RECORDS = ("dckp", "sukp", "qkp", "gap")  # the other sets list only references
-NEW_RECORDS = Path(__file__).parent / "new_records"
 
 
 def ours(bench: Bench, problems: list, seconds: float) -> list[Record]:
@@ -36,17 +34,9 @@ def public_sets(bench: Bench) -> None:
         gaps = gaps_of(listed, records)
         means = (f"{statistics.fmean(some):.3f}" for some in (gaps, gaps[::2], gaps[1::2]))
         rows.append([family, seconds, *means, f"{gaps.count(0)} of {len(gaps)}"])
-        for (problem, best), record in zip(listed, records, strict=True):
-            if family in RECORDS and gap_percent(record.objective, best, problem.sense) < 0:
-                NEW_RECORDS.mkdir(exist_ok=True)
-                kept = {
-                    "version": 1,
-                    "best_known": best,
-                    "objective": record.objective,
-                    "items_from_0": record.x[0],
-                }
-                (NEW_RECORDS / f"{problem.name}.json").write_text(json.dumps(kept) + "\n")
-                print(f"{problem.name}: {record.objective:.0f} beats the listed {best:.0f}")
+        if family in RECORDS:
+            for (problem, best), record in zip(listed, records, strict=True):
+                keep_if_above(problem, best, record)
     show(["set", "s", "mean gap %", "tuned on", "not tuned on", "at the listed value"], rows)
 
 

@@ -16,6 +16,7 @@ from pyomo_vns import Problem, Result, Status, build_model, read, warm_start
 from pyomo_vns.campaign.records import Record, ResultsFile
 from pyomo_vns.campaign.report import Group, groups_of, merged, natural_order
 from pyomo_vns.campaign.runner import Solver, local_workers, run_campaign, solve_directly
+from pyomo_vns.digest import digest_of
 from pyomo_vns.errors import missing_extra
 from pyomo_vns.options import Options
 from pyomo_vns.problem import rows_of, tidied
@@ -48,8 +49,9 @@ class Bench:
         results = ResultsFile(self.runs / f"{label}.jsonl", vars(parsed))
         if failures := run_campaign(problems, seeds, parsed, results, local_workers(jobs), solver or plugin):
             raise RuntimeError("\n".join(failures))
-        finished = {(record.instance, record.seed): record for record in results.records}
-        return [finished[problem.name, seed] for problem in problems for seed in seeds]
+        finished = {record.key: record for record in results.records}  # generated problems can share a name
+        named = [(problem.name, digest_of(problem)) for problem in problems]
+        return [finished[name, digest, seed] for name, digest in named for seed in seeds]
 
 
 def main(description: str | None, parts: Sequence[Callable[[Bench], None]]) -> None:

@@ -1,7 +1,6 @@
 """What each part of the search contributes, where annealing helps, and how the search scales with threads."""
 
 import functools
-import itertools
 import statistics
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,10 +12,8 @@ import numpy as np
 import structured
 from harness import Bench, main, show
 
-from pyomo_vns import Problem, Result, solve
-from pyomo_vns.campaign.best_known import best_known
+from pyomo_vns import Problem, Result, generate
 from pyomo_vns.campaign.report import gap_percent
-from pyomo_vns.digest import digest_of
 from pyomo_vns.engine.clock import Clock
 from pyomo_vns.engine.log import Log
 from pyomo_vns.engine.run import Run
@@ -27,7 +24,8 @@ from pyomo_vns.search.choices.chain import Chain
 from pyomo_vns.search.core import CORE, tuned_core
 from pyomo_vns.search.core.state import Tuning
 
-Listed = list[tuple[Problem, float]]  # each with the value that its gap is taken to
+Listed = list[tuple[Problem, float | None]]  # each with the value that its gap is to; None for the best found
+SHAPES = ("10x500", "30x250", "30x500", "GK 50x200", "GK 25x1500")
 
 
 def _solve(table: Sequence, problem: Problem, options: Options) -> Result:
@@ -58,36 +56,44 @@ def tuned(**changes: float) -> Callable:
     return functools.partial(_tuned, Tuning(**changes))
 
 
-def knapsacks(bench: Bench, sizes: Sequence[str], numbers: str, gk: str) -> dict[str, Listed]:
-    classes = {size: bench.load("orlib", f"{size}.*_[{numbers}]$") for size in sizes}
-    classes["GK"] = bench.load("gk", gk)
-    return {
-        name: [(one, best_known()[digest_of(one)].best) for one in some] for name, some in classes.items()
-    }
+def generated(count: int, shapes: Sequence[str] = SHAPES) -> dict[str, Listed]:
+    """Many instances with one seed each, since the luck of a few would outweigh what a part gives."""
+
+    def one(shape: str, number: int) -> Problem:
+        m, n = map(int, shape.removeprefix("GK ").split("x"))
+        kind, tightness = ("gk", 0.5) if shape.startswith("GK") else ("chu-beasley", (1 + number % 3) / 4)
+        return generate(n, m, kind=kind, tightness=tightness, seed=1000 + number)
+
+    return {shape: [(one(shape, number), None) for number in range(count)] for shape in shapes}
+
+
+def _by_seed(variants: Sequence[Callable], problem: Problem, options: Options) -> Result:
+    return variants[options.seed % len(variants)](problem, options)
 
 
 def compare(
-    bench: Bench, variants: dict[str, Callable], classes: dict[str, Listed], seconds: float, seeds: int
-) -> None:
-    """One thread each, two runs at a time. The variants take two turns each, to meet like noise."""
-    problems, bests = zip(*(entry for listed in classes.values() for entry in listed), strict=True)
-    gaps = np.zeros((len(variants), seeds, len(problems)))
-    for turn in np.array_split(np.arange(seeds), min(seeds, 2)):
-        for index, (name, solver) in enumerate(variants.items()):
-            records = bench.run(
-                f"parts-{seconds}-{name}", problems, solver, turn.tolist(), jobs=2,
-                threads=1, time_limit=seconds, highs_assist=False,
-            )  # fmt: skip
-            for count, record in enumerate(records):
-                at = count // len(turn)
-                gaps[index, record.seed, at] = gap_percent(record.objective, bests[at], problems[at].sense)
+    bench: Bench, label: str, variants: dict[str, Callable], classes: dict[str, Listed], seconds: float,
+    seeds: int = 1,
+) -> None:  # fmt: skip
+    """One thread each, two runs at a time. The variants take turns run by run, to meet the same noise."""
+    entries, runs = [entry for listed in classes.values() for entry in listed], seeds * len(variants)
+    records = bench.run(
+        label, [problem for problem, _ in entries], functools.partial(_by_seed, list(variants.values())),
+        range(runs), jobs=2, threads=1, time_limit=seconds, highs_assist=False,
+    )  # fmt: skip
+    found = np.reshape([record.objective for record in records], (len(entries), runs))
+    gaps = [
+        [gap_percent(value, values.max() if best is None else best, problem.sense) for value in values]
+        for (problem, best), values in zip(entries, found, strict=True)
+    ]
+    gaps = np.reshape(gaps, (len(entries), seeds, len(variants))).transpose(2, 0, 1)
     ends, rows = np.cumsum([len(listed) for listed in classes.values()]), []
     for name, own in zip(variants, gaps, strict=True):
-        means = (f"{some.mean():.4f}" for some in (*np.split(own, ends[:-1], axis=1), own))
+        means = (f"{some.mean():.4f}" for some in (*np.split(own, ends[:-1]), own))
         change = own - gaps[0]
-        error = np.sqrt(change.var(axis=0, ddof=1).mean() / change.size)
+        error = change.std(ddof=1) / np.sqrt(change.size)
         rows.append([name, *means, f"{change.mean():+.4f} ± {error:.4f}" if change.any() else ""])
-    show([f"mean gap %, {seconds} s, {seeds} seeds", *classes, "all", "change"], rows)
+    show([f"mean gap %, {seconds} s", *classes, "all", "change"], rows)
 
 
 def contributions(bench: Bench) -> None:
@@ -99,39 +105,34 @@ def contributions(bench: Bench) -> None:
         "a pool of one": tuned(pool=1, growth=1.0),
         "no random cores": tuned(density=4.0),
         "no cores of like profit": tuned(cheap=0.0),
-        "no random prices": tuned(price_noise=0.0),
         "no meeting in the middle": functools.partial(_without, "halves"),
     }
-    compare(bench, variants, knapsacks(bench, ("10x500", "30x250", "30x500"), "678", "[02468]$"), 0.3, 4)
+    compare(bench, "parts", variants, generated(48), 0.3)
+    some = {name: variants[name] for name in ("the whole search", "no cores of like profit")}
+    compare(bench, "parts-large", some, generated(12, ("GK 50x1500", "GK 100x1000")), 1.5)
 
 
 def annealing(bench: Bench) -> None:
-    """On the instances that serve for tuning, since the best form is to be kept."""
     variants = {
         "no shake": tuned(anneal_steps=0),
         "50 steps": tuned(anneal_steps=50),
-        "50 steps, hotter": tuned(anneal_steps=50, heat=0.6),
         "1000 steps": tuned(anneal_steps=1000),
+        "50 steps, hotter": tuned(anneal_steps=50, heat=0.6),
         "1000 steps, cooler": tuned(anneal_steps=1000, heat=0.04),
         "SA on the whole problem too": with_choices,
     }
-    compare(bench, variants, knapsacks(bench, ("30x250", "30x500"), "123", "0[579]$"), 0.3, 12)
-    some = {name: variants[name] for name in ("no shake", "50 steps", "1000 steps")}
-    compare(bench, some, knapsacks(bench, ("30x500",), "12", "0[79]$"), 3, 6)
+    compare(bench, "annealing", variants, generated(36), 0.3)
+    compare(bench, "annealing-long", dict(list(variants.items())[:3]), generated(5), 3)
 
 
 def annealing_on_quantities(bench: Bench) -> None:
-    """Generated, so the gap is to the LP bound."""
     makers = {
         "unbounded 30x300": functools.partial(mixed.unbounded_knapsack, 300, 30),
         "unbounded 50x200": functools.partial(mixed.unbounded_knapsack, 200, 50),
         "up to 3 of each, 30x250": functools.partial(structured.quantities, 250, 30, 3),
     }
-    classes = {name: [] for name in makers}
-    for (name, make), seed in itertools.product(makers.items(), range(1, 5)):
-        problem = make(seed)
-        classes[name].append((problem, solve(problem, max_iterations=1, highs_assist=False).bound))
-    compare(bench, {"with SA": tuned(), "no shake": tuned(anneal_steps=0)}, classes, 0.5, 6)
+    classes = {name: [(make(seed), None) for seed in range(1000, 1040)] for name, make in makers.items()}
+    compare(bench, "quantities", {"with SA": tuned(), "no shake": tuned(anneal_steps=0)}, classes, 0.5)
 
 
 def annealing_on_relatives(bench: Bench) -> None:
@@ -142,7 +143,7 @@ def annealing_on_relatives(bench: Bench) -> None:
     }
     families = ("mmkp", "multiple", "gap", "dckp", "sukp")
     classes = {name: family_models.instances(bench.data / "relatives", name)[1:4:2] for name in families}
-    compare(bench, variants, classes, 1, 4)
+    compare(bench, "relatives", variants, classes, 1, 4)
 
 
 def threads(bench: Bench) -> None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from harness import Bench, cp_sat, highs, main, overall, scip, show, warm_highs
+from quality import SEEDS, ours
 
 from pyomo_vns import Problem
 from pyomo_vns.campaign.records import Record
@@ -38,9 +39,7 @@ def gap_table(
 def quality(bench: Bench) -> None:
     problems = sample(bench)
     small = [problem for problem in problems if problem.n <= 500]
-    runs = {"pyomo-vns": {t: bench.run(f"ours-{t}", small, seeds=range(3), time_limit=t) for t in (0.1, 0.3)}}
-    runs["pyomo-vns"][1] = bench.run("ours-1", problems, seeds=range(3), time_limit=1)
-    runs["pyomo-vns"][10] = bench.run("ours-10", problems, seeds=range(2), time_limit=10)
+    runs = {"pyomo-vns": {t: ours(bench, small if t < 1 else problems, t) for t in SEEDS}}
     for name, peer in PEERS.items():
         runs[name] = {
             t: bench.run(f"{name}-{t}", some, peer, time_limit=t) for t, some in ((1, small), (10, problems))
@@ -64,7 +63,7 @@ def quality(bench: Bench) -> None:
 
 def hundred_seconds(bench: Bench) -> None:
     problems = named(sample(bench), "OR10x500", "OR30x250", "OR30x500", "gk08")
-    columns = {"pyomo-vns 1 s": bench.run("ours-1", problems, seeds=range(3), time_limit=1)}
+    columns = {"pyomo-vns 1 s": ours(bench, problems, 1)}
     for name, peer in PEERS.items():
         columns[f"{name} 100 s"] = bench.run(f"{name}-100", problems, peer, time_limit=100)
     gap_table(problems, columns, {"mean": problems})

@@ -6,7 +6,7 @@ from pyomo_vns import Problem
 from pyomo_vns.campaign.records import Record
 
 REPORTING, TUNING = r"_([6-9]|10)$", r"_[1-5]$"  # the search was tuned on instances 1 to 5 of each group
-SEEDS = {1: range(3), 10: range(2)}  # by time limit
+SEEDS = {0.1: range(3), 0.3: range(3), 1: range(3), 10: range(2)}  # by time limit
 
 
 def cells(problems: list[Problem], records: list[Record], prefix: str) -> list[str]:
@@ -17,7 +17,7 @@ def cells(problems: list[Problem], records: list[Record], prefix: str) -> list[s
     return [f"{group.mean_gap:.4f}", f"{group.hits}/{len(own)}"]
 
 
-def ours(bench: Bench, problems: list[Problem], seconds: int) -> list[Record]:
+def ours(bench: Bench, problems: list[Problem], seconds: float) -> list[Record]:
     return bench.run(f"ours-{seconds}", problems, seeds=SEEDS[seconds], time_limit=seconds)
 
 
@@ -50,10 +50,10 @@ def orlib(bench: Bench) -> None:
 
 def gk(bench: Bench) -> None:
     problems = bench.load("gk")
-    columns = [ours(bench, problems, seconds) for seconds in SEEDS]
+    columns = [ours(bench, problems, seconds) for seconds in (1, 10)]
     rows = {one.name: [one] for one in problems} | {"the even ones": problems[1::2], "all": problems}
     show(
-        ["gap %", *(f"{seconds} s" for seconds in SEEDS)],
+        ["gap %", "1 s", "10 s"],
         ([name, *(f"{overall(some, runs).mean_gap:.4f}" for runs in columns)] for name, some in rows.items()),
     )
 
