@@ -58,15 +58,7 @@ class Fixture:
         self.price = random.uniform(1, 3, rows) / rows
         columns = lines_of(sparse.csc_array(self.weights))
         self.candidates = Candidates(
-            self.profits,
-            columns,
-            self.capacity,
-            x * 1.0,
-            self.price / 2,
-            self.price,
-            self.price * np.inf,
-            24,
-            1.0,
+            self.profits, columns, self.capacity, x * 1.0, self.price, self.price * np.inf, 24, 1.0
         )
         self.solution, self.rng = new_solution(self.candidates), new_rng(seed)
         self.solution.x[:], self.solution.slack[:] = x, self.capacity - self.weights @ x

@@ -16,11 +16,15 @@ from pyomo_vns.search.worker import SLICE_WORK, Slice
 from pyomo_vns.threads import aside
 
 
-def rounds(problem, count):
-    """The program, and what the rounds propose."""
+def worker_on(problem):
     program = model_of(problem, Options()).program
     flips = Flips(program, aside(lambda: relax(program, lambda: 10)))
-    worker, found = Halves(flips, np.random.default_rng(0), new_halt()), []
+    return program, Halves(flips, np.random.default_rng(0), new_halt())
+
+
+def rounds(problem, count):
+    """The program, and what the rounds propose."""
+    (program, worker), found = worker_on(problem), []
     for _ in range(count):
         value = program.value(found[-1]) if found else -np.inf
         found += [x for x in [worker.run(Slice(None, value, SLICE_WORK, 1)).x] if x is not None]
@@ -63,9 +67,7 @@ def test_awkward_data_gives_only_feasible_and_rising_solutions(kind):
 
 
 def test_a_round_counts_as_many_iterations_as_its_work_is_worth_and_no_more_than_are_left():
-    program = model_of(generate(300, 10), Options()).program
-    flips = Flips(program, aside(lambda: relax(program, lambda: 10)))
-    worker = Halves(flips, np.random.default_rng(0), new_halt())
+    _, worker = worker_on(generate(300, 10))
     outcomes = [worker.run(Slice(None, -np.inf, SLICE_WORK, 10**6)) for _ in range(8)]
     assert all(0 < outcome.work / outcome.iterations < 400_000 for outcome in outcomes)
     assert outcomes[-1].iterations > 3

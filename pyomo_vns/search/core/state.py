@@ -30,7 +30,6 @@ class Tuning(NamedTuple):
     density: float = 0.72  # the mean chance of a candidate to join a core; less with many rows
     cheap: float = 0.06  # the reduced cost, as a share of the gap, up to which like profits come first
     alike: float = 0.6  # how far like profits may differ, in mean deviations
-    price_noise: float = 0.3  # the share by which a price may differ from one descent to the next
     pool: int = 32  # the size of the first elite pool
     growth: float = 1.5  # of the pool, at each new start
     patience: int = 40  # the iterations without progress, for each member, before a new start
@@ -43,7 +42,6 @@ class Candidates(NamedTuple):
     columns: Lines
     capacity: np.ndarray  # what the other items, fixed at their LP value, leave
     relaxed: np.ndarray  # the LP solution
-    dual: np.ndarray
     price: np.ndarray  # by row: the usual penalty for a unit of violation
     fee: np.ndarray  # by row: what a unit of violation really costs; inf if it is not allowed
     positions: int  # the inside positions of a core

@@ -42,34 +42,24 @@ def _draw_parents(candidates: Candidates, elite: Elite, solution: Solution, rng:
 
 
 @kernel
-def _work_of(core: Core, elite: Elite, solution: Solution, scans: int) -> int:
+def _work_of(core: Core, elite: Elite, solution: Solution, steps: int, scans: int) -> int:
+    shake = steps * (12 + core.rows // 8)
     scan = 100 + core.positions * (core.rows + 4) * 2 // 5 + 2 * core.rows
     pool = (len(solution.slack) + len(solution.x) // 32) * elite.info[0].size // 4
     checks = core.checks * (100 + 2 * core.rows + len(solution.slack))
-    return (
-        scans * scan + checks + pool + 8000 + 250 * core.rows + 10 * len(solution.slack) + 4 * len(solution.x)
-    )
+    loading = 8000 + 250 * core.rows + 10 * len(solution.slack) + 4 * len(solution.x)
+    return shake + scans * scan + checks + pool + loading
 
 
 @kernel
-def _around(centre: float, spread: float, rng: np.ndarray) -> float:
-    return centre * (1 + spread * (2 * uniform(rng) - 1))
-
-
-@kernel
-def _draw_prices(
-    core: Core, candidates: Candidates, price: np.ndarray, noise: float, rng: np.ndarray
-) -> None:
-    """Vary what violation costs beyond its dual value, so that each descent sees another landscape."""
+def _set_prices(core: Core, fee: np.ndarray, price: np.ndarray) -> None:
     short_loops()
-    dual, core.tolerated = candidates.dual, 0
-    strictness = _around(1.0, noise, rng)
+    core.tolerated = 0
     for place in range(core.rows):
         row = core.row[place]
-        drawn = dual[row] + (price[row] - dual[row]) * _around(strictness, noise, rng)
-        core.price[place] = min(drawn, candidates.fee[row])
-        core.fee[place] = candidates.fee[row] / core.price[place]
-        if candidates.fee[row] < np.inf:
+        core.price[place] = min(price[row], fee[row])
+        core.fee[place] = fee[row] / core.price[place]
+        if fee[row] < np.inf:
             core.tolerated = 2 * NARROW_LIMIT  # a clipped excess, and a move on top
 
 
@@ -87,10 +77,10 @@ def search(
             break
         member = _draw_parents(candidates, elite, solution, rng)
         mate = elite.x[member] if member >= 0 else solution.x
-        density = _around(tuning.density, 0.3, rng)
+        density = tuning.density * (0.7 + 0.6 * uniform(rng))
         choose_items(core, candidates, solution.x, mate, reach, density, rng)
         choose_rows(core, candidates, solution)
-        _draw_prices(core, candidates, elite.price, tuning.price_noise, rng)
+        _set_prices(core, candidates.fee, elite.price)
         load_core(core, candidates, solution, elite.key)
         core.value = value_of(candidates.profit, solution.x)
 
@@ -102,5 +92,5 @@ def search(
         renew_if_stale(elite, tuning)
         pool.iterations += 1
         pool.neighbours += scans * core.positions * LANES
-        done += _work_of(core, elite, solution, scans) + tuning.anneal_steps * (12 + core.rows // 8)
+        done += _work_of(core, elite, solution, tuning.anneal_steps, scans)
     return done

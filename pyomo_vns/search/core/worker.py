@@ -51,7 +51,6 @@ def focus_on(program: Program, relaxation: Relaxation, tuning: Tuning) -> Focus:
         columns=lines_of(weights if rows.all() else weights[rows].tocsc()),
         capacity=capacity[rows],
         relaxed=relaxation.x[items],
-        dual=relaxation.duals[rows],
         price=_prices(program, relaxation, crowding)[rows],
         fee=program.fee[rows],
         positions=min(LANES, BLOCK * round(3 + 0.95 * crowding**0.5)),
