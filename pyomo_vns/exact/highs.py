@@ -14,6 +14,9 @@ from ..search.worker import MILLISECOND, Outcome, Request, Search, Setting, Slic
 from .tree import suits_the_tree
 
 HEAD_START = 3 * MILLISECOND  # for our own searches, which end a tiny problem before HiGHS has loaded it
+# They first get some multiple of the work of its first LP, so a run that is too short for it is all theirs.
+# In step they would also stand still for its root, which can take as long as a hundred LPs.
+WAIT, WAIT_IN_STEP = 0.25, 10
 SLOW_TO_SET_UP = 2000  # nonzeros; with more, HiGHS starts before our own searches are ready
 DEFAULT_WORK = 5000 * MILLISECOND
 TRIAL_WORK = 2000 * MILLISECOND  # after which, on a knapsack, it must deliver to keep its full share
@@ -46,7 +49,10 @@ class Teammate:
         setting.at_end(lambda: self._mip.close() if self._mip else None)
         # Pauses slow it down, so it has a thread to itself where it can.
         self._unpaused = setting.threads > 1 and not setting.options.repeatable
-        if self._unpaused and self._model.problem.weights.nnz > SLOW_TO_SET_UP:
+        multiple = WAIT_IN_STEP if setting.options.repeatable else WAIT
+        self._wait = 0.0 if setting.options.algorithm == "exact" else multiple * setting.first_lp_work
+        soon = self._wait < 100 * MILLISECOND
+        if self._unpaused and soon and self._model.problem.weights.nnz > SLOW_TO_SET_UP:
             self._mip = self._begin()
             self._mip.let_go()
 
@@ -57,7 +63,8 @@ class Teammate:
     def request(self, value: float, done: int, left: float) -> Request:
         patience = 10 if self._known is None and self._model.program is None else 1  # for a first solution
         spent = self._work > patience * DEFAULT_WORK and self._setting.options.on_budget
-        waits = done < HEAD_START and self._model.program and not self._mip
+        head_start = HEAD_START + (self._wait if value > -math.inf else 0)
+        waits = done < head_start and self._model.program and not self._mip
         if spent or waits or not (self._mip or self._attempts):
             return Request(0.0)
         knapsack_like = self._model.program is not None and self._model.program.has_dense_row

@@ -75,6 +75,19 @@ def surrogate(program: Program) -> Relaxation:
     return Relaxation.at(program, shares * (ratios[order[last]] if last < len(order) else 0.0))
 
 
+def simplex_work(program: Program, relaxation: Relaxation, priced: np.ndarray) -> float:
+    """Roughly the nanoseconds that HiGHS's simplex would take from scratch, fitted to timed LPs.
+
+    What makes an LP slow is a dense block in its basis: fractional items that lie in several tight knapsack
+    rows. Logical rows factorise with little fill.
+    """
+    tight, fractional = relaxation.duals > 0, np.abs(relaxation.x - 0.5) < 0.499
+    items = program.weights[tight & priced].indices
+    entangled = fractional & (np.bincount(items, minlength=len(fractional)) > 2)
+    block = float(min(np.count_nonzero(tight & priced), np.count_nonzero(entangled)))
+    return float(np.count_nonzero(tight)) * program.weights.nnz + block * (30 * block**2 + 70 * len(items))
+
+
 def _refutes(program: Program, multipliers: np.ndarray) -> bool:
     """Whether this sum of rows holds for no x (Farkas). Checked here, so no LP tolerance is trusted."""
     feasibility = Program(np.zeros_like(program.profits), program.weights, program.capacities, 1.0, True)

@@ -13,6 +13,7 @@ from ..problem import Problem
 from ..reduce.model import Model
 from ..reduce.presolve import Reduction
 from ..reduce.program import Program, Relaxation
+from ..reduce.relax import simplex_work
 from ..reduce.restrictions import Relax, Restriction
 
 # Work is counted, not timed, so that runs repeat. A unit is roughly a nanosecond on a fast core.
@@ -108,6 +109,13 @@ class Setting:
     def relaxation(self) -> Relaxation:
         assert self.lp is not None
         return self.lp
+
+    @property
+    def first_lp_work(self) -> float:
+        """For how long HiGHS would keep a thread from our own searches: it cannot be paused inside an LP."""
+        if self.lp is None:
+            return 0.0
+        return simplex_work(self.reduction.program, self.lp, self.model.structure.priced)
 
 
 class Opening(NamedTuple):

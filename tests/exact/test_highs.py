@@ -5,6 +5,7 @@ import mixed_problems
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+import structured
 
 from pyomo_vns import Problem, build_model, generate, read, solve, validate, warm_start
 from pyomo_vns.reference import solve_with_highs
@@ -82,3 +83,9 @@ def test_a_file_with_continuous_and_unbounded_variables(write, tmp_path):
 def test_integer_solutions_stay_integer_arrays():
     base = generate(20, 2)
     assert solve(Problem(base.profits, base.weights, base.capacities, upper=np.inf)).x.dtype == np.int64
+
+
+def test_a_slow_first_lp_does_not_hold_up_a_run_on_the_default_budget(capsys):
+    result = solve(structured.sparse_knapsack(5000, 1000, 50_000, seed=0), threads=2, tee=True)
+    assert "too slow for decomposition" in capsys.readouterr().out
+    assert result.gap < 0.05  # the greedy solution has 0.061

@@ -2,6 +2,7 @@ import family_models
 import logic_problems
 import numpy as np
 import pytest
+import structured
 
 from pyomo_vns import solve
 from pyomo_vns.kernel.halt import new_halt
@@ -51,3 +52,9 @@ def test_a_mixture_reaches_the_optimum_of_highs_and_says_what_it_holds(capsys):
     solve(family_models.portfolio(300, 3, seed=1), highs_assist=False, max_iterations=1, tee=True)
     (line,) = (line for line in capsys.readouterr().out.splitlines() if line.startswith("Recognised"))
     assert all(kind in line for kind in ("exactly one", "conflicts", "requirements", "pair terms", "implied"))
+
+
+def test_a_short_run_on_thousands_of_rows_gets_well_past_the_greedy_solution():
+    problem = structured.sparse_knapsack(20_000, 4000, 200_000, seed=0)
+    greedy = solve(problem, max_iterations=0).objective
+    assert solve(problem, threads=1, highs_assist=False).objective > 1.04 * greedy

@@ -201,7 +201,7 @@ def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.nda
     short_loops()
     choices, state = as_pointers(given), as_pointers(kept)
     info, options = state.info[0], choices.options
-    info.work = info.uphill = 0
+    info.work, info.uphill, info.sweeps = 0, 0, 0.0
     _refresh(choices, state)
     work += info.work
     if info.violations == 0:
@@ -222,6 +222,7 @@ def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.nda
             _try_move(choices, state, place if place < options else -1, place - options, rng)
             if place < options and state.taken[choices.group[place]] == place:
                 changed = choices.group[place]  # or its next option would undo each uphill step at once
+        info.sweeps += (end - first) / (options + choices.row_count)
         info.cursor *= end < options + choices.row_count
         info.work += 2 * (end - first) + 10
         if info.work - adapted > ROUND_WORK + 10 * choices.row_count:

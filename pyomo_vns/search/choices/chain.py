@@ -53,6 +53,7 @@ class Chain:
             "optimism",
             "rate",
             "tolerated",
+            "sweeps",
         )
         self.state = State(
             info=new_record(**dict.fromkeys(whole, np.int64), **dict.fromkeys(real, np.float64)),

@@ -18,6 +18,8 @@ STAGES = 15  # temperatures for each factor of e
 FROZEN = 8  # uphill moves in a millisecond
 GROWTH, GROWTH_AFTER_RECORD = 1.1, 1.6  # of the length of a cooling
 POLISH_EVERY, POLISH_HEAT = 4, 1.7  # a mild cooling from the incumbent
+DESCENT_HEAT = 0.03
+SWEEPS = 2  # at the least for each factor of e, or a large model would seem frozen before it has moved
 
 
 class ChoiceWorker:
@@ -35,11 +37,18 @@ class ChoiceWorker:
         self._freezing = layout.typical_worth / 8
         self._coolings, self._record = 0, -math.inf
         self._melted = 0.0  # the temperature below which a cooling's solutions are its own
+        # With many rows, a full cooling may not get back to a feasible state before the time is up.
+        self._descends_first = len(duals) > MANY_ROWS
         self._begin(polishing=False)
 
     def run(self, given: Slice) -> Outcome:
         if not given.iterations:
             return Outcome()
+        if self._descends_first and given.x is not None:
+            self._chain.state.taken[:] = self._layout.taken_in(given.x)
+            self._begin(polishing=True, heat=DESCENT_HEAT)
+            self._style = self._style._replace(strict=2.0)
+        self._descends_first = False
         chain, before = self._chain, self._chain.info["best_value"]
         work = min(given.work, max(self._pace / STAGES, min(self._least_work, self._pace / 4)))
         done = chain.run(self._temperature, self._style, self._pace, int(work))
@@ -52,7 +61,7 @@ class ChoiceWorker:
             self._improved_at = self._temperature
         if chain.info["uphill"] * MILLISECOND > FROZEN * done:
             self._lively_at = self._temperature
-        self._temperature *= math.exp(-self._haste * done / self._pace)
+        self._temperature *= math.exp(-min(self._haste * done / self._pace, chain.info["sweeps"] / SWEEPS))
         if self._temperature < max(
             min(self._improved_at / 1.5, self._lively_at / 1.2), self._improved_at / 50
         ):
@@ -79,8 +88,8 @@ class ChoiceWorker:
             self._chain.state.taken[:] = self._layout.taken_in(given.x)
         self._begin(polishing)
 
-    def _begin(self, polishing: bool) -> None:
+    def _begin(self, polishing: bool, heat: float = POLISH_HEAT) -> None:
         self._style, self._polishing = self._styles.draw(), polishing
-        self._temperature = self._freezing * (POLISH_HEAT if polishing else self._style.heat)
+        self._temperature = self._freezing * (heat if polishing else self._style.heat)
         self._improved_at = self._lively_at = self._temperature
         self._melted, self._chain.info["best_value"] = self._temperature / 1.3, -math.inf

@@ -7,10 +7,12 @@ import numpy as np
 from ...options import Options
 from ...reduce.mip import LARGE_LP
 from ...reduce.model import Model
-from ..worker import Member, Recipe, Search, Setting, Worker
+from ..worker import MILLISECOND, Member, Recipe, Search, Setting, Worker
 from .dives import Dives
 from .steps import Steps
 from .sub_mips import SubMips
+
+SLOWEST_LP = 350 * MILLISECOND  # these searches solve LPs by the hundred
 
 
 def _applies(model: Model, options: Options) -> bool:
@@ -25,6 +27,9 @@ def _recipes(setting: Setting) -> list[Recipe]:
     def recipe(worker: Callable[[Setting, np.random.Generator], Worker]) -> Recipe:
         return lambda rng: Member(worker(setting, np.random.default_rng(rng)), favour=3)
 
+    if setting.first_lp_work > SLOWEST_LP:
+        setting.log("The LP is too slow for decomposition")
+        return []
     mixed = not (setting.model.program or setting.model.problem.integer.all())
     return [recipe(Dives), recipe(SubMips)] + [recipe(Steps)] * mixed
 
