@@ -13,6 +13,7 @@ from harness import Bench, main, show
 _TOY = "pyo.SolverFactory('vns_mkp').solve(vns.build_model(vns.generate(10, 2)))"
 # The first incumbent is the greedy one, just before the LP.
 _CTRL_C = """
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it as ignored
 found = []
 def press_later(_):
     if not found:
