@@ -45,9 +45,7 @@ class ChoiceWorker:
         if not given.iterations:
             return Outcome()
         if self._descends_first and given.x is not None:
-            self._chain.state.taken[:] = self._layout.taken_in(given.x)
-            self._begin(polishing=True, heat=DESCENT_HEAT)
-            self._style = self._style._replace(strict=2.0)
+            self._descend_from(given.x)
         self._descends_first = False
         chain, before = self._chain, self._chain.info["best_value"]
         work = min(given.work, max(self._pace / STAGES, min(self._least_work, self._pace / 4)))
@@ -93,3 +91,8 @@ class ChoiceWorker:
         self._temperature = self._freezing * (heat if polishing else self._style.heat)
         self._improved_at = self._lively_at = self._temperature
         self._melted, self._chain.info["best_value"] = self._temperature / 1.3, -math.inf
+
+    def _descend_from(self, x: np.ndarray) -> None:
+        self._chain.state.taken[:] = self._layout.taken_in(x)
+        self._begin(polishing=True, heat=DESCENT_HEAT)
+        self._style = self._style._replace(strict=2.0)
