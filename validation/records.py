@@ -12,8 +12,14 @@ from pyomo_vns.campaign.report import gap_percent
 from pyomo_vns.digest import digest_of
 
 FOLDER = Path(__file__).parent / "new_records"
-# Seconds for each instance. The largest have been searched least, and the tightest have the widest gaps.
-PLAN = [("orlib", r"30x500-0\.25", 60), ("gk", "07|08", 240), ("gk", "09|10|11", 540)]
+# Seconds a run, and seeds. The largest have been searched least, and the tightest have the widest gaps.
+PLAN = [
+    ("orlib", r"30x500-0\.25_[1-9]$", 60, 1),
+    ("orlib", r"30x500-0\.25_10", 30, 15),
+    ("orlib", r"30x500-0\.50", 30, 1),
+    ("gk", "07|08", 240, 1),
+    ("gk", "09|10|11", 300, 1),
+]
 
 
 def keep_if_above(problem: Problem, best: float, record: Record) -> None:
@@ -28,14 +34,16 @@ def keep_if_above(problem: Problem, best: float, record: Record) -> None:
 
 def search(bench: Bench) -> None:
     rows = []
-    for folder, pattern, seconds in PLAN:
-        problems = bench.load(folder, pattern)
-        records = bench.run(f"records-{seconds}", problems, time_limit=seconds)
-        for problem, record in zip(problems, records, strict=True):
+    for folder, pattern, seconds, seeds in PLAN:
+        for problem in bench.load(folder, pattern):
+            records = bench.run(f"records-{seconds}", [problem], seeds=range(seeds), time_limit=seconds)
+            record = max(records, key=lambda record: record.objective)
             best = best_known()[digest_of(problem)].best
             keep_if_above(problem, best, record)
-            rows.append([problem.name, seconds, f"{best:.0f}", f"{record.objective - best:+.0f}"])
-    show(["instance", "s", "best known", "ours less that"], rows)
+            rows.append(
+                [problem.name, f"{seeds} x {seconds}", f"{best:.0f}", f"{record.objective - best:+.0f}"]
+            )
+    show(["instance", "runs x s", "best known", "ours less that"], rows)
 
 
 def check(bench: Bench) -> None:
