@@ -19,6 +19,7 @@ from pyomo_vns.campaign.runner import Solver, local_workers, run_campaign, solve
 from pyomo_vns.digest import digest_of
 from pyomo_vns.errors import missing_extra
 from pyomo_vns.options import Options
+from pyomo_vns.plugin.mip_solvers import SHORT_SCIP_LOG
 from pyomo_vns.problem import rows_of, tidied
 from pyomo_vns.reduce.scaling import scaled_for_mip
 from pyomo_vns.reference import holds_exactly
@@ -151,7 +152,7 @@ def scip(problem: Problem, options: Options) -> Result:
     """Pyomo's interface runs SCIP's sequential search, so only its LP may use the second thread."""
     if not pyo.SolverFactory("scip_direct").available(exception_flag=False):
         raise missing_extra("scip", "The SCIP benchmark")
-    return _peer("scip_direct", problem, options, {"lp/threads": options.threads})
+    return _peer("scip_direct", problem, options, {"lp/threads": options.threads, **SHORT_SCIP_LOG})
 
 
 def cp_sat(problem: Problem, options: Options) -> Result:

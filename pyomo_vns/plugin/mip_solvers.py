@@ -24,6 +24,8 @@ _ZERO_GAP: dict[str, dict[str, float]] = {
 }
 # The direct interfaces ignore `timelimit`; None stands for a solver that honours it.
 _TIME_OPTIONS = {"GurobiDirect": "TimeLimit", "CPLEXDirect": "timelimit", "CBCSHELL": None}
+# SCIP holds the GIL, so Pyomo cannot empty the pipe that takes its log, and a long log would block for ever.
+SHORT_SCIP_LOG = {"display/freq": -1}
 
 
 class MipOutcome(NamedTuple):
@@ -51,7 +53,8 @@ def mip_solver(solver: Any) -> MipSolve:
     time_options = [_TIME_OPTIONS[name] for name in classes if name in _TIME_OPTIONS]
     settings = getattr(solver, "config", ())
     if isinstance(solver, SolverBase):
-        solve = _current(solver) if "warmstart_discrete_vars" in settings else None
+        forced = SHORT_SCIP_LOG if "ScipDirect" in classes else {}
+        solve = _current(solver, forced) if "warmstart_discrete_vars" in settings else None
     elif "LegacySolverInterface" in classes:
         solve = _legacy(solver, None, minimise=False) if solver.warm_start_capable() else None
     elif time_options and "PersistentSolver" not in classes:
@@ -89,7 +92,7 @@ def _create(name: str) -> Any:
     return solver
 
 
-def _current(solver: Any) -> MipSolve:
+def _current(solver: Any, forced: dict[str, int]) -> MipSolve:
     def solve(model: Any, _: Any, seconds: float | None, tee: bool) -> MipOutcome:
         # Past the legacy wrapper, which takes no start and would keep the time limit for later calls.
         inner: Any = super(LegacySolverWrapper, solver) if isinstance(solver, LegacySolverWrapper) else solver
@@ -98,6 +101,7 @@ def _current(solver: Any) -> MipSolve:
             warmstart_discrete_vars=True,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
+            solver_options={**solver.config.solver_options.value(), **forced},
             **({} if seconds is None else {"time_limit": seconds}),
             **({"tee": True} if tee else {}),
         )

@@ -62,6 +62,18 @@ def test_a_solver_object_works_and_keeps_its_settings():
     assert (solver.config.time_limit, solver.config.warmstart) == (None, False)
 
 
+def test_scip_writes_no_log_that_grows_with_its_run_and_keeps_its_options(capfd):
+    """Once such a log has filled Pyomo's pipe, the solve never returns."""
+    pytest.importorskip("pyscipopt")
+    solver, settings = pyo.SolverFactory("scip_direct"), {"display/freq": 1, "limits/nodes": 20}
+    solver.options.update(settings)
+    warm_start(build_model(generate(100, 10)), solver, tee=True, max_iterations=1)
+    log = capfd.readouterr().out
+    assert "node limit reached" in log
+    assert "dualbound" not in log  # a column of the table of nodes
+    assert dict(solver.options) == settings
+
+
 def test_fixing_keeps_every_solution_that_is_as_good():
     problem = generate(60, 4, seed=1)
     best, fair = solve(problem), solve(problem, max_iterations=0)
