@@ -100,7 +100,6 @@ def contributions(bench: Bench) -> None:
     variants = {
         "the whole search": tuned(),
         "one scan in a descent": tuned(scans=1),
-        "a queue of one": tuned(queue=1),
         "a small table of visits": tuned(visits=2**10),
         "a pool of one": tuned(pool=1, growth=1.0),
         "no random cores": tuned(density=4.0),
@@ -109,7 +108,7 @@ def contributions(bench: Bench) -> None:
     }
     compare(bench, "parts", variants, generated(48), 0.3)
     some = {name: variants[name] for name in ("the whole search", "no cores of like profit")}
-    compare(bench, "parts-large", some, generated(12, ("GK 50x1500", "GK 100x1000")), 1.5)
+    compare(bench, "parts-large", some, generated(24, ("GK 50x1500", "GK 100x1000")), 1.5)
 
 
 def annealing(bench: Bench) -> None:

@@ -115,17 +115,12 @@ def narrowed(_: Any, fine: Any) -> Any:
     return emit(_short(_long), narrow)
 
 
-def _extreme(name: str) -> Any:
+@intrinsic
+def least(_: Any, lanes: Any) -> Any:
     def reduce(builder: Any, lanes: Any) -> Any:
-        return builder.sext(_call(builder, f"vector.reduce.{name}", _I16, lanes), _I64)
+        return builder.sext(_call(builder, "vector.reduce.smin", _I16, lanes), _I64)
 
-    def typer(_: Any, lanes: Any) -> Any:
-        return emit(types.int64(_short), reduce)
-
-    return intrinsic(typer)
-
-
-least, greatest = _extreme("smin"), _extreme("smax")
+    return emit(types.int64(_short), reduce)
 
 
 @intrinsic

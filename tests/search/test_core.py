@@ -16,7 +16,6 @@ from pyomo_vns.search.core import anneal, descent, elite, moves, scan, subproble
 from pyomo_vns.search.core.state import (
     BLANK,
     BLOCKED,
-    QUEUE,
     Candidates,
     Reach,
     Tuning,
@@ -134,7 +133,7 @@ def test_one_scan_finds_the_best_feasible_neighbour(rows, least_weight):
         case = Fixture(rows, seed, least_weight)
         neighbours = [case.neighbour(*move) for move in MOVES]
         expected = max((case.profits @ x for x in neighbours if case.penalty(x) == 0), default=-np.inf)
-        descend(case.core, 1, QUEUE, case.candidates, case.solution, case.pool)
+        descend(case.core, 1, case.candidates, case.solution, case.pool)
         assert case.pool.info["best_value"][0] == expected
 
 
@@ -142,8 +141,8 @@ def test_one_scan_finds_the_best_feasible_neighbour(rows, least_weight):
 def test_a_descent_scans_no_solution_twice_and_keeps_its_sums(rows, least_weight):
     case = Fixture(rows, 0, least_weight)
     case.pool.info["best_value"] = case.profits.sum()
-    scans = descend(case.core, 200, QUEUE, case.candidates, case.solution, case.pool)
-    assert np.count_nonzero(case.pool.visited) >= scans - 3 > 50  # two may share a place
+    scans = descend(case.core, 200, case.candidates, case.solution, case.pool)
+    assert np.count_nonzero(case.pool.visited) >= scans - 3 > 32  # two may share a place
     write_back(case.core, case.core["taken"], case.candidates, case.solution)
     assert case.core["value"] == case.profits @ case.solution.x
     expected = case.penalty(case.solution.x) * case.core["scale"]

@@ -1,29 +1,12 @@
-"""The descent: scan the best solution in sight that has had no scan, and note every record on the way.
+"""The descent: move to the best neighbour that has had no scan, and note every record on the way.
 
-It is a best-first search with a short queue, so a good solution has several of its neighbours scanned. The
-memory of visits follows Lai, Hao, Glover and Lü (2018), but lasts from one descent to the next.
+The memory of visits follows Lai, Hao, Glover and Lü (2018), but lasts from one descent to the next.
 """
-
-from typing import Any
 
 import numpy as np
 
 from ...kernel.jit import kernel
-from ...kernel.lanes import (
-    LANES,
-    NARROW_LIMIT,
-    at_most,
-    bit_count,
-    first_lane,
-    greatest,
-    lane,
-    least,
-    minimum,
-    splat,
-    subtract,
-    where_less,
-    with_lane,
-)
+from ...kernel.lanes import LANES, NARROW_LIMIT, at_most, bit_count, first_lane, lane, least, splat, with_lane
 from ...kernel.pointers import pointer, short_loops
 from .moves import fees_paid, swap
 from .records import note_records
@@ -44,48 +27,45 @@ def _key_of(x: np.ndarray, keys: np.ndarray) -> np.uint64:
 
 
 @kernel
-def _is_new(visited: np.ndarray, key: np.uint64, visit: bool) -> bool:
+def _visit(visited: np.ndarray, key: np.uint64) -> bool:
+    """Mark a solution, and return whether it is new."""
     index, mark = key & np.uint64(len(visited) - 1), np.uint16(key >> np.uint64(48))
     new = visited[index] != mark
-    if visit:
-        visited[index] = mark
+    visited[index] = mark
     return new
 
 
 @kernel
-def _enqueue(core: Core, queue: Any, usable: Any, key: np.uint64, visited: np.ndarray) -> Any:
-    """Let the best new neighbours replace the worst in the queue, whose lanes hold the scores."""
+def _move_on(core: Core, key: np.uint64, visited: np.ndarray) -> np.uint64:
+    """Make the best move that leads somewhere new, and return the key there; the old key if there is none."""
     short_loops()
-    best, inside_at = best_moves(core)
+    best, positions = best_moves(core)
     while True:
-        score, worst = least(best), greatest(minimum(queue, usable))
-        if score >= worst:
-            return queue
+        score = least(best)
+        if score == BLOCKED:
+            return key
         outside_at = first_lane(at_most(best, splat(score)))
-        best = with_lane(best, outside_at, BLOCKED)
-        leaving = int(pointer(core.inside, lane(inside_at, outside_at))[0])
+        inside_at = lane(positions, outside_at)
+        leaving = int(pointer(core.inside, inside_at)[0])
         entering = int(pointer(core.outside, outside_at)[0])
         new_key = key ^ core.key[leaving] ^ core.key[entering]
-        if _is_new(visited, new_key, False):
-            at = first_lane(at_most(splat(worst), queue))
-            queue = with_lane(queue, at, score)
-            core.queued[at], core.queued_key[at] = core.taken ^ (1 << leaving) ^ (1 << entering), new_key
+        if _visit(visited, new_key):
+            swap(core, inside_at, outside_at)
+            seat(core, inside_at, outside_at)
+            return new_key
+        best = with_lane(best, outside_at, BLOCKED)
 
 
 @kernel
-def descend(
-    core: Core, steps: int, waiting: int, candidates: Candidates, solution: Solution, elite: Elite
-) -> int:
+def descend(core: Core, steps: int, candidates: Candidates, solution: Solution, elite: Elite) -> int:
     """Make at most `steps` scans, and return their number.
 
     `solution` becomes the fittest one seen that is either fitter than it was, or well apart.
     """
     short_loops()
     pool, key = elite.info[0], _key_of(solution.x, elite.key)
-    queue, usable = splat(BLOCKED), splat(-BLOCKED)
     for position in range(LANES):
         seat(core, position, position)
-        usable = with_lane(usable, position % waiting, BLOCKED)
     start = fittest = core.taken
     start_fitness = best_fitness = -np.inf
     surplus = min(int(SURPLUS * core.typical_weight), NARROW_LIMIT)
@@ -106,23 +86,8 @@ def descend(
         enough = max(-needed - penalty, -BLOCKED)
         if at_most(scan(core, penalty, least_loss, record_loss), splat(enough)):
             note_records(core, least_loss, record_loss, enough, candidates, solution, elite)
-
-        queue = _enqueue(core, queue, usable, key, elite.visited)
-        while True:
-            score = least(queue)
-            at = first_lane(at_most(queue, splat(score)))
-            queue, key, target = with_lane(queue, at, BLOCKED), core.queued_key[at], core.queued[at]
-            if score == BLOCKED or _is_new(elite.visited, key, True):
-                break
-        if score == BLOCKED:
+        previous, key = key, _move_on(core, key, elite.visited)
+        if key == previous:
             break
-        queue = where_less(
-            queue, splat(BLOCKED + min(score, 0)), subtract(queue, splat(score)), splat(BLOCKED)
-        )
-        while core.taken != target:
-            inside_at = int(core.position[first_lane(core.taken & ~target)])
-            outside_at = int(core.position[first_lane(target & ~core.taken)])
-            swap(core, inside_at, outside_at)
-            seat(core, inside_at, outside_at)
     write_back(core, fittest, candidates, solution)
     return scans

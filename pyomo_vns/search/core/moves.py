@@ -50,7 +50,6 @@ def swap(core: Core, inside_at: int, outside_at: int) -> None:
     short_loops()
     leaving, entering = int(core.inside[inside_at]), int(core.outside[outside_at])
     core.inside[inside_at], core.outside[outside_at] = entering, leaving
-    core.position[entering], core.position[leaving] = inside_at, outside_at
     core.taken ^= (1 << leaving) | (1 << entering)
     core.value += core.profit[entering] - core.profit[leaving]
     for first in range(0, core.rows, LANES):

@@ -13,7 +13,6 @@ PROFIT, WEIGHT_SUM, SEAT = ROWS, ROWS + 1, ROWS + 2  # what follows a slot's wei
 BLOCK = 4  # the inside positions that are scanned together
 BLANK = -1  # the item of a slot that holds none: a swap with it is an add or a drop
 BLOCKED = 2**15 - 1  # the score of a move that may not be made
-QUEUE = 8  # the solutions among which the descent chooses the next
 VISITS = 2**17  # the size of the hash table of solutions that have had a scan
 POOL = 256  # the most members of the elite pool
 SPACING = 6  # its members differ in at least this many items
@@ -23,7 +22,6 @@ class Tuning(NamedTuple):
     """The constants that the benchmarks vary to show what each part gives. None depends on units."""
 
     scans: int = 600  # of a descent
-    queue: int = QUEUE
     visits: int = VISITS
     anneal_steps: int = 50
     heat: float = 0.15  # the k-th shake starts at k times this temperature
@@ -93,15 +91,12 @@ CORE = np.dtype(
         ("score", np.int16, (LANES, LANES)),  # what each swap adds to the penalised cost
         ("item", np.int32, SLOTS),
         ("key", np.uint64, SLOTS),  # for the Zobrist hash
-        ("queued", np.int64, QUEUE),  # the solutions that wait for a scan, as in `taken`
-        ("queued_key", np.uint64, QUEUE),
         ("profit", np.float64, SLOTS),
         ("price", np.float64, ROWS),
         ("fee", np.float64, ROWS),  # as a multiple of the price
         ("row", np.uint32, ROWS),  # the row of the problem
         ("inside", np.uint8, LANES),  # the slot at each position
         ("outside", np.uint8, LANES),
-        ("position", np.uint8, SLOTS),  # and the position of each slot
         ("is_blank", np.uint8, LANES),  # by inside position
         ("rows", np.int64),
         ("positions", np.int64),  # the inside positions in use: a multiple of BLOCK

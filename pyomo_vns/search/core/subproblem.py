@@ -46,7 +46,6 @@ def choose_items(
                 break
     for position in range(LANES):
         core.inside[position], core.outside[position] = position, LANES + position
-        core.position[position] = core.position[LANES + position] = position
     core.taken = (1 << LANES) - 1
 
 

@@ -85,7 +85,7 @@ def search(
         core.value = value_of(candidates.profit, solution.x)
 
         anneal(core, tuning.anneal_steps, tuning.heat * (1 + pool.k), rng)
-        scans = descend(core, tuning.scans, tuning.queue, candidates, solution, elite)
+        scans = descend(core, tuning.scans, candidates, solution, elite)
         pool.k = 0 if admit(elite, candidates, solution) else (pool.k + 1) % K_MAX
 
         adapt_prices(elite, candidates, solution.slack)
