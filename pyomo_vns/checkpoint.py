@@ -27,13 +27,21 @@ class Checkpoint:
             "feasibility_tol": feasibility_tol, "x": None, "program": None, "proof": None,
         }  # fmt: skip
         self._proof: Callable[[], Any] = lambda: self._data["proof"]
-        self.incumbent: Callable[[], np.ndarray | None] = lambda: self.x
+        self.findings: Callable[[], tuple[np.ndarray | None, float | None]] = lambda: (
+            self.x,
+            self.unverified,
+        )
         if path.exists() and (text := path.read_bytes()):
             self._data = self._checked(text)
 
     @property
     def x(self) -> np.ndarray | None:
         return None if self._data["x"] is None else np.array(self._data["x"], float)
+
+    @property
+    def unverified(self) -> float | None:
+        """The best objective that the closed subtrees may hold without a solution to show for it."""
+        return self._data.get("unverified")
 
     def proof_of(self, program: str) -> Any:
         """None if presolve has since changed, so that the stored subtrees mean something else."""
@@ -43,8 +51,10 @@ class Checkpoint:
         self._data["program"], self._proof = program, proof
 
     def save(self) -> None:
-        x = self.incumbent()
+        x, unverified = self.findings()
         self._data |= {"x": None if x is None else x.tolist(), "proof": self._proof()}
+        if unverified is not None:
+            self._data["unverified"] = unverified
         with replacing(self.path) as draft:
             draft.write_text(
                 json.dumps({**self._data, "checksum": _checksum(self._data)}) + "\n", encoding="ascii"

@@ -2,11 +2,17 @@
 
 import errno
 import os
+import re
+import secrets
 import shutil
-import tempfile
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+PREFIX = ".pyomo-vns-"
+_OUR_NAME = re.compile(r"\.pyomo-vns-[0-9a-f]{8}")
+PATIENCE = 0.2  # seconds for a lock, which another run may hold for a moment while it clears leftovers
 
 
 @contextmanager
@@ -17,7 +23,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield path
         return
     with _draft_folder(path) as folder:
-        draft = Path(folder) / path.name
+        draft = folder / path.name
         yield draft
         with draft.open("ab") as file:
             os.fsync(file.fileno())
@@ -30,31 +36,62 @@ def require_writable(path: Path) -> None:
     """Raise what `replacing` would, and change nothing."""
     if path.is_file() or path.is_dir() or not path.exists():
         with _draft_folder(path) as folder:
-            (Path(folder) / path.name).touch()
+            (folder / path.name).touch()
 
 
-def _draft_folder(path: Path) -> tempfile.TemporaryDirectory[str]:
-    if not path.resolve().parent.is_dir():
+@contextmanager
+def _draft_folder(path: Path) -> Iterator[Path]:
+    folder = path.resolve().parent
+    if not folder.is_dir():
         raise FileNotFoundError(errno.ENOENT, "the folder does not exist", str(path))
-    try:
-        if path.exists():
-            path.open("ab").close()  # a folder, a read-only file, or one that a spreadsheet has locked
-        return tempfile.TemporaryDirectory(prefix=".pyomo-vns-", dir=path.resolve().parent)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, str(path)) from None
+    with ExitStack() as undo:
+        try:
+            if path.exists():
+                path.open("ab").close()  # a folder, a read-only file, or one that a spreadsheet has locked
+            _clear_leftovers(folder)
+            drafts = folder / f"{PREFIX}{secrets.token_hex(4)}"
+            with suppress(NotImplementedError):  # a file system without locks
+                undo.enter_context(_locked(drafts, PATIENCE))
+            drafts.mkdir(0o700)
+            undo.callback(shutil.rmtree, drafts, ignore_errors=True)
+        except OSError as error:
+            raise type(error)(error.errno, error.strerror, str(path)) from None
+        yield drafts
 
 
 @contextmanager
 def sole_use(path: Path) -> Iterator[None]:
     """Refuse a file that another command is working on. The system frees the lock if that one is killed."""
+    target = path.resolve()
+    _clear_leftovers(target.parent)
+    with ExitStack() as undo:
+        try:
+            undo.enter_context(
+                _locked(target.with_name(f"{PREFIX}{zlib.crc32(os.fsencode(target.name)):08x}"), PATIENCE)
+            )
+        except TimeoutError:
+            message = "in use by another run; wait for it, or name another file"
+            raise OSError(errno.EBUSY, message, str(path)) from None
+        yield
+
+
+@contextmanager
+def _locked(place: Path, seconds: float = 0.0) -> Iterator[None]:
+    """Hold the lock file beside this place, and remove it afterwards. Raises TimeoutError if it is taken."""
     import filelock  # slow to import, and seldom needed
 
-    target = path.resolve()
-    try:
-        lock = filelock.FileLock(target.with_name(f".{target.name}.lock")).acquire(timeout=0)
-    except filelock.Timeout:
-        raise OSError(
-            errno.EBUSY, "in use by another run; wait for it, or name another file", str(path)
-        ) from None
-    with lock:
-        yield
+    lock = place.with_name(f"{place.name}.lock")
+    with filelock.FileLock(lock, timeout=seconds):
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # Windows removes it on release
+                lock.unlink()
+
+
+def _clear_leftovers(folder: Path) -> None:
+    """Remove the drafts and lock files of runs that were killed. Those of a live run are locked."""
+    for name in {entry.name.removesuffix(".lock") for entry in folder.glob(f"{PREFIX}*")}:
+        if _OUR_NAME.fullmatch(name):
+            with suppress(OSError, NotImplementedError), _locked(folder / name):
+                shutil.rmtree(folder / name, ignore_errors=True)

@@ -36,6 +36,7 @@ def summed_as_typed(
     repeated = np.bincount(places, minlength=count)[places] > 1
     if is_whole(terms).all() and np.abs(terms).sum() < EXACT_RANGE:
         return totals, ()
+    repeated &= ~_sum_at_once(places, terms, totals)[places]
     sums: dict[int, Fraction] = {}
     computed = set()
     for place, term in zip(places[repeated].tolist(), terms[repeated].tolist(), strict=True):
@@ -48,6 +49,43 @@ def summed_as_typed(
     totals[list(sums)] = list(map(float, sums.values()))
     inexact = (place for place in sums if place not in computed and as_typed(totals[place]) != sums[place])
     return totals, tuple((place, sums[place]) for place in inexact)
+
+
+def _sum_at_once(places: np.ndarray, terms: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Put the totals right that need no slow fractions, and mark their places."""
+
+    def by_place(numbers: np.ndarray) -> np.ndarray:
+        return np.bincount(places, numbers, len(totals))
+
+    def powers(sizes: np.ndarray, digits: int) -> np.ndarray:
+        """The powers of ten that bring so many digits before the point. NaN where that is not exact."""
+        exponents = digits - 1 - np.floor(np.log10(np.where(sizes > 0, sizes, 1)))
+        return 10.0 ** np.where((exponents >= 0) & (exponents <= 22), exponents, np.nan)
+
+    def rounded(digits: int) -> np.ndarray:
+        scale = powers(np.abs(terms), digits)
+        return np.rint(terms * scale) / scale
+
+    short = rounded(12)
+    terms = np.where(np.abs(terms - short) <= 2 * np.spacing(np.abs(terms)), short, terms)
+    scales, counts = powers(by_place(np.abs(terms)), 15), by_place(np.ones(len(terms)))
+    multiples = np.rint(terms * scales[places])
+    decimal = (by_place(multiples / scales[places] != terms) == 0) & (counts > 1)
+    totals[decimal] = (by_place(multiples) / scales)[decimal]
+    # Nobody typed a term of more than 15 digits, and the sum of two floats is as near as can be.
+    return decimal | ((by_place(np.abs(rounded(15) - terms) > 0) > 0) & (counts == 2))
+
+
+def distinct(values: np.ndarray) -> np.ndarray:
+    """As `np.unique`, whose hash table takes up to 60 times longer than this sort."""
+    ordered = np.sort(values)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+
+
+def is_among(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """As `np.isin`, which calls `np.unique`."""
+    ordered = np.sort(others)
+    return np.searchsorted(ordered, values, "right") > np.searchsorted(ordered, values)
 
 
 def was_single(values: Any) -> Any:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+ENTRIES_PER_SECOND = 2e6  # of a time limit; reading so many takes a step of presolve a fifth of a second
+
 
 @dataclass(frozen=True)
 class Domain:
@@ -127,6 +129,11 @@ class Options:
     @property
     def has_limit(self) -> bool:
         return self.time_limit is not None or self.max_iterations is not None
+
+    @property
+    def presolve_effort(self) -> float:
+        """The matrix entries that one step of presolve may read. They are counted, so that a run repeats."""
+        return math.inf if self.time_limit is None else ENTRIES_PER_SECOND * max(self.time_limit, 0.25)
 
     @property
     def on_budget(self) -> bool:

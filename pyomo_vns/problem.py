@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .arguments import mask_of, matrix_of, names_of, precision_of, vector_of
 from .labels import aligned, aligned_weights, labels_of
-from .numeric import EXACT_RANGE, exact_floats, is_whole
+from .numeric import EXACT_RANGE, distinct, exact_floats, is_whole
 from .rows import Rows, Written
 
 
@@ -164,8 +164,8 @@ def written_rows(problem: Problem) -> Written:
     return Written(terms, problem.demands, problem.capacities, *problem._precisions)
 
 
-def rows_of(problem: Problem, tolerance: float | None) -> Rows:
-    return Rows(written_rows(problem), tolerance, ~problem.integer)
+def rows_of(problem: Problem, tolerance: float | None, whole: Any = False) -> Rows:
+    return Rows(written_rows(problem), tolerance, ~problem.integer, whole)
 
 
 def is_solution(problem: Problem, rows: Rows, x: np.ndarray) -> bool:
@@ -213,7 +213,7 @@ def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
     pairs.eliminate_zeros()
     if len(bad := np.flatnonzero(~np.isfinite(pairs.data))):
         raise ValueError(f"pair_profits[{pairs.row[bad[0]]}, {pairs.col[bad[0]]}] must be a finite number")
-    items = np.union1d(pairs.row, pairs.col)
+    items = distinct(np.append(pairs.row, pairs.col))
     if len(bad := items[~(problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[items]]):
         name = repr(problem.item_names[bad[0]]) if problem.item_names else bad[0]
         raise ValueError(f"pair_profits has a product with item {name}, which is not binary")

@@ -49,7 +49,7 @@ def _exact(number: float) -> int | Fraction:
 def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float | None = None) -> Reference:
     """HiGHS with zero gap."""
     from .highs import STATUS, load_problem  # not before they are needed: see that module
-    from .reduce.mip import Completion, has_improving_ray
+    from .reduce.mip import Completion, has_improving_ray, run_to_verdict
 
     began, linear = time.perf_counter(), linearised(problem)
     problem = linear.problem
@@ -60,8 +60,8 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
     highs = load_problem(scaled.problem)
     highs.setOptionValue("time_limit", float(time_limit))
     highs.HandleUserInterrupt = True
-    aside(highs.run, highs.cancelSolve)
-    seconds, status, solution = time.perf_counter() - began, highs.getModelStatus(), highs.getSolution()
+    status = aside(lambda: run_to_verdict(highs, scaled), highs.cancelSolve)
+    seconds, solution = time.perf_counter() - began, highs.getSolution()
     if status == STATUS.kInfeasible:
         return Reference(None, None, scaled.trusted, True, seconds)
     if status in (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible):
@@ -74,12 +74,8 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
         return Reference(None, None, any_solution.infeasible, any_solution.finished, seconds, unbounded)
     x, completion = None, Completion(scaled, lambda: time_limit)
     if solution.value_valid:
-        x = aside(
-            lambda: completion.checked(
-                np.array(solution.col_value), lambda x: holds_exactly(problem, x, feasibility_tol)
-            )
-        )
-        x = None if x is None else linear.extended(x)
+        x = aside(lambda: completion.checked(np.array(solution.col_value) * scaled.column_scales))
+        x = linear.extended(x) if x is not None and holds_exactly(problem, x, feasibility_tol) else None
     finished, info = status == STATUS.kOptimal, highs.getInfo()
     if problem.integer.any():
         claim = info.mip_dual_bound if finished or status == STATUS.kTimeLimit else None

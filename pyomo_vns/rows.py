@@ -6,17 +6,20 @@ exact arithmetic, it misses its bound by at most the bound's margin plus sum(mar
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from .inequalities import Inequalities
 from .numeric import (
     EPSILON,
     EXACT_RANGE,
     SINGLE_EPSILON,
     by_entry,
     fits_bits,
+    is_among,
     is_whole,
     row_sums,
     was_single,
@@ -56,8 +59,13 @@ class Sides(NamedTuple):
 
 
 class Rows:
-    def __init__(self, written: Written, tolerance: float | None, continuous: np.ndarray) -> None:
-        """With a `tolerance`, every margin is that share of its number."""
+    def __init__(
+        self, written: Written, tolerance: float | None, continuous: np.ndarray, whole: Any = False
+    ) -> None:
+        """With a `tolerance`, every margin is that share of its number.
+
+        `whole` marks the continuous variables that will only be given whole values.
+        """
         self._terms = terms = written.terms
         self._bounds = bounds = np.stack([written.capacities, -written.demands])
         finite = np.where(np.isfinite(bounds), bounds, 0)
@@ -73,11 +81,21 @@ class Rows:
                 self._bound_margins = _margins(finite, single, written.bound_precision)
         self._data_margins = self._margins, self._bound_margins
         if continuous.any():
-            sizes = np.abs(terms.data) * np.append(continuous, False)[terms.indices]
-            self._margins = CONTINUOUS_SHARE * sizes + (0 if self._margins is None else self._margins)
-            self._bound_margins = self._bound_margins + CONTINUOUS_ERROR * row_sums(terms, sizes)
+            self._allow_for_solve_errors(continuous, continuous & ~np.asarray(whole))
         if self._margins is not None:
             self._inexact = (self._margins > 0) | ~is_whole(terms.data)
+
+    def _allow_for_solve_errors(self, continuous: np.ndarray, fractional: np.ndarray) -> None:
+        terms, margins = self._terms, 0 if self._margins is None else self._margins
+        sizes = np.abs(terms.data) * np.append(continuous, False)[terms.indices]
+        errors = CONTINUOUS_ERROR * row_sums(terms, sizes)
+        # A sum of whole numbers misses its bound by at least 1, so a small error changes nothing there.
+        odd = np.append(fractional, False)[terms.indices] | ~is_whole(terms.data) | (margins > 0)
+        matters = (row_sums(terms, odd) > 0) | self._bound_margins.any(axis=0) | (errors > 0.1)
+        matters |= ~is_whole(self._bounds).all(axis=0)
+        if (errors * matters).any():
+            self._margins = CONTINUOUS_SHARE * sizes * by_entry(terms, matters) + margins
+            self._bound_margins = self._bound_margins + errors * matters
 
     def hold(self, x: np.ndarray) -> bool:
         terms, point = self._terms, np.append(x, 1.0)
@@ -112,14 +130,65 @@ class Rows:
             limits = (1, -1), (self._bounds[:, row] * (1, -1)).tolist(), self._bound_margins[:, row].tolist()
             yield list(zip(*parts, strict=True)), list(zip(*limits, strict=True))
 
-    def widest_margins(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-        """By row: the most that the margins of its numbers add up to, for x within these bounds."""
-        term_margins, margins = self._data_margins[0], self._data_margins[1].max(axis=0)
-        if term_margins is None:
-            return margins
-        reach = np.append(np.maximum(np.abs(lower), np.abs(upper)), 1.0)
-        reach[np.isinf(reach)] = 1e6  # a guess, where only the tolerances of a MIP solver apply
-        return margins + row_sums(self._terms, term_margins * reach[self._terms.indices])
+    @cached_property
+    def coarse(self) -> np.ndarray:
+        """By row: whether its data has wider margins than the usual, from `feasibility_tol` or float32.
+
+        The best solution uses such margins up. The usual ones only decide which solutions count.
+        """
+        (margins, bound_margins), terms = self._data_margins, self._terms
+        coarse = np.asarray((bound_margins > _usual_margins(np.abs(self._bounds))).any(axis=0))
+        if margins is not None:
+            coarse |= row_sums(terms, margins > _usual_margins(np.abs(terms.data))) > 0
+        return coarse
+
+    def fine_margins(self, reach: np.ndarray, solve_errors: bool) -> np.ndarray:
+        """By row: the most that the margins which are not coarse add up to, while |x| <= reach."""
+        margins, bound_margins = (self._margins, self._bound_margins) if solve_errors else self._data_margins
+        if margins is None:
+            return np.zeros(len(self.coarse))
+        coarse, coarse_bounds = self._coarse_margins()
+        loads = (margins - coarse) * np.append(reach, 1.0)[self._terms.indices]
+        return (bound_margins - coarse_bounds).max(axis=0) + row_sums(self._terms, loads)
+
+    def outer(self) -> Inequalities:
+        """Inequalities that keep every accepted point, even after the rounding of sums of their terms."""
+        terms, bounds = self._terms, np.abs(np.where(np.isfinite(self._bounds), self._bounds, 0))
+        if self._margins is None:
+            return self._inequalities(np.zeros(terms.nnz), self._bound_margins)
+        inexact = (row_sums(terms, self._inexact) > 0) | ~is_whole(bounds).all(axis=0)
+        rounding = EPSILON * (np.diff(terms.indptr) + 8) * (inexact | self._bound_margins.any(axis=0))
+        return self._inequalities(
+            self._margins + by_entry(terms, rounding) * np.abs(terms.data),
+            self._bound_margins + rounding * bounds,
+        )
+
+    def inner(self, share: float) -> Inequalities:
+        """Inequalities with the coarse margins in full, and this share of the others."""
+        coarse, coarse_bounds = self._coarse_margins()
+        margins = coarse if self._margins is None else coarse + share * (self._margins - coarse)
+        return self._inequalities(margins, coarse_bounds + share * (self._bound_margins - coarse_bounds))
+
+    def _coarse_margins(self) -> tuple[np.ndarray, np.ndarray]:
+        margins, bound_margins = self._data_margins
+        by_term = by_entry(self._terms, self.coarse) * (0.0 if margins is None else margins)
+        return by_term, self.coarse * bound_margins
+
+    def _inequalities(self, margins: np.ndarray, bound_margins: np.ndarray) -> Inequalities:
+        side, row = np.nonzero(np.isfinite(self._bounds))
+        terms, sign, items = self._terms, 1.0 - 2 * side, self._terms.shape[1] - 1
+        # As complex numbers, a weight and its margin stay together while terms are merged and picked.
+        both = _merged(terms, terms.data + 1j * margins)[row]
+        constants, both = both[:, [items]].toarray().ravel(), both[:, :items]
+        both.eliminate_zeros()
+        return Inequalities(
+            with_entries(both, both.data.real * by_entry(both, sign)),
+            both.data.imag,
+            self._bounds[side, row] - sign * constants.real,
+            bound_margins[side, row] + constants.imag,
+            row,
+            sign,
+        )
 
     def sides(self, lower: np.ndarray, upper: np.ndarray) -> Sides:
         """For x within these bounds."""
@@ -169,8 +238,11 @@ class Rows:
 def _margins(numbers: np.ndarray, in_single_row: np.ndarray, precision: Any) -> np.ndarray:
     sizes = np.abs(numbers)
     precision = np.maximum(precision, SINGLE_EPSILON * (in_single_row & fits_bits(numbers, 24)))
-    usual = np.minimum(TOLERANCE * sizes, WIDEST_MARGIN)
-    return np.maximum(usual, np.maximum(precision, 8 * EPSILON) * sizes) * ~is_whole(numbers)
+    return np.maximum(_usual_margins(sizes), precision * sizes) * ~is_whole(numbers)
+
+
+def _usual_margins(sizes: np.ndarray) -> np.ndarray:
+    return np.maximum(np.minimum(TOLERANCE * sizes, WIDEST_MARGIN), 8 * EPSILON * sizes)
 
 
 def _merged(terms: sparse.csr_array, entries: np.ndarray) -> sparse.csr_array:
@@ -182,4 +254,4 @@ def _merged(terms: sparse.csr_array, entries: np.ndarray) -> sparse.csr_array:
 def _spread(terms: sparse.csr_array, marked: Any) -> np.ndarray:
     """Mark also the terms that merge with a marked one."""
     cells = by_entry(terms, np.arange(terms.shape[0])) * terms.shape[1] + terms.indices
-    return np.isin(cells, cells[marked])
+    return is_among(cells, cells[marked])

@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checkpoint import Checkpoint
-from .engine.clock import Clock
+from .engine.clock import Clock, without_solution
 from .engine.log import Log, advice_on
 from .files import require_writable, sole_use
 from .options import Options
 from .problem import Problem
-from .result import Callback, Result
+from .result import Callback, Result, Status
 
 
 def solve(
@@ -92,11 +92,14 @@ def solve_on_clock(
         if executor is not None and not hasattr(executor, "submit"):
             raise TypeError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
         options = dataclasses.replace(options, algorithm="exact")
-    with clock.compiling():
-        # These import numba, which every `pyomo` command would otherwise wait for.
-        from .engine.alternatives import solve_several
-        from .engine.run import Run
+    result = without_solution(problem, options.seed, Status.INTERRUPTED, clock)
     with ExitStack() as files:
+        if options.solutions > 1:
+            files.enter_context(clock.stop.on_ctrl_c())
+        with clock.compiling():
+            # These import numba, which every `pyomo` command would otherwise wait for.
+            from .engine.alternatives import solve_several
+            from .engine.run import Run
         kept = None
         if checkpoint is not None:
             require_writable(Path(checkpoint))

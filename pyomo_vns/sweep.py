@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .engine.clock import Clock
+from .engine.clock import Clock, without_solution
 from .options import NUMBER, Options
 from .problem import Problem
 from .result import Result, Status
 from .solve import checked_start, require_problem, solve_on_clock
+from .stop import Stop
 from .summary import difference
 from .tables import number, percent, render, render_html
 from .variants import with_capacity
@@ -71,19 +72,24 @@ def sweep(
     """Solve with each of these capacities, or demands if it has only that, for a row given by name or index.
 
     The solves go from the tightest to the loosest, each from its neighbour's solution, and each within the
-    options' limits. After Ctrl-C, the sweep holds those that were made.
+    options' limits. After Ctrl-C, the sweep holds those that were made, and one marked `interrupted`.
     """
     row, parsed = row_named(require_problem(problem), resource), Options.parse(options)
     limits = [NUMBER.check("capacities", capacity) for capacity in capacities]
     tightest_last = np.isinf(problem.capacities[row]) and np.isfinite(problem.demands[row])
-    x, results = checked_start(problem, start), {}
-    for limit in sorted(set(limits), reverse=bool(tightest_last)):
-        results[limit] = result = solve_on_clock(
-            with_capacity(problem, row, limit), parsed, Clock(), x, None, [], None
-        )
-        x = x if result.x is None else result.x.astype(float)
-        if result.status is Status.INTERRUPTED:
-            break
+    x, order = checked_start(problem, start), sorted(set(limits), reverse=bool(tightest_last))
+    stop, results = Stop(), dict[float, Result]()
+    with stop.on_ctrl_c():
+        for limit in order:
+            variant = with_capacity(problem, row, limit)
+            results[limit] = result = solve_on_clock(variant, parsed, Clock(stop), x, None, [], None)
+            x, stop.has_results = x if result.x is None else result.x.astype(float), True
+            if stop.requested:
+                break
+    cut_short = any(result.status is Status.INTERRUPTED for result in results.values())
+    if len(results) < len(order) and not cut_short:  # Ctrl-C came between two solves
+        variant = with_capacity(problem, row, order[len(results)])
+        results[order[len(results)]] = without_solution(variant, parsed.seed, Status.INTERRUPTED, Clock())
     limits = [limit for limit in limits if limit in results]
     return Sweep(
         map(results.__getitem__, limits),

@@ -48,13 +48,6 @@ class Threads(Executor):
                     future.set_result(result)
 
 
-class Stop(threading.Event):
-    """Ends the runs that share it. A copy in another process is on its own."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Stop, ()
-
-
 def result_of(future: Future[T]) -> T:
     while not wait([future], POLL_SECONDS).done:
         pass  # on Windows only a wait that ends lets a signal in

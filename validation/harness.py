@@ -84,7 +84,8 @@ def _exact_form(problem: Problem, x: np.ndarray) -> np.ndarray | None:
     from pyomo_vns.reduce.mip import Completion  # imports highspy, which CP-SAT cannot stand
 
     completion = Completion(scaled_for_mip(problem, rows_of(problem, None)), lambda: 60)
-    return aside(lambda: completion.checked(x, lambda x: holds_exactly(problem, x)))
+    found = aside(lambda: completion.checked(x))
+    return found if found is not None and holds_exactly(problem, found) else None
 
 
 def _checked(

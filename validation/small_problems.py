@@ -1,6 +1,7 @@
 """Seeded small problems of every awkward kind, as arrays and as typed Pyomo models, against brute force.
 
 usage: python validation/small_problems.py [--count 3000] [--models 3000] [--mixed 1000] [--logic 1000]
+                                           [--planted 3000]
 """
 
 import argparse
@@ -15,6 +16,7 @@ import numpy as np
 import pyomo.environ as pyo
 from logic_problems import check_logic
 from mixed_problems import check_mixed
+from planted_models import check_planted
 from typed_models import typed_case
 
 from pyomo_vns import Problem, Result, solve, warm_start
@@ -125,6 +127,7 @@ def main() -> int:
     parser.add_argument("--models", type=int, default=3000, help="of Pyomo models")
     parser.add_argument("--mixed", type=int, default=1000, help="of problems with continuous variables")
     parser.add_argument("--logic", type=int, default=1000, help="of problems with structure and products")
+    parser.add_argument("--planted", type=int, default=3000, help="of mixed models around a tight point")
     parser.add_argument("--jobs", type=int, default=2)
     arguments, faulty = parser.parse_args(), 0
     with ProcessPoolExecutor(arguments.jobs, initializer=logging.disable) as pool:
@@ -133,6 +136,7 @@ def main() -> int:
             (check_model, arguments.models),
             (check_mixed, arguments.mixed),
             (check_logic, arguments.logic),
+            (check_planted, arguments.planted),
         ):
             statuses, before = Counter(), faulty
             for seed, (status, faults) in enumerate(pool.map(checker, range(count), chunksize=100)):

@@ -11,7 +11,8 @@ from ..options import Options, seed_list, usable_cores
 from ..problem import Problem
 from ..result import Result
 from ..solve import require_problem, solve_on_clock
-from ..threads import Stop, Threads, result_of
+from ..stop import Stop
+from ..threads import Threads, result_of
 
 
 def campaign_options(options: dict[str, Any]) -> Options:
@@ -53,7 +54,7 @@ def solve_many(
     finally:
         for future in futures:
             future.cancel()
-        stop.set()
+        stop.requested = True
         if executor is None:
             pool.shutdown()
 

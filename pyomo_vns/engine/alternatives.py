@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -11,52 +12,70 @@ from ..problem import Problem, rows_of, tidied, with_domains
 from ..reduce.domains import implied_domains
 from ..result import Result, Status
 from ..variants import extended
+from .clock import without_solution
 from .run import Run
 
 FIRST_SHARE = 0.5  # of a time limit
 
 
 def solve_several(run: Run) -> Result:
-    options, clock, given = run.options, run.clock, run.problem
-    if options.as_published:
+    if run.options.as_published:
         raise IncompatibleModelError(
             "The classic algorithms give one solution. Use the default, algorithm='core'."
         )
+    results: list[Result] = []
+    with run.clock.stop.on_ctrl_c():
+        for result in _one_after_another(run):
+            results.append(result)
+            run.clock.stop.has_results = True
+    return _combined(run, results)
+
+
+def _one_after_another(run: Run) -> Iterator[Result]:
+    """The results of the solves, of which only the last may lack a solution."""
+    options, clock, given = run.options, run.clock, run.problem
     problem, limit = _bounded(given, options.feasibility_tol), options.time_limit
-    first = dataclasses.replace(
+    latest = dataclasses.replace(
         run, options=dataclasses.replace(options, time_limit=None if limit is None else FIRST_SHARE * limit)
     ).solve()
-    if first.x is None and first.status is Status.TIME_LIMIT:  # one solution matters more than several
-        first = run.solve()
-    found, latest = [first], first
+    if latest.x is None and latest.status is Status.TIME_LIMIT:  # one solution matters more than several
+        latest = run.solve()
+    yield latest
     # A tree that has closed once will close again, so the default budget need not cut it short.
-    exact = options.on_budget and first.bound_by == "tree" and first.status is Status.OPTIMAL
-    proven = first.status is Status.OPTIMAL
-    while latest.x is not None and latest.status is not Status.INTERRUPTED and len(found) < options.solutions:
+    exact = options.on_budget and latest.bound_by == "tree" and latest.status is Status.OPTIMAL
+    found: list[np.ndarray] = []
+    while latest.x is not None:
+        found.append(latest.x)
         left = math.inf if limit is None else limit - clock.reserved - clock.elapsed
-        if left <= 0:
-            proven = False
-            break
+        if len(found) == options.solutions or left <= 0 or clock.stop.requested:
+            return
         own = dataclasses.replace(
             options, target=None, algorithm="exact" if exact else options.algorithm,
             time_limit=None if limit is None else limit - left + left / (options.solutions - len(found)),
         )  # fmt: skip
-        apart = _apart_from(
-            problem, [result.x for result in found if result.x is not None], options.min_distance
-        )
-        start = np.append(latest.x[: given.n], np.zeros(apart.n - given.n))
+        apart = _apart_from(problem, found, options.min_distance)
+        start = np.append(latest.x, np.zeros(apart.n - given.n))
         latest = Run(apart, own, clock, run.log.silent(), start, executor=run.executor).solve()
-        proven &= latest.status in (Status.OPTIMAL, Status.INFEASIBLE)
         if latest.x is not None:
-            found.append(dataclasses.replace(latest, problem=given, x=tidied(given, latest.x[: given.n])))
-            run.log.write(f"Solution {len(found)}: objective {latest.objective:.12g}")
+            latest = dataclasses.replace(latest, problem=given, x=tidied(given, latest.x[: given.n]))
+            run.log.write(f"Solution {len(found) + 1}: objective {latest.objective:.12g}")
+        yield latest
+
+
+def _combined(run: Run, results: list[Result]) -> Result:
+    options, clock = run.options, run.clock
+    if not results:
+        return without_solution(run.problem, options.seed, Status.INTERRUPTED, clock)
+    first, found = results[0], [result for result in results if result.x is not None]
     if first.x is None:
         return first
-    sign = 1 if given.sense == "max" else -1
+    proven = all(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in results)
+    complete = len(found) == options.solutions or results[-1].x is None
+    sign = 1 if run.problem.sense == "max" else -1
     best, *others = sorted(found, key=lambda result: -sign * (result.objective or 0.0))
     return dataclasses.replace(
         first,
-        status=Status.INTERRUPTED if latest.status is Status.INTERRUPTED else first.status,
+        status=Status.INTERRUPTED if clock.stop.requested and not (proven and complete) else first.status,
         x=best.x,
         objective=best.objective,
         found_by=best.found_by,
@@ -66,7 +85,7 @@ def solve_several(run: Run) -> Result:
         _runners_up=tuple(
             dataclasses.replace(other, bound=first.bound, status=_status_of(first)) for other in others
         ),
-        _ranked=proven and options.min_distance == 1,
+        _ranked=proven and complete and options.min_distance == 1,
     )
 
 

@@ -5,7 +5,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..threads import Stop
+from ..problem import Problem
+from ..result import Result, Status
+from ..stop import Stop
 
 
 class Clock:
@@ -33,3 +35,13 @@ class Clock:
             yield
         finally:
             self.compile_time += time.perf_counter() - start
+
+
+def without_solution(problem: Problem, seed: int, status: Status, clock: Clock) -> Result:
+    """The result of a run that ended before any search: presolve found no solution, or Ctrl-C came."""
+    infeasible = status is Status.INFEASIBLE
+    bound = None if infeasible else math.inf if problem.sense == "max" else -math.inf
+    times = clock.elapsed, clock.compile_time
+    return Result(
+        problem, seed, status, None, None, bound, *times, 0, (), None, "presolve" if infeasible else None
+    )

@@ -20,6 +20,7 @@ from ..options import Options, usable_cores
 from ..reduce.model import model_of
 from ..reduce.relax import surrogate
 from ..search.worker import MILLISECOND, Opening, Search, Setting, Slice
+from ..stop import Stop
 from .searches import SEARCHES
 
 _LOCK = threading.Lock()
@@ -36,7 +37,9 @@ class _OnCompile(event.Listener):
         pass
 
 
-def load_kernels(searches: Sequence[Search], on_compile: Callable[[bool], None]) -> None:
+def load_kernels(
+    searches: Sequence[Search], on_compile: Callable[[bool], None], stop: Stop | None = None
+) -> None:
     """`on_compile` hears of a miss in the cache, and whether what is compiled will be kept."""
     searches = [search for search in searches if search.sample]
     others = [search for search in searches if search.compiled_aside]
@@ -46,6 +49,7 @@ def load_kernels(searches: Sequence[Search], on_compile: Callable[[bool], None])
         def compiling(kept: bool) -> None:
             on_compile(kept)
             if not helpers:
+                undo.enter_context((stop or Stop()).at_once())
                 helpers.append(_compile_aside(others, undo) if kept and search not in others else None)
                 if gc.isenabled():  # it would add a sixth to the time
                     gc.disable()

@@ -8,7 +8,7 @@ from ..checkpoint import Checkpoint
 from ..options import Options
 from ..problem import tidied
 from ..reduce.model import Model
-from ..reduce.objective import is_better
+from ..reduce.objective import is_better, proof_precision
 from ..result import Callback, Incumbent, Progress, Result, Status, relative_gap
 from ..search.worker import Claim, Outcome
 from .clock import Clock
@@ -34,13 +34,14 @@ class Ledger:
             self._own_bound = float(np.maximum(program.profits, 0).sum()) + (
                 0 if program.whole else program.step
             )
+        # The best objective of a point that the program admits and for which no continuous values were found.
+        self.unverified: float | None = None
         self._claims: dict[str, Claim] = {}  # the latest of each source
         self._duals: tuple[np.ndarray | None, np.ndarray | None] = None, None
         self._unbounded_by: str | None = None
         self._bound, self._bound_by = self._best_bound()
         self.misfit: np.ndarray | None = None  # the user's start, if it is not feasible
         self.iterations = 0
-        self.interrupted = False
 
     def start_from(self, start: np.ndarray | None, checkpoint: Checkpoint | None) -> None:
         if checkpoint is not None:
@@ -50,7 +51,9 @@ class Ledger:
                     raise ValueError(
                         f"{checkpoint.path} holds a solution that does not fit; name another file"
                     )
-            checkpoint.incumbent = lambda: self.solution
+            self.unverified = checkpoint.unverified
+            checkpoint.findings = lambda: (self.solution, self.unverified)
+            self._record()
         if start is not None and self.model.accepts(start := self.model.linear.extended(start)):
             self.offer_solution(tidied(self.model.problem, start), "start")
         elif start is not None:
@@ -82,7 +85,21 @@ class Ledger:
             or program.value(x) <= self.value - (0 if program.whole else program.step)
         ):
             return False
-        return self._admit(self.model.restore(x), x, source)
+        solution = self.model.restore(x)
+        if not self.model.problem.integer.all():  # among integers alone, the check's verdict is final
+            self._note_promise(x, solution)
+        return self._admit(solution, x, source)
+
+    def _note_promise(self, x: np.ndarray, solution: np.ndarray) -> None:
+        """A prover goes past x for good. If its solution falls short of it, the bound must still cover x."""
+        problem, reduction = self.model.problem, self.model.reduction
+        assert reduction is not None
+        promised = reduction.offset + reduction.unit * reduction.program.value(x)
+        shortfall = self._sign * (promised - problem.objective(solution))
+        if shortfall > proof_precision(problem, solution) or not self.model.accepts(solution):
+            known = promised if self.unverified is None else self.unverified
+            self.unverified = self._sign * max(self._sign * promised, self._sign * known)
+            self._record()
 
     def offer_solution(self, solution: np.ndarray | None, source: str) -> bool:
         """The same for a solution of the problem. Its reduced form may be better still."""
@@ -106,8 +123,8 @@ class Ledger:
         incumbent = Incumbent(
             solution[: self.model.given.n].copy(), self._objective, self._bound, self._clock.elapsed
         )
-        if self._callback is not None and not self.interrupted and self._callback(incumbent):
-            self.interrupted = True
+        if self._callback is not None and not self._clock.stop.requested and self._callback(incumbent):
+            self._clock.stop.requested = True
         return True
 
     def tighten(self, bound: float, source: str) -> None:
@@ -124,7 +141,7 @@ class Ledger:
             return Status.UNBOUNDED
         if self._proven:
             return Status.INFEASIBLE if self.solution is None else Status.OPTIMAL
-        if self.interrupted or self._clock.stop.is_set():
+        if self._clock.stop.requested:
             return Status.INTERRUPTED
         if self._objective is not None:
             if options.target is not None and self._sign * (self._objective - options.target) >= 0:
@@ -177,6 +194,10 @@ class Ledger:
             if (believed := claim(self.solution)) is not None:
                 bounds.append((sign * believed > floor, sign * believed, source))
         is_open, bound, name = min(bounds, key=lambda entry: entry[:2])
+        if self.unverified is not None:
+            error = 0.0 if self.solution is None else proof_precision(self.model.problem, self.solution)
+            if sign * self.unverified > floor + error:
+                is_open, bound = True, max(bound if is_open else floor, sign * self.unverified)
         self._proven = not is_open
         return float(sign * (max(bound, floor) if is_open else floor)), name
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ..kernel.rng import new_rng
 from ..search.worker import MILLISECOND, Member, Outcome, Prover, Search, Setting, Slice
@@ -26,6 +26,7 @@ class Portfolio:
         self._charged = [0.0] * len(members)
         self._credits = [0.0] * len(provers)
         self._total_work = 0
+        self.has_no_proof_in_reach = False  # though it has had the default budget
 
     @property
     def brief(self) -> bool:
@@ -52,10 +53,12 @@ class Portfolio:
         elif searching:
             outcome = self._search(given)
         else:
+            self.has_no_proof_in_reach = True
             return Outcome(finished=True)
         for turn in asking:
             self._credits[turn] += shares[turn] / max(1, sum(shares) + LEAST_SHARE) * outcome.work
         self._total_work += outcome.work
+        self.has_no_proof_in_reach = self._total_work >= DEFAULT_WORK and not wanted
         return outcome._replace(finished=self._total_work >= self._budget and not wanted)
 
     def _search(self, given: Slice) -> Outcome:
@@ -71,8 +74,13 @@ class Portfolio:
 def portfolios(searches: Sequence[Search], setting: Setting, clock: Clock) -> list[Portfolio]:
     """One for each thread."""
     options = setting.options
-    provers = [(search.name, search.provers(setting)) for search in searches]  # first, as they may set off
-    recipes = [(search.name, recipe) for search in searches for recipe in search.recipes(setting)]
+
+    def in_time() -> Iterator[Search]:
+        """Setting a search up can take long on a large model."""
+        return (search for search in searches if clock.left > 0 and not clock.stop.requested)
+
+    provers = [(search.name, search.provers(setting)) for search in in_time()]  # first, as they may set off
+    recipes = [(search.name, recipe) for search in in_time() for recipe in search.recipes(setting)]
     # With an executor, the cores may be its own.
     budget, began = DEFAULT_WORK if options.on_budget or setting.executor else math.inf, clock.elapsed
 

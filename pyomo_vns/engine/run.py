@@ -18,7 +18,7 @@ from ..reduce.restrictions import Relax
 from ..result import Callback, Result, Status
 from ..search.worker import Opening, Search, Setting
 from . import blas
-from .clock import Clock
+from .clock import Clock, without_solution
 from .kernels import load_kernels
 from .ledger import Ledger
 from .log import Log
@@ -62,23 +62,20 @@ class Run:
         model = model_of(problem, options)
         self.log.begin(problem, options, threads)
         if model is None:
-            times = clock.elapsed, clock.compile_time
-            return Result(
-                problem, options.seed, Status.INFEASIBLE, None, None, None, *times, 0, (), None, "presolve"
-            )
+            return without_solution(problem, options.seed, Status.INFEASIBLE, clock)
         searches = [search for search in self.table if search.applies(model, options)]
         if (self.checkpoint or self.executor) and not any(search.resumable for search in searches):
             raise IncompatibleModelError(_NOT_RESUMABLE)
         self.log.searching(model, [search.name for search in searches if search.listed])
         with clock.compiling():
-            load_kernels(searches, self.log.compiling)
+            load_kernels(searches, self.log.compiling, clock.stop)
         ledger = Ledger(model, options, clock, self.log, self.callback)
         team = Team(threads, options, ledger, clock)
         relax_aside = functools.partial(self._relax, searches, ledger, team)
         with team.at_work():
             ledger.start_from(self.start, self.checkpoint)
             lp = self._open(model.program, searches, ledger, relax_aside) if model.program else None
-            if not ledger.status:
+            if not ledger.status and (model.program is None or len(model.program.profits)):
                 setting = Setting(
                     model, lp, options, threads, relax_aside, team.halt, team.seconds_left,
                     team.ends.callback, self.log.write, self.log.warn,

@@ -1,8 +1,6 @@
 """Running workers in slices on threads, with the calling thread left free for Ctrl-C and callbacks."""
 
 import math
-import signal
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, contextmanager
@@ -11,7 +9,6 @@ from typing import TypeVar
 from ..kernel.halt import new_halt
 from ..options import Options
 from ..search.worker import MILLISECOND, SLICE_WORK, UNLIMITED, Outcome, Slice
-from ..startup import quit_quietly
 from ..threads import POLL_SECONDS, Threads, result_of
 from .clock import Clock
 from .ledger import Ledger
@@ -30,26 +27,14 @@ class Team:
 
     @contextmanager
     def at_work(self) -> Iterator[None]:
-        """In here Ctrl-C only marks the run as interrupted, so that it cannot strike between two updates."""
-
-        def interrupt(*_: object) -> None:
-            self._ledger.interrupted = True
-
-        before = signal.getsignal(signal.SIGINT)
-        ours = threading.current_thread() is threading.main_thread()
-        ours = ours and before in (signal.default_int_handler, quit_quietly)
-        if ours:
-            signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        except KeyboardInterrupt:  # raised by a handler of the caller's, as in a notebook
-            interrupt()
-        finally:
-            self.halt[0] = 1
-            self._pool.shutdown()
-            self.ends.close()
-            if ours:
-                signal.signal(signal.SIGINT, before)
+        """In here Ctrl-C marks the run as interrupted. On leaving, the threads are stopped."""
+        with self._clock.stop.on_ctrl_c():
+            try:
+                yield
+            finally:
+                self.halt[0] = 1
+                self._pool.shutdown()
+                self.ends.close()
 
     def seconds_left(self) -> float:
         return -math.inf if self.halt[0] else self._clock.left
@@ -74,10 +59,17 @@ class Team:
             self._search_here(workers[0])
             return
         ledger = self._ledger
+        only_a_proof_ends_it = self._options.algorithm == "exact" and not self._options.has_limit
         work_done, idle, finder = dict.fromkeys(workers, 0), list(workers), -1
         running: dict[Future[Outcome], Portfolio] = {}
         while idle or running:
-            if ledger.status:
+            # An exact run with no limit would never end once all its provers have given up.
+            # The tree may still come into reach with a better incumbent, unless a point in it is unverified.
+            hopeless = only_a_proof_ends_it and (
+                ledger.model.program is None or ledger.unverified is not None
+            )
+            hopeless = hopeless and all(worker.has_no_proof_in_reach for worker in workers)
+            if ledger.status or hopeless:
                 self.halt[0] = 1
                 idle.clear()
             for worker, iterations in zip(idle, self._iteration_shares(len(idle)), strict=True):

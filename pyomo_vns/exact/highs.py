@@ -89,7 +89,7 @@ class Teammate:
             work = mip.advance(given.work, not setting.options.repeatable, setting.halt)
         self._work += work
         ended, bound = mip.status is not None, mip.bound
-        checked = (self._completion.checked(x, self._model.accepts) for x in mip.take_found()[:3])
+        checked = (self._completion.checked(x) for x in mip.take_found()[:3])
         solution = next((x for x in checked if x is not None), None)
         self._note_progress(solution, given.solution, bound)
         outcome = Outcome(work=work, solution=solution)
@@ -110,7 +110,7 @@ class Teammate:
 
     def _note_progress(self, solution: np.ndarray | None, incumbent: np.ndarray | None, bound: float) -> None:
         """It delivers by a solution, or by closing a tenth of the gap."""
-        gap = math.inf if incumbent is None else abs(self._model.for_mip.problem.objective(incumbent) - bound)
+        gap = math.inf if incumbent is None else abs(self._model.for_mip.objective(incumbent) - bound)
         if solution is not None or not abs(bound - self._mark) < 0.1 * gap:
             self._delivered_at, self._mark = self._work, bound
 
@@ -138,11 +138,9 @@ class Teammate:
         if scaled.problem.integer.any() or mip.status != STATUS.kOptimal:
             return outcome
         found = mip.highs.getSolution()
-        duals = (
-            scaled.unit * np.array(found.row_dual) / scaled.row_scales,
-            scaled.unit * np.array(found.col_dual),
+        return outcome._replace(
+            duals=scaled.original_duals(np.array(found.row_dual), np.array(found.col_dual))
         )
-        return outcome._replace(duals=duals)
 
 
 def _provers(setting: Setting) -> dict[int, Teammate]:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
-from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.opt import OptSolver
 
 from ..threads import aside
@@ -24,6 +23,11 @@ _ZERO_GAP: dict[str, dict[str, float]] = {
 }
 # The direct interfaces ignore `timelimit`; None stands for a solver that honours it.
 _TIME_OPTIONS = {"GurobiDirect": "TimeLimit", "CPLEXDirect": "timelimit", "CBCSHELL": None}
+# The conditions, in either of Pyomo's interfaces, under which a search that was cut short keeps its bound.
+_LIMITS = (
+    "maxTimeLimit", "maxIterations", "maxEvaluations", "iterationLimit",
+    "interrupted", "userInterrupt", "resourceInterrupt",
+)  # fmt: skip
 # SCIP holds the GIL, so Pyomo cannot empty the pipe that takes its log, and a long log would block for ever.
 SHORT_SCIP_LOG = {"display/freq": -1}
 
@@ -31,7 +35,8 @@ SHORT_SCIP_LOG = {"display/freq": -1}
 class MipOutcome(NamedTuple):
     """Any solution is in the model's variables."""
 
-    bound: float | None
+    bound: float | None  # None unless the solver finished, or stopped at a limit
+    finished: bool
     timed_out: bool
     infeasible: bool
 
@@ -107,10 +112,10 @@ def _current(solver: Any, forced: dict[str, int]) -> MipSolve:
         )
         if results.incumbent_objective is not None:
             results.solution_loader.load_vars()
-        timed_out = results.termination_condition == TerminationCondition.maxTimeLimit
-        trusted = timed_out or results.incumbent_objective is not None
-        infeasible = results.termination_condition == TerminationCondition.provenInfeasible
-        return MipOutcome(results.objective_bound if trusted else None, timed_out, infeasible)
+        condition = results.termination_condition.name
+        finished = condition == "convergenceCriteriaSatisfied"
+        bound = results.objective_bound if finished or condition in _LIMITS else None
+        return MipOutcome(bound, finished, condition == "maxTimeLimit", condition == "provenInfeasible")
 
     return solve
 
@@ -129,10 +134,13 @@ def _legacy(solver: Any, time_option: str | None, minimise: bool) -> MipSolve:
             unlisted = solver.default_variable_value() if isinstance(solver, OptSolver) else None
             model.model().solutions.load_from(results, default_variable_value=unlisted)
         bound = results.problem.upper_bound if maximise and sign > 0 else results.problem.lower_bound
-        known = len(results.solution) and isinstance(bound, int | float) and math.isfinite(bound)
         condition = results.solver.termination_condition
+        known = len(results.solution) and isinstance(bound, int | float) and math.isfinite(bound)
+        known = known and condition in ("optimal", *_LIMITS)
         timed_out = condition not in ("optimal", "infeasible")  # CBC has several names for a run cut short
-        return MipOutcome(sign * bound if known else None, timed_out, condition == "infeasible")
+        return MipOutcome(
+            sign * bound if known else None, condition == "optimal", timed_out, condition == "infeasible"
+        )
 
     return solve
 

@@ -14,6 +14,7 @@ from ..engine.clock import Clock
 from ..options import NON_NEGATIVE, Options
 from ..problem import amounts_of, tidied
 from ..reduce.objective import is_better
+from ..reference import solve_with_highs
 from ..result import Result, Status
 from ..solve import solve_on_clock
 from ..threads import aside
@@ -74,9 +75,15 @@ def warm_start(
             given = build_model(scaled.problem)
             view = Extraction(scaled.problem, list(given.x.values()), given.profit)
         seconds = None if time_limit is None else max(total - clock.elapsed - handover, 0.001)
-        with _started(view, start, fixed):
+        with _started(view, None if start is None else start / scaled.column_scales, fixed):
             outcome = solve_mip(given, view.objective, seconds, tee)
-            result = _combine(result, forms, view.current_values(), outcome, name_of(solver))
+            x = view.current_values() * scaled.column_scales
+            if outcome.infeasible and not result.problem.integer.all():  # such a verdict has to be confirmed
+                left, tolerance = max(total - clock.elapsed, 0.1), heuristic_options.feasibility_tol
+                outcome = outcome._replace(
+                    infeasible=solve_with_highs(result.problem, left, tolerance).infeasible
+                )
+            result = _combine(result, forms, x, outcome, name_of(solver))
     result = dataclasses.replace(result, runtime=clock.elapsed)
     results = legacy_results(extraction, result, f"{NAME}+{name_of(solver)}")
     load_legacy(model, extraction, result, results)
@@ -110,7 +117,7 @@ def _combine(heuristic: Result, forms: "Model", x: np.ndarray, outcome: MipOutco
     if result.status is Status.OPTIMAL:
         return result
     sign = 1 if problem.sense == "max" else -1
-    found = aside(lambda: Completion(scaled, lambda: 1).checked(x, forms.accepts))
+    found = aside(lambda: Completion(scaled, lambda: 1).checked(x))
     best = None if result.x is None else forms.linear.extended(result.x)
     if found is not None and is_better(problem, found := forms.linear.extended(found), best):
         best = found
@@ -122,7 +129,9 @@ def _combine(heuristic: Result, forms: "Model", x: np.ndarray, outcome: MipOutco
         return dataclasses.replace(result, status=Status.INFEASIBLE, bound=None, bound_by=name)
     if result.objective is None or result.bound is None:
         return dataclasses.replace(result, status=limit if outcome.timed_out else result.status)
-    believed = scaled.believed(outcome.bound, best)
+    # A MIP solver keeps a valid bound all along, but an LP solver has none until it has finished.
+    has_bound = outcome.finished or problem.integer.any()
+    believed = scaled.believed(outcome.bound if has_bound else None, best)
     if believed == result.objective:
         return dataclasses.replace(result, status=Status.OPTIMAL, bound=believed, bound_by=name)
     if believed is not None and sign * believed < sign * result.bound:

@@ -1,6 +1,5 @@
 """HiGHS on a scaled problem, in steps, with its answers in the original problem's terms."""
 
-import atexit
 import functools
 import math
 import threading
@@ -12,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..highs import STATUS, load_model, load_problem
-from ..problem import Problem, tidied
+from ..problem import Problem, is_solution, tidied
+from ..stragglers import highs_thread
+from .repair import repaired
 from .scaling import Scaled
 
 CALL_WORK, ENTRY_WORK = 150_000, 60  # what passes between two callbacks: a fixed part, and for each nonzero
@@ -20,15 +21,7 @@ PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it t
 NEAR = 0.005  # the gap within which a solution is good enough for the root
 ROOT_CALLS = 25  # a callback at the root stands for this many in the tree
 LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
-_NAME = "pyomo-vns HiGHS"
-
-
-@atexit.register
-def _await_stragglers() -> None:
-    """A callback while Python shuts down would abort it; but a long LP must not hold up the exit."""
-    for thread in threading.enumerate():
-        if thread.name == _NAME:
-            thread.join(3)
+WITH_RAY, SECOND_OPINION = {"presolve": "off", "solver": "simplex"}, {"mip_feasibility_tolerance": 1e-8}
 
 
 class Mip:
@@ -46,7 +39,7 @@ class Mip:
             highs.setOptionValue(name, setting)
         self._call_work = CALL_WORK + ENTRY_WORK * scaled.problem.weights.nnz
         self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
-        self._thread = threading.Thread(target=self._run, name=_NAME, daemon=True)
+        self._thread = highs_thread(self._run)
         self._due: Callable[[], bool] = lambda: True
         self._calls, self._cancelled, self._running, self._at_once = 0, False, False, False
         self._offered: np.ndarray | None = None
@@ -59,12 +52,13 @@ class Mip:
 
         With any solution in hand it skips its best heuristics there.
         """
-        self._offered, self._at_once = solution.astype(float), at_once
+        self._offered, self._at_once = solution / self._scaled.column_scales, at_once
 
     def seek_any_better(self, solution: np.ndarray, share: float) -> float:
         """Replace the objective by a row that asks for a gain of some share. Return the value asked for."""
         problem = self._scaled.problem
         gains, items = self._sign * problem.profits, np.arange(problem.n, dtype=np.int32)
+        solution = solution / self._scaled.column_scales
         least = gains @ solution + share * (np.abs(gains) @ np.abs(solution) + np.abs(gains).max())
         self.highs.addRow(least, np.inf, np.count_nonzero(gains), items[gains != 0], gains[gains != 0])
         self.drop_objective()
@@ -109,7 +103,7 @@ class Mip:
 
     def take_found(self) -> list[np.ndarray]:
         """The improving solutions since the last call, the best first. They are not checked."""
-        return [self._found.popleft() for _ in range(len(self._found))][::-1]
+        return [self._found.popleft() * self._scaled.column_scales for _ in range(len(self._found))][::-1]
 
     def close(self) -> None:
         self._cancelled = True
@@ -133,8 +127,8 @@ class Mip:
                 [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]
             ):
                 event.subscribe(self._check_in if is_mip else lambda event: event.interrupt(self._cancelled))
-            highs.run()
-            status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+            status = run_to_verdict(highs, self._scaled)
+            solution, info = highs.getSolution(), highs.getInfo()
             if solution.value_valid:
                 self._found.append(np.array(solution.col_value))
             if status == STATUS.kInfeasible:
@@ -166,8 +160,31 @@ class Mip:
         event.interrupt(self._cancelled)
 
 
+def run_to_verdict(highs: Any, scaled: Scaled) -> Any:
+    """Run HiGHS and return its status, which is "infeasible" only if that has been confirmed.
+
+    An LP must show a dual ray that passes our check. A mixed model has none, and is run again at another
+    tolerance: HiGHS's presolve can lose a feasible range that is about as wide as its tolerance.
+    """
+    highs.run()
+    if highs.getModelStatus() != STATUS.kInfeasible or scaled.problem.integer.all():
+        return highs.getModelStatus()
+    is_lp = not scaled.problem.integer.any()
+    for name, setting in (WITH_RAY if is_lp else SECOND_OPINION).items():
+        highs.setOptionValue(name, setting)
+    highs.run()
+    if is_lp and highs.getModelStatus() == STATUS.kInfeasible:
+        return (
+            STATUS.kInfeasible if scaled.is_refuted_by(np.array(highs.getDualRay()[2])) else STATUS.kUnknown
+        )
+    return highs.getModelStatus()
+
+
 class Completion:
-    """The best continuous values for given integers, by one LP that is solved again and again."""
+    """The best continuous values for given integers, by one LP that is solved again and again.
+
+    It takes and gives points of the original problem.
+    """
 
     def __init__(self, scaled: Scaled, seconds_left: Callable[[], float]) -> None:
         self._scaled, self._seconds_left = scaled, seconds_left
@@ -177,6 +194,8 @@ class Completion:
     @functools.cached_property
     def _highs(self) -> Any:
         highs = load_problem(self._scaled.problem, relaxed=True)
+        count = self._scaled.problem.m
+        highs.changeRowsBounds(count, np.arange(count, dtype=np.int32), *self._scaled.uneased)
         highs.setOptionValue("threads", 1)
         highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         if self._scaled.problem.m > LARGE_LP:
@@ -185,17 +204,19 @@ class Completion:
         return highs
 
     def of(self, x: np.ndarray) -> np.ndarray | None:
+        """The point with the integers of x, which has yet to be checked."""
         x = tidied(self._scaled.original, x)
         if len(self._integers) == len(x):
             return x
         found = self.between(x[self._integers], x[self._integers])
         return None if found is None else tidied(self._scaled.original, found)
 
-    def checked(self, x: np.ndarray, accepts: Callable[[np.ndarray], bool]) -> np.ndarray | None:
+    def checked(self, x: np.ndarray) -> np.ndarray | None:
         """A solution from a MIP solver's x, whose continuous values may lean on that solver's tolerances."""
+        problem, rows = self._scaled.original, self._scaled.rows
         completed = self.of(x) if len(self._integers) else None
-        candidates = completed, tidied(self._scaled.original, x)
-        return next((x for x in candidates if x is not None and accepts(x)), None)
+        point = tidied(problem, x) if completed is None else completed
+        return point if is_solution(problem, rows, point) else repaired(problem, rows, point)
 
     def relaxed(self) -> np.ndarray | None:
         problem = self._scaled.problem
@@ -204,7 +225,7 @@ class Completion:
     @property
     def reduced_costs(self) -> np.ndarray:
         """Of the last LP."""
-        return np.array(self._highs.getSolution().col_dual)
+        return np.array(self._highs.getSolution().col_dual) / self._scaled.column_scales
 
     def between(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
         """The LP's solution with these bounds on the integers."""
@@ -215,7 +236,9 @@ class Completion:
         highs.run()
         size = problem.weights.nnz + problem.n
         self.work += 200_000 + size * (80 + 3 * highs.getInfo().simplex_iteration_count)
-        return np.array(highs.getSolution().col_value) if highs.getModelStatus() == STATUS.kOptimal else None
+        if highs.getModelStatus() != STATUS.kOptimal:
+            return None
+        return np.array(highs.getSolution().col_value) * self._scaled.column_scales
 
 
 def has_improving_ray(problem: Problem, seconds: float) -> bool:

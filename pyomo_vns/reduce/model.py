@@ -7,15 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..numeric import row_maxima
+from ..numeric import distinct, row_maxima
 from ..options import Options
 from ..problem import Problem, is_solution, rows_of, tidied
 from ..rows import Rows
+from ..threads import aside
 from .continuous import eliminate_continuous
 from .domains import implied_domains
 from .presolve import Reduction, as_given, presolve
 from .products import Linearised, linearised
 from .program import Program
+from .repair import repaired
 from .scaling import Scaled, scaled_for_mip
 from .structure import Structure, recognise
 
@@ -27,6 +29,7 @@ class Model:
     given: Problem
     linear: Linearised
     rows: Rows
+    effort: float  # as in `Options.presolve_effort`
     reduction: Reduction | None = None  # None if the problem does not come down to bounded integers
     completed: Mapping = lambda x: x  # from the variables of the reduction's problem to those of `problem`
     projected: Mapping = lambda x: x  # and back
@@ -43,7 +46,7 @@ class Model:
     @cached_property
     def structure(self) -> Structure:
         assert self.program is not None
-        return recognise(self.program)
+        return recognise(self.program, self.effort)
 
     @cached_property
     def for_mip(self) -> Scaled:
@@ -59,7 +62,7 @@ class Model:
             1 + 1e-9
         )
         logical &= np.diff(program.weights.indptr) < 0.9 * len(program.profits)  # not a count of all items
-        binary = len(reduction.free) == len(np.unique(reduction.bits.variable[reduction.free]))
+        binary = len(reduction.free) == len(distinct(reduction.bits.variable[reduction.free]))
         plain = (
             program.fees is None
             and (binary or len(logical) == 1)
@@ -71,9 +74,13 @@ class Model:
         return is_solution(self.problem, self.rows, solution)
 
     def restore(self, x: np.ndarray) -> np.ndarray:
-        """The problem's solution for one of the program."""
+        """The problem's solution for one of the program. It has yet to be checked."""
         assert self.reduction is not None
-        return tidied(self.problem, self.completed(self.reduction.restore(x)))
+        solution = tidied(self.problem, self.completed(self.reduction.restore(x)))
+        if self.problem.integer.all() or self.accepts(solution):
+            return solution
+        moved = aside(lambda: repaired(self.problem, self.rows, solution))
+        return solution if moved is None else moved
 
     def reduce(self, solution: np.ndarray) -> np.ndarray:
         """The program's solution for a feasible one of the problem. It is no worse."""
@@ -85,23 +92,26 @@ def model_of(given: Problem, options: Options) -> Model | None:
     """None means that there is no solution."""
     linear = linearised(given)
     problem, rows = linear.problem, rows_of(linear.problem, options.feasibility_tol)
-    model = functools.partial(Model, given, linear, rows)
+    effort = options.presolve_effort
+    model = functools.partial(Model, given, linear, rows, effort)
     if options.as_published:
         return model(as_given(given, rows))
     if (problem.lower > problem.upper).any():
         return None
     if problem.n and not problem.integer.any():
         return model()
-    implied = implied_domains(problem, rows)
+    implied = implied_domains(problem, rows, effort=effort)
     narrow, integer = implied.problem, implied.problem.integer
+    if (implied.lower > implied.upper).any():
+        return None
     if np.isinf(narrow.upper - narrow.lower)[integer].any():
         return model()
-    narrow_rows = rows if narrow is problem else rows_of(narrow, options.feasibility_tol)
+    narrow_rows = rows_of(problem, options.feasibility_tol, integer) if implied.push.any() else rows
     if integer.all():
-        reduction = presolve(narrow, narrow_rows)
+        reduction = presolve(narrow, narrow_rows, effort=effort)
         return model(reduction, projected=implied.from_original) if reduction else None
-    if (rest := eliminate_continuous(narrow, narrow_rows)) is None:
+    if (rest := eliminate_continuous(implied, narrow_rows)) is None:
         return model()
-    if (reduction := presolve(rest.problem, rows_of(rest.problem, None), rest.fees)) is None:
+    if (reduction := presolve(rest.problem, rows_of(rest.problem, None), rest.fees, effort)) is None:
         return None
     return model(reduction, rest.completed, lambda x: implied.from_original(x)[integer])

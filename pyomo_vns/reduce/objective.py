@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..numeric import EPSILON, EXACT_RANGE, as_typed, is_whole
+from ..numeric import EPSILON, EXACT_RANGE, as_typed, distinct, is_whole
 from ..problem import Problem
+from ..rows import CONTINUOUS_ERROR
 
 MOST_DENOMINATOR = 10**6
+BOUND_ERROR = 1e-10  # of a bound that comes from floating-point LPs, as a share of the objective's terms
 
 
 class Units(NamedTuple):
@@ -42,6 +44,19 @@ def is_better(problem: Problem, x: np.ndarray, other: np.ndarray | None) -> bool
     if abs(changes.sum()) > 1e-12 * np.abs(changes).sum():
         return bool(changes.sum() > 0)
     return _exact_gain(problem, x, other) > 0
+
+
+def solve_error(problem: Problem, x: np.ndarray) -> float:
+    """How far the objective may be off because the continuous values of x come from a linear solve."""
+    amounts = np.abs(x[~problem.integer])
+    return float(CONTINUOUS_ERROR * np.abs(problem.profits[~problem.integer]) @ (amounts + (amounts != 0)))
+
+
+def proof_precision(problem: Problem, x: np.ndarray) -> float:
+    """By how much a solution of a model with continuous variables may be beaten and still be optimal."""
+    sizes = np.abs(problem.profits)
+    size = sizes.max(initial=0) + sizes @ np.abs(x)
+    return solve_error(problem, x) + float(BOUND_ERROR * size + 4 * EPSILON * abs(problem.constant))
 
 
 def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:
@@ -88,4 +103,4 @@ def _near_multiples(profits: np.ndarray, unit: float) -> tuple[float, np.ndarray
     multiples = np.rint(profits / unit)
     if (np.abs(profits / unit - multiples) > 4 * EPSILON * np.abs(multiples)).any():
         return None
-    return (unit, multiples) if len(np.unique(multiples)) == len(np.unique(profits)) else None
+    return (unit, multiples) if len(distinct(multiples)) == len(distinct(profits)) else None

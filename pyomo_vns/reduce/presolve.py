@@ -103,11 +103,14 @@ def as_given(problem: Problem, rows: Rows) -> Reduction:
     return Reduction(problem, rows, None, program, bits, settled, items, 1.0, problem.constant)
 
 
-def presolve(problem: Problem, rows: Rows, fees: np.ndarray | None = None) -> Reduction | None:
+def presolve(
+    problem: Problem, rows: Rows, fees: np.ndarray | None = None, effort: float = np.inf
+) -> Reduction | None:
     """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution.
 
     The program admits every point that the rows accept, and within their noise some that they reject.
     So an item is forced only by rows with the noise added, and a row is idle only with it taken off.
+    `effort` is about the most matrix entries that there is time to read.
     """
     if (problem.lower > problem.upper).any():
         return None
@@ -116,7 +119,8 @@ def presolve(problem: Problem, rows: Rows, fees: np.ndarray | None = None) -> Re
     gains = sign * problem.profits[bits.variable]
     limits, unsure = _over_bits(problem, rows, fees, bits)
     settled, free = np.zeros(len(gains), np.uint8), np.arange(len(gains))
-    for round_ in range(ROUNDS + 1):
+    rounds = int(min(ROUNDS, 1 + effort / (limits.weights.nnz + 1)))
+    for round_ in range(rounds + 1):
         limits = limits.of_rows(limits.room_beside(np.maximum(limits.weights.data, 0)) < limits.noise)
         weights = limits.weights
         room = limits.room_beside(np.minimum(weights.data, 0)) + limits.noise
@@ -127,7 +131,7 @@ def presolve(problem: Problem, rows: Rows, fees: np.ndarray | None = None) -> Re
         unforced = ~(zero | one | unsure[free])
         zero |= unforced & (gains[free] <= 0) & ~_in_columns(weights, weights.data < 0)
         one |= unforced & ~zero & (gains[free] >= 0) & ~_in_columns(weights, weights.data > 0)
-        if round_ == ROUNDS or not (zero | one).any():
+        if round_ == rounds or not (zero | one).any():
             break
         settled[free[one]] = 1
         keep = np.flatnonzero(~(zero | one))

@@ -12,6 +12,7 @@ from .program import Program, Relaxation
 
 # HiGHS gets LPs of up to this size, on which it takes a fraction of a second. Rows of two entries come cheap.
 DIRECT_NONZEROS, DIRECT_ROWS, MOST_SHORT_ROWS = 30_000, 500, 5000
+SET_UP_SECONDS = 4e-6  # for each row, before L-BFGS-B first looks at the clock
 SMOOTHING_ROUNDS = ((0.1, 25), (0.02, 40), (0.005, 60), (0.002, 100))  # width, L-BFGS iterations
 
 
@@ -145,7 +146,7 @@ def _smoothed_dual(lp: Scaled, seconds_left: Callable[[], float]) -> tuple[np.nd
             raise StopIteration
 
     for width, iterations in SMOOTHING_ROUNDS:
-        if seconds_left() <= 0:
+        if seconds_left() <= SET_UP_SECONDS * len(duals):
             break
         found = minimize(
             dual_function,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..numeric import row_sums
+from ..numeric import is_among, row_sums
 from ..problem import with_domains
 from .presolve import Reduction, presolve
 from .program import Program, Relaxation
@@ -63,11 +63,11 @@ def against_bases(
         return None
     # x = start + change @ y. Each y keeps the place of its item, and "none" takes that of the base.
     items, others = len(x), members[bases[group[members]] >= 0]
-    own = np.setdiff1d(np.arange(items), bases)
+    own = np.flatnonzero(~is_among(np.arange(items), bases))
     places = np.concatenate([own, bases[group[others]]]), np.concatenate([own, others])
     change = sparse.csr_array((np.append(np.ones(len(own)), -np.ones(len(others))), places), (items, items))
-    start = np.isin(np.arange(items), bases).astype(float)
-    change = change[:, np.setdiff1d(np.arange(items), bases[required])]
+    start = is_among(np.arange(items), bases).astype(float)
+    change = change[:, np.flatnonzero(~is_among(np.arange(items), bases[required]))]
     weights = sparse.vstack([program.weights @ change, -change[bases[bases >= 0]]], "csr")
     weights.eliminate_zeros()
     weights.sort_indices()

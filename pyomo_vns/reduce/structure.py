@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..numeric import by_entry, row_maxima, row_sums, with_entries
+from ..numeric import by_entry, distinct, is_among, row_maxima, row_sums, with_entries
 from .program import Program
 
 MOST_EXCLUSIONS = 10_000_000  # pairs; the longest cliques stay priced rows beyond this
+MOST_RIVALS = 8  # in one clause, of variables that would each follow from all the others
 
 
 class Structure(NamedTuple):
@@ -69,7 +70,8 @@ class Shapes:
         return own[own != other], other[own != other]
 
 
-def recognise(program: Program) -> Structure:
+def recognise(program: Program, effort: float = np.inf) -> Structure:
+    """`effort` is the most pairs of literals that there is time to list."""
     shapes, items = Shapes(program), len(program.profits)
     implied, triggers, used = _implied(program, shapes)
     is_implied = np.zeros(items, bool)
@@ -81,14 +83,16 @@ def recognise(program: Program) -> Structure:
     cliques = np.flatnonzero(free & shapes.clique & (shapes.positives >= shapes.length - 1))
     cliques = cliques[np.argsort(shapes.length[cliques], kind="stable")]
     chosen = np.zeros(len(free), bool)
-    chosen[cliques[np.cumsum(shapes.length[cliques].astype(float) ** 2) <= MOST_EXCLUSIONS]] = True
+    chosen[cliques[np.cumsum(shapes.length[cliques].astype(float) ** 2) <= min(effort, MOST_EXCLUSIONS)]] = (
+        True
+    )
     lone = (shapes.literal & 1 == 1) | (shapes.positives == shapes.length - 1)[shapes.row]
     entries = np.flatnonzero(
         chosen[shapes.row] | (shapes.centre & lone & (free & ~shapes.clique)[shapes.row])
     )
     used[shapes.row[entries]] = True
     left, right = shapes.others(entries)
-    codes = np.unique(np.minimum(left, right) * 2 * items + np.maximum(left, right))
+    codes = distinct(np.minimum(left, right) * 2 * items + np.maximum(left, right))
     return Structure(
         group, required, np.column_stack(np.divmod(codes, max(2 * items, 1))), implied, triggers, ~used
     )
@@ -111,6 +115,7 @@ def _implied(program: Program, shapes: Shapes) -> tuple[np.ndarray, sparse.csr_a
     by_all = (
         (takes == 1) & (tally(shapes.clause[row] & (shapes.length > 2)[row]) == 1) & (gains >= 0) & ~by_any
     )
+    by_all &= tally((row_sums(shapes.weights, by_all[literal]) > MOST_RIVALS)[row]) == 0
     better = by_any | by_all
     better[1::2] &= ~better[::2]
     own, other = shapes.others(np.flatnonzero(better[literal]))
@@ -129,11 +134,11 @@ def _implied(program: Program, shapes: Shapes) -> tuple[np.ndarray, sparse.csr_a
     converse = keys[worse]
     np.add.at(converse, own, keys[other ^ 1])
     pairs = (keys[own ^ 1] + keys[other])[(better & by_all)[own]]
-    used |= shapes.clause & np.isin(shapes.signature, np.concatenate([converse[better & by_any], pairs]))
+    used |= shapes.clause & is_among(shapes.signature, np.concatenate([converse[better & by_any], pairs]))
     spread = keys[worse]
     np.add.at(spread, own, keys[other])
     stars = row_sums(shapes.weights, shapes.centre & (better & by_all)[literal ^ 1]) > 0
-    used |= stars & np.isin(shapes.signature, spread[better & by_all])
+    used |= stars & is_among(shapes.signature, spread[better & by_all])
     return chosen ^ by_any[chosen], links[chosen], used
 
 
@@ -144,7 +149,7 @@ def _groups(shapes: Shapes, free: np.ndarray, used: np.ndarray) -> tuple[np.ndar
         free & shapes.clique & (shapes.positives == shapes.length),
         free & shapes.clause & (shapes.positives == 0),
     )
-    filled = np.isin(shapes.signature, complement[covers])
+    filled = is_among(shapes.signature, complement[covers])
     rows = np.flatnonzero(cliques & (filled | (shapes.length > 2)))
     group = np.full(weights.shape[1], -1)
     kept: list[int] = []
@@ -153,6 +158,6 @@ def _groups(shapes: Shapes, free: np.ndarray, used: np.ndarray) -> tuple[np.ndar
         if group[members].max() < 0:
             group[members] = len(kept)
             kept.append(row)
-    used |= cliques & np.isin(shapes.signature, shapes.signature[kept])
-    used |= covers & np.isin(complement, shapes.signature[kept])
+    used |= cliques & is_among(shapes.signature, shapes.signature[kept])
+    used |= covers & is_among(complement, shapes.signature[kept])
     return group, filled[kept]

@@ -94,7 +94,7 @@ RIGHT = {
 REFUSED = {
     "--profit": ([["Project", "Value", "NPV", "Staff"], *ITEMS, LIMITS], {}),
     "--resources": (with_column("Risk", [1, 2, 3, 4]), {}),
-    "max quantity": (with_column("Quantity", [1, 2, 3, 4], limit=10), {}),
+    "max quantity": (with_column("Quantity", [1, 2, 3, 4]), {}),
     "--capacity": (SCORED, {"profit": "Score"}),
     "the columns are": (SCORED, {"profit": "Score", "capacities": {"Price": 1}}),
     "sums of the items": ([HEAD, *ITEMS[:2], ["Subtotal", 150, 900, 7], *ITEMS[2:], LIMITS], {}),

@@ -21,6 +21,7 @@ class Proof:
     def __init__(self, setting: Setting, by_count: bool) -> None:
         self.setting, program = setting, setting.reduction.program
         self.forest = Forest(program, setting.relaxation, by_count)
+        self.delivered = False  # a closed proof does not end the run if a point in it could not be verified
         self._reported = self._saved = time.perf_counter()
         if (checkpoint := setting.checkpoint) is not None:
             if saved := checkpoint.proof_of(program.digest):
@@ -37,7 +38,7 @@ class Proof:
         """Of a thread that has done this much work. Only the `first` thread works on a hopeless proof."""
         forest, setting = self.forest, self.setting
         if forest.closed:
-            return 1.0
+            return 0.0 if self.delivered else 1.0
         if forest.cutoff is None or forest.too_large:
             return 0.0
         # A proof is worth little before the search has had time to find the optimum.
@@ -113,6 +114,7 @@ class Hand:
 
     def run(self, given: Slice) -> Outcome:
         if self._walker is None or self._bound == -math.inf:
+            self._proof.delivered |= self._bound == -math.inf
             return Outcome(work=CALL_WORK, bound=self._bound)
         before = self._walker.work
         x = self._walker.walk(self._cutoff, given.work)

@@ -211,14 +211,14 @@ class Roles:
             )
         if asked:
             self.resources.append(column)
-        elif rule and not (limited and numeric and "quantity" not in rule):
+        elif rule and not (limited and numeric):
             self.rules[rule] = column
-        elif self._listed is not None or words.IDENTIFIER.fullmatch(head) or is_label:
+        elif self._listed is not None or self._is_identifier(column) or is_label:
             self.ignored.append(column)
-        elif head in words.QUANTITY and numeric:
+        elif head in words.QUANTITY and numeric and not limited:
             raise self._refusal(
                 f"{shown!r} may be a resource or the most of each item. Head it 'max quantity' for that, "
-                "or list the resources with resources= (--resources)"
+                "give it a limit, or list the resources with resources= (--resources)"
             )
         elif limited and (numeric or self._limit_is_number(column)):
             self.resources.append(column)
@@ -236,6 +236,12 @@ class Roles:
             )
         else:
             self.ignored.append(column)
+
+    def _is_identifier(self, column: int) -> bool:
+        """The row of limits may be numbered with the items, but a number that repeats is an amount."""
+        cells = self._filled(column)
+        is_amounts = self._limit_is_number(column) and len(set(cells)) < len(cells)
+        return bool(words.IDENTIFIER.fullmatch(self._heads[column])) and not is_amounts
 
     def _limit_is_number(self, column: int) -> bool:
         return any(is_amount(self._grid.cell(column, row)) for row in self.limit_rows.values())

@@ -14,7 +14,7 @@ WHOLE = 1e-6
 
 class Dives:
     def __init__(self, setting: Setting, draws: np.random.Generator) -> None:
-        self._draws, self._problem = draws, setting.model.for_mip.problem
+        self._draws, self._problem = draws, setting.model.problem
         self._completion = Completion(setting.model.for_mip, setting.seconds_left)
         self._integers = np.flatnonzero(self._problem.integer)
         self._gains = self._problem.profits * (1 if self._problem.sense == "max" else -1)
@@ -48,7 +48,7 @@ class Dives:
             whole = np.floor(x[integers] + WHOLE)
             parts = x[integers] - whole
             if not len(open_ := np.flatnonzero(parts > WHOLE)):
-                yield self._completion.of(x)
+                yield self._completion.checked(x)
                 return
             order = np.argsort(-parts[open_] * (1 + noise * draws.standard_normal(len(open_))))
             chosen, raised = open_[order[: 1 + len(open_) // BATCH]], lower.copy()

@@ -66,7 +66,7 @@ class SubMips:
         work = mip.advance(given.work, not setting.options.repeatable, setting.halt)
         status, solution, kind = mip.status, None, self._kind
         kind.work, self._left = kind.work + work, self._left - work
-        for x in map(self._completion.of, mip.take_found()[:1]):
+        for x in map(self._completion.checked, mip.take_found()[:1]):
             if x is not None and is_better(self._scaled.original, x, given.solution):
                 solution, self._gained = x, True
         if status is None and self._left > 0:
@@ -90,12 +90,12 @@ class SubMips:
         return functools.partial(self._scaled.believed, bound)
 
     def _first_solutions(self) -> Iterator[Outcome]:
-        problem, completion = self._scaled.problem, self._completion
+        problem, completion = self._scaled.original, self._completion
         if (x := completion.relaxed()) is None:
             self._relaxed = np.clip(0.0, problem.lower, problem.upper)
             return
         self._relaxed, self._costs = x, np.abs(completion.reduced_costs)
-        yield Outcome(claim=self._claim(problem.objective(x)))
+        yield Outcome(claim=self._claim(self._scaled.objective(x)))
         if (misfit := self._setting.misfit) is not None:
             yield Outcome(solution=completion.of(misfit))
 
