@@ -1,6 +1,16 @@
+import signal
+
 import pytest
 
 import pyomo_vns
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_works():
+    """A shell that starts the tests with `&` has them ignore SIGINT, and so would their subprocesses."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,8 @@
 """Small problems, and slow but obvious ways to solve them."""
 
 import itertools
+import subprocess
+import sys
 from pathlib import Path
 
 import numba
@@ -27,6 +29,10 @@ def toy_model(sense=pyo.maximize):
     model.weight = pyo.Constraint(expr=3 * x[0] + 4 * x[1] + 2 * x[2] + 3 * x[3] <= model.room)
     model.volume = pyo.Constraint(expr=2 * x[0] + x[1] + 3 * x[2] + 2 * x[3] <= 5)
     return model
+
+
+def python(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
 
 
 def values(model):

@@ -3,13 +3,11 @@
 import copy
 import json
 import signal
-import subprocess
-import sys
 import threading
 
 import pyomo.environ as pyo
 import pytest
-from helpers import ROOT, toy, toy_model
+from helpers import ROOT, python, toy, toy_model
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.factory import SolverFactory
 
@@ -19,10 +17,6 @@ from pyomo_vns.files import replacing, sole_use
 
 INSTANCE = str(ROOT / "models" / "cargo.csv")
 INFEASIBLE = "2 1 1 0\n1 1\n1 1\n1\n1 1\n2\n"
-
-
-def python(code):
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +80,7 @@ def test_ctrl_c_ends_every_run_of_solve_many(hard):
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt):
-        solve_many([hard], 4, time_limit=3600)
+        solve_many([hard], 4, time_limit=30)
     timer.join()
     assert threading.active_count() == before
 

@@ -96,7 +96,7 @@ def test_an_infeasible_start_is_repaired_with_a_word():
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_ctrl_c_returns_the_incumbent(hard, algorithm):
     result = solve(
-        hard, time_limit=600, algorithm=algorithm, callback=lambda _: signal.raise_signal(signal.SIGINT)
+        hard, time_limit=30, algorithm=algorithm, callback=lambda _: signal.raise_signal(signal.SIGINT)
     )
     assert result.status == "interrupted"
     assert holds_exactly(hard, result.x)
@@ -105,7 +105,7 @@ def test_ctrl_c_returns_the_incumbent(hard, algorithm):
 
 def test_the_callback_sees_each_incumbent_and_can_stop_the_run(hard):
     seen = []
-    result = solve(hard, time_limit=600, callback=lambda new: seen.append(new) or len(seen) == 3)
+    result = solve(hard, time_limit=30, callback=lambda new: seen.append(new) or len(seen) == 3)
     assert result.status == "interrupted"
     assert [new.objective for new in seen] == sorted({hard.objective(new.x) for new in seen})
     assert len(seen) == 3

@@ -62,7 +62,7 @@ def test_runs_with_highs_repeat_and_leave_no_thread():
 def test_a_run_with_highs_can_be_stopped():
     problem = mixed.partitioning(80, 2000, 0)
     assert solve(problem, time_limit=0.2).status == "time_limit"
-    assert solve(problem, time_limit=600, callback=lambda _: True).status == "interrupted"
+    assert solve(problem, time_limit=30, callback=lambda _: True).status == "interrupted"
 
 
 def test_highs_proves_nothing_past_its_tolerances():

@@ -139,7 +139,7 @@ def test_an_import_suffix_gets_a_warning(opt, caplog):
 
 def test_the_callback_gets_the_variables_and_can_stop(opt, hard):
     model, seen = build_model(hard), []
-    results = opt.solve(model, timelimit=600, callback=lambda new: seen.append(new) or True)
+    results = opt.solve(model, timelimit=30, callback=lambda new: seen.append(new) or True)
     assert results.solver.termination_condition == "userInterrupt"
     assert [seen[0].x[variable] for variable in model.x.values()] == values(model)
 

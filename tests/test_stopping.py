@@ -1,0 +1,90 @@
+"""A run ends when it is told to, keeps what it has found, and leaves nothing behind."""
+
+import itertools
+import signal
+
+import numpy as np
+import pytest
+from helpers import python, toy
+
+from pyomo_vns import Problem, generate, solve, sweep
+from pyomo_vns.engine import run
+from pyomo_vns.files import replacing, sole_use
+from pyomo_vns.options import Options
+from pyomo_vns.reduce.model import model_of
+
+
+def press_ctrl_c(monkeypatch, owner, name, call):
+    """Send the signal as that function is called for the given time."""
+    calls, function = itertools.count(1), getattr(owner, name)
+
+    def pressing(*arguments):
+        if next(calls) == call:
+            signal.raise_signal(signal.SIGINT)
+        return function(*arguments)
+
+    monkeypatch.setattr(owner, name, pressing)
+
+
+MOMENTS = [(run, "model_of"), (run, "load_kernels"), (run.Ledger, "start_from"), (run.Ledger, "result")]
+
+
+@pytest.mark.parametrize(("owner", "name"), MOMENTS, ids=[name for _, name in MOMENTS])
+@pytest.mark.parametrize("call", [1, 3])
+def test_ctrl_c_at_any_moment_keeps_the_solutions_and_the_sweep(monkeypatch, owner, name, call):
+    problem = generate(20, 3)
+    press_ctrl_c(monkeypatch, owner, name, call)
+    result = solve(problem, solutions=10)
+    assert result.status == "interrupted"
+    assert call - 1 <= len(result.alternatives) <= call
+    press_ctrl_c(monkeypatch, owner, name, call)
+    statuses = [result.status for result in sweep(problem, 0, problem.capacities[0] + np.arange(10))]
+    assert statuses[:-1] in (["optimal"] * (call - 1), ["optimal"] * call)
+    assert statuses[-1] == "interrupted"
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_script_exits_with_its_own_code_while_highs_is_at_work():
+    done = python(
+        "import sys, time, pyomo_vns as v\n"
+        "from pyomo_vns.problem import rows_of\n"
+        "from pyomo_vns.reduce.mip import Mip\n"
+        "from pyomo_vns.reduce.scaling import scaled_for_mip\n"
+        "problem = v.generate(200, 15)\n"
+        "Mip(scaled_for_mip(problem, rows_of(problem, None)), 0, 60).let_go(0.2)\n"
+        "class SlowToGo:\n"
+        "    def __del__(self, sleep=time.sleep):\n"
+        "        sleep(1)\n"
+        "slow = SlowToGo()\n"
+        "sys.exit(7)"
+    )
+    assert (done.returncode, done.stderr) == (7, "")
+
+
+def test_a_short_time_limit_caps_the_pairs_that_presolve_lists():
+    rng = np.random.default_rng(0)
+    problem = Problem(rng.integers(1, 99, 3000), 1 * (rng.random((300, 3000)) < 0.057), np.ones(300))
+    options = Options(time_limit=0.5)
+    structure = model_of(problem, options).structure
+    assert 0 < len(structure.exclusions) <= options.presolve_effort
+    assert structure.priced.any()
+
+
+def test_no_lock_or_draft_outlasts_a_run(tmp_path):
+    solve(toy(), checkpoint=tmp_path / "proof.json").write(tmp_path / "x.csv")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["proof.json", "x.csv"]
+
+
+def test_the_next_run_clears_what_a_killed_one_left_but_not_what_a_live_one_uses(tmp_path):
+    python(
+        "import os, pathlib\nfrom pyomo_vns.files import replacing, sole_use\n"
+        f"path = pathlib.Path({str(tmp_path / 'killed.csv')!r})\n"
+        "with sole_use(path), replacing(path) as draft:\n"
+        "    draft.write_text('half'), os._exit(1)"
+    )
+    assert len(list(tmp_path.iterdir())) == 3
+    with sole_use(live := tmp_path / "live.csv"), replacing(live) as draft:
+        draft.write_text("whole")
+        solve(toy()).write(tmp_path / "x.csv")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["live.csv", "x.csv"]
+    assert live.read_text() == "whole"
