@@ -1,6 +1,6 @@
 """A solver for the 0-1 multidimensional knapsack problem. Importing it registers `vns_mkp` with Pyomo."""
 
-from . import startup as _startup
+from .engine import startup as _startup
 
 _startup.guard_the_command()
 _startup.import_scipy_alone()
@@ -12,7 +12,7 @@ from .campaign.many import solve_many
 from .errors import FileFormatError, IncompatibleModelError
 from .io.generators import generate
 from .io.read import read, read_all
-from .io.solutions import read_solution
+from .io.solution_reader import read_solution
 from .io.table import from_table
 from .plugin.build import build_model
 from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp

@@ -141,7 +141,7 @@ class Options:
         return self.algorithm == "core" and not self.has_limit
 
     @property
-    def repeatable(self) -> bool:
+    def deterministic(self) -> bool:
         """Whether timing must not change the result."""
         return self.max_iterations is not None or self.time_limit is None
 

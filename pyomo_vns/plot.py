@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .errors import missing_extra
+from .io.summary import resource_count
 from .result import Result
-from .summary import resources_in
 from .sweep import Sweep
 
 if TYPE_CHECKING:
@@ -56,7 +56,9 @@ def plot_resources(result: Result, ax: "Axes | None" = None) -> "Figure":
     """The share of each capacity, or else minimum, that the solution uses. Of many, the tightest."""
     ax = ax or new_figure(6, 4).subplots()
     shares = {}
-    for place, (name, load, demand, capacity, binding) in enumerate(resources_in(result)):
+    for place, (name, load, demand, capacity, binding) in enumerate(
+        result.resources[: resource_count(result.problem)]
+    ):
         if 0 < capacity < math.inf:
             shares[place] = name, 100 * load / capacity, binding
         elif demand > 0:

@@ -5,16 +5,24 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .arguments import mask_of, matrix_of, names_of, precision_of, vector_of
-from .labels import aligned, aligned_weights, labels_of
-from .numeric import EXACT_RANGE, distinct, exact_floats, is_whole
-from .rows import Rows, Written
+from .model.arguments import mask_of, matrix_of, names_of, precision_of, vector_of
+from .model.digest import fingerprint
+from .model.labels import aligned, aligned_weights, labels_of
+from .model.numeric import EXACT_RANGE, distinct, exact_floats, is_whole
+from .model.rows import Rows, Written
+
+
+class SourceTable(NamedTuple):
+    """What a problem remembers of the item table that it was read from."""
+
+    columns: str  # what each was used for
+    rule_rows: int  # how many of the problem's last rows are the table's rules
 
 
 class Problem:
@@ -28,12 +36,11 @@ class Problem:
     `scipy.sparse.csr_array`. The names only label results and messages.
     """
 
-    # What the arrays cannot hold. These stand here, and as built-in types, so that old pickles load.
+    # What the arrays cannot hold. Their defaults and types stand here, so that old pickles load.
     _written: tuple[Any, ...] | None = None  # the fields of a `Written`, from a Pyomo model
     _precisions: tuple[float, float] = (0.0, 0.0)  # of the weights and the bounds, if they came as float32
     _exact_profits: tuple[tuple[int, Fraction], ...] = ()  # sums of terms that no float holds
-    _columns = ""  # of an item table: what each was used for
-    _rule_rows = 0  # and how many of the last rows are its rules
+    _table: SourceTable | None = None
     pair_profits: sparse.coo_array | None = None
 
     def __init__(
@@ -93,7 +100,11 @@ class Problem:
         self._require_exact_sums()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"integer": np.ones(state["n"], bool), **state})  # which older pickles lack
+        """Load a pickle of any release. The first had no `integer`, and the second two fields for a table."""
+        state = {"integer": np.ones(state["n"], bool), **state}
+        if "_columns" in state:
+            state["_table"] = SourceTable(state.pop("_columns"), state.pop("_rule_rows", 0))
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
@@ -188,6 +199,15 @@ def amounts_of(problem: Problem, x: np.ndarray) -> list[float]:
     return [
         int(amount) if whole else amount for amount, whole in zip(x.tolist(), problem.integer, strict=True)
     ]
+
+
+def digest_of(problem: Problem) -> str:
+    """A fingerprint of the numbers, whatever the file or the layout. Stored files depend on this recipe."""
+    weights = problem.weights
+    parts: list[ArrayLike] = [[problem.n, problem.m, problem.constant], problem.profits]
+    parts += [weights.indptr, weights.indices, weights.data, problem.capacities, problem.demands]
+    parts += [problem.lower, problem.upper, np.flatnonzero(~problem.integer), *pair_terms(problem)]
+    return fingerprint(problem.sense, parts)
 
 
 def with_domains(problem: Problem, lower: np.ndarray, upper: np.ndarray, integer: np.ndarray) -> Problem:

@@ -10,11 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .io.render import number, percent, render_html
+from .io.solution_writer import (
+    SOLUTION_FORMAT_VERSION,
+    solution_format,
+    write_csv,
+    write_json,
+    write_workbook,
+)
+from .io.summary import difference, resource_count, selection, some_of
+from .model.rows import CONTINUOUS_SHARE, TOLERANCE
 from .problem import Problem, amounts_of
-from .rows import CONTINUOUS_SHARE, TOLERANCE
-from .solution_files import SOLUTION_FORMAT_VERSION, write_solution
-from .summary import facts_of
-from .tables import render_html
 
 
 class Status(StrEnum):
@@ -130,7 +136,7 @@ class Result:
         return list(map(Resource, names, *(column.tolist() for column in columns)))
 
     def summary(self) -> str:
-        return "\n".join(f"{label:<10} {text}" for label, text in facts_of(self))
+        return "\n".join(f"{label:<10} {text}" for label, text in self._facts())
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON-ready data."""
@@ -162,7 +168,41 @@ class Result:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the solution as `.json` (`to_dict`), `.csv` (a line for each item) or `.xlsx`."""
-        write_solution(self, Path(path))
+        suffix = solution_format(path := Path(path))
+        if suffix == ".json":
+            write_json(path, self.to_dict())
+        elif self.x is None:
+            raise ValueError(f"there is no solution to write to {path}: the status is {self.status}")
+        elif suffix == ".csv":
+            write_csv(path, self.problem, self.x)
+        else:
+            solutions: Any = [(one.x, one.objective, one.selected) for one in self.alternatives]
+            resources = self.resources[: resource_count(self.problem)]
+            write_workbook(path, self.problem, solutions, resources, self._facts())
+
+    def _facts(self) -> list[tuple[str, str]]:
+        """The lines of the summary, each as a label and a text."""
+        problem = self.problem
+        facts = [("problem", problem.name)] if problem.name else []
+        if problem._table and problem._table.columns:
+            facts.append(("columns", problem._table.columns))
+        facts.append(("status", self.status.value))
+        if self.bound is not None:
+            facts.append(("objective", "no solution found" if self.x is None else number(self.objective)))
+            facts.append(("bound", number(self.bound)))
+        if self.x is not None:
+            resources = self.resources[: resource_count(problem)]
+            facts.append(("gap", percent(self.gap)))
+            facts.append(("selected", some_of(selection(problem, self.x), problem.n)))
+            facts.append(("binding", some_of([row.name for row in resources if row.binding], len(resources))))
+        if self._ranked is not None:
+            count, proven = len(self.alternatives), "proven" if self._ranked else "not proven"
+            facts.append(("solutions", f"{count}, {proven} to be the {count} best"))
+            for rank, other in enumerate(self.alternatives[1:], 2):
+                facts.append(
+                    (f"  {rank}", f"{number(other.objective)}: {difference(problem, self.x, other.x)}")
+                )
+        return [*facts, ("time", f"{self.runtime:.3f} s")]
 
     def __str__(self) -> str:
         return self.summary()
@@ -171,4 +211,4 @@ class Result:
         return f"Result(status='{self.status}', objective={self.objective}, bound={self.bound})"
 
     def _repr_html_(self) -> str:
-        return render_html(facts_of(self))
+        return render_html(self._facts())

@@ -13,10 +13,10 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checkpoint import Checkpoint
+from .engine.checkpoint import Checkpoint
 from .engine.clock import Clock, without_solution
 from .engine.log import Log, advice_on
-from .files import require_writable, sole_use
+from .io.files import require_writable, sole_use
 from .options import Options
 from .problem import Problem
 from .result import Callback, Result, Status
@@ -44,7 +44,17 @@ def solve(
     x = checked_start(require_problem(problem), start)
     streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
     parsed = Options.parse(options)
-    result = solve_on_clock(problem, parsed, clock, x, callback, streams, logfile, checkpoint, executor)
+    result = solve_on_clock(
+        problem,
+        parsed,
+        clock,
+        start=x,
+        callback=callback,
+        streams=streams,
+        logfile=logfile,
+        checkpoint=checkpoint,
+        executor=executor,
+    )
     if not streams:
         advise(result, parsed)
     return result
@@ -76,10 +86,11 @@ def solve_on_clock(
     problem: Problem,
     options: Options,
     clock: Clock,
-    start: np.ndarray | None,
-    callback: Callback | None,
-    streams: Sequence[Any],
-    logfile: str | os.PathLike[str] | None,
+    *,
+    start: np.ndarray | None = None,
+    callback: Callback | None = None,
+    streams: Sequence[Any] = (),
+    logfile: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
 ) -> Result:
@@ -108,7 +119,9 @@ def solve_on_clock(
         if logfile is not None:
             streams = [*streams, files.enter_context(open(logfile, "w", encoding="utf-8"))]
         log = Log(streams)
-        run = Run(problem, options, clock, log, start, callback, kept, executor)
+        run = Run(
+            problem, options, clock, log, start=start, callback=callback, checkpoint=kept, executor=executor
+        )
         result = run.solve() if options.solutions == 1 else solve_several(run)
         log.end(result, options)
     return result

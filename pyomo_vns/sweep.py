@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .engine.clock import Clock, without_solution
+from .engine.stop import StopFlag
+from .io.render import number, percent, render, render_html
+from .io.summary import difference
 from .options import NUMBER, Options
+from .presolve.variants import with_capacity
 from .problem import Problem
 from .result import Result, Status
 from .solve import checked_start, require_problem, solve_on_clock
-from .stop import Stop
-from .summary import difference
-from .tables import number, percent, render, render_html
-from .variants import with_capacity
 
 
 class Sweep(list[Result]):
@@ -41,7 +41,7 @@ class Sweep(list[Result]):
                 number(result.objective),
                 result.status.value,
                 percent(result.gap),
-                difference(before, result),
+                difference(result.problem, before.x, result.x),
             ]
             for capacity, result, before in zip(self.capacities, self, [*self[:1], *self], strict=False)
         ]
@@ -78,11 +78,11 @@ def sweep(
     limits = [NUMBER.check("capacities", capacity) for capacity in capacities]
     tightest_last = np.isinf(problem.capacities[row]) and np.isfinite(problem.demands[row])
     x, order = checked_start(problem, start), sorted(set(limits), reverse=bool(tightest_last))
-    stop, results = Stop(), dict[float, Result]()
+    stop, results = StopFlag(), dict[float, Result]()
     with stop.on_ctrl_c():
         for limit in order:
             variant = with_capacity(problem, row, limit)
-            results[limit] = result = solve_on_clock(variant, parsed, Clock(stop), x, None, [], None)
+            results[limit] = result = solve_on_clock(variant, parsed, Clock(stop), start=x)
             x, stop.has_results = x if result.x is None else result.x.astype(float), True
             if stop.requested:
                 break

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from .engine.clock import Clock
+from .io.render import number, percent, render, render_html
+from .lp.reference import Reference, holds_exactly, solve_with_highs
+from .model.rows import CONTINUOUS_ERROR
 from .options import NON_NEGATIVE, Options, seed_list
 from .plugin.extract import extract
+from .presolve.objective import in_units
+from .presolve.products import linearised
 from .problem import Problem
-from .reduce.objective import in_units
-from .reduce.products import linearised
-from .reference import Reference, holds_exactly, solve_with_highs
 from .result import Result, Status
-from .rows import CONTINUOUS_ERROR
 from .solve import solve_on_clock
-from .tables import number, percent, render, render_html
 
 REPORT_FORMAT_VERSION = 1
 _HEADER = ("instance", "optimum", "least gap", "mean gap", "deviation", "hits", "heuristic s", "HiGHS s")
@@ -82,7 +82,7 @@ def validate(
     results = []
     for seed in seeds:
         own = dataclasses.replace(parsed, seed=seed, highs_assist=False)  # HiGHS cannot validate itself
-        results.append(solve_on_clock(problem, own, Clock(), None, None, [], None))
+        results.append(solve_on_clock(problem, own, Clock()))
         if results[-1].status is Status.INTERRUPTED:
             raise KeyboardInterrupt
     return compare(problem, results, solve_with_highs(problem, limit, tolerance), tolerance)

@@ -3,11 +3,11 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-import small_problems
 
 from pyomo_vns import Problem, build_model, generate, solve, validate, warm_start
+from pyomo_vns.lp.scaling import scale_for_mip
 from pyomo_vns.problem import rows_of
-from pyomo_vns.reduce.scaling import scaled_for_mip
+from validation.generators import small_typed
 
 TENTH = np.float32(0.1)
 
@@ -81,7 +81,7 @@ def test_highs_is_right_in_any_units(profit_unit, weight_unit):
 def test_a_bound_is_believed_only_as_far_as_it_can_be_right():
     def believed(profits, claim):
         problem = Problem(profits, [[1, 1]], [1])
-        scaled = scaled_for_mip(problem, rows_of(problem, None))
+        scaled = scale_for_mip(problem, rows_of(problem, None))
         return scaled.believed(claim / scaled.unit, np.array([1, 0]))
 
     assert [believed([5, 6], claim) for claim in (4, 5.5, 5.9999999)] == [None, 5, 6]
@@ -91,6 +91,6 @@ def test_a_bound_is_believed_only_as_far_as_it_can_be_right():
 @pytest.mark.parametrize("first", range(0, 400, 100))
 def test_typed_models_agree_with_brute_force(first):
     for seed in range(first, first + 100):
-        status, faults = small_problems.check_model(seed)
+        status, faults = small_typed.check_typed(seed)
         assert not faults, seed
         assert status in ("optimal", "infeasible", "cut short"), seed

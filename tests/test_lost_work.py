@@ -13,7 +13,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 from pyomo_vns import Result, generate, solve, solve_many
 from pyomo_vns.cli import main
-from pyomo_vns.files import replacing, sole_use
+from pyomo_vns.io.files import replacing, sole_use
 
 INSTANCE = str(ROOT / "models" / "cargo.csv")
 INFEASIBLE = "2 1 1 0\n1 1\n1 1\n1\n1 1\n2\n"

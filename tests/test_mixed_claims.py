@@ -3,16 +3,16 @@
 import json
 
 import numpy as np
-import planted_models
 import pyomo.environ as pyo
 import pytest
 from scipy import sparse
 
 from pyomo_vns import Problem, build_model, solve, warm_start
+from pyomo_vns.lp.repair import repaired
+from pyomo_vns.lp.scaling import ScaledMip
+from pyomo_vns.presolve.formulation import Formulation
 from pyomo_vns.problem import rows_of
-from pyomo_vns.reduce.model import Model
-from pyomo_vns.reduce.repair import repaired
-from pyomo_vns.reduce.scaling import Scaled
+from validation.generators import planted
 
 INF = np.inf
 
@@ -81,7 +81,7 @@ def test_the_bound_covers_a_point_that_the_check_accepts(problem, x, tolerance):
 
 @pytest.mark.parametrize("seeds", [range(300), range(300, 600), [22082, 27136]], ids=str)
 def test_no_claim_excludes_a_planted_point(seeds):
-    assert [(seed, faults) for seed in seeds if (faults := planted_models.check_planted(seed)[1])] == []
+    assert [(seed, faults) for seed in seeds if (faults := planted.check_planted(seed)[1])] == []
 
 
 def test_a_point_that_misses_by_the_error_of_a_solve_is_repaired():
@@ -94,8 +94,8 @@ def test_a_point_that_misses_by_the_error_of_a_solve_is_repaired():
 @pytest.fixture
 def optimum_rejected(monkeypatch):
     """A problem whose optimum, 34, the provers find and the check rejects."""
-    accepts = Model.accepts
-    monkeypatch.setattr(Model, "accepts", lambda model, x: accepts(model, x) and not x[:3].all())
+    accepts = Formulation.accepts
+    monkeypatch.setattr(Formulation, "accepts", lambda model, x: accepts(model, x) and not x[:3].all())
     return carried_cash(MILLIONS, [1, 1, 1], [14, 6, 14], 1.1)
 
 
@@ -115,10 +115,10 @@ def test_a_checkpoint_remembers_a_rejected_point(optimum_rejected, tmp_path):
 
 def test_an_lp_is_infeasible_only_with_a_ray_that_passes_the_check(monkeypatch):
     assert solve(CLASHING_LP).status == "infeasible"
-    is_refuted_by = Scaled.is_refuted_by
+    is_refuted_by = ScaledMip.is_refuted_by
     problem = Problem([1, 1], [[1, -1], [1, -1]], [0, INF], demands=[-INF, 1], upper=INF, integer=False)
     assert solve(problem).status == "infeasible"
-    monkeypatch.setattr(Scaled, "is_refuted_by", lambda scaled, ray: is_refuted_by(scaled, ray * [1, 0]))
+    monkeypatch.setattr(ScaledMip, "is_refuted_by", lambda scaled, ray: is_refuted_by(scaled, ray * [1, 0]))
     assert solve(problem).status == "iteration_limit"
 
 

@@ -6,12 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import small_problems
-import structured
 from helpers import toy
 
 from pyomo_vns import IncompatibleModelError, Problem, generate, solve
-from pyomo_vns.reference import holds_exactly, solve_with_highs
+from pyomo_vns.lp.reference import holds_exactly, solve_with_highs
+from validation.generators import small_arrays, structured
 
 ALGORITHMS = ["core", "classic", "vnd"]
 
@@ -25,14 +24,14 @@ def test_a_toy_is_proven_optimal():
 @pytest.mark.parametrize("first", range(0, 400, 100))
 def test_small_problems_agree_with_brute_force(first):
     for seed in range(first, first + 100):
-        status, faults = small_problems.check(seed)
+        status, faults = small_arrays.check_arrays(seed)
         assert not faults, seed
         assert status in ("optimal", "infeasible"), seed
 
 
 def test_the_brute_force_check_catches_a_false_claim():
-    case = small_problems.Case(toy(), np.array([[1, 1, 0, 0]]), optimum=24)
-    assert small_problems.faults_of(case, solve(toy())) == ["invalid bound", "false optimal"]
+    case = small_arrays.Case(toy(), np.array([[1, 1, 0, 0]]), optimum=24)
+    assert small_arrays.faults_of(case, solve(toy())) == ["invalid bound", "false optimal"]
 
 
 @pytest.mark.parametrize(

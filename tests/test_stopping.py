@@ -9,9 +9,9 @@ from helpers import python, toy
 
 from pyomo_vns import Problem, generate, solve, sweep
 from pyomo_vns.engine import run
-from pyomo_vns.files import replacing, sole_use
+from pyomo_vns.io.files import replacing, sole_use
 from pyomo_vns.options import Options
-from pyomo_vns.reduce.model import model_of
+from pyomo_vns.presolve.formulation import formulate
 
 
 def press_ctrl_c(monkeypatch, owner, name, call):
@@ -26,7 +26,12 @@ def press_ctrl_c(monkeypatch, owner, name, call):
     monkeypatch.setattr(owner, name, pressing)
 
 
-MOMENTS = [(run, "model_of"), (run, "load_kernels"), (run.Ledger, "start_from"), (run.Ledger, "result")]
+MOMENTS = [
+    (run, "formulate"),
+    (run, "load_kernels"),
+    (run.IncumbentStore, "start_from"),
+    (run.IncumbentStore, "result"),
+]
 
 
 @pytest.mark.parametrize(("owner", "name"), MOMENTS, ids=[name for _, name in MOMENTS])
@@ -48,10 +53,10 @@ def test_a_script_exits_with_its_own_code_while_highs_is_at_work():
     done = python(
         "import sys, time, pyomo_vns as v\n"
         "from pyomo_vns.problem import rows_of\n"
-        "from pyomo_vns.reduce.mip import Mip\n"
-        "from pyomo_vns.reduce.scaling import scaled_for_mip\n"
+        "from pyomo_vns.lp.mip import Mip\n"
+        "from pyomo_vns.lp.scaling import scale_for_mip\n"
         "problem = v.generate(200, 15)\n"
-        "Mip(scaled_for_mip(problem, rows_of(problem, None)), 0, 60).let_go(0.2)\n"
+        "Mip(scale_for_mip(problem, rows_of(problem, None)), 0, 60).let_go(0.2)\n"
         "class SlowToGo:\n"
         "    def __del__(self, sleep=time.sleep):\n"
         "        sleep(1)\n"
@@ -65,9 +70,9 @@ def test_a_short_time_limit_caps_the_pairs_that_presolve_lists():
     rng = np.random.default_rng(0)
     problem = Problem(rng.integers(1, 99, 3000), 1 * (rng.random((300, 3000)) < 0.057), np.ones(300))
     options = Options(time_limit=0.5)
-    structure = model_of(problem, options).structure
+    structure = formulate(problem, options).structure
     assert 0 < len(structure.exclusions) <= options.presolve_effort
-    assert structure.priced.any()
+    assert structure.penalised.any()
 
 
 def test_no_lock_or_draft_outlasts_a_run(tmp_path):
@@ -77,7 +82,7 @@ def test_no_lock_or_draft_outlasts_a_run(tmp_path):
 
 def test_the_next_run_clears_what_a_killed_one_left_but_not_what_a_live_one_uses(tmp_path):
     python(
-        "import os, pathlib\nfrom pyomo_vns.files import replacing, sole_use\n"
+        "import os, pathlib\nfrom pyomo_vns.io.files import replacing, sole_use\n"
         f"path = pathlib.Path({str(tmp_path / 'killed.csv')!r})\n"
         "with sole_use(path), replacing(path) as draft:\n"
         "    draft.write_text('half'), os._exit(1)"

@@ -7,7 +7,7 @@ import pytest
 from helpers import toy, toy_model, values
 
 from pyomo_vns import Problem, solve, validate
-from pyomo_vns.reference import Reference, holds_exactly
+from pyomo_vns.lp.reference import Reference, holds_exactly
 from pyomo_vns.validate import compare
 
 

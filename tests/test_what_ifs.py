@@ -4,12 +4,12 @@ import threading
 import numpy as np
 import openpyxl
 import pytest
-import structured
 from helpers import ROOT, toy
 
 from pyomo_vns import FileFormatError, Problem, generate, read, read_solution, solve, sweep
 from pyomo_vns.cli import main
 from pyomo_vns.plot import plot_resources, plot_sweep
+from validation.generators import structured
 
 CARGO = ROOT / "models" / "cargo.csv"
 NAMES = ["=1+1", "café", "007", "-x"]

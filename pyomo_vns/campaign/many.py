@@ -7,12 +7,13 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ..engine.clock import Clock
+from ..engine.stop import StopFlag
+from ..engine.threads import Threads
+from ..lp.threads import result_of
 from ..options import Options, seed_list, usable_cores
 from ..problem import Problem
 from ..result import Result
 from ..solve import require_problem, solve_on_clock
-from ..stop import Stop
-from ..threads import Threads, result_of
 
 
 def campaign_options(options: dict[str, Any]) -> Options:
@@ -42,7 +43,7 @@ def solve_many(
     runs = [(require_problem(problem), seed) for problem in problems for seed in seeds]
     # The kernels release the GIL, so threads do, and unlike processes they need no `__main__` guard.
     pool = executor or Threads(local_jobs(parsed))
-    stop, futures = Stop(), []
+    stop, futures = StopFlag(), []
     try:
         for run in runs:
             futures.append(pool.submit(functools.partial(_solve_one, parsed, stop), *run))
@@ -59,5 +60,5 @@ def solve_many(
             pool.shutdown()
 
 
-def _solve_one(options: Options, stop: Stop, problem: Problem, seed: int) -> Result:
-    return solve_on_clock(problem, dataclasses.replace(options, seed=seed), Clock(stop), None, None, [], None)
+def _solve_one(options: Options, stop: StopFlag, problem: Problem, seed: int) -> Result:
+    return solve_on_clock(problem, dataclasses.replace(options, seed=seed), Clock(stop))

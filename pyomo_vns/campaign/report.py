@@ -7,9 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..digest import digest_of
-from ..problem import Problem
-from ..tables import render
+from ..io.render import render
+from ..problem import Problem, digest_of
 from .best_known import best_known
 from .records import Record
 

@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 from tqdm import tqdm
 
-from ..digest import digest_of
 from ..options import Options
-from ..problem import Problem
+from ..problem import Problem, digest_of
 from ..result import Result
 from ..solve import solve
 from .records import Record, ResultsFile, sparse_solution

@@ -5,7 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from ..startup import end_guard
+from ..engine.startup import end_guard
 from ..version import __version__
 from . import bench, compile, generate, solve, validate
 from .common import USER_ERRORS, Exit, complain

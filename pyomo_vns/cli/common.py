@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import IncompatibleModelError
-from ..files import replacing, require_writable
+from ..io.files import replacing, require_writable
 from ..io.read import FORMATS, read_all
 from ..options import OPTION_NAMES, Options
 from ..plot import new_figure

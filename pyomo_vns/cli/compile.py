@@ -19,14 +19,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Exit:
-    from ..engine.kernels import load_kernels  # these import numba
     from ..engine.searches import SEARCHES
-    from ..kernel.jit import UNCACHED
+    from ..engine.warm_up import load_kernels  # these import numba
+    from ..jit.compiler import UNCACHED
 
     if UNCACHED:
         raise OSError("no cache folder is writable; set NUMBA_CACHE_DIR to one that is")
     for search in (search for search in SEARCHES if search.sample and search.listed):
         began = time.perf_counter()
         load_kernels([search], lambda _: None)
-        print(f"{search.name}: ready in {time.perf_counter() - began:.1f} s", flush=True)
+        print(f"{search.label}: ready in {time.perf_counter() - began:.1f} s", flush=True)
     return Exit.DONE

@@ -9,7 +9,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from ..files import replacing
+from ..io.files import replacing
 from ..io.generators import KINDS, generate, orlib_lines
 from .common import Exit, check_outputs
 

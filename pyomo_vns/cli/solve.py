@@ -19,13 +19,13 @@ from pathlib import Path
 from typing import Any
 
 from ..campaign.cluster import cluster_workers
-from ..io.solutions import read_solution
+from ..engine.startup import end_guard
+from ..io.render import STYLES
+from ..io.solution_reader import read_solution
+from ..io.solution_writer import solution_format
 from ..plot import plot_history, plot_resources
 from ..result import Result, Status
-from ..solution_files import solution_format
 from ..solve import solve
-from ..startup import end_guard
-from ..tables import STYLES
 from .common import (
     Exit,
     check_outputs,
@@ -123,10 +123,10 @@ def _write_answer(result: Result, path: Path) -> None:
         result.write(path)
     elif path.is_file():
         # It must not pass for this run's answer, and it may be the only copy of an earlier one.
-        aside = next(
+        on_own_thread = next(
             name
             for count in itertools.count(1)
             if not (name := path.with_name(f"{path.stem}.old{count}{path.suffix}")).exists()
         )
-        path.rename(aside)
-        complain(f"there is no solution to write; the older {path} is now {aside}")
+        path.rename(on_own_thread)
+        complain(f"there is no solution to write; the older {path} is now {on_own_thread}")

@@ -10,8 +10,8 @@ import json
 import math
 from pathlib import Path
 
+from ..io.render import STYLES, percent
 from ..options import SHARE
-from ..tables import STYLES, percent
 from ..validate import report_table, validate
 from .common import Exit, complain, declare_shared, given_options, problems_in
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.startup import end_guard
 from ..io.table.amounts import amount
 from ..plot import plot_sweep
 from ..problem import Problem
 from ..result import Status
-from ..startup import end_guard
 from ..sweep import row_named, sweep
 from .common import Exit, assignment, figure_for, save_figure
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import IncompatibleModelError
+from ..presolve.domains import implied_domains
+from ..presolve.variants import extended
 from ..problem import Problem, rows_of, tidied, with_domains
-from ..reduce.domains import implied_domains
 from ..result import Result, Status
-from ..variants import extended
 from .clock import without_solution
 from .run import Run
 
@@ -55,7 +55,7 @@ def _one_after_another(run: Run) -> Iterator[Result]:
         )  # fmt: skip
         apart = _apart_from(problem, found, options.min_distance)
         start = np.append(latest.x, np.zeros(apart.n - given.n))
-        latest = Run(apart, own, clock, run.log.silent(), start, executor=run.executor).solve()
+        latest = Run(apart, own, clock, run.log.silent(), start=start, executor=run.executor).solve()
         if latest.x is not None:
             latest = dataclasses.replace(latest, problem=given, x=tidied(given, latest.x[: given.n]))
             run.log.write(f"Solution {len(found) + 1}: objective {latest.objective:.12g}")

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 
 from ..problem import Problem
 from ..result import Result, Status
-from ..stop import Stop
+from .stop import StopFlag
 
 
 class Clock:
     """Runs from its creation, except while kernels compile."""
 
-    def __init__(self, stop: Stop | None = None) -> None:
-        self.stop = stop or Stop()
+    def __init__(self, stop: StopFlag | None = None) -> None:
+        self.stop = stop or StopFlag()
         self._start = time.perf_counter()
         self.limit = math.inf
         self.reserved = 0.0  # seconds of the limit that the caller needs after the search

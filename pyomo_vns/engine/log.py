@@ -6,14 +6,14 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TextIO
 
+from ..io.render import number, percent
 from ..options import Options
 from ..problem import Problem
 from ..result import Progress, Result, Status, relative_gap
-from ..tables import number, percent
 from ..version import __version__
 
 if TYPE_CHECKING:  # it imports numba
-    from ..reduce.model import Model
+    from ..presolve.formulation import Formulation
 
 _LINE = "{:>9} {:>18} {:>18} {:>10}  {}"
 _COMPILING = "pyomo-vns: compiling the search kernels. This takes some seconds, and "
@@ -65,11 +65,15 @@ class Log:
         sense = "Maximise" if problem.sense == "max" else "Minimise"
         self.write(f"{sense}: {problem.n} items, {problem.m} rows, {problem.weights.nnz} nonzeros")
 
-    def searching(self, model: "Model", searches: Sequence[str]) -> None:
-        what = f"{int(model.problem.integer.sum())} integer variables of {model.problem.n}"
-        if (program := model.program) is not None:
-            what = "{1} binary items in {0} rows".format(*program.weights.shape)
-            what += "" if program.fees is None else f", {int((program.fees < math.inf).sum())} of them priced"
+    def searching(self, formulation: "Formulation", searches: Sequence[str]) -> None:
+        what = f"{int(formulation.problem.integer.sum())} integer variables of {formulation.problem.n}"
+        if (presolved := formulation.presolved) is not None:
+            what = "{1} binary items in {0} rows".format(*presolved.weights.shape)
+            what += (
+                f", {int((presolved.soft_costs < math.inf).sum())} of them soft"
+                if presolved.has_soft_rows
+                else ""
+            )
         self.write(f"Searching {what} with: {', '.join(searches)}")
 
     def progress(self, point: Progress, source: str | None) -> None:

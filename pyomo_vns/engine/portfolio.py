@@ -1,21 +1,23 @@
 """One thread's time, shared out between its heuristics and its provers by the work that each has done."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from ..kernel.rng import new_rng
-from ..search.worker import MILLISECOND, Member, Outcome, Prover, Search, Setting, Slice
+from ..jit.rng import new_rng
+from ..workers.protocol import MILLISECOND, Outcome, PortfolioMember, Prover, Slice
+from ..workers.search import Search, SearchContext
 from .clock import Clock
 
 DEFAULT_WORK = 500 * MILLISECOND  # for each thread
 DEFAULT_PROOF_WORK = 1600 * MILLISECOND  # for a thread that has a proof in reach
-LEAST_SHARE = 0.02  # of the heuristics
+MIN_SHARE = 0.02  # of a thread, which the heuristics keep so that the incumbent still improves
 
 
 class Portfolio:
     def __init__(
-        self, members: Sequence[tuple[str, Member]], provers: Sequence[tuple[str, Prover]], budget: float,
+        self, members: Sequence[tuple[str, PortfolioMember]], provers: Sequence[tuple[str, Prover]], budget: float,
         work_left: Callable[[int], float],
     ) -> None:  # fmt: skip
         """It finishes after `budget` work, unless a proof is in reach.
@@ -37,12 +39,12 @@ class Portfolio:
         left = self._work_left(self._total_work)
         requests = [prover.request(given.value, self._total_work, left) for _, prover in self._provers]
         shares = [request.share * request.ready for request in requests]
-        wanted = any(request.share >= 0.5 for request in requests)
-        rest = max(LEAST_SHARE, 1 - sum(share for share in shares if share >= 0.5))
-        shares = [share if share >= 0.5 else share * rest for share in shares]
-        return functools.partial(self._run, given, shares, wanted)
+        in_reach = [request.proof_in_reach for request in requests]
+        rest = max(MIN_SHARE, 1 - sum(itertools.compress(shares, in_reach)))
+        shares = [share if first else share * rest for share, first in zip(shares, in_reach, strict=True)]
+        return functools.partial(self._run, given, shares, any(in_reach))
 
-    def _run(self, given: Slice, shares: list[float], wanted: bool) -> Outcome:
+    def _run(self, given: Slice, shares: list[float], proof_in_reach: bool) -> Outcome:
         asking = [turn for turn, share in enumerate(shares) if share > 0]
         turn = max(asking, key=lambda turn: (shares[turn] >= 1, self._credits[turn]), default=None)
         searching = min(self._charged, default=math.inf) < math.inf
@@ -56,10 +58,10 @@ class Portfolio:
             self.has_no_proof_in_reach = True
             return Outcome(finished=True)
         for turn in asking:
-            self._credits[turn] += shares[turn] / max(1, sum(shares) + LEAST_SHARE) * outcome.work
+            self._credits[turn] += shares[turn] / max(1, sum(shares) + MIN_SHARE) * outcome.work
         self._total_work += outcome.work
-        self.has_no_proof_in_reach = self._total_work >= DEFAULT_WORK and not wanted
-        return outcome._replace(finished=self._total_work >= self._budget and not wanted)
+        self.has_no_proof_in_reach = self._total_work >= DEFAULT_WORK and not proof_in_reach
+        return outcome._replace(finished=self._total_work >= self._budget and not proof_in_reach)
 
     def _search(self, given: Slice) -> Outcome:
         turn = self._charged.index(min(self._charged))
@@ -71,32 +73,32 @@ class Portfolio:
         return outcome
 
 
-def portfolios(searches: Sequence[Search], setting: Setting, clock: Clock) -> list[Portfolio]:
+def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock) -> list[Portfolio]:
     """One for each thread."""
-    options = setting.options
+    options = context.options
 
     def in_time() -> Iterator[Search]:
         """Setting a search up can take long on a large model."""
         return (search for search in searches if clock.left > 0 and not clock.stop.requested)
 
-    provers = [(search.name, search.provers(setting)) for search in in_time()]  # first, as they may set off
-    recipes = [(search.name, recipe) for search in in_time() for recipe in search.recipes(setting)]
+    provers = [(search.name, search.provers(context)) for search in in_time()]  # first, as they may set off
+    factories = [(search.name, factory) for search in in_time() for factory in search.factories(context)]
     # With an executor, the cores may be its own.
-    budget, began = DEFAULT_WORK if options.on_budget or setting.executor else math.inf, clock.elapsed
+    budget, began = DEFAULT_WORK if options.on_budget or context.executor else math.inf, clock.elapsed
 
     def work_left(done: int) -> float:
-        if options.repeatable:
+        if options.deterministic:
             return DEFAULT_PROOF_WORK - done if options.on_budget else math.inf
         # Machines differ sixfold in the work that they do in a second.
         return clock.left * (done + MILLISECOND) / (clock.elapsed - began + 0.001)
 
     def portfolio(thread: int) -> Portfolio:
         members = [
-            (name, recipe(new_rng(options.seed, thread, place)))
-            for place, (name, recipe) in enumerate(recipes)
+            (name, factory(new_rng(options.seed, thread, place)))
+            for place, (name, factory) in enumerate(factories)
         ]
         return Portfolio(
             members, [(name, own[thread]) for name, own in provers if thread in own], budget, work_left
         )
 
-    return list(map(portfolio, range(setting.threads)))
+    return list(map(portfolio, range(context.threads)))

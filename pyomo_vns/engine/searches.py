@@ -3,20 +3,20 @@
 from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
 from ..exact.tree import TREE
-from ..search.choices import CHOICES
-from ..search.classic import CLASSIC
-from ..search.core import CORE
-from ..search.decomposition import DECOMPOSITION
-from ..search.greedy import GREEDY, REPAIR
-from ..search.halves import HALVES
+from ..heuristics.annealing import ANNEALING
+from ..heuristics.classic import CLASSIC
+from ..heuristics.core import CORE
+from ..heuristics.greedy import GREEDY, REPAIR
+from ..heuristics.lns import LNS
+from ..heuristics.meet_in_the_middle import MEET_IN_THE_MIDDLE
 
 SEARCHES = (
     REPAIR,
     GREEDY,
     CORE,
-    HALVES,
-    CHOICES,
-    DECOMPOSITION,
+    MEET_IN_THE_MIDDLE,
+    ANNEALING,
+    LNS,
     CLASSIC,
     ONE_ROW,
     TREE,

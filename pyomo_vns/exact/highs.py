@@ -1,95 +1,116 @@
-"""HiGHS as a teammate: it proposes solutions and bounds, and gets our incumbents."""
+"""HiGHS as a prover: it proposes solutions and bounds, and gets our incumbents."""
 
 import functools
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..highs import STATUS
+from ..lp.completion import Completion
+from ..lp.mip import LARGE_LP, TIGHT_TOLERANCES, Mip, has_improving_ray
 from ..options import Options
-from ..reduce.mip import LARGE_LP, Completion, Mip, has_improving_ray
-from ..reduce.model import Model
-from ..search.worker import MILLISECOND, Outcome, Request, Search, Setting, Slice
+from ..presolve.formulation import Formulation
+from ..workers.protocol import MILLISECOND, NEXT_SLICE, Outcome, Request, Slice
+from ..workers.search import Search, SearchContext
 from .tree import suits_the_tree
 
-HEAD_START = 3 * MILLISECOND  # for our own searches, which end a tiny problem before HiGHS has loaded it
-# They first get some multiple of the work of its first LP, so a run that is too short for it is all theirs.
-# In step they would also stand still for its root, which can take as long as a hundred LPs.
-WAIT, WAIT_IN_STEP = 0.25, 10
-SLOW_TO_SET_UP = 2000  # nonzeros; with more, HiGHS starts before our own searches are ready
-DEFAULT_WORK = 5000 * MILLISECOND
-TRIAL_WORK = 2000 * MILLISECOND  # after which, on a knapsack, it must deliver to keep its full share
-SHARES, SHARES_OF_ONE_THREAD = (0.97, 0.6), (0.7, 0.5)  # while it delivers, and while it does not
+
+@dataclass(frozen=True)
+class HighsParams:
+    """How much time HiGHS gets beside our own searches."""
+
+    head_start: int = 3 * MILLISECOND  # for ours, which end a tiny problem before HiGHS has loaded it
+    wait: float = (
+        0.25  # they also get this multiple of its first LP, so a run too short for that is all theirs
+    )
+    deterministic_wait: float = 10  # in that mode they stand still for its root, which can take a hundred LPs
+    early_nonzeros: int = 2000  # with more, HiGHS starts while our own searches are still being set up
+    early_wait: int = 100 * MILLISECOND  # unless it would have to wait longer than this
+    default_work: int = 5000 * MILLISECOND  # in a run with no limit
+    first_solution_patience: int = 10  # times that, while there is no solution and no search of ours
+    trial_work: int = 2000 * MILLISECOND  # after which, on a knapsack, it must deliver to keep its full share
+    delivery: float = 0.1  # the share of the gap that it has to close for that, unless it finds a solution
+    shares: tuple[float, float] = (0.97, 0.6)  # of its thread: while it delivers, and while it does not
+    shares_of_only_thread: tuple[float, float] = (0.7, 0.5)
+    checked_solutions: int = 3  # of those that it has found in one slice
 
 
-def _applies(model: Model, options: Options) -> bool:
+PARAMS = HighsParams()
+
+
+def _applies(formulation: Formulation, options: Options) -> bool:
     if options.as_published:
         return False
-    if not model.problem.integer.any() and model.program is None:
+    if not formulation.problem.integer.any() and formulation.presolved is None:
         return True
-    if options.algorithm == "exact" and not (model.program and suits_the_tree(model.program)):
+    if options.algorithm == "exact" and not (formulation.presolved and suits_the_tree(formulation.presolved)):
         return True
-    if model.program and options.repeatable and options.algorithm != "exact":
+    if formulation.presolved and options.deterministic and options.algorithm != "exact":
         # Only a time limit would end its first LP. Rows of two entries come cheap.
-        if np.count_nonzero(np.diff(model.program.weights.indptr) > 2) > LARGE_LP:
+        if np.count_nonzero(np.diff(formulation.presolved.weights.indptr) > 2) > LARGE_LP:
             return False
-    return options.highs_assist and not model.is_dense_knapsack
+    return options.highs_assist and not formulation.is_dense_knapsack
 
 
-class Teammate:
-    def __init__(self, setting: Setting) -> None:
-        self._setting, self._model = setting, setting.model
+class HighsProver:
+    def __init__(self, context: SearchContext) -> None:
+        self._context, self._formulation = context, context.formulation
         self._mip: Mip | None = None
         self._attempts: list[dict[str, Any]] = [{}]
         self._known: np.ndarray | None = None  # the last solution that HiGHS got or gave
         self._work = self._delivered_at = 0
         self._mark = math.nan  # HiGHS's bound when it last delivered
         self._seeks_feasibility = self._tightened = False
-        setting.at_end(lambda: self._mip.close() if self._mip else None)
+        context.at_end(lambda: self._mip.close() if self._mip else None)
         # Pauses slow it down, so it has a thread to itself where it can.
-        self._unpaused = setting.threads > 1 and not setting.options.repeatable
-        multiple = WAIT_IN_STEP if setting.options.repeatable else WAIT
-        self._wait = 0.0 if setting.options.algorithm == "exact" else multiple * setting.first_lp_work
-        soon = self._wait < 100 * MILLISECOND
-        if self._unpaused and soon and self._model.problem.weights.nnz > SLOW_TO_SET_UP:
+        self._unpaused = context.threads > 1 and not context.options.deterministic
+        multiple = PARAMS.deterministic_wait if context.options.deterministic else PARAMS.wait
+        self._wait = 0.0 if context.options.algorithm == "exact" else multiple * context.first_lp_work
+        soon = self._wait < PARAMS.early_wait
+        if self._unpaused and soon and self._formulation.problem.weights.nnz > PARAMS.early_nonzeros:
             self._mip = self._begin()
             self._mip.let_go()
 
     @functools.cached_property
     def _completion(self) -> Completion:
-        return Completion(self._model.for_mip, self._setting.seconds_left)
+        return Completion(self._context.scaled, self._context.seconds_left)
 
     def request(self, value: float, done: int, left: float) -> Request:
-        patience = 10 if self._known is None and self._model.program is None else 1  # for a first solution
-        spent = self._work > patience * DEFAULT_WORK and self._setting.options.on_budget
-        head_start = HEAD_START + (self._wait if value > -math.inf else 0)
-        waits = done < head_start and self._model.program and not self._mip
+        patience = (
+            PARAMS.first_solution_patience
+            if self._known is None and self._formulation.presolved is None
+            else 1
+        )
+        spent = self._work > patience * PARAMS.default_work and self._context.options.on_budget
+        head_start = PARAMS.head_start + (self._wait if value > -math.inf else 0)
+        waits = done < head_start and self._formulation.presolved and not self._mip
         if spent or waits or not (self._mip or self._attempts):
-            return Request(0.0)
-        knapsack_like = self._model.program is not None and self._model.program.has_dense_row
-        delivers = not knapsack_like or self._work < max(TRIAL_WORK, 2 * self._delivered_at)
+            return Request()
+        knapsack_like = self._formulation.presolved is not None and self._formulation.presolved.has_dense_row
+        delivers = not knapsack_like or self._work < max(PARAMS.trial_work, 2 * self._delivered_at)
         if self._unpaused and not delivers:
             self._unpaused = False
             if self._mip:
                 self._mip.hold()
         if self._unpaused:
-            return Request(1.0)
-        return Request((SHARES if self._setting.threads > 1 else SHARES_OF_ONE_THREAD)[0 if delivers else 1])
+            return NEXT_SLICE
+        full, reduced = PARAMS.shares if self._context.threads > 1 else PARAMS.shares_of_only_thread
+        return Request(full if delivers else reduced, proof_in_reach=True)
 
     def run(self, given: Slice) -> Outcome:
-        setting, scaled = self._setting, self._model.for_mip
+        context, scaled = self._context, self._context.scaled
         mip = self._mip = self._mip or self._begin()
         if given.solution is not None and given.solution is not self._known:
             mip.offer(given.solution)
             self._known = given.solution
         if self._unpaused:
-            work = mip.let_go(min(2 * given.work / 1e9, max(setting.seconds_left(), 0.001)))
+            work = mip.let_go(min(2 * given.work / 1e9, max(context.seconds_left(), 0.001)))
         else:
-            work = mip.advance(given.work, not setting.options.repeatable, setting.halt)
+            work = mip.advance(given.work, not context.options.deterministic, context.halt)
         self._work += work
-        ended, bound = mip.status is not None, mip.bound
-        checked = (self._completion.checked(x) for x in mip.take_found()[:3])
+        ended, bound = mip.verdict is not None, mip.bound
+        checked = (self._completion.checked(x) for x in mip.take_found()[: PARAMS.checked_solutions])
         solution = next((x for x in checked if x is not None), None)
         self._note_progress(solution, given.solution, bound)
         outcome = Outcome(work=work, solution=solution)
@@ -101,52 +122,43 @@ class Teammate:
         return outcome._replace(claim=functools.partial(scaled.believed, bound))
 
     def _begin(self) -> Mip:
-        setting = self._setting
-        mip = Mip(self._model.for_mip, setting.options.seed, setting.seconds_left(), **self._attempts.pop())
+        context = self._context
+        mip = Mip(self._context.scaled, context.options.seed, context.seconds_left(), **self._attempts.pop())
         if self._seeks_feasibility:
             mip.drop_objective()
         self._known = None
         return mip
 
     def _note_progress(self, solution: np.ndarray | None, incumbent: np.ndarray | None, bound: float) -> None:
-        """It delivers by a solution, or by closing a tenth of the gap."""
-        gap = math.inf if incumbent is None else abs(self._model.for_mip.objective(incumbent) - bound)
-        if solution is not None or not abs(bound - self._mark) < 0.1 * gap:
+        """It delivers by a solution, or by closing a part of the gap."""
+        gap = math.inf if incumbent is None else abs(self._context.scaled.objective(incumbent) - bound)
+        if solution is not None or not abs(bound - self._mark) < PARAMS.delivery * gap:
             self._delivered_at, self._mark = self._work, bound
 
     def _conclude(self, mip: Mip, outcome: Outcome) -> Outcome:
         """Line up another attempt, for the case that this one does not end the run."""
-        scaled, self._mip = self._model.for_mip, None
+        scaled, self._mip = self._context.scaled, None
         mip.close()
-        unbounded = mip.status in (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
+        unbounded = mip.verdict == "maybe unbounded"
         if (
             unbounded
             and not self._seeks_feasibility
-            and has_improving_ray(scaled.problem, self._setting.seconds_left())
+            and has_improving_ray(scaled.problem, self._context.seconds_left())
         ):
             self._seeks_feasibility = True
             self._attempts.append({})
-        elif not self._tightened and mip.status != STATUS.kTimeLimit:
+        elif not self._tightened and mip.verdict != "time limit":
             self._tightened = True
-            self._attempts.append(
-                {
-                    "mip_feasibility_tolerance": 1e-9,
-                    "primal_feasibility_tolerance": 1e-9,
-                    "presolve": "off" if unbounded else "choose",
-                }
-            )
-        if scaled.problem.integer.any() or mip.status != STATUS.kOptimal:
+            self._attempts.append({**TIGHT_TOLERANCES, "presolve": "off" if unbounded else "choose"})
+        if scaled.problem.integer.any() or mip.verdict != "optimal":
             return outcome
-        found = mip.highs.getSolution()
-        return outcome._replace(
-            duals=scaled.original_duals(np.array(found.row_dual), np.array(found.col_dual))
-        )
+        return outcome._replace(duals=mip.duals())
 
 
-def _provers(setting: Setting) -> dict[int, Teammate]:
-    if setting.model.program is None and not setting.model.for_mip.trusted:
-        setting.log("A row holds numbers too far apart for HiGHS, such as a big-M: its bounds will not count")
-    return {0: Teammate(setting)}
+def _provers(context: SearchContext) -> dict[int, HighsProver]:
+    if context.formulation.presolved is None and not context.scaled.trusted:
+        context.log("A row holds numbers too far apart for HiGHS, such as a big-M: its bounds will not count")
+    return {0: HighsProver(context)}
 
 
 HIGHS = Search("HiGHS", _applies, provers=_provers, sample=None)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from ..problem import Problem
-from ..tables import number
-from .text import MOST_ITEMS, MOST_ROWS
+from .render import number
+from .text import MAX_ITEMS, MAX_ROWS
 
 KINDS = ("chu-beasley", "gk")
-MOST_WEIGHTS = 200_000_000
+MAX_WEIGHTS = 200_000_000
 BYTES_PER_WEIGHT = 64  # at the peak, while the Problem is made
 
 
@@ -28,10 +28,10 @@ def generate(n: int, m: int, *, kind: str = "chu-beasley", tightness: float = 0.
     """
     if kind not in KINDS:
         raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
-    if not (1 <= n <= MOST_ITEMS and 1 <= m <= MOST_ROWS and n * m <= MOST_WEIGHTS):
+    if not (1 <= n <= MAX_ITEMS and 1 <= m <= MAX_ROWS and n * m <= MAX_WEIGHTS):
         raise ValueError(
-            f"n must be from 1 to {MOST_ITEMS:,} and m from 1 to {MOST_ROWS:,}, "
-            f"with n * m at most {MOST_WEIGHTS:,}"
+            f"n must be from 1 to {MAX_ITEMS:,} and m from 1 to {MAX_ROWS:,}, "
+            f"with n * m at most {MAX_WEIGHTS:,}"
         )
     if not 0 < tightness <= 1:
         raise ValueError(f"tightness must be above 0 and at most 1, not {tightness}")

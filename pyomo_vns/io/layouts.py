@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import FileFormatError
-from .text import MOST_ITEMS, MOST_ROWS, fault
+from .text import MAX_ITEMS, MAX_ROWS, fault
 from .tokens import Cursor, Tokens
 
 Arguments = dict[str, Any]  # of a Problem
@@ -20,11 +20,11 @@ def _knapsack(profits: np.ndarray, weights: Any, capacities: Any, **more: Any) -
 
 
 def _items(cursor: Cursor) -> int:
-    return cursor.count("items", MOST_ITEMS, least=1)
+    return cursor.count("items", MAX_ITEMS, least=1)
 
 
 def _rows(cursor: Cursor) -> int:
-    return cursor.count("rows", MOST_ROWS)
+    return cursor.count("rows", MAX_ROWS)
 
 
 def _by_rows(cursor: Cursor, items: int, rows: int) -> list[Arguments]:
@@ -40,7 +40,7 @@ def _orlib(cursor: Cursor) -> list[Arguments]:
 
 
 def _orlib_collection(cursor: Cursor) -> list[Arguments]:
-    count = cursor.count("problems", MOST_ROWS, least=1)
+    count = cursor.count("problems", MAX_ROWS, least=1)
     cursor.end_part()
     return [problem for _ in range(count) for problem in _orlib(cursor)]
 
@@ -96,10 +96,10 @@ def _with_demands(profits: np.ndarray, packing: Part, covering: Part) -> list[Ar
 
 def _multi_demand_collection(cursor: Cursor) -> list[Arguments]:
     """Each entry has six profit vectors, for its first 1, m / 2 and m demand rows, twice over."""
-    count, problems = cursor.count("problems", MOST_ROWS, least=1), []
+    count, problems = cursor.count("problems", MAX_ROWS, least=1), []
     for _ in range(count):
         cursor.end_part()
-        items, rows = _items(cursor), cursor.count("rows", MOST_ROWS, least=1)
+        items, rows = _items(cursor), cursor.count("rows", MAX_ROWS, least=1)
         cursor.end_part()
         packing = cursor.matrix(rows, items, "the weights"), cursor.vector(rows, "the capacities")
         supplies, demands = cursor.matrix(rows, items, "the demand rows"), cursor.vector(rows, "the demands")
@@ -111,7 +111,7 @@ def _multi_demand_collection(cursor: Cursor) -> list[Arguments]:
 
 
 def _multi_demand(cursor: Cursor) -> list[Arguments]:
-    items, rows, demand_rows = _items(cursor), _rows(cursor), cursor.count("demand rows", MOST_ROWS, least=1)
+    items, rows, demand_rows = _items(cursor), _rows(cursor), cursor.count("demand rows", MAX_ROWS, least=1)
     cursor.take(1, "the best known value, or 0")
     packing = _by_rows(cursor, items, rows)[0]
     covering = cursor.matrix(demand_rows, items, "the demand rows"), cursor.vector(demand_rows, "the demands")

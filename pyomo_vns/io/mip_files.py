@@ -1,12 +1,10 @@
 """MPS and LP files, read by HiGHS."""
 
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from .numbers import require_exact
 from .text import fault
@@ -14,7 +12,6 @@ from .text import fault
 _LAST_WORD = {"mps": "ENDATA", "lp": "end"}
 _MPS_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
 _MPS_SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "ENDATA")
-_LOSS = re.compile(r"ignored|not defined|duplicate|ERROR")  # HiGHS only warns when it drops part of a file
 _LONG_WHOLE = re.compile(r"(?<![\w.])(\d{16,20})(\.0*)?(?![\d.]|[eE][+-]?\d)")
 _DECIMAL = re.compile(r"(?<![\w.])\d*\.?(\d*)(?<=\d)(?:[eE]([+-]?\d+))?")
 _SENSES = {
@@ -29,7 +26,7 @@ _SENSES = {
 
 def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
     """The arguments of a Problem."""
-    import highspy  # not before it is needed: it cannot share a process with some other solvers
+    from ..lp.reader import read_model  # not before it is needed: see `lp/highs.py`
 
     lines = text.rstrip().split("\n")
     if not re.search(rf"(^|\s){_LAST_WORD[kind]}\s*$", text, re.IGNORECASE | re.MULTILINE):
@@ -40,52 +37,14 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
     for line, content in enumerate(lines, 1):
         for whole, _ in _LONG_WHOLE.findall(content.partition("\\")[0]) if content[:1] != "*" else ():
             require_exact(path, line, whole, float(whole))
-    highs, messages = highspy.Highs(), []
-    highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    highs.setOptionValue("large_matrix_value", 1e20)
-    highs.cbLogging.subscribe(lambda event: messages.append(event.message))
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder) / f"model.{kind}"  # HiGHS goes by the suffix, and reads only plain UTF-8
-        copy.write_text(text + "\n", encoding="utf-8")
-        status = highs.readModel(str(copy))
-    losses = [
-        " ".join(message.replace(str(copy), path.name).split())
-        for message in messages
-        if _LOSS.search(message)
-    ]
-    if losses or status == highspy.HighsStatus.kError:
-        raise fault(
-            path, None, f"expected a valid {kind.upper()} file; HiGHS reports: {'; '.join(losses[:2])}"
-        )
-    model = highs.getModel()
-    lp = model.lp_
-    if model.hessian_.dim_:
-        raise fault(path, None, "expected a linear objective, but it is quadratic")
-    if not lp.num_col_:
-        raise fault(path, None, f"expected variables in the {kind.upper()} file, but HiGHS found none")
-    names, lower, upper = list(lp.col_names_), np.array(lp.col_lower_), np.array(lp.col_upper_)
-    for name, domain in zip(names, lp.integrality_, strict=False):
-        if domain in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
-            raise fault(path, None, f"{name!r} is semi-continuous; model it with a binary and two rows")
-    integer = np.array([kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False])
-    integer = integer | ((lower == upper) & (lower == lower.round()))
-    matrix, profits, weights = lp.a_matrix_, np.array(lp.col_cost_), np.array(lp.a_matrix_.value_)
+    try:
+        arguments = read_model(text, kind, path.name)
+    except ValueError as error:
+        raise fault(path, None, str(error)) from None
     if kind == "lp":
-        profits, weights = _as_typed(text, profits, weights)
-    return {
-        "profits": profits,
-        "weights": sparse.csc_array((weights, matrix.index_, matrix.start_), (lp.num_row_, lp.num_col_)),
-        "capacities": lp.row_upper_,
-        "demands": lp.row_lower_,
-        "sense": "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min",
-        "constant": lp.offset_,
-        "lower": np.where(integer, np.ceil(lower), lower),
-        "upper": np.where(integer, np.floor(upper), upper),
-        "integer": integer,
-        "item_names": names,
-        "row_names": list(lp.row_names_) or None,
-    }
+        weights = arguments["weights"]
+        arguments["profits"], weights.data = _as_typed(text, arguments["profits"], weights.data)
+    return arguments
 
 
 def _as_typed(text: str, *sums: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..numeric import EXACT_RANGE
+from ..model.numeric import EXACT_RANGE
 from .text import fault
 
 _GROUPING = " \u00a0\u202f\u2009'\u2019"

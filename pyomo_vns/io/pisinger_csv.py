@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .text import MOST_ITEMS, fault
+from .text import MAX_ITEMS, fault
 
 _SEPARATOR = re.compile(r"[\s,;|\"]+")
 HEAD = re.compile(r"^\W*n[ \t,;]+\d+\W*\n\W*c[ \t,;]+\d+\W*$", re.IGNORECASE | re.MULTILINE)
@@ -37,8 +37,8 @@ def parse_pisinger_csv(path: Path, text: str) -> list[dict[str, Any]]:
         (items,), (capacity,), at = whole(start, 2, "n"), whole(start + 1, 2, "c"), start + 2
         while at < len(lines) and lines[at][1][0].lower() in ("z", "time"):
             at += 1
-        if not 1 <= items <= MOST_ITEMS:
-            raise fault(path, lines[start][0], f"expected from 1 to {MOST_ITEMS:,} items")
+        if not 1 <= items <= MAX_ITEMS:
+            raise fault(path, lines[start][0], f"expected from 1 to {MAX_ITEMS:,} items")
         profits, weights, _ = zip(*(whole(at + item, 4, str(item + 1)) for item in range(items)), strict=True)
         if at + items < following - 1:
             raise fault(path, lines[at + items][0], f"expected the end of the instance after {items} items")

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from ..problem import Problem
-from ..workbook import SUFFIXES as WORKBOOKS
-from ..workbook import read_sheets, with_unsaved_formulas
 from .layouts import LAYOUTS, parse, recognise
 from .mip_files import parse_mip_file
 from .pisinger_csv import HEAD, parse_pisinger_csv
 from .table import table_problem
 from .table.grid import Grid, csv_grid, find_header, is_header, sheet_grid
-from .table.roles import Wishes
+from .table.roles import ColumnChoices
 from .text import fault, read_text
 from .tokens import Tokens
+from .workbook import SUFFIXES as WORKBOOKS
+from .workbook import read_sheets, with_unsaved_formulas
 
 FORMATS = (*LAYOUTS, "pisinger-csv", "csv", "xlsx", "mps", "lp")
 
@@ -63,25 +63,25 @@ def read_all(
         raise ValueError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    path, wishes = Path(path), Wishes(**columns)
+    path, choices = Path(path), ColumnChoices(**columns)
     plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
     # A dot inside a name, as in OR5x100-0.25_1, starts no suffix.
     stem = plain.stem if plain.suffix[1:].isalpha() else plain.name
     if format == "xlsx" or (format is None and path.suffix.lower() in WORKBOOKS):
-        return [table_problem(_sheet(path, sheet, wishes.profit), wishes, decimal, stem)]
+        return [table_problem(_sheet(path, sheet, choices.profit), choices, decimal, stem)]
     text = read_text(path)
     format = format or ("pisinger-csv" if HEAD.search(text, 0, 2000) else _SUFFIXES.get(plain.suffix.lower()))
-    format = format or ("csv" if wishes.profit or find_header(text, None) else _sniff(text))
-    if sheet is not None or (format != "csv" and any(wish is not None for wish in wishes)):
+    format = format or ("csv" if choices.profit or find_header(text, None) else _sniff(text))
+    if sheet is not None or (format != "csv" and any(wish is not None for wish in choices)):
         raise fault(
             path,
             None,
             "sheet is only for workbooks, and profit, name, resources and capacities for item tables",
         )
     if format == "csv":
-        grid = csv_grid(path, text, wishes.profit)
+        grid = csv_grid(path, text, choices.profit)
         del text
-        return [table_problem(grid, wishes, decimal, stem)]
+        return [table_problem(grid, choices, decimal, stem)]
     found, problems = _parse(path, text, format, decimal), []
     for index, arguments in enumerate(found, 1):
         try:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ..errors import FileFormatError
 
-MOST_BYTES = 2**30  # after decompression
-MOST_ITEMS = 10_000_000
-MOST_ROWS = 1_000_000
+MAX_BYTES = 2**30  # after decompression
+MAX_ITEMS = 10_000_000
+MAX_ROWS = 1_000_000
 
 _UTF8_ACCENT = re.compile(b"\xc3[\x80-\xbf]")
 _MARKS = (
@@ -50,8 +50,8 @@ def _read_bytes(path: Path) -> bytes:
         try:
             while chunk := stream.read(2**20):
                 chunks.append(chunk)
-                if len(chunks) * 2**20 > MOST_BYTES:
-                    raise fault(path, None, f"the file holds more than the limit of {MOST_BYTES:,} bytes")
+                if len(chunks) * 2**20 > MAX_BYTES:
+                    raise fault(path, None, f"the file holds more than the limit of {MAX_BYTES:,} bytes")
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise fault(path, None, f"the gzip data is truncated or damaged ({error})") from None
     return b"".join(chunks)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import FileFormatError
-from ..numeric import EXACT_RANGE
+from ..model.numeric import EXACT_RANGE
 from .numbers import is_number, mark_among, parse_number, require_exact
 from .text import fault
 

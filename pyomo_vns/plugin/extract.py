@@ -15,9 +15,9 @@ from pyomo.repn.util import categorize_valid_components
 from scipy import sparse
 
 from ..errors import IncompatibleModelError
-from ..numeric import SINGLE_EPSILON, by_entry, exact_floats, summed_as_typed
+from ..model.numeric import SINGLE_EPSILON, by_entry, exact_floats, summed_as_typed
+from ..model.rows import Written
 from ..problem import Problem
-from ..rows import Written
 from .linear import NotLinear, Terms
 
 _REMEDIES = {

@@ -18,7 +18,7 @@ from pyomo.core.expr.numvalue import native_numeric_types, value
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import InvalidNumber
 
-from ..numeric import was_single
+from ..model.numeric import was_single
 
 
 class NotLinear(Exception):

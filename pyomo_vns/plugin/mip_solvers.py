@@ -10,7 +10,7 @@ from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.opt import OptSolver
 
-from ..threads import aside
+from ..lp.threads import on_own_thread
 
 # With these a solver that we create proves its optimum, where by default it would stop at a gap of 1e-4.
 _ZERO_GAP: dict[str, dict[str, float]] = {
@@ -76,15 +76,15 @@ def mip_solver(solver: Any) -> MipSolve:
     current = isinstance(solver, SolverBase) and not isinstance(solver, LegacySolverWrapper)
     if not (solver.available() if current else solver.available(exception_flag=False)):
         raise RuntimeError(f"The solver {label} is not installed, or has no licence.")
-    return _on_own_thread(solver, solve) if "Highs" in classes else solve
+    return _off_the_callers_thread(solver, solve) if "Highs" in classes else solve
 
 
-def _on_own_thread(solver: Any, solve: MipSolve) -> MipSolve:
+def _off_the_callers_thread(solver: Any, solve: MipSolve) -> MipSolve:
     def cancel() -> None:
         with suppress(AttributeError):  # Pyomo has not handed the model over yet
             solver._solver_model.cancelSolve()
 
-    return lambda *arguments: aside(lambda: solve(*arguments), cancel)
+    return lambda *arguments: on_own_thread(lambda: solve(*arguments), cancel)
 
 
 def _create(name: str) -> Any:

@@ -127,9 +127,16 @@ class VnsMkp(SolverBase):
         start = extraction.current_values() if config.warmstart else None
         with timed(timer, "optimize"):
             result = solve_on_clock(
-                extraction.problem, options, clock, start, config.callback and callback,
-                [*config.tee, log], config.logfile, config.checkpoint, config.executor,
-            )  # fmt: skip
+                extraction.problem,
+                options,
+                clock,
+                start=start,
+                callback=config.callback and callback,
+                streams=[*config.tee, log],
+                logfile=config.logfile,
+                checkpoint=config.checkpoint,
+                executor=config.executor,
+            )
         if not config.tee:
             advise(result, options)
         if config.report_timing:

@@ -11,13 +11,14 @@ import numpy as np
 from pyomo.opt import SolverResults
 
 from ..engine.clock import Clock
+from ..lp.reference import solve_with_highs
+from ..lp.scaling import ScaledMip, scale_for_mip
+from ..lp.threads import on_own_thread
 from ..options import NON_NEGATIVE, Options
+from ..presolve.objective import is_better
 from ..problem import amounts_of, tidied
-from ..reduce.objective import is_better
-from ..reference import solve_with_highs
 from ..result import Result, Status
 from ..solve import solve_on_clock
-from ..threads import aside
 from .build import build_model
 from .extract import Extraction, extract
 from .mip_solvers import MipOutcome, mip_solver, name_of
@@ -25,7 +26,7 @@ from .results import legacy_results, load_legacy
 from .solver import NAME
 
 if TYPE_CHECKING:
-    from ..reduce.model import Model
+    from ..presolve.formulation import Formulation
 
 HANDOVER = 5  # about how many times longer than our extraction Pyomo takes to pass a model to a MIP solver
 
@@ -58,19 +59,19 @@ def warm_start(
     handover = HANDOVER * (clock.elapsed - began)
     streams = [sys.stdout] if tee else []
     result = solve_on_clock(
-        extraction.problem, heuristic_options, clock, extraction.current_values(), None, streams, None
+        extraction.problem, heuristic_options, clock, start=extraction.current_values(), streams=streams
     )
-    from ..reduce.fixing import settled_items  # these import numba
-    from ..reduce.model import model_of
+    from ..lp.fixing import fixable_items  # these import numba
+    from ..presolve.formulation import formulate
 
     ended = result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INTERRUPTED)
-    forms = None if ended or not result.problem.n else model_of(result.problem, heuristic_options)
-    if forms is not None and total - clock.elapsed > handover:
+    formulation = None if ended or not result.problem.n else formulate(result.problem, heuristic_options)
+    if formulation is not None and total - clock.elapsed > handover:
         fixed: list[int] = []
-        start = None if result.x is None else forms.linear.extended(result.x)
+        start = None if result.x is None else formulation.linear.extended(result.x)
         if fix_by_reduced_cost and start is not None:
-            fixed = settled_items(forms, start, lambda: (total - clock.elapsed) / 4)
-        scaled, given, view = forms.for_mip, model, extraction
+            fixed = fixable_items(formulation, start, lambda: (total - clock.elapsed) / 4)
+        scaled, given, view = scale_for_mip(formulation.problem, formulation.rows), model, extraction
         if scaled.problem is not result.problem:
             given = build_model(scaled.problem)
             view = Extraction(scaled.problem, list(given.x.values()), given.profit)
@@ -83,7 +84,7 @@ def warm_start(
                 outcome = outcome._replace(
                     infeasible=solve_with_highs(result.problem, left, tolerance).infeasible
                 )
-            result = _combine(result, forms, x, outcome, name_of(solver))
+            result = _combine(result, formulation, scaled, x, outcome, name_of(solver))
     result = dataclasses.replace(result, runtime=clock.elapsed)
     results = legacy_results(extraction, result, f"{NAME}+{name_of(solver)}")
     load_legacy(model, extraction, result, results)
@@ -109,20 +110,27 @@ def _started(extraction: Extraction, x: np.ndarray | None, fixed: list[int]) -> 
             variable.set_value(amount, skip_validation=True)
 
 
-def _combine(heuristic: Result, forms: "Model", x: np.ndarray, outcome: MipOutcome, name: str) -> Result:
+def _combine(
+    heuristic: Result,
+    formulation: "Formulation",
+    scaled: ScaledMip,
+    x: np.ndarray,
+    outcome: MipOutcome,
+    name: str,
+) -> Result:
     """The better solution and the tighter bound. The MIP solver's solution must pass our own check."""
-    from ..reduce.mip import Completion
+    from ..lp.completion import Completion
 
-    result, problem, scaled = heuristic, forms.problem, forms.for_mip
+    result, problem = heuristic, formulation.problem
     if result.status is Status.OPTIMAL:
         return result
     sign = 1 if problem.sense == "max" else -1
-    found = aside(lambda: Completion(scaled, lambda: 1).checked(x))
-    best = None if result.x is None else forms.linear.extended(result.x)
-    if found is not None and is_better(problem, found := forms.linear.extended(found), best):
+    found = on_own_thread(lambda: Completion(scaled, lambda: 1).checked(x))
+    best = None if result.x is None else formulation.linear.extended(result.x)
+    if found is not None and is_better(problem, found := formulation.linear.extended(found), best):
         best = found
         result = dataclasses.replace(
-            result, x=found[: forms.given.n], objective=problem.objective(found), found_by=name
+            result, x=found[: formulation.given.n], objective=problem.objective(found), found_by=name
         )
     limit = Status.TIME_LIMIT if outcome.timed_out else Status.GAP_LIMIT
     if result.objective is None and outcome.infeasible and scaled.trusted:

@@ -15,9 +15,9 @@ from pyomo_vns.campaign.records import Record, ResultsFile
 from pyomo_vns.campaign.report import group_table, groups_of
 from pyomo_vns.campaign.runner import local_workers, run_campaign, solve_directly
 from pyomo_vns.cli import main
-from pyomo_vns.digest import digest_of
 from pyomo_vns.io.generators import orlib_lines
 from pyomo_vns.options import Options
+from pyomo_vns.problem import digest_of
 
 PROBLEMS = [generate(150, 10, seed=seed) for seed in range(2)]
 VERSION_1 = (
@@ -94,8 +94,8 @@ def test_a_real_dask_cluster_gives_them_too_even_with_a_worker_gone(expected, fo
             "--scheduler",
             address,
         ]
-        with ThreadPoolExecutor(1) as aside:
-            code = aside.submit(main, list(map(str, bench)))
+        with ThreadPoolExecutor(1) as on_own_thread:
+            code = on_own_thread.submit(main, list(map(str, bench)))
             wait_for(lambda: code.done() or (results.exists() and results.read_bytes().count(b"\n") > 2))
             processes[1].kill()
             assert code.result(120) == 0
@@ -111,8 +111,8 @@ def test_a_real_dask_cluster_gives_them_too_even_with_a_worker_gone(expected, fo
         assert (found["status"], found["objective"]) == ("optimal", solve(proof, algorithm="exact").objective)
         assert "executor has failed" not in printed.err
         bench[3] = 4000
-        with ThreadPoolExecutor(1) as aside:
-            code = aside.submit(main, list(map(str, bench)))
+        with ThreadPoolExecutor(1) as on_own_thread:
+            code = on_own_thread.submit(main, list(map(str, bench)))
             wait_for(lambda: code.done() or results.read_bytes().count(b"\n") > 42)
             processes[0].terminate()
             assert code.result(120) == 2

@@ -3,16 +3,16 @@ import itertools
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-import small_problems
 from helpers import toy_model, values
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 from pyomo_vns import Problem, generate, solve
+from validation.generators import small_arrays
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_alternatives_are_the_best_by_brute_force(seed):
-    problem, points, _ = small_problems.random_case(seed)
+    problem, points, _ = small_arrays.random_case(seed)
     result = solve(problem, solutions=4)
     best = sorted(map(problem.objective, points), reverse=problem.sense == "max")[:4]
     assert [one.objective for one in result.alternatives] == pytest.approx(best, rel=1e-13)

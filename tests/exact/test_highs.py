@@ -1,31 +1,29 @@
 import threading
 
-import mixed
-import mixed_problems
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-import structured
 
 from pyomo_vns import Problem, build_model, generate, read, solve, validate, warm_start
-from pyomo_vns.reference import solve_with_highs
+from pyomo_vns.lp.reference import solve_with_highs
+from validation.generators import small_mixed, structured, textbook
 
 
 def test_small_mixed_problems_agree_with_an_lp_for_each_point():
     for seed in [*range(80), 495, 535, 562]:  # the last three have one item, and a large fee to pay anyway
-        status, faults = mixed_problems.check_mixed(seed)
+        status, faults = small_mixed.check_mixed(seed)
         assert (faults, status in ("optimal", "infeasible", "unbounded")) == ([], True), seed
 
 
 @pytest.mark.parametrize(
     ("problem", "ours"),
     [
-        (mixed.carried_cash(40, 4, 1), True),
-        (mixed.overtime(40, 3, 1), True),
-        (mixed.unbounded_knapsack(40, 3, 1), True),
-        (mixed.lot_sizing(3, 5, 0), False),
-        (mixed.facility_location(6, 12, 1), False),
-        (mixed.dispersion(10, 3, 1), False),
+        (textbook.carried_cash(40, 4, 1), True),
+        (textbook.overtime(40, 3, 1), True),
+        (textbook.unbounded_knapsack(40, 3, 1), True),
+        (textbook.lot_sizing(3, 5, 0), False),
+        (textbook.facility_location(6, 12, 1), False),
+        (textbook.dispersion(10, 3, 1), False),
     ],
     ids=lambda value: getattr(value, "name", ""),
 )
@@ -42,7 +40,7 @@ def test_textbook_models_are_proven_and_our_search_takes_those_with_slack(proble
 
 
 def test_highs_is_named_where_it_works_and_gets_no_time_on_a_dense_knapsack(hard, capsys):
-    problem = mixed.covering(120, 400, 0.04, seed=1)
+    problem = textbook.covering(120, 400, 0.04, seed=1)
     assert solve(problem, algorithm="exact", tee=True).status == "optimal"
     assert "HiGHS" in capsys.readouterr().out
     for other, options in ((problem, {"highs_assist": False}), (hard, {}), (hard, {"algorithm": "classic"})):
@@ -51,7 +49,7 @@ def test_highs_is_named_where_it_works_and_gets_no_time_on_a_dense_knapsack(hard
 
 
 def test_runs_with_highs_repeat_and_leave_no_thread():
-    problem, before = mixed.lot_sizing(5, 10, 0), set(threading.enumerate())
+    problem, before = textbook.lot_sizing(5, 10, 0), set(threading.enumerate())
     first, second = (solve(problem, max_iterations=30, threads=2) for _ in range(2))
     assert (first.x.tolist(), first.bound) == (second.x.tolist(), second.bound)
     for thread in set(threading.enumerate()) - before:
@@ -60,7 +58,7 @@ def test_runs_with_highs_repeat_and_leave_no_thread():
 
 
 def test_a_run_with_highs_can_be_stopped():
-    problem = mixed.partitioning(80, 2000, 0)
+    problem = textbook.partitioning(80, 2000, 0)
     assert solve(problem, time_limit=0.2).status == "time_limit"
     assert solve(problem, time_limit=30, callback=lambda _: True).status == "interrupted"
 
@@ -87,5 +85,5 @@ def test_integer_solutions_stay_integer_arrays():
 
 def test_a_slow_first_lp_does_not_hold_up_a_run_on_the_default_budget(capsys):
     result = solve(structured.sparse_knapsack(5000, 1000, 50_000, seed=0), threads=2, tee=True)
-    assert "too slow for decomposition" in capsys.readouterr().out
+    assert "too slow for LNS" in capsys.readouterr().out
     assert result.gap < 0.05  # the greedy solution has 0.061

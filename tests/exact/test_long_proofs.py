@@ -4,7 +4,6 @@ import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
-import mixed
 import pytest
 from helpers import toy
 
@@ -12,8 +11,9 @@ from pyomo_vns import FileFormatError, IncompatibleModelError, generate, solve
 from pyomo_vns.cli import main
 from pyomo_vns.engine.run import Run
 from pyomo_vns.exact.tree import TREE
+from pyomo_vns.heuristics.greedy import GREEDY
 from pyomo_vns.io.generators import orlib_lines
-from pyomo_vns.search.greedy import GREEDY
+from validation.generators import textbook
 
 PROBLEM = generate(80, 8, tightness=0.3, seed=3)
 
@@ -28,7 +28,7 @@ def tree_alone(monkeypatch):
     """With no heuristic, a subtree that got lost would take the optimum with it."""
     original = Run.solve
     monkeypatch.setattr(Run, "solve", lambda run: setattr(run, "table", (GREEDY, TREE)) or original(run))
-    monkeypatch.setattr("pyomo_vns.exact.tree.crew.SAVE_SECONDS", 0.002)
+    monkeypatch.setattr("pyomo_vns.exact.tree.workers.SAVE_SECONDS", 0.002)
 
 
 def test_a_proof_that_is_cut_short_again_and_again_ends_at_the_optimum(tmp_path, optimum, tree_alone):
@@ -106,4 +106,4 @@ def test_another_file_is_refused_and_left(tmp_path, change, message):
 
 def test_a_model_that_the_tree_does_not_take_has_no_checkpoint(tmp_path):
     with pytest.raises(IncompatibleModelError, match="checkpoint"):
-        solve(mixed.lot_sizing(2, 3, 0), checkpoint=tmp_path / "proof.json")
+        solve(textbook.lot_sizing(2, 3, 0), checkpoint=tmp_path / "proof.json")

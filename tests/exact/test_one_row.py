@@ -30,6 +30,6 @@ def test_it_agrees_with_the_textbook_table(seed):
 def test_past_its_memory_the_tree_takes_over(monkeypatch):
     profits, weights, capacity, optimum = hard_case(2, items=90)
     assert solve(Problem(profits, weights, capacity), threads=1).bound_by == "one-row programme"
-    monkeypatch.setattr("pyomo_vns.exact.one_row.MOST_BYTES", 300)
+    monkeypatch.setattr("pyomo_vns.exact.one_row.MAX_BYTES", 300)
     result = solve(Problem(profits, weights, capacity), algorithm="exact")
     assert (result.status, result.objective, result.bound_by) == ("optimal", optimum, "tree")

@@ -1,17 +1,16 @@
 import itertools
 
-import mixed
 import numpy as np
 import pytest
-import structured
 from helpers import feasible_points
 from scipy import sparse
 
 from pyomo_vns import Problem, generate, solve
+from pyomo_vns.exact.tree.depth_first import Columns, DepthFirstSearch, Subtree
 from pyomo_vns.exact.tree.node import FREE
-from pyomo_vns.exact.tree.walker import Columns, Subtree, Walker
-from pyomo_vns.reduce.program import Program
-from pyomo_vns.reference import solve_with_highs
+from pyomo_vns.lp.reference import solve_with_highs
+from pyomo_vns.presolve.presolved import PresolvedProblem
+from validation.generators import structured, textbook
 
 ITEMS = 12
 
@@ -25,12 +24,14 @@ def case(seed):
     capacities = weights @ random.randint(0, 2, ITEMS) + random.randint(0, 9, rows)
     points = feasible_points(weights, capacities)
     needed = np.sort(points @ profits)[-min(len(points), 5)]
-    program = Program(profits, sparse.csr_array(weights), capacities, 1.0, True)
-    return program, needed, sorted(map(tuple, points[points @ profits >= needed]))
+    presolved = PresolvedProblem(
+        profits, sparse.csr_array(weights), capacities, 1.0, True, np.full(len(weights), np.inf)
+    )
+    return presolved, needed, sorted(map(tuple, points[points @ profits >= needed]))
 
 
-def walker_on(program, by_count):
-    walker, free = Walker(Columns.of(program)), np.full(ITEMS, FREE, np.uint8)
+def walker_on(presolved, by_count):
+    walker, free = DepthFirstSearch(Columns.of(presolved)), np.full(ITEMS, FREE, np.uint8)
     walker.waiting = (
         [Subtree(free, 0, 5, -1), Subtree(free, 6, ITEMS, 1)] if by_count else [Subtree(free, 0, ITEMS)]
     )
@@ -39,10 +40,10 @@ def walker_on(program, by_count):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_tree_finds_each_good_point_once_however_it_is_cut_up(seed):
-    program, needed, expected = case(seed)
-    walker, found, pile = walker_on(program, seed % 2), [], []
+    presolved, needed, expected = case(seed)
+    walker, found, pile = walker_on(presolved, seed % 2), [], []
     for turn in itertools.count():
-        if (x := walker.walk(needed, 1500)) is not None:
+        if (x := walker.explore(needed, 1500)) is not None:
             found.append(tuple(x))
         if turn % 7 == 3 and (gift := walker.give_away()) is not None:
             pile.append(gift)
@@ -57,10 +58,10 @@ def test_the_tree_finds_each_good_point_once_however_it_is_cut_up(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_spoiled_tableau_loses_no_point(seed):
-    program, needed, expected = case(seed)
-    walker, found, random = walker_on(program, True), [], np.random.default_rng(seed)
+    presolved, needed, expected = case(seed)
+    walker, found, random = walker_on(presolved, True), [], np.random.default_rng(seed)
     while walker.busy:
-        if (x := walker.walk(needed, 1500)) is not None:
+        if (x := walker.explore(needed, 1500)) is not None:
             found.append(tuple(x))
         tree = walker._tree
         width, goal, frame = tree.info["width"][0], tree.info["goal"][0], tree.frames[tree.info["depth"][0]]
@@ -104,5 +105,5 @@ def test_an_exact_run_repeats_and_logs_its_nodes(capsys):
 
 
 def test_highs_proves_what_the_tree_does_not_take():
-    result = solve(mixed.overtime(30, 3, seed=1), algorithm="exact", highs_assist=False)
+    result = solve(textbook.overtime(30, 3, seed=1), algorithm="exact", highs_assist=False)
     assert (result.status, result.bound_by) == ("optimal", "HiGHS")

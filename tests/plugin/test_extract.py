@@ -2,13 +2,13 @@ import numpy as np
 import pyomo.environ as pyo
 import pyomo.kernel as pmo
 import pytest
-import small_problems
 from helpers import toy_model, values
 from pyomo.gdp import Disjunction
 
 from pyomo_vns import IncompatibleModelError, build_model
-from pyomo_vns.digest import digest_of
 from pyomo_vns.plugin.extract import extract
+from pyomo_vns.problem import digest_of
+from validation.generators import small_arrays
 
 
 def solve(model):
@@ -17,7 +17,7 @@ def solve(model):
 
 def test_a_built_model_is_read_back_as_the_same_problem():
     for seed in range(80):
-        problem = small_problems.random_case(seed).problem
+        problem = small_arrays.random_case(seed).problem
         assert digest_of(extract(build_model(problem)).problem) == digest_of(problem), seed
 
 

@@ -3,11 +3,11 @@ import pytest
 from helpers import toy_model, values
 
 from pyomo_vns import Problem, build_model, generate, solve, warm_start
+from pyomo_vns.lp.fixing import fixable_items
+from pyomo_vns.lp.reference import solve_with_highs
 from pyomo_vns.options import Options
 from pyomo_vns.plugin.mip_solvers import mip_solver
-from pyomo_vns.reduce.fixing import settled_items
-from pyomo_vns.reduce.model import model_of
-from pyomo_vns.reference import solve_with_highs
+from pyomo_vns.presolve.formulation import formulate
 
 SOLVERS = ["highs", "appsi_highs", "scip_direct", "cbc", "gurobi_direct", "cplex_direct"]
 
@@ -78,9 +78,9 @@ def test_fixing_keeps_every_solution_that_is_as_good():
     problem = generate(60, 4, seed=1)
     best, fair = solve(problem), solve(problem, max_iterations=0)
     for result in (best, fair):
-        items = settled_items(model_of(problem, Options()), result.x, lambda: 60)
+        items = fixable_items(formulate(problem, Options()), result.x, lambda: 60)
         assert (best.x[items] == result.x[items]).all()
-    assert len(settled_items(model_of(problem, Options()), best.x, lambda: 60)) > 10
+    assert len(fixable_items(formulate(problem, Options()), best.x, lambda: 60)) > 10
 
 
 def test_the_model_is_restored_after_an_error(monkeypatch):

@@ -8,49 +8,51 @@ import math
 
 import numpy as np
 
-from ...numeric import EPSILON
+from ...model.numeric import EPSILON
+from ...presolve.presolved import PresolvedProblem
 from ...problem import Problem
-from ...reduce.program import Program
-from ...search.worker import Outcome, Request, Search, Setting, Slice, on_program
+from ...workers.protocol import Outcome, Request, Slice
+from ...workers.search import Search, SearchContext, on_presolved
 from .states import STATE, Step, expand
 
-MOST_BYTES = 2**30
-STEP_WORK, STATE_WORK = 5000, 6
+MAX_BYTES = 2**30
+STEP_WORK, STATE_WORK = 5000, 6  # nanoseconds for the Python around a step, and for each state
+SHARE = 0.95  # of its thread; it nearly always ends the run within milliseconds
 
 
-def _applies(program: Program) -> bool:
-    rows, items = program.weights.shape
-    if rows != 1 or program.weights.nnz != items or program.fees is not None:
+def _applies(presolved: PresolvedProblem) -> bool:
+    rows, items = presolved.weights.shape
+    if rows != 1 or presolved.weights.nnz != items or presolved.has_soft_rows:
         return False
-    return bool((program.weights.data * program.profits > 0).all())
+    return bool((presolved.weights.data * presolved.profits > 0).all())
 
 
-class Programme:
-    def __init__(self, setting: Setting) -> None:
-        self._program = program = setting.reduction.program
+class DynamicProgramme:
+    def __init__(self, context: SearchContext) -> None:
+        self._presolved = presolved = context.reduction.presolved
         # An item that makes room at a cost is left out as its complement.
-        self._turned = program.profits < 0
-        weights, profits = np.abs(program.weights.toarray()[0]), np.abs(program.profits)
-        self._capacity = program.capacities[0] + weights[self._turned].sum()
+        self._turned = presolved.profits < 0
+        weights, profits = np.abs(presolved.weights.toarray()[0]), np.abs(presolved.profits)
+        self._capacity = presolved.capacities[0] + weights[self._turned].sum()
         self._order = order = np.argsort(-profits / weights, kind="stable")
         self._weights, self._profits = weights[order].tolist(), profits[order].tolist()
         self._split = split = int(np.searchsorted(np.cumsum(weights[order]), self._capacity, side="right"))
         self._rates = [*(profits / weights)[order].tolist(), 0.0, 1e100]  # the last two lie beyond either end
         self._inside, self._outside = split - 1, split  # the next items to flip
-        start = weights[order[:split]].sum(), profits[order[:split]].sum() + program.least_value
+        start = weights[order[:split]].sum(), profits[order[:split]].sum() + presolved.min_value
         self._states, self._spare = np.array([(*start, 0, 0)], STATE), np.empty(0, STATE)
         self._count = 1
         self._rounding = (
             16 * EPSILON * (profits.sum() + self._rates[min(split, len(order) - 1)] * self._capacity)
         )
-        self._rounding += 0 if program.whole else program.step
+        self._rounding += 0 if presolved.whole else presolved.step
         self._top = start[1] + (self._capacity - start[0]) * self._rates[split]
         self._flipped: list[int] = []
         self._history: list[np.ndarray] = []  # the flips and origins of the states after every 64 items
         self._best, self._ended = -math.inf, self._capacity < 0
 
     def request(self, value: float, done: int, left: float) -> Request:
-        return Request(0.0 if self._ended or left <= 0 else 0.95)
+        return Request() if self._ended or left <= 0 else Request(SHARE, proof_in_reach=True)
 
     def run(self, given: Slice) -> Outcome:
         x, work = None, 0
@@ -60,9 +62,9 @@ class Programme:
                 self._best = float(self._states[0]["profit"])
                 x = self._solution(0)
             elif not self._count or (self._inside < 0 and self._outside == len(self._order)):
-                # Not a proof by itself: the ledger may have rejected the best state by a rounding.
+                # Not a proof by itself: the final check may have rejected the best state by a rounding.
                 self._ended = True
-                return Outcome(work=work, bound=self._best + (0 if self._program.whole else self._rounding))
+                return Outcome(work=work, bound=self._best + (0 if self._presolved.whole else self._rounding))
             else:
                 work += STEP_WORK + STATE_WORK * self._count
                 x = self._flip_next()
@@ -72,7 +74,7 @@ class Programme:
         rates, split, needed = (
             self._rates,
             self._split,
-            self._best + self._program.least_gain - self._rounding,
+            self._best + self._presolved.min_gain - self._rounding,
         )
         adds = self._inside < 0 or (
             self._outside < len(self._order) and self._outside - split <= split - 1 - self._inside
@@ -114,7 +116,7 @@ class Programme:
             states["flips"], states["origin"] = 0, np.arange(self._count)
         if len(self._spare) < 2 * self._count:
             self._spare = np.empty(3 * self._count, STATE)
-        return 4 * states.nbytes + sum(part.nbytes for part in self._history) <= MOST_BYTES
+        return 4 * states.nbytes + sum(part.nbytes for part in self._history) <= MAX_BYTES
 
     def _solution(self, index: int) -> np.ndarray:
         taken = np.arange(len(self._order)) < self._split
@@ -135,8 +137,8 @@ def _sample() -> Problem:
 
 ONE_ROW = Search(
     "one-row programme",
-    on_program(_applies),
-    provers=lambda setting: {0: Programme(setting)},
+    on_presolved(_applies),
+    provers=lambda context: {0: DynamicProgramme(context)},
     sample=_sample,
-    compiled_aside=True,
+    compiled_by_helper=True,
 )

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernel.jit import entry_kernel
+from ...jit.arrays import record_type
+from ...jit.compiler import entry_kernel
 
 # `flips` has a bit for each of the last 64 items, and `origin` is the state that this was before them.
-STATE = np.dtype([("weight", np.float64), ("profit", np.float64), ("flips", np.int64), ("origin", np.int64)])
+STATE = record_type(
+    [("weight", np.float64), ("profit", np.float64), ("flips", np.int64), ("origin", np.int64)]
+)
 
 
 class Step(NamedTuple):

@@ -3,53 +3,56 @@
 import math
 from collections.abc import Iterator
 
-from ...reduce.program import Program
-from ...search.worker import MILLISECOND, Opening, Outcome, Prover, Search, Setting, on_program
-from .crew import Hand, Proof
+from ...presolve.presolved import PresolvedProblem
+from ...workers.protocol import Outcome, Prover
+from ...workers.search import RootContext, Search, SearchContext, on_presolved
+from .depth_first import Columns, DepthFirstSearch, roots, width_of
 from .dispatch import Dispatcher
+from .params import PARAMS
 from .passes import needed_beyond
 from .root import solve_root
-from .walker import Columns, Walker, roots, width_of
-
-MOST_ROWS = 500
-LARGEST_PROGRAM = 8_000_000  # items x lanes
-TINY, GLANCE_WORK = 64, 2 * MILLISECOND
+from .workers import Proof, TreeWorker
 
 
-def suits_the_tree(program: Program) -> bool:
-    size = len(program.profits) * width_of(program)
-    return program.fees is None and len(program.capacities) <= MOST_ROWS and size <= LARGEST_PROGRAM
+def suits_the_tree(presolved: PresolvedProblem) -> bool:
+    size = len(presolved.profits) * width_of(presolved)
+    return (
+        not presolved.has_soft_rows
+        and len(presolved.capacities) <= PARAMS.max_rows
+        and size <= PARAMS.max_matrix_size
+    )
 
 
-def _glance(opening: Opening) -> Iterator[Outcome]:
+def _solve_at_root(root: RootContext) -> Iterator[Outcome]:
     """A tiny problem ends here, before any thread has started."""
-    program, relaxation, value, _ = opening
-    if 0 < len(program.profits) <= TINY and len(program.capacities) <= TINY:
+    presolved, relaxation, value, _ = root
+    if 0 < len(presolved.profits) <= PARAMS.tiny and len(presolved.capacities) <= PARAMS.tiny:
         yield Outcome()  # the run may be over already
-        walker = Walker(Columns.of(program))
-        walker.waiting = roots(relaxation, needed_beyond(program, value()), by_count=False)
-        for _ in range(30):
-            x = walker.walk(needed_beyond(program, value()), GLANCE_WORK - walker.work)
-            yield Outcome(x, bound=math.inf if walker.busy else -math.inf)
+        tree = DepthFirstSearch(Columns.of(presolved))
+        tree.waiting = roots(relaxation, needed_beyond(presolved, value()), by_count=False)
+        for _ in range(PARAMS.root_solutions):
+            x = tree.explore(needed_beyond(presolved, value()), PARAMS.root_work - tree.work)
+            yield Outcome(x, bound=math.inf if tree.busy else -math.inf)
             if x is None:
                 return
 
 
-def _provers(setting: Setting) -> dict[int, Prover]:
-    proof, last = Proof(setting, by_count=setting.model.is_dense_knapsack), setting.threads - 1
-    if setting.executor is not None:
-        return {last: Dispatcher(proof, setting.executor)}
+def _provers(context: SearchContext) -> dict[int, Prover]:
+    proof, last = Proof(context, by_count=context.formulation.is_dense_knapsack), context.threads - 1
+    if context.executor is not None:
+        return {last: Dispatcher(proof, context.executor)}
     # HiGHS has the first thread, where it helps.
-    first = int(last > 0 and setting.options.highs_assist and not setting.model.is_dense_knapsack)
-    return {thread: Hand(proof, first=thread == last) for thread in range(first, last + 1)}
+    first = int(last > 0 and context.options.highs_assist and not context.formulation.is_dense_knapsack)
+    return {thread: TreeWorker(proof, first=thread == last) for thread in range(first, last + 1)}
 
 
 TREE = Search(
     "tree",
-    on_program(suits_the_tree),
-    _glance,
+    on_presolved(suits_the_tree),
+    title="branch and bound",
+    root_heuristic=_solve_at_root,
     provers=_provers,
     relax=solve_root,
-    compiled_aside=True,
+    compiled_by_helper=True,
     resumable=True,
 )

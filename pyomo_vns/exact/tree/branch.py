@@ -1,20 +1,21 @@
 """Depth-first branch and bound, with reduced-cost fixing at every node, so that deep nodes are tiny."""
 
-from ...kernel.doubles import BLOCK, load, multiply, multiply_add, splat, store, subtract
-from ...kernel.jit import entry_kernel, kernel
-from ...kernel.pointers import pointer
+from ...jit.compiler import entry_kernel, kernel
+from ...jit.doubles import BLOCK, load, multiply, multiply_add, splat, store, subtract
+from ...jit.pointers import pointer
 from .node import HEAD, SCORE, Node, Tree, fix, node_at
+from .params import PARAMS
 from .simplex import proven_bound, reoptimise
 
 PAUSED, FOUND, EXHAUSTED, OPEN, FULL = range(5)
-DEAR = 0.6  # the share of the gap from which a nonbasic item is branched on
-WHOLE = 1e-6
+LARGE_REDUCED_COST, COST_FLOOR = PARAMS.large_reduced_cost, PARAMS.cost_floor  # constants to the compiler
+WHOLE = 1e-6  # an LP value this near to an integer counts as one
 
 
 @kernel
-def _keep_cheap(tree: Tree, source: Node, target: Node, columns: int, gap: float) -> tuple[int, int]:
-    """Copy the columns, but fix the items dearer than the gap. Return how many, and the dearest item."""
-    width, items, kept, dearest, most = source.width, source.items, 0, -1, -1.0
+def _fix_by_reduced_cost(tree: Tree, source: Node, target: Node, columns: int, gap: float) -> tuple[int, int]:
+    """Copy the columns, but fix items whose reduced cost exceeds the gap. Return how many, and the costliest."""
+    width, items, kept, costliest, most = source.width, source.items, 0, -1, -1.0
     for column in range(columns):
         name, cost = source.nonbasic[column], source.table[column * width + source.goal]
         if name >> 1 < items and cost > gap:
@@ -24,19 +25,19 @@ def _keep_cheap(tree: Tree, source: Node, target: Node, columns: int, gap: float
                 store(target.table, kept * width + first, load(source.table, column * width + first))
             target.nonbasic[kept] = name
             cost = cost if name >> 1 < items else -1.0
-            dearest, most = kept if cost > most else dearest, max(cost, most)
+            costliest, most = kept if cost > most else costliest, max(cost, most)
             kept += 1
-    return kept, dearest
+    return kept, costliest
 
 
 @kernel
 def _hardest_row(tree: Tree, node: Node, columns: int, gap: float) -> tuple[int, bool]:
-    """The row of the basic item that is dearest to make whole, or -1; and whether that item is fractional."""
+    """The row of the basic item that costs most to make whole, or -1; and whether that item is fractional."""
     width, weight, ease = node.width, pointer(tree.entry, 0), pointer(tree.lanes, SCORE * node.width)
     for column in range(columns):
         movable = pointer(tree.span, 0)[node.nonbasic[column] >> 1] > 0
         weight[column] = (
-            movable * (gap + 1e-30) / (abs(node.table[column * width + node.goal]) + 0.2 * gap + 1e-30)
+            movable * (gap + 1e-30) / (abs(node.table[column * width + node.goal]) + COST_FLOOR * gap + 1e-30)
         )
     for first in range(0, width, BLOCK):
         squares = splat(1e-9)
@@ -46,8 +47,8 @@ def _hardest_row(tree: Tree, node: Node, columns: int, gap: float) -> tuple[int,
         store(ease, first, squares)
     best, most = -1, -1.0
     for lane in range(node.goal):
-        doubt = abs(node.values[lane] * (1 - node.values[lane]))
-        score = doubt / ease[lane] if doubt > WHOLE else 0.0
+        fraction = abs(node.values[lane] * (1 - node.values[lane]))
+        score = fraction / ease[lane] if fraction > WHOLE else 0.0
         score = (score if score > 0 else 0.0) if node.basic[lane] >> 1 < node.items else -1.0
         best, most = lane if score > most else best, max(score, most)
     return best, most > 0
@@ -93,7 +94,7 @@ def _split(tree: Tree, depth: int, row: int, column: int, moved: int, gap: float
     fix(tree, node, name, 1 - moved)
     frame.item, frame.value = name >> 1, pointer(tree.x, 0)[name >> 1]
     fix(tree, child, name, moved)
-    above.columns, above.item = _keep_cheap(tree, node, child, frame.columns, gap)[0], node.items
+    above.columns, above.item = _fix_by_reduced_cost(tree, node, child, frame.columns, gap)[0], node.items
 
 
 @entry_kernel
@@ -135,9 +136,9 @@ def explore(tree: Tree, needed: float, work: int) -> int:
         if info.root_only:
             return OPEN
         info.work += 200 + columns * (width + 16) // 4
-        columns, column = _keep_cheap(tree, node, node, columns, gap)
+        columns, column = _fix_by_reduced_cost(tree, node, node, columns, gap)
         frame.columns, frame.solved, row, moved = columns, 1, -1, 1
-        if column < 0 or node.table[column * width + node.goal] < DEAR * gap:
+        if column < 0 or node.table[column * width + node.goal] < LARGE_REDUCED_COST * gap:
             row, fractional = _hardest_row(tree, node, columns, gap)
             if column >= 0 and not fractional:  # go straight down to the LP's own point
                 row, moved = -1, 0

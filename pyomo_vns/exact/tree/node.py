@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernel.doubles import BLOCK, add, greatest, load, maximum, splat, store, where_less
-from ...kernel.jit import kernel
-from ...kernel.pointers import pointer
+from ...jit.arrays import record_type
+from ...jit.compiler import kernel
+from ...jit.doubles import BLOCK, add, greatest, load, maximum, splat, store, where_less
+from ...jit.pointers import pointer
 
 FREE = 2  # the state of an item that is neither 0 nor 1
 ENDLESS = 1e30  # the span of a slack; finite, so that 0 times it is 0
@@ -24,7 +25,7 @@ SIZE, FLOOR, CEILING, DUAL, NORM, SCORE = range(6)
 
 # A node that waits on the stack is the branch in which `item` has `value`. If it is `solved`, its objective
 # lane holds a proven bound and proven reduced costs.
-FRAME = np.dtype(
+FRAME = record_type(
     [(field, np.int64) for field in ("start", "first_name", "columns", "solved", "item", "value")]
 )
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...kernel.doubles import (
+from ...jit.compiler import kernel
+from ...jit.doubles import (
     BLOCK,
     add,
     divide,
@@ -17,11 +18,10 @@ from ...kernel.doubles import (
     total,
     where_less,
 )
-from ...kernel.jit import kernel
-from ...kernel.pointers import pointer
+from ...jit.pointers import pointer
 from .node import CEILING, DUAL, FLOOR, NORM, SCORE, SIZE, Node, Tree, best_place
 
-FEASIBLE, LEAST_PIVOT = 1e-7, 1e-7
+FEASIBLE, MIN_PIVOT = 1e-7, 1e-7
 
 
 @kernel
@@ -87,7 +87,7 @@ def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int
         for column in range(columns):
             entry[column] = value = sign * table[column * width + row]
             quotient = table[column * width + node.goal] / value
-            ratio[column] = quotient if value < -LEAST_PIVOT else -np.inf
+            ratio[column] = quotient if value < -MIN_PIVOT else -np.inf
         room, step, flipped = node.values[node.goal] - needed, 0.0, 0
         while True:
             entering = best_place(tree, ratio, columns, -np.inf)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...numeric import is_whole
-from ...problem import Problem
+from ...model.numeric import is_whole
+from ...problem import Problem, SourceTable
 from .amounts import amount, amounts, is_nothing, mark_of
 from .grid import MISSING, Grid, as_cell, as_text, frame_grid
-from .roles import Roles, Wishes
+from .roles import ColumnChoices, Roles
 from .rules import Rules
 from .summaries import summary_rows
 from .words import NO_LIMIT
@@ -21,13 +21,13 @@ def from_table(
     capacities: Mapping[str, Any] | None = None, decimal: str | None = None,
 ) -> Problem:  # fmt: skip
     """The problem in a pandas DataFrame, read as `read` reads a spreadsheet (docs/spreadsheets.md)."""
-    return table_problem(frame_grid(frame), Wishes(profit, name, resources, capacities), decimal, "")
+    return table_problem(frame_grid(frame), ColumnChoices(profit, name, resources, capacities), decimal, "")
 
 
-def table_problem(grid: Grid, wishes: Wishes, decimal: str | None, name: str) -> Problem:
+def table_problem(grid: Grid, choices: ColumnChoices, decimal: str | None, name: str) -> Problem:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    roles = Roles(grid, wishes)
+    roles = Roles(grid, choices)
     mark = decimal or mark_of(grid, [roles.profit, *roles.resources])
     rows = np.setdiff1d(np.arange(len(grid.lines)), list(roles.limit_rows.values()))
 
@@ -85,7 +85,7 @@ def table_problem(grid: Grid, wishes: Wishes, decimal: str | None, name: str) ->
         )
     except ValueError as error:
         raise grid.fail(grid.header_line, str(error)) from None
-    problem._columns, problem._rule_rows = roles.summary, len(rules.names)
+    problem._table = SourceTable(roles.summary, len(rules.names))
     return problem
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...numeric import EXACT_RANGE
-from ..text import MOST_ITEMS, fault
+from ...model.numeric import EXACT_RANGE
+from ..text import MAX_ITEMS, fault
 from .words import PROFIT, VALUE, plain
 
 Cell = str | float  # text is stripped, and an empty cell is ""
@@ -114,8 +114,8 @@ def csv_grid(path: Path, text: str, profit: str | None) -> Grid:
             ):
                 raise fault(path, line, f"expected a heading above {extra[:40]!r}")
         numbered += [line for line, _ in chunk]
-        if len(numbered) > MOST_ITEMS:
-            raise fault(path, None, f"the table has more than the limit of {MOST_ITEMS:,} items")
+        if len(numbered) > MAX_ITEMS:
+            raise fault(path, None, f"the table has more than the limit of {MAX_ITEMS:,} items")
         columns = itertools.zip_longest(heads, *(cells for _, cells in chunk), fillvalue=MISSING)
         for part, column in zip(parts, columns, strict=False):
             part.append(_JOINT.join(column[1:]))

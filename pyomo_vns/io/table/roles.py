@@ -15,7 +15,7 @@ _MAY_BE_SPECIAL = re.compile(
 )
 
 
-class Wishes(NamedTuple):
+class ColumnChoices(NamedTuple):
     """The keywords of `read` and `from_table`."""
 
     profit: str | None = None
@@ -25,7 +25,7 @@ class Wishes(NamedTuple):
 
 
 class Roles:
-    def __init__(self, grid: Grid, wishes: Wishes) -> None:
+    def __init__(self, grid: Grid, choices: ColumnChoices) -> None:
         self._grid, self._heads = grid, [words.plain(head) if head != "#" else head for head in grid.heads]
         named = [head.lower() for head in grid.heads if head]
         if len(set(named)) < len(named):
@@ -33,13 +33,13 @@ class Roles:
         self._texts = [column for column in range(len(grid.heads)) if self._is_text(column)]
         self.given = {
             self._column(head, "capacities"): limit
-            for head, limit in dict(wishes.capacities if wishes.capacities is not None else {}).items()
+            for head, limit in dict(choices.capacities if choices.capacities is not None else {}).items()
         }
-        listed = [wishes.resources] if isinstance(wishes.resources, str) else wishes.resources
+        listed = [choices.resources] if isinstance(choices.resources, str) else choices.resources
         self._listed = None if listed is None else [self._column(head, "resources") for head in listed]
         self.special = self._labelled_rows()  # by row: its kind and label
-        self.profit = self._profit(wishes.profit)
-        self.name = self._name(wishes.name)
+        self.profit = self._profit(choices.profit)
+        self.name = self._name(choices.name)
         self.special = {row: found for row, found in self.special.items() if self._is_labelled(row, found)}
         self.limit_rows = self._limit_rows()
         self.rules: dict[str, int] = {}

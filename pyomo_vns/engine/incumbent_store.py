@@ -1,0 +1,226 @@
+"""The incumbent and the bound of a run. Nothing gets in without a check against the original rows."""
+
+import math
+
+import numpy as np
+
+from ..lp.repair import repaired
+from ..lp.threads import on_own_thread
+from ..options import Options
+from ..presolve.formulation import Formulation
+from ..presolve.objective import is_better, proof_precision
+from ..problem import tidied
+from ..result import Callback, Incumbent, Progress, Result, Status, relative_gap
+from ..workers.protocol import Claim, Outcome
+from .checkpoint import Checkpoint
+from .clock import Clock
+from .log import Log
+
+
+class IncumbentStore:
+    def __init__(
+        self, formulation: Formulation, options: Options, clock: Clock, log: Log, callback: Callback | None
+    ) -> None:
+        self.formulation, self._options, self._clock = formulation, options, clock
+        self._log, self._callback = log, callback
+        self._sign = 1 if formulation.problem.sense == "max" else -1
+        self._history: list[Progress] = []
+        self.solution: np.ndarray | None = None  # in the problem's variables
+        self._objective: float | None = None
+        self._found_by: str | None = None
+        # The same in the program's terms, and our own bound in them:
+        self.x: np.ndarray | None = None
+        self.value = -math.inf
+        self._own_bound, self._own_source = math.inf, "presolve"
+        if (presolved := formulation.presolved) is not None:
+            self._own_bound = float(np.maximum(presolved.profits, 0).sum()) + (
+                0 if presolved.whole else presolved.step
+            )
+        # The best objective of a point that the program admits and for which no continuous values were found.
+        self.unverified: float | None = None
+        self._claims: dict[str, Claim] = {}  # the latest of each source
+        self._duals: tuple[np.ndarray | None, np.ndarray | None] = None, None
+        self._unbounded_by: str | None = None
+        self._bound, self._bound_by = self._best_bound()
+        self.infeasible_start: np.ndarray | None = None  # the user's start, if it is not feasible
+        self.iterations = 0
+
+    def start_from(self, start: np.ndarray | None, checkpoint: Checkpoint | None) -> None:
+        if checkpoint is not None:
+            if (x := checkpoint.x) is not None:
+                self.offer_solution(tidied(self.formulation.problem, x), "checkpoint")
+                if self.solution is None:  # the closed subtrees rest on it
+                    raise ValueError(
+                        f"{checkpoint.path} holds a solution that does not fit; name another file"
+                    )
+            self.unverified = checkpoint.unverified
+            checkpoint.findings = lambda: (self.solution, self.unverified)
+            self._update()
+        if start is not None and self.formulation.accepts(start := self.formulation.linear.extended(start)):
+            self.offer_solution(tidied(self.formulation.problem, start), "start")
+        elif start is not None:
+            self._log.write("The start is not feasible, and is repaired")
+            self.infeasible_start = self.formulation.linear.extended(
+                tidied(self.formulation.problem, np.nan_to_num(start))
+            )
+
+    def enter(self, outcome: Outcome) -> bool:
+        """Take all that a slice has brought. Return whether it holds a new incumbent."""
+        improved = self.offer(outcome.x, outcome.source) | self.offer_solution(
+            outcome.solution, outcome.source
+        )
+        self.tighten(outcome.bound, outcome.source)
+        self.iterations += outcome.iterations
+        if outcome.unbounded:
+            self._unbounded_by = outcome.source
+        if outcome.duals is not None:
+            self._duals = outcome.duals
+        if outcome.claim is not None:
+            self._claims[outcome.source] = outcome.claim
+            self._update()
+        return improved
+
+    def offer(self, x: np.ndarray | None, source: str) -> bool:
+        """Take a solution of the program if it is better and truly feasible."""
+        presolved = self.formulation.presolved
+        if (
+            x is None
+            or presolved is None
+            or presolved.value(x) <= self.value - (0 if presolved.whole else presolved.step)
+        ):
+            return False
+        solution = self.formulation.restore(x)
+        problem, rows = self.formulation.problem, self.formulation.rows
+        if not problem.integer.all():  # among integers alone, the check's verdict is final
+            if not self.formulation.accepts(solution):
+                moved = on_own_thread(lambda: repaired(problem, rows, solution))
+                solution = solution if moved is None else moved
+            self._veto_if_short(x, solution)
+        return self._admit(solution, x, source)
+
+    def _veto_if_short(self, x: np.ndarray, solution: np.ndarray) -> None:
+        """A prover goes past x for good. If its solution falls short of it, the bound must still cover x."""
+        problem, reduction = self.formulation.problem, self.formulation.reduction
+        assert reduction is not None
+        promised = reduction.offset + reduction.unit * reduction.presolved.value(x)
+        shortfall = self._sign * (promised - problem.objective(solution))
+        if shortfall > proof_precision(problem, solution) or not self.formulation.accepts(solution):
+            known = promised if self.unverified is None else self.unverified
+            self.unverified = self._sign * max(self._sign * promised, self._sign * known)
+            self._update()
+
+    def offer_solution(self, solution: np.ndarray | None, source: str) -> bool:
+        """Take a solution in the problem's variables if it is better and feasible. Presolve may improve it."""
+        if solution is None or not self.formulation.accepts(solution):
+            return False
+        x = None if self.formulation.presolved is None else self.formulation.reduce(solution)
+        return self.offer(x, source) or self._admit(solution, x, source)
+
+    def _admit(self, solution: np.ndarray, x: np.ndarray | None, source: str) -> bool:
+        problem, presolved = self.formulation.problem, self.formulation.presolved
+        if x is not None and ((true := self.formulation.linear.extended(solution)) != solution).any():
+            solution, x = (
+                true,
+                self.formulation.reduce(true),
+            )  # no worse, since a product only errs to its cost
+        solution = self.formulation.linear.extended(solution)
+        if not (is_better(problem, solution, self.solution) and self.formulation.accepts(solution)):
+            return False
+        self.solution, self._objective, self._found_by = solution, problem.objective(solution), source
+        if presolved is not None and x is not None:
+            self.x, self.value = x, presolved.value(x)
+        self._update()
+        assert self._objective is not None
+        incumbent = Incumbent(
+            solution[: self.formulation.given.n].copy(), self._objective, self._bound, self._clock.elapsed
+        )
+        if self._callback is not None and not self._clock.stop.requested and self._callback(incumbent):
+            self._clock.stop.requested = True
+        return True
+
+    def tighten(self, bound: float, source: str) -> None:
+        """Take a value of the program that no solution exceeds, unless the incumbent does."""
+        if (presolved := self.formulation.presolved) is not None and presolved.round_bound(
+            bound
+        ) < self._own_bound:
+            self._own_bound, self._own_source = presolved.round_bound(bound), source
+            self._update()
+
+    @property
+    def status(self) -> Status | None:
+        """The reason to stop, if there is one now."""
+        options = self._options
+        if self._unbounded_by:
+            return Status.UNBOUNDED
+        if self._proven:
+            return Status.INFEASIBLE if self.solution is None else Status.OPTIMAL
+        if self._clock.stop.requested:
+            return Status.INTERRUPTED
+        if self._objective is not None:
+            if options.target is not None and self._sign * (self._objective - options.target) >= 0:
+                return Status.TARGET
+            gap = relative_gap(self._objective, self._bound)
+            if options.rel_gap is not None and gap is not None and gap <= options.rel_gap:
+                return Status.GAP_LIMIT
+        if self._clock.left <= 0:
+            return Status.TIME_LIMIT
+        if options.max_iterations is not None and self.iterations >= options.max_iterations:
+            return Status.ITERATION_LIMIT
+        return None
+
+    def result(self) -> Result:
+        # With no other reason to stop, the budget of work or the single pass has come to its end.
+        status, runtime = self.status or Status.ITERATION_LIMIT, self._clock.elapsed
+        open_ended = status in (Status.INFEASIBLE, Status.UNBOUNDED)
+        duals, reduced_costs = self._duals if status is Status.OPTIMAL else (None, None)
+        last = () if open_ended else (Progress(runtime, self._objective, self._bound),)
+        return Result(
+            problem=self.formulation.given,
+            seed=self._options.seed,
+            status=status,
+            x=None if open_ended or self.solution is None else self.solution[: self.formulation.given.n],
+            objective=None if open_ended else self._objective,
+            bound=None if open_ended else self._bound,
+            runtime=runtime,
+            compile_time=self._clock.compile_time,
+            iterations=self.iterations,
+            history=(*self._history, *last),
+            found_by=None if open_ended else self._found_by,
+            bound_by=self._unbounded_by or self._bound_by,
+            duals=duals,
+            reduced_costs=reduced_costs,
+        )
+
+    def _best_bound(self) -> tuple[float, str | None]:
+        """Also notes whether it is a proof: of the incumbent, or with none that there is no solution."""
+        sign, reduction = self._sign, self.formulation.reduction
+        floor = -math.inf if self._objective is None else sign * self._objective
+        bounds: list[tuple[bool, float, str | None]] = [(True, math.inf, None)]  # open, signed value, source
+        if reduction is not None:
+            presolved = reduction.presolved
+            needed = (
+                presolved.min_value - presolved.step / 2
+                if self.x is None
+                else self.value + presolved.min_gain
+            )
+            bound = sign * reduction.bound_on_objective(self._own_bound)
+            bounds.append((not self._own_bound < needed, bound, self._own_source))
+        for source, claim in self._claims.items():
+            if (believed := claim(self.solution)) is not None:
+                bounds.append((sign * believed > floor, sign * believed, source))
+        is_open, bound, name = min(bounds, key=lambda entry: entry[:2])
+        if self.unverified is not None:
+            error = 0.0 if self.solution is None else proof_precision(self.formulation.problem, self.solution)
+            if sign * self.unverified > floor + error:
+                is_open, bound = True, max(bound if is_open else floor, sign * self.unverified)
+        self._proven = not is_open
+        return float(sign * (max(bound, floor) if is_open else floor)), name
+
+    def _update(self) -> None:
+        self._bound, self._bound_by = self._best_bound()
+        point = Progress(self._clock.elapsed, self._objective, self._bound)
+        known = point.objective is not None or math.isfinite(point.bound)
+        if known and (not self._history or point[1:] != self._history[-1][1:]):
+            new_solution = point.objective != (self._history[-1].objective if self._history else None)
+            self._history.append(point)
+            self._log.progress(point, self._found_by if new_solution else self._bound_by)

@@ -1,0 +1,105 @@
+"""Running workers in slices on threads, with the calling thread left free for Ctrl-C and callbacks."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, contextmanager
+from typing import TypeVar
+
+from ..jit.halt import new_halt
+from ..lp.threads import POLL_SECONDS, result_of
+from ..options import Options
+from ..workers.protocol import MILLISECOND, SLICE_WORK, UNLIMITED, Outcome, Slice
+from .clock import Clock
+from .incumbent_store import IncumbentStore
+from .portfolio import Portfolio
+from .threads import Threads
+
+T = TypeVar("T")
+
+
+class Scheduler:
+    def __init__(self, threads: int, options: Options, store: IncumbentStore, clock: Clock) -> None:
+        self._options, self._store, self._clock = options, store, clock
+        self._pool = Threads(threads)
+        self.halt = new_halt()
+        self.neighbours = 0
+        self.ends = ExitStack()  # what the searches ask to have done when the run ends
+
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        """In here Ctrl-C marks the run as interrupted. On leaving, the threads are stopped."""
+        with self._clock.stop.on_ctrl_c():
+            try:
+                yield
+            finally:
+                self.halt[0] = 1
+                self._pool.shutdown()
+                self.ends.close()
+
+    def seconds_left(self) -> float:
+        return -math.inf if self.halt[0] else self._clock.left
+
+    def call(self, task: Callable[[], T]) -> T:
+        """Run a task on one of the threads, and wait for it."""
+        return result_of(self._pool.submit(task))
+
+    def _search_here(self, worker: Portfolio) -> None:
+        """Search on this thread, which saves a brief run the hand-overs. Only for short steps."""
+        outcome = Outcome()
+        while not (outcome.finished or self._store.status):
+            outcome = worker.plan(Slice(self._store.x, self._store.value, SLICE_WORK, UNLIMITED))()
+            self._store.enter(outcome)
+
+    def search(self, workers: Sequence[Portfolio]) -> None:
+        """Search until the incumbent store has a reason to stop, or each worker has finished.
+
+        In deterministic mode all workers finish a slice before any begins the next, so that timing cannot
+        change the result.
+        """
+        if len(workers) == 1 and workers[0].brief and not self._options.has_limit:
+            self._search_here(workers[0])
+            return
+        store = self._store
+        only_a_proof_ends_it = self._options.algorithm == "exact" and not self._options.has_limit
+        work_done, idle, finder = dict.fromkeys(workers, 0), list(workers), -1
+        running: dict[Future[Outcome], Portfolio] = {}
+        while idle or running:
+            # An exact run with no limit would never end once all its provers have given up.
+            # The tree may still come into reach with a better incumbent, unless a point in it is unverified.
+            hopeless = only_a_proof_ends_it and (
+                store.formulation.presolved is None or store.unverified is not None
+            )
+            hopeless = hopeless and all(worker.has_no_proof_in_reach for worker in workers)
+            if store.status or hopeless:
+                self.halt[0] = 1
+                idle.clear()
+            for worker, iterations in zip(idle, self._iteration_shares(len(idle)), strict=True):
+                # Short slices at first, so that an easy problem ends at once.
+                work = min(SLICE_WORK, MILLISECOND // 2 + work_done[worker] // 4)
+                given = Slice(store.x, store.value, work, iterations, finder, store.solution)
+                running[self._pool.submit(worker.plan(given))] = worker
+            idle = []
+            for future in self._finished(list(running), self._options.deterministic):
+                worker, outcome = running.pop(future), future.result()
+                if store.enter(outcome):
+                    finder = outcome.finder
+                self.neighbours += outcome.neighbours
+                work_done[worker] += outcome.work
+                if not outcome.finished:
+                    idle.append(worker)
+
+    def _iteration_shares(self, workers: int) -> list[int]:
+        most = self._options.max_iterations
+        left = UNLIMITED if most is None else most - self._store.iterations
+        return [(left + turn) // workers for turn in reversed(range(workers))]
+
+    def _finished(self, futures: list[Future[Outcome]], all_of_them: bool) -> list[Future[Outcome]]:
+        while futures:
+            timeout = POLL_SECONDS if self.halt[0] else min(POLL_SECONDS, max(self._clock.left, 0))
+            done = wait(futures, timeout, ALL_COMPLETED if all_of_them else FIRST_COMPLETED).done
+            if len(done) >= (len(futures) if all_of_them else 1):
+                return [future for future in futures if future in done]
+            if self._store.status:
+                self.halt[0] = 1
+        return []

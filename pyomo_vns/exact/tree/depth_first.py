@@ -1,0 +1,186 @@
+"""Subtrees as plain data, and the stack on which one thread explores them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jit.arrays import aligned_empty, new_record
+from ...jit.doubles import BLOCK
+from ...model.numeric import EPSILON
+from ...presolve.presolved import PresolvedProblem, Relaxation
+from .branch import FOUND, FULL, OPEN, explore
+from .node import CEILING, DUAL, ENDLESS, FIXED, FLOOR, FRAME, FREE, HEAD, NORM, SIZE, SPANS, VALUES, Tree
+from .params import PARAMS
+
+MAX_STACK = 2**25  # doubles; only the part that is used takes memory
+LOAD_WORK = 50_000  # stands for the Python around a subtree
+
+
+class Subtree(NamedTuple):
+    """The solutions that agree with `state` where it is not FREE, and have from `least` to `most` items."""
+
+    state: np.ndarray
+    least: int
+    most: int
+    peel: int = 0  # 1 or -1: unless its LP closes it, it splits into its `least` or `most` count and the rest
+
+
+def width_of(presolved: PresolvedProblem) -> int:
+    return -(-(len(presolved.capacities) + 2) // BLOCK) * BLOCK
+
+
+class Columns(NamedTuple):
+    """A presolved problem as the kernels read it. Rows are scaled by powers of two, so whole numbers stay exact."""
+
+    original: np.ndarray
+    capacities: np.ndarray
+    items: int
+    scales: np.ndarray
+
+    @classmethod
+    def of(cls, presolved: PresolvedProblem) -> "Columns":
+        (rows, items), width = presolved.weights.shape, width_of(presolved)
+        scales = np.ldexp(1.0, -np.frexp(presolved.typical_weights)[1])
+        original = aligned_empty((items + rows + 2) * width).reshape(-1, width)
+        original[:] = 0
+        original[:items, :rows] = presolved.weights.toarray().T * scales
+        original[:items, rows], original[:items, rows + 1] = 1, presolved.profits
+        original[items + 1 :, : rows + 1] = np.eye(rows + 1)
+        return cls(original, presolved.capacities * scales, items, scales)
+
+
+class DepthFirstSearch:
+    def __init__(self, columns: Columns) -> None:
+        self._columns = original, capacities, items, _ = columns
+        goal, width = len(capacities) + 1, original.shape[1]
+        info = new_record(
+            width=np.int64, goal=np.int64, items=np.int64, depth=np.int64, nodes=np.int64, work=np.int64,
+            root_only=np.int64, slack_needed=np.float64,
+        )  # fmt: skip
+        lanes = aligned_empty(6 * width).reshape(6, width)
+        lanes[:], lanes[NORM], lanes[FLOOR, goal:], lanes[CEILING, goal - 1 :] = 0, 1, -np.inf, np.inf
+        # More than the rounding of the bound: of `fixed`, of each reduced profit, and of their sum.
+        lanes[SIZE] = np.abs(original[:items]).sum(axis=0)
+        lanes[SIZE, :goal] += np.append(np.abs(capacities), items)
+        lanes[SIZE] *= EPSILON * (2 * items + 2 * width + 16)
+        info[0] = width, goal, items, -1, 0, 0, 0, 100 * lanes[SIZE, goal] + 1e-100
+        size = min(MAX_STACK, (items + 2) * (HEAD + items + goal + 1) * width)
+        scratch = items + goal + width + BLOCK
+        self._tree = Tree(
+            info=info,
+            original=original.ravel(),
+            span=np.concatenate([np.ones(items), [0], np.full(goal, ENDLESS)]),
+            lanes=lanes.ravel(),
+            numbers=aligned_empty(size),
+            names=np.empty(size // 2, np.int64),
+            frames=np.zeros(items + 2, FRAME),
+            x=np.zeros(items + 1, np.uint8),
+            entry=np.zeros(scratch),
+            ratio=np.zeros(scratch),
+            chosen=np.zeros(scratch, np.int64),
+            place=np.arange(scratch, dtype=float),
+        )
+        self._info = info[0]
+        self._loaded: Subtree | None = None
+        self.waiting: list[Subtree] = []  # the last is the next
+        self.overflowed = False  # the stack is too small, so it can go no further
+
+    @property
+    def nodes(self) -> int:
+        return int(self._info["nodes"])
+
+    @property
+    def work(self) -> int:
+        return int(self._info["work"])
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.waiting) or self._info["depth"] >= 0
+
+    def explore(self, needed: float, work: int) -> np.ndarray | None:
+        """Go on for this much work, or to the next solution that is worth `needed`."""
+        end = self.work + work
+        while self.busy and self.work < end and not self.overflowed:
+            if self._info["depth"] < 0:
+                self._load(self.waiting.pop())
+            state = explore(self._tree, needed, end - self.work)
+            self.overflowed = state == FULL
+            if state == FOUND:
+                return self._tree.x[:-1].copy()
+            if state == OPEN and (whole := self._loaded):
+                self._info["depth"], count = -1, whole.least if whole.peel > 0 else whole.most
+                rest = whole._replace(least=count + 1) if whole.peel > 0 else whole._replace(most=count - 1)
+                self.waiting += [rest] * (whole.least < whole.most) + [Subtree(whole.state, count, count)]
+        return None
+
+    def solve_root(self, least: float) -> tuple[np.ndarray, np.ndarray] | None:
+        """The duals and the solution of the whole LP, not checked. None if it is worth less than `least`."""
+        tree, (_, capacities, items, scales), width = self._tree, self._columns, self._info["width"]
+        self._load(Subtree(np.full(items, FREE, np.uint8), 0, items, peel=1))
+        if explore(tree, least, 1) != OPEN:
+            return None
+        names, values, x = tree.names[: width + items], np.zeros(width + items), np.zeros(items + 1)
+        values[:width] = tree.numbers[VALUES * width :][:width]
+        x[np.minimum(names >> 1, items)] = np.where(names & 1, 1 - values, values)
+        return -tree.lanes[DUAL * width :][: len(capacities)] * scales, x[:-1]
+
+    def open_subtrees(self) -> list[Subtree]:
+        """All that is left to do here, with the next last."""
+        return self.waiting + [self._subtree_at(depth) for depth in range(self._info["depth"] + 1)]
+
+    def give_away(self) -> Subtree | None:
+        """A large subtree, if that leaves something to do here."""
+        depth, frames = self._info["depth"], self._tree.frames
+        if len(self.waiting) > (depth < 0):
+            return self.waiting.pop(-1 if depth >= 0 else -2)
+        if depth < 1:
+            return None
+        subtree = self._subtree_at(0)
+        frames[:depth] = frames[1 : depth + 1].copy()
+        self._info["depth"] -= 1
+        return subtree
+
+    def clear(self) -> None:
+        self.waiting, self._info["depth"], self.overflowed = [], -1, False
+
+    def _subtree_at(self, depth: int) -> Subtree:
+        assert self._loaded is not None
+        frame, state, width = self._tree.frames[depth], self._tree.x.copy(), self._info["width"]
+        variables = self._tree.names[frame["first_name"] :][: width + frame["columns"]] >> 1
+        state[frame["item"]], state[np.minimum(variables, len(state) - 1)] = frame["value"], FREE
+        return self._loaded._replace(state=state[:-1])
+
+    def _load(self, subtree: Subtree) -> None:
+        """The root has the slacks as its basis, and each item on the side that its profit prefers."""
+        tree, (original, capacities, items, _) = self._tree, self._columns
+        goal, width, free = len(capacities) + 1, original.shape[1], np.flatnonzero(subtree.state == FREE)
+        numbers = tree.numbers[: (HEAD + len(free)) * width].reshape(-1, width)
+        table, inside = numbers[HEAD:], original[free, goal] > 0
+        tree.span[-1], tree.x[:-1] = subtree.most - subtree.least, subtree.state
+        numbers[FIXED] = original[np.flatnonzero(subtree.state == 1)].sum(axis=0)
+        numbers[FIXED, :goal] -= np.append(capacities, subtree.most)
+        numbers[VALUES] = -numbers[FIXED] - original[free[inside]].sum(axis=0)
+        table[:] = original[free] * np.where(inside, -1.0, 1.0)[:, None]
+        numbers[VALUES, goal] *= -1
+        table[:, goal] *= -1
+        numbers[SPANS], numbers[SPANS, :goal] = np.inf, tree.span[items + 1 :]
+        tree.names[:width], tree.names[:goal] = 2 * items, 2 * np.arange(items + 1, items + 1 + goal)
+        tree.names[width : width + len(free)] = 2 * free + inside
+        tree.lanes[NORM * width :][:width] = 1
+        tree.frames[0] = 0, 0, len(free), 0, items, 0
+        self._info["depth"], self._info["root_only"], self._loaded = 0, subtree.peel != 0, subtree
+        self._info["work"] += LOAD_WORK + 20 * items
+
+
+def roots(relaxation: Relaxation, needed: float, by_count: bool) -> list[Subtree]:
+    """Subtrees that hold every solution worth `needed`, the likeliest last.
+
+    With `by_count` there is one for each count of items (Vasquez and Hao 2001), of which few stay open.
+    """
+    costs, count = relaxation.reduced_costs, float(relaxation.x.sum())
+    state = np.where(np.abs(costs) > relaxation.bound - needed, costs > 0, FREE).astype(np.uint8)
+    if not by_count or (state == FREE).sum() < PARAMS.few_items:
+        return [Subtree(state, 0, len(state))]
+    below = min(int(count), len(state) - 1)
+    sides = [Subtree(state, 0, below, -1), Subtree(state, below + 1, len(state), 1)]
+    return sides if count - below > 0.5 else sides[::-1]

@@ -1,0 +1,94 @@
+"""The open subtrees of a pass, and the provers that hold them. Only the calling thread touches the pool."""
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...presolve.presolved import PresolvedProblem, Relaxation
+from .depth_first import Subtree, roots
+from .node import FREE
+from .passes import Pass, Passes, needed_beyond
+
+
+class SubtreeHolder(Protocol):
+    @property
+    def held(self) -> list[Subtree]:
+        """They cover all that it has taken and not closed. Empty once it has closed them."""
+
+    def drop(self) -> None:
+        """Forget it all, at the latest before its next step."""
+
+
+class SubtreePool:
+    def __init__(self, presolved: PresolvedProblem, relaxation: Relaxation, by_count: bool) -> None:
+        self._presolved, self._relaxation, self._by_count = presolved, relaxation, by_count
+        self.passes = Passes(presolved, relaxation)
+        self.holders: list[SubtreeHolder] = []
+        self.queue: list[Subtree] = []  # the last is the next
+        self.cutoff: float | None = None  # of the pass under way
+        self.needed = -math.inf
+        self.work = self.nodes = 0  # the work is that of this pass
+        self.closed = self.too_large = False
+
+    @property
+    def bound(self) -> float:
+        return -math.inf if self.closed else self.passes.bound
+
+    @property
+    def whole_work(self) -> float:
+        """An estimate for the last pass."""
+        if self.too_large or (self.cutoff is None and not self.closed):
+            return math.inf
+        return self.passes.whole_work(
+            self.needed, None if self.cutoff is None else Pass(self.cutoff, self.work)
+        )
+
+    @property
+    def share_done(self) -> float:
+        is_last = self.cutoff is not None and self.cutoff <= self.needed
+        return self.work / max(self.whole_work + (0 if is_last else self.work), 1)
+
+    def advance(self, value: float) -> None:
+        """Note the incumbent, and go on to the next pass if this one is over."""
+        self.needed = needed_beyond(self._presolved, value)
+        if self.cutoff is not None:
+            self.cutoff = max(self.cutoff, self.needed)
+            finished = not self.queue and not any(holder.held for holder in self.holders)
+            if not finished and self.work <= self.passes.patience:
+                return
+            self.passes.end(Pass(self.cutoff, self.work), finished)
+            self.cutoff, self.queue, self.work = None, [], 0
+            for holder in self.holders:
+                holder.drop()
+        self.closed = any(done.cutoff <= self.needed for done in self.passes.finished)
+        if not self.closed and (cutoff := self.passes.next_cutoff(self.needed)) is not None:
+            self.cutoff, self.queue = cutoff, roots(self._relaxation, cutoff, self._by_count)
+
+    def saved(self) -> dict[str, Any]:
+        """As JSON-ready data. It holds together with any incumbent that is as good as the last one noted."""
+
+        def hexed(bits: np.ndarray) -> str:
+            return np.packbits(bits).tobytes().hex()
+
+        subtrees = self.queue + [subtree for holder in self.holders for subtree in holder.held]
+        return {
+            "passes": [list(done) for done in self.passes.finished],
+            "cutoff": self.cutoff,
+            "work": self.work,
+            "nodes": self.nodes,
+            "open": [
+                [hexed(one.state == 1), hexed(one.state == FREE), *map(int, one[1:])] for one in subtrees
+            ],
+        }
+
+    def resume(self, saved: dict[str, Any]) -> None:
+        def bits(text: str) -> np.ndarray:
+            return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8))[: len(self._presolved.profits)]
+
+        self.passes.finished, self.nodes = [Pass(*done) for done in saved["passes"]], saved["nodes"]
+        if self.passes.finished:  # until then, a pass is a probe that may have to be given up
+            self.cutoff, self.work = saved["cutoff"], saved["work"]
+            self.queue = [
+                Subtree(bits(ones) + FREE * bits(free), *rest) for ones, free, *rest in saved["open"]
+            ]

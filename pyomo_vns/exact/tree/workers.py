@@ -1,0 +1,141 @@
+"""The provers that explore the subtrees, one on each thread."""
+
+import functools
+import math
+import time
+
+from ...workers.protocol import MILLISECOND, NEXT_SLICE, Outcome, Request, Slice
+from ...workers.search import SearchContext
+from .depth_first import Columns, DepthFirstSearch, Subtree
+from .params import PARAMS
+from .pool import SubtreePool
+
+CALL_WORK = MILLISECOND // 20  # stands for the Python around a slice
+REPORT_SECONDS, SAVE_SECONDS = 5.0, 1.0
+
+
+class Proof:
+    """What the provers of a run share."""
+
+    def __init__(self, context: SearchContext, by_count: bool) -> None:
+        self.context, presolved = context, context.reduction.presolved
+        self.pool = SubtreePool(presolved, context.relaxation, by_count)
+        self.delivered = False  # a closed proof does not end the run if a point in it could not be verified
+        self._reported = self._saved = time.perf_counter()
+        if (checkpoint := context.checkpoint) is not None:
+            if saved := checkpoint.proof_of(presolved.digest):
+                self.pool.resume(saved)
+                context.log(f"Resuming {len(self.pool.queue)} open subtrees from {checkpoint.path}")
+            checkpoint.follow(presolved.digest, self.pool.saved)
+        context.at_end(self._report)
+
+    @functools.cached_property
+    def columns(self) -> Columns:
+        return Columns.of(self.context.reduction.presolved)
+
+    def request(self, done: int, left: float, first: bool) -> Request:
+        """What it asks of a thread that has done this much. Only the `first` works on a hopeless proof."""
+        pool, threads = self.pool, self.context.threads
+        if pool.closed:
+            return Request() if self.delivered else NEXT_SLICE
+        if pool.cutoff is None or pool.too_large:
+            return Request()
+        # A proof is worth little before the search has had time to find the optimum.
+        affordable = (
+            threads * PARAMS.share_in_reach * min(PARAMS.reach_ratio * done + PARAMS.first_reach, left)
+        )
+        if self.context.options.algorithm != "exact" and pool.whole_work * (1 - pool.share_done) > affordable:
+            return Request(PARAMS.hopeless_share if first else 0.0)
+        early = done < PARAMS.early_part * min(pool.whole_work / threads, done + left)
+        return Request(PARAMS.early_share if early else PARAMS.share_in_reach, proof_in_reach=True)
+
+    def report_and_save(self) -> None:
+        now = time.perf_counter()
+        if now - self._reported > REPORT_SECONDS:
+            self._reported = now
+            self._report()
+        if self.context.checkpoint is not None and now - self._saved > SAVE_SECONDS:
+            self.context.checkpoint.save()
+            self._saved = time.perf_counter()
+
+    def _report(self) -> None:
+        pool, context = self.pool, self.context
+        if context.options.algorithm == "exact":
+            bound = min(
+                max(pool.bound, pool.needed - context.reduction.presolved.min_gain),
+                context.relaxation.bound,
+            )
+            share = 1.0 if pool.closed else min(pool.share_done, 0.99)
+            context.log(
+                f"Tree: {pool.nodes:,} nodes, bound {context.reduction.bound_on_objective(bound):.12g}, "
+                f"about {100 * share:.3g}% done"
+            )
+
+
+class TreeWorker:
+    """One thread's part in a proof. It takes subtrees from the pool, and gives some back for idle threads."""
+
+    def __init__(self, proof: Proof, first: bool) -> None:
+        self._proof, self._pool, self._first = proof, proof.pool, first
+        self._pool.holders.append(self)
+        self.held: list[Subtree] = []
+        self._search: DepthFirstSearch | None = None
+        self._counted = 0, 0  # the search's work and nodes that the pool knows of
+        self._dropped, self._noted_at = False, 0.0
+        self._cutoff = self._bound = math.inf
+
+    def drop(self) -> None:
+        self._dropped, self.held = True, []
+
+    def hand_back(self) -> None:
+        if self.held and self._search is not None:
+            self._account(self._search)
+            self._pool.queue += self._search.open_subtrees()
+            self.drop()
+
+    def request(self, value: float, done: int, left: float) -> Request:
+        pool = self._pool
+        if self._search is not None:
+            self._account(self._search)
+        pool.advance(value)
+        request = self._proof.request(done, left, self._first)
+        if pool.queue and not self.held and request.share > 0:
+            self._search = self._search or DepthFirstSearch(self._proof.columns)
+            self._search.clear()
+            count = 1 if request.proof_in_reach and len(pool.holders) > 1 else len(pool.queue)
+            self._search.waiting, self._dropped = pool.queue[-count:], False
+            self.held = pool.queue[-count:]
+            del pool.queue[-count:]
+        elif self.held and self._search is not None:
+            self._share_out(self._search, request)
+        self._cutoff, self._bound = math.inf if pool.cutoff is None else pool.cutoff, pool.bound
+        self._proof.report_and_save()
+        return request._replace(ready=bool(self.held) or pool.closed)
+
+    def run(self, given: Slice) -> Outcome:
+        if self._search is None or self._bound == -math.inf:
+            self._proof.delivered |= self._bound == -math.inf
+            return Outcome(work=CALL_WORK, bound=self._bound)
+        before = self._search.work
+        x = self._search.explore(self._cutoff, given.work)
+        return Outcome(x, self._search.work - before + CALL_WORK, bound=self._bound)
+
+    def _account(self, tree: DepthFirstSearch) -> None:
+        pool, (work, nodes) = self._pool, self._counted
+        self._counted = tree.work, tree.nodes
+        pool.work += (tree.work - work) * (not self._dropped)
+        pool.nodes += tree.nodes - nodes
+        pool.too_large |= tree.overflowed
+        if not tree.busy:
+            self.held = []
+
+    def _share_out(self, tree: DepthFirstSearch, request: Request) -> None:
+        pool, now = self._pool, time.perf_counter()
+        if request.share == 0:
+            self.hand_back()
+            return
+        wanted = 2 * (len(pool.holders) - 1) - len(pool.queue) if request.proof_in_reach else 0
+        gifts = [gift for _ in range(wanted) if (gift := tree.give_away()) is not None]
+        pool.queue[:0] = gifts
+        if self._proof.context.checkpoint is not None and (gifts or now - self._noted_at > SAVE_SECONDS / 2):
+            self.held, self._noted_at = tree.open_subtrees(), now

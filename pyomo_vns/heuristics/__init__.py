@@ -1,0 +1,1 @@
+"""The heuristics, a folder each. They propose solutions, which the incumbent store checks."""

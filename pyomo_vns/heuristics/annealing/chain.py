@@ -1,0 +1,72 @@
+"""One annealing chain: its state, and the controls that act between two slices."""
+
+import numpy as np
+
+from ...jit.arrays import as_record
+from .anneal import anneal
+from .layout import Layout
+from .sampler import Cooling
+from .state import DRAWS, INFO, MAX_MOVE_LENGTH, STRIDE, State
+
+
+class Chain:
+    """A Markov chain over the options, with a penalty weight for each row that adapts as it goes."""
+
+    def __init__(
+        self, layout: Layout, duals: np.ndarray, rng: np.ndarray, halt: np.ndarray, *, trusted: bool
+    ) -> None:
+        """Unless the LP's `duals` are `trusted`, the penalty weights alone say what a row is worth."""
+        self._choices, self._params, self._rng, self._halt = layout.choices, layout.params, rng, halt
+        choices, params, scale = layout.choices, layout.params, layout.typical_profit
+        rows, groups, options = choices.row_count, choices.groups, choices.options
+        unit, duals = scale / layout.typical_weights, np.append(duals, 0.0)[:rows]
+        least = params.min_penalty * unit
+        most = np.minimum(params.max_penalty * (unit + duals), choices.soft_cost)
+        self._max_dual = duals if trusted else np.full(rows, np.inf)
+        if layout.has_required_groups:
+            least[-1] = most[-1] = params.empty_group_penalty * (np.abs(choices.profit).max() + scale)
+            self._max_dual[-1] = 0
+        self._binding = max(int(np.count_nonzero(self._max_dual)), 1)
+        first = (
+            params.first_penalty_ratio * duals
+            + (params.first_penalty if trusted else 1 / max(rows, 1)) * unit
+        )
+        self.state = State(
+            info=np.zeros(1, INFO),
+            params=as_record(params),
+            taken=layout.none.astype(np.int32),
+            best=np.zeros(groups, np.int32),
+            moved_at=np.zeros(groups, np.int64),
+            trail=np.zeros(2 * MAX_MOVE_LENGTH, np.int64),
+            slack=np.zeros(rows),
+            dual=np.zeros(rows),
+            penalty_weight=np.clip(first, least, most),
+            min_penalty_weight=np.minimum(least, most),
+            max_penalty_weight=most,
+            holding=np.zeros(choices.column_count - options, np.int32),
+            holder=np.zeros(choices.column_count - options, np.int32),
+            worth=np.zeros(choices.column_count),
+            loss=np.zeros(options),
+            blocked=np.zeros(options),
+            shortlist=np.zeros(len(choices.rows.indices) + 1, np.int32),
+            listed=np.zeros(rows, np.int64),
+            draws=np.random.default_rng(rng[1:]).exponential(size=DRAWS + STRIDE),
+        )
+        self.info = info = self.state.info[0]
+        info["step"], info["has_soft_rows"] = layout.presolved.step, layout.presolved.has_soft_rows
+        info["best_value"] = -np.inf
+        info["adaptation_work"] = params.adaptation_work + params.adaptation_work_per_row * rows
+
+    def run(self, temperature: float, cooling: Cooling, length: float, work: int) -> int:
+        """Anneal for about this much work, and return how much. `length` is that of the worker's schedule."""
+        state, info, choices, params = self.state, self.info, self._choices, self._params
+        duals = np.minimum(self._max_dual, state.penalty_weight / (1 + cooling.markup))
+        state.dual[:] = np.where(state.slack < 2 * choices.far, duals, 0)
+        info["temperature"], info["slack_reward"] = temperature, 1 - cooling.waste
+        info["optimism"], info["sample"], info["strict"] = cooling.optimism, cooling.sample, cooling.strict
+        info["links"] = cooling.links * (params.strict_links if cooling.strict else 1)
+        horizon = length + min(params.horizon_ratio * length, params.max_horizon)
+        info["rate"] = min(params.max_rate, info["adaptation_work"] / (cooling.inertia * horizon))
+        info["violated_share"] = min(params.max_violated_share, cooling.violated / self._binding)
+        anneal(choices, state, work, self._rng, self._halt)
+        return int(info["work"])

@@ -1,0 +1,144 @@
+"""From a presolved problem and its structure to options and terms, and solutions both ways."""
+
+import numpy as np
+from scipy import sparse
+
+from ...jit.arrays import SparseArrays, sparse_arrays
+from ...model.numeric import by_entry, typical_sizes
+from ...presolve.presolved import PresolvedProblem
+from ...presolve.structure import Structure
+from .params import AnnealingParams
+from .state import Choices
+
+
+def _arrays(matrix: sparse.csr_array | sparse.csc_array) -> SparseArrays:
+    return sparse_arrays(matrix, np.int32)
+
+
+class Layout:
+    """A presolved problem as `Choices`. The last option of each group is to take none of its items."""
+
+    def __init__(self, presolved: PresolvedProblem, structure: Structure, params: AnnealingParams) -> None:
+        self.presolved, self.params = presolved, params
+        self._structure, items = structure, len(presolved.profits)
+        group = structure.group.copy()
+        group[structure.implied >> 1] = -2
+        lone = np.flatnonzero(group == -1)
+        group[lone] = len(structure.required) + np.arange(len(lone))
+        groups = len(structure.required) + len(lone)
+        self.decisions = decisions = np.flatnonzero(group >= 0)[np.argsort(group[group >= 0], kind="stable")]
+        first = np.append(0, np.cumsum(np.bincount(group[decisions], minlength=groups) + 1))
+        self.option = option = np.full(items, -1)  # by item
+        option[decisions] = np.arange(len(decisions)) + group[decisions]
+        self._group, options, self.none = (
+            np.repeat(np.arange(groups), np.diff(first)),
+            first[-1],
+            first[1:] - 1,
+        )
+        required = self.none[: len(structure.required)][structure.required]
+
+        # x = base + spread @ (the options and terms that are on)
+        implied, terms = structure.implied >> 1, len(structure.implied)
+        base = np.zeros(items)
+        base[implied] = 1 - (structure.implied & 1)
+        places = (
+            np.concatenate([decisions, implied]),
+            np.concatenate([option[decisions], options + np.arange(terms)]),
+        )
+        spread = sparse.csr_array((1 - 2 * base[places[0]], places), (items, options + terms))
+        self.typical_profit = float(np.abs(presolved.profits).sum() or 1.0) / max(len(decisions), 1)
+        self.has_required_groups = bool(len(required))
+        self.offset = float(presolved.profits @ base)
+        weights, capacity = presolved.weights[structure.penalised], presolved.capacities[structure.penalised]
+        matrix, capacity, soft_cost = (
+            weights @ spread,
+            capacity - weights @ base,
+            presolved.soft_costs[structure.penalised],
+        )
+        if len(required):  # one more row, so that a group may be empty on the way to a first solution
+            empty = sparse.csr_array(
+                (np.ones(len(required)), required, [0, len(required)]), (1, options + terms)
+            )
+            matrix, capacity, soft_cost = (
+                sparse.vstack([matrix, empty], "csr"),
+                np.append(capacity, 0),
+                np.append(soft_cost, np.inf),
+            )
+        self.typical_weights = typical = typical_sizes(matrix)
+
+        links = structure.triggers
+        signs = 2.0 * (links.indices & 1) - 1
+        triggers = sparse.csr_array((signs, option[links.indices >> 1], links.indptr), (terms, options))
+        by_option = np.argsort(triggers.indices, kind="stable")
+        starts = np.append(0, np.cumsum(np.bincount(triggers.indices, minlength=options)))
+        fallback = np.where(
+            np.diff(first)[self._group] == 2,
+            2 * first[self._group] + 1 - np.arange(options),
+            self.none[self._group],
+        )
+        fallback[np.isin(fallback, required) | (fallback == np.arange(options))] = -1
+        self.choices = Choices(
+            groups=groups,
+            options=int(options),
+            column_count=int(options + terms),
+            row_count=len(capacity),
+            group=self._group.astype(np.int32),
+            first=first.astype(np.int64),
+            fallback=fallback.astype(np.int64),
+            profit=spread.T @ presolved.profits,
+            columns=_arrays(matrix.tocsc()),
+            capacity=capacity,
+            soft_cost=soft_cost,
+            far=params.far * typical,
+            far_penalty=params.far_penalty
+            * np.isinf(soft_cost)
+            * np.abs(presolved.profits).sum()
+            / (typical * np.maximum(np.diff(matrix.indptr), 1)),
+            terms=_arrays(sparse.csr_array((signs[by_option], by_option, starts), (options, len(signs)))),
+            triggers=_arrays(triggers),
+            term_at=by_entry(triggers, np.arange(terms)).astype(np.int32),
+            excludes=_arrays(self._excludes(options)),
+            rows=_arrays(matrix[:, :options].tocsr()),
+        )
+
+    def _excludes(self, options: int) -> sparse.csr_array:
+        """An item's absence stands for all the other options of its group."""
+        literals = self._structure.exclusions
+        members = sparse.csr_array(
+            (np.ones(options), (self._group, np.arange(options))), (len(self.none), options)
+        )
+
+        def options_of(literal: np.ndarray) -> sparse.csr_array:
+            option, count = self.option[literal >> 1], len(literal)
+            own = sparse.csr_array((2.0 * (literal & 1) - 1, option, np.arange(count + 1)), (count, options))
+            absent = np.flatnonzero(literal & 1 == 0)
+            return (
+                own
+                + sparse.csr_array(
+                    (np.ones(len(absent)), (absent, self._group[option[absent]])), (count, len(self.none))
+                )
+                @ members
+            )
+
+        pairs = (options_of(literals[:, 0]).T @ options_of(literals[:, 1])).tocsr()
+        pairs = (pairs + pairs.T).tocsr()
+        own = by_entry(pairs, np.arange(options))
+        pairs.data *= (self._group[own] != self._group[pairs.indices]) | (own == pairs.indices)
+        pairs.eliminate_zeros()
+        return pairs
+
+    def taken_in(self, x: np.ndarray) -> np.ndarray:
+        """The option of each group in a solution of the presolved problem."""
+        taken, chosen = self.none.copy(), self.option[self.decisions[x[self.decisions] != 0]]
+        taken[self._group[chosen]] = chosen
+        return taken.astype(np.int32)
+
+    def solution_of(self, taken: np.ndarray) -> np.ndarray:
+        """The solution of the presolved problem for an option of each group."""
+        x, implied = np.zeros(len(self.option), np.uint8), self._structure.implied
+        options = self.option[self.decisions]
+        x[self.decisions] = taken[self._group[options]] == options
+        x[implied >> 1] = (self._structure.triggers @ np.column_stack([1 - x, x]).ravel() > 0) == (
+            implied & 1
+        )
+        return x

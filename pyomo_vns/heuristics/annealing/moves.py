@@ -1,0 +1,138 @@
+"""Taking an option: what follows from it, what it is worth, and how it is undone."""
+
+import numpy as np
+
+from ...jit.compiler import kernel
+from ...jit.pointers import short_loops
+from ...jit.rng import below
+from .state import ENTRY_WORK, MAX_MOVE_LENGTH, SWITCH_WORK, TERM_WORK, Choices, State
+
+
+@kernel
+def row_energy(choices: Choices, state: State, row: int, slack: float) -> float:
+    """A row's part of the energy.
+
+    Far from full, a row pulls back harder: with shared costs, all and nothing would both be traps.
+    """
+    short, far = min(slack, 0.0), choices.far[row]
+    reward = state.info[0].slack_reward * state.dual[row] * min(slack - short, far)
+    return reward + state.penalty_weight[row] * short + choices.far_penalty[row] * min(slack + far, 0.0)
+
+
+@kernel
+def add_column(choices: Choices, state: State, column: int, sign: float) -> None:
+    """Switch an option or a term on (1) or off (-1), and add what that gains to the energy of the move.
+
+    The energy is the value, less the penalty for violations, plus a share of what the slack is worth.
+    """
+    short_loops()
+    info, columns, change = state.info[0], choices.columns, sign * choices.profit[column]
+    info.value += change
+    for entry in range(columns.indptr[column], columns.indptr[column + 1]):
+        row = columns.indices[entry]
+        before = state.slack[row]
+        state.slack[row] = after = before - sign * columns.data[entry]
+        change += row_energy(choices, state, row, after) - row_energy(choices, state, row, before)
+        info.violations += (np.int64(after < 0) - np.int64(before < 0)) * (choices.soft_cost[row] == np.inf)
+        info.work += ENTRY_WORK
+    info.energy += change
+
+
+@kernel
+def switch(choices: Choices, state: State, new: int, old: int, with_estimates: bool) -> None:
+    """Exchange two options of a group. A move that is only tried leaves the estimates as they are."""
+    short_loops()
+    terms, triggers, excludes, options = choices.terms, choices.triggers, choices.excludes, choices.options
+    state.taken[choices.group[new]], work = new, SWITCH_WORK
+    for turn in range(2):
+        option, sign = new if turn else old, 2 * turn - 1
+        add_column(choices, state, option, sign)
+        for entry in range(terms.indptr[option], terms.indptr[option + 1]):
+            place = terms.indices[entry]  # in `triggers`
+            term, rises = choices.term_at[place], sign * terms.data[entry] > 0
+            rivals = state.holding[term] - (not rises)
+            state.holding[term] = rivals + rises
+            rival = state.holder[term] ^ (0 if rises else place)
+            state.holder[term] ^= place
+            if rivals == 0:
+                add_column(choices, state, options + term, 1.0 if rises else -1.0)
+            if with_estimates and rivals <= 1:
+                change = -state.worth[options + term] if rises else state.worth[options + term]
+                first, end = (
+                    (rival, rival + 1) if rivals else (triggers.indptr[term], triggers.indptr[term + 1])
+                )
+                for other in range(first, end):
+                    state.worth[triggers.indices[other]] += (other != place) * triggers.data[other] * change
+                work += TERM_WORK + end - first
+            work += ENTRY_WORK
+        if with_estimates:
+            for entry in range(excludes.indptr[option], excludes.indptr[option + 1]):
+                state.blocked[excludes.indices[entry]] += sign * state.loss[option]
+            work += excludes.indptr[option + 1] - excludes.indptr[option]
+    state.info[0].work += work
+
+
+@kernel
+def estimate(choices: Choices, state: State, option: int) -> float:
+    """What taking an option would gain, with the rows valued at their duals."""
+    return state.worth[option] - state.worth[state.taken[choices.group[option]]] - state.blocked[option]
+
+
+@kernel
+def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
+    """Add an option to the move, and replace those that it excludes. False if the move contradicts itself."""
+    short_loops()
+    info, excludes = state.info[0], choices.excludes
+    done = info.length
+    _note(choices, state, option)
+    while done < info.length:
+        new, old = state.trail[2 * done], state.trail[2 * done + 1]
+        switch(choices, state, new, old, False)
+        done += 1
+        info.work += excludes.indptr[new + 1] - excludes.indptr[new]
+        for entry in range(excludes.indptr[new], excludes.indptr[new + 1]):
+            rival = excludes.indices[entry]
+            group = choices.group[rival]
+            if state.taken[group] == rival:
+                if state.moved_at[group] != info.move and info.length < MAX_MOVE_LENGTH:
+                    first, size = choices.first[group], choices.first[group + 1] - choices.first[group]
+                    other = choices.fallback[rival]
+                    _note(
+                        choices,
+                        state,
+                        other if other >= 0 else first + (rival - first + 1 + below(rng, size - 1)) % size,
+                    )
+                elif state.moved_at[group] != info.move or not _is_leaving(state, rival, done):
+                    info.length = done
+                    return False
+    return True
+
+
+@kernel
+def _note(choices: Choices, state: State, option: int) -> None:
+    info, group = state.info[0], choices.group[option]
+    state.trail[2 * info.length], state.trail[2 * info.length + 1] = option, state.taken[group]
+    state.moved_at[group] = info.move
+    info.length += 1
+
+
+@kernel
+def _is_leaving(state: State, option: int, done: int) -> bool:
+    short_loops()
+    leaving = False
+    for step in range(done, state.info[0].length):
+        leaving |= state.trail[2 * step + 1] == option
+    return leaving
+
+
+@kernel
+def conclude(choices: Choices, state: State, keep: bool) -> None:
+    """Undo the move; to keep it, make it again with the estimates."""
+    short_loops()
+    length = state.info[0].length
+    for turn in range(2 * length if keep else length):
+        forward = turn >= length
+        step = turn - length if forward else length - 1 - turn
+        switch(
+            choices, state, state.trail[2 * step + 1 - forward], state.trail[2 * step + int(forward)], forward
+        )

@@ -1,0 +1,102 @@
+"""The data of the simulated annealing.
+
+Every decision is a group of options, of which one is taken: a lone item has the options in and out. A term is
+on while any of its triggers holds, and stands for an implied variable. Options and terms both have a
+profit and a column in the penalised rows; the terms are numbered after the options.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...jit.arrays import SparseArrays, record_type
+
+MAX_MOVE_LENGTH = 48  # in options
+DRAWS, STRIDE = 2**12, 256  # random thresholds, and how many a sweep reads in a row
+# The nanoseconds of each kind of step, fitted to timings.
+ESTIMATE_WORK, ENTRY_WORK, REFRESH_WORK, SKIP_WORK, TERM_WORK, STRIDE_WORK, SWITCH_WORK = (
+    2,
+    3,
+    4,
+    5,
+    6,
+    10,
+    12,
+)
+
+INFO = record_type(
+    [
+        ("value", np.float64),
+        ("violations", np.int64),  # of hard rows
+        ("best_value", np.float64),
+        ("cursor", np.int64),  # where the sweep goes on
+        # Of the move under way:
+        ("move", np.int64),  # its number
+        ("length", np.int64),
+        ("energy", np.float64),  # what it has gained so far
+        # Of the present slice:
+        ("work", np.int64),
+        ("uphill", np.int64),
+        ("sweeps", np.float64),
+        # Set by the chain:
+        ("step", np.float64),  # the least gain that counts as an improvement
+        ("has_soft_rows", np.int64),
+        ("temperature", np.float64),
+        ("links", np.int64),
+        ("sample", np.int64),
+        ("strict", np.int64),
+        ("optimism", np.float64),
+        ("slack_reward", np.float64),  # as a share of the dual
+        ("rate", np.float64),  # at which the penalty weights change
+        ("violated_share", np.float64),  # of the time, which they aim at for each row
+        ("adaptation_work", np.int64),  # between two such changes
+    ]
+)
+
+
+class Choices(NamedTuple):
+    """The model as options, terms and rows. Workers share it, and none changes it."""
+
+    groups: int
+    options: int
+    column_count: int
+    row_count: int
+    group: np.ndarray  # by option
+    first: np.ndarray  # by group: its first option; one more closes the last
+    fallback: np.ndarray  # by option: what its group takes if it is pushed out; -1 for any other
+    profit: np.ndarray
+    columns: SparseArrays
+    capacity: np.ndarray
+    soft_cost: np.ndarray
+    far: np.ndarray  # by row: the slack or violation of a good many items
+    far_penalty: np.ndarray  # by row: what a unit of violation beyond that costs on top of its penalty weight
+    terms: SparseArrays  # by option: its entries in `triggers`, with -1 where its absence is the trigger
+    triggers: SparseArrays  # by term: the options, with the same signs
+    term_at: np.ndarray  # by entry of `triggers`
+    excludes: SparseArrays  # by option
+    rows: SparseArrays  # by row: the options in it
+
+
+class State(NamedTuple):
+    """What one chain changes as it goes."""
+
+    info: np.ndarray  # of one INFO
+    params: Any  # the `AnnealingParams` as a record
+    taken: np.ndarray  # by group
+    best: np.ndarray
+    moved_at: np.ndarray  # by group: the last move that changed it
+    trail: np.ndarray  # of the move under way: pairs of the option taken and the one given up
+    slack: np.ndarray
+    dual: np.ndarray  # by row: what a unit is thought to be worth
+    penalty_weight: np.ndarray  # what a unit of violation costs
+    min_penalty_weight: np.ndarray
+    max_penalty_weight: np.ndarray
+    holding: np.ndarray  # by term: the triggers that hold
+    holder: np.ndarray  # and the XOR of their entries in `triggers`, which is the entry if there is one
+    # Estimates at the duals, which decide what is tried:
+    worth: np.ndarray  # by option, with its terms, given the other groups; by term
+    loss: np.ndarray  # by option: of pushing it out
+    blocked: np.ndarray  # by option: the losses of those that it would push out
+    shortlist: np.ndarray  # for each row, from `rows.start`: the options that are worth a look
+    listed: np.ndarray  # by row: how many
+    draws: np.ndarray  # from the exponential distribution

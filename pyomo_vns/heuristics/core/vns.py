@@ -1,0 +1,93 @@
+"""The VNS loop of the core search."""
+
+import numpy as np
+
+from ...jit.arrays import copy, take_room
+from ...jit.compiler import entry_kernel, kernel
+from ...jit.halt import halted
+from ...jit.lanes import LANES, NARROW_LIMIT
+from ...jit.pointers import short_loops
+from ...jit.rng import below, uniform
+from .elite import adapt_penalty_weights, admit, restart_if_stale, value_of
+from .shake import shake
+from .state import Candidates, Core, Elite, Params, Reach, Solution, Workspace
+from .subproblem import choose_items, choose_rows, load_core
+from .tabu import tabu_search
+
+
+@kernel
+def _round_relaxation(candidates: Candidates, solution: Solution, rng: np.ndarray) -> None:
+    short_loops()
+    copy(candidates.capacity, solution.slack)
+    for item in range(len(solution.x)):
+        solution.x[item] = uniform(rng) <= candidates.relaxed[item]
+        if solution.x[item]:
+            take_room(candidates.columns, item, 1.0, solution.slack)
+
+
+@kernel
+def _draw_parents(candidates: Candidates, elite: Elite, solution: Solution, rng: np.ndarray) -> int:
+    """Set the solution to work on, and return its mate in the pool. While the pool is young, -1."""
+    short_loops()
+    pool = elite.info[0]
+    if pool.age < pool.room:
+        _round_relaxation(candidates, solution, rng)
+        return -1
+    member = below(rng, pool.size)
+    copy(elite.x[member], solution.x)
+    copy(elite.slack[member], solution.slack)
+    return below(rng, pool.size)
+
+
+@kernel
+def _work_of(core: Core, elite: Elite, solution: Solution, steps: int, scans: int) -> int:
+    """The nanoseconds of an iteration, by a model of each of its parts that was fitted to timings."""
+    shaking = steps * (12 + core.rows // 8)
+    scan = 100 + core.positions * (core.rows + 4) * 2 // 5 + 2 * core.rows
+    pool = (len(solution.slack) + len(solution.x) // 32) * elite.info[0].size // 4
+    checks = core.checks * (100 + 2 * core.rows + len(solution.slack))
+    loading = 8000 + 250 * core.rows + 10 * len(solution.slack) + 4 * len(solution.x)
+    return shaking + scans * scan + checks + pool + loading
+
+
+@kernel
+def _set_penalty_weights(core: Core, soft_cost: np.ndarray, penalty_weight: np.ndarray) -> None:
+    short_loops()
+    core.tolerated = 0
+    for place in range(core.rows):
+        row = core.row[place]
+        core.penalty_weight[place] = min(penalty_weight[row], soft_cost[row])
+        core.soft_cost[place] = soft_cost[row] / core.penalty_weight[place]
+        if soft_cost[row] < np.inf:
+            core.tolerated = 2 * NARROW_LIMIT  # a clipped excess, and a move on top
+
+
+@entry_kernel
+def search(workspace: Workspace, params: Params, reach: Reach, work: int, iterations: int) -> int:
+    """Iterate until the work or the iterations are used up, and return the work done."""
+    short_loops()
+    candidates, elite, solution, cores, rng, halt = workspace
+    core, pool = cores[0], elite.info[0]
+    core.positions, done = candidates.positions, 0
+    for _ in range(iterations):
+        if done >= work or halted(halt):
+            break
+        member = _draw_parents(candidates, elite, solution, rng)
+        mate = elite.x[member] if member >= 0 else solution.x
+        density = params.density * (params.min_density_factor + params.density_factor_range * uniform(rng))
+        choose_items(core, candidates, solution.x, mate, reach, density, rng)
+        choose_rows(core, candidates, solution, params)
+        _set_penalty_weights(core, candidates.soft_cost, elite.penalty_weight)
+        load_core(core, candidates, solution, elite.key)
+        core.value = value_of(candidates.profit, solution.x)
+
+        shake(core, params, pool.k, rng)
+        scans = tabu_search(core, params, candidates, solution, elite)
+        pool.k = 0 if admit(elite, candidates, solution, params) else (pool.k + 1) % params.k_max
+
+        adapt_penalty_weights(elite, candidates, solution.slack, params)
+        restart_if_stale(elite, params)
+        pool.iterations += 1
+        pool.neighbours += scans * core.positions * LANES
+        done += _work_of(core, elite, solution, params.anneal_steps, scans)
+    return int(done)

@@ -1,0 +1,46 @@
+"""Making a start feasible with few, cheap flips."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...presolve.presolved import PresolvedProblem
+
+
+@dataclass(frozen=True)
+class RepairParams:
+    """The parameters of the repair. It runs before the search, so it has to be brief."""
+
+    max_rounds: int = 300
+    min_rounds: int = 3
+    max_entries: int = 30_000_000  # read in all the rounds
+    max_failures: int = 30  # flips in a round that turn out not to help
+    penalty_increase: float = 1.5  # for the violated rows, after a round with no flip
+
+
+def repaired(presolved: PresolvedProblem, start: np.ndarray, params: RepairParams) -> np.ndarray | None:
+    """A feasible solution near the start, or None. Rows that stay violated weigh ever more (Morris 1993)."""
+    x, columns = start.copy(), presolved.by_column
+    slack, weight = (
+        presolved.capacities - presolved.weights @ x,
+        np.isinf(presolved.soft_costs) / presolved.typical_weights,
+    )
+    for _ in range(max(params.min_rounds, min(params.max_rounds, params.max_entries // max(columns.nnz, 1)))):
+        violated = (slack < 0) & (weight > 0)
+        if not violated.any():
+            return x
+        signs = 2.0 * x - 1
+        relief = signs * presolved.aggregate(weight * violated)
+        helpers = np.flatnonzero(relief > 0)
+        failures = flips = 0
+        for item in helpers[
+            np.argsort((signs * presolved.profits)[helpers] / relief[helpers], kind="stable")
+        ]:
+            span = slice(*columns.indptr[item : item + 2])
+            rows, change = columns.indices[span], signs[item] * columns.data[span]
+            if weight[rows] @ (np.minimum(slack[rows] + change, 0) - np.minimum(slack[rows], 0)) > 0:
+                x[item], slack[rows], flips = 1 - x[item], slack[rows] + change, flips + 1
+            elif (failures := failures + 1) == params.max_failures:
+                break
+        weight[violated] *= 1 if flips else params.penalty_increase
+    return None if ((slack < 0) & (weight > 0)).any() else x

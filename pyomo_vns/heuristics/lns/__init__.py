@@ -1,0 +1,41 @@
+"""Large neighbourhood search (LNS): we choose which integers to fix, and HiGHS solves for the rest."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from ...lp.mip import LARGE_LP
+from ...options import Options
+from ...presolve.formulation import Formulation
+from ...workers.protocol import PortfolioMember, Worker, WorkerFactory
+from ...workers.search import Search, SearchContext
+from .dives import Dives
+from .params import LnsParams
+from .steps import Steps
+from .sub_mips import SubMips
+
+
+def _applies(formulation: Formulation, options: Options) -> bool:
+    """It is the only heuristic for a model that has no presolved problem. Others get it as HiGHS's help."""
+    if formulation.presolved is None:
+        return bool(formulation.problem.integer.any())
+    helps = not formulation.presolved.is_dense and formulation.problem.m <= LARGE_LP
+    return options.highs_assist and not options.as_published and helps
+
+
+def _factories(params: LnsParams, context: SearchContext) -> list[WorkerFactory]:
+    def factory(worker: Callable[[SearchContext, np.random.Generator, LnsParams], Worker]) -> WorkerFactory:
+        return lambda rng: PortfolioMember(worker(context, np.random.default_rng(rng), params), params.favour)
+
+    if context.first_lp_work > params.max_lp_work:
+        context.log("The LP is too slow for LNS")
+        return []
+    if context.formulation.presolved or context.formulation.problem.integer.all():
+        return [factory(Dives), factory(SubMips)]
+    return [factory(Dives), factory(SubMips), factory(Steps)]
+
+
+LNS = Search(
+    "decomposition", _applies, title="LNS", factories=functools.partial(_factories, LnsParams()), sample=None
+)

@@ -1,0 +1,50 @@
+"""Solutions in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..problem import Problem
+from .render import number
+
+NAMES_SHOWN = 12
+
+
+def selection(problem: Problem, x: np.ndarray) -> list[str]:
+    """The items that a solution takes, such as "app" and "bolts (x3)"."""
+    is_binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+    return [
+        _name(problem, item) + ("" if is_binary[item] else f" (x{number(x[item])})")
+        for item in np.flatnonzero(x).tolist()
+    ]
+
+
+def difference(problem: Problem, x: np.ndarray | None, other: np.ndarray | None) -> str:
+    """What another solution changes in x, such as "+app, -shop, bolts 3 -> 5"."""
+    if x is None or other is None:
+        return ""
+    changes = []
+    for item in [*np.flatnonzero(x < other), *np.flatnonzero(x > other)]:
+        old, new, name = x[item], other[item], _name(problem, item)
+        changes.append(
+            ("+" if new else "-") + name if {old, new} == {0, 1} else f"{name} {number(old)} -> {number(new)}"
+        )
+    return _first_of(changes)
+
+
+def some_of(names: Sequence[str], count: int) -> str:
+    """Such as "2 of 5: app, shop"."""
+    return f"{len(names)} of {count}" + (f": {_first_of(names)}" if names else "")
+
+
+def resource_count(problem: Problem) -> int:
+    """The rows that a reader sees as resources. The rules of an item table come after them."""
+    return problem.m - (problem._table.rule_rows if problem._table else 0)
+
+
+def _name(problem: Problem, item: int) -> str:
+    return problem.item_names[item] if problem.item_names else str(item)
+
+
+def _first_of(names: Sequence[str]) -> str:
+    return ", ".join(names[:NAMES_SHOWN]) + (", ..." if len(names) > NAMES_SHOWN else "")

@@ -1,0 +1,1 @@
+"""Plumbing for numba: compiler flags, vector instructions, random numbers, arrays and the halt flag."""

@@ -1,1 +1,0 @@
-"""numba plumbing: compiler flags, vector lanes, random numbers, arrays and the halt flag."""

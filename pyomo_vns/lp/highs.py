@@ -1,0 +1,48 @@
+"""Handing arrays to HiGHS.
+
+Import this module only where it is used: highspy and OR-Tools cannot be loaded into one process.
+"""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ..problem import Problem
+
+STATUS = highspy.HighsModelStatus
+Bounds = tuple[np.ndarray, np.ndarray]
+
+
+def load_model(
+    profits: np.ndarray,
+    weights: sparse.csc_array,
+    rows: Bounds,
+    columns: Bounds,
+    integer: np.ndarray | bool = False,
+) -> highspy.Highs:
+    """A silent HiGHS that holds this maximisation problem."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    # As arrays: a HighsLp would copy them number by number, in a quarter of the time that an LP takes.
+    highs.passModel(
+        len(profits), weights.shape[0], weights.nnz, int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMaximize), 0.0, profits, *columns, *rows,
+        weights.indptr.astype(np.int32), weights.indices.astype(np.int32), weights.data,
+        np.full(len(profits), integer, np.int32),
+    )  # fmt: skip
+    return highs
+
+
+def load_problem(problem: Problem, relaxed: bool = False) -> highspy.Highs:
+    """A silent HiGHS that will solve this problem to a gap of zero."""
+    rows, columns = (problem.demands, problem.capacities), (problem.lower, problem.upper)
+    highs = load_model(
+        problem.profits, problem.weights.tocsc(), rows, columns, problem.integer & (not relaxed)
+    )
+    highs.changeObjectiveOffset(problem.constant)
+    if problem.sense == "min":
+        highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", 0.0)
+    return highs

@@ -1,0 +1,231 @@
+"""HiGHS on a scaled problem, in steps, with its answers in the original problem's terms."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from ..problem import Problem
+from .highs import STATUS, load_model, load_problem
+from .scaling import ScaledMip
+from .threads import highs_thread
+
+CALL_WORK, ENTRY_WORK = 150_000, 60  # what passes between two callbacks: a fixed part, and for each nonzero
+PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it then ends by itself
+NEAR = 0.005  # the gap within which a solution is good enough for the root
+ROOT_CALLS = 25  # a callback at the root stands for this many in the tree
+LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
+# HiGHS's own sub-MIPs would repeat our LNS and cannot be paused, and strong branching would take most of the time.
+SUB_MIP_SETTINGS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+TIGHT_TOLERANCES = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+WITH_RAY, SECOND_OPINION = {"presolve": "off", "solver": "simplex"}, {"mip_feasibility_tolerance": 1e-8}
+
+Verdict = Literal["optimal", "infeasible", "maybe unbounded", "time limit", "failed"]
+_VERDICTS: dict[Any, Verdict] = {
+    STATUS.kOptimal: "optimal",
+    STATUS.kInfeasible: "infeasible",
+    STATUS.kUnbounded: "maybe unbounded",
+    STATUS.kUnboundedOrInfeasible: "maybe unbounded",
+    STATUS.kTimeLimit: "time limit",
+}
+
+
+class Mip:
+    """One run of HiGHS on a thread of its own. It goes on while a caller waits in `advance`, or if let go."""
+
+    def __init__(self, scaled: ScaledMip, seed: int, seconds: float, **settings: Any) -> None:
+        self._scaled, self._sign = scaled, 1 if scaled.problem.sense == "max" else -1
+        self._highs = highs = load_problem(scaled.problem)
+        for name, setting in {
+            "threads": 1,
+            "random_seed": seed % 2**31,
+            "time_limit": max(seconds, 0.0),
+            **settings,
+        }.items():
+            highs.setOptionValue(name, setting)
+        self._call_work = CALL_WORK + ENTRY_WORK * scaled.problem.weights.nnz
+        self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
+        self._thread = highs_thread(self._run)
+        self._due: Callable[[], bool] = lambda: True
+        self._calls, self._cancelled, self._running, self._at_once = 0, False, False, False
+        self._offered: np.ndarray | None = None
+        self._found: deque[np.ndarray] = deque()
+        self.bound = self._sign * math.inf  # on the scaled problem, as HiGHS claims it
+        self.verdict: Verdict | None = None  # once it has ended
+
+    def offer(self, solution: np.ndarray, at_once: bool = False) -> None:
+        """HiGHS takes it when it next asks for one. A poor one waits until it has left the root.
+
+        With any solution in hand it skips its best heuristics there.
+        """
+        self._offered, self._at_once = solution / self._scaled.column_scales, at_once
+
+    def fix(self, items: np.ndarray, values: np.ndarray) -> None:
+        """Fix some integers, before the run begins."""
+        self._highs.changeColsBounds(
+            len(items), items.astype(np.int32), values.astype(float), values.astype(float)
+        )
+
+    def duals(self) -> tuple[np.ndarray, np.ndarray]:
+        """The duals and the reduced costs of an LP that it has solved, for the original problem."""
+        found = self._highs.getSolution()
+        return self._scaled.original_duals(np.array(found.row_dual), np.array(found.col_dual))
+
+    def seek_any_better(self, solution: np.ndarray, share: float) -> float:
+        """Replace the objective by a row that asks for a gain of some share. Return the value asked for."""
+        problem = self._scaled.problem
+        gains, items = self._sign * problem.profits, np.arange(problem.n, dtype=np.int32)
+        solution = solution / self._scaled.column_scales
+        least = gains @ solution + share * (np.abs(gains) @ np.abs(solution) + np.abs(gains).max())
+        self._highs.addRow(least, np.inf, np.count_nonzero(gains), items[gains != 0], gains[gains != 0])
+        self.drop_objective()
+        return float(self._sign * least + problem.constant)
+
+    def drop_objective(self) -> None:
+        items = self._scaled.problem.n
+        self._highs.changeColsCost(items, np.arange(items, dtype=np.int32), np.zeros(items))
+
+    def advance(self, work: int, timed: bool, halt: np.ndarray) -> int:
+        """Go on for about this much work, and return how much. Unless `timed`, the clock has no say."""
+        calls, began = self._calls, time.perf_counter()
+
+        def done() -> int:
+            return (
+                int((time.perf_counter() - began) * 1e9) if timed else (self._calls - calls) * self._call_work
+            )
+
+        self._go_until(lambda: done() >= work)
+        while self._running and not halt[0]:
+            self._running = not self._paused.acquire(timeout=0.005)
+        return max(done(), self._call_work)
+
+    def let_go(self, seconds: float = 0.0) -> int:
+        """Go on with no more pauses. Wait so long for its end, and return that as work."""
+        began = time.perf_counter()
+        self._go_until(lambda: False)
+        self._running = not self._paused.acquire(timeout=seconds)
+        return int((time.perf_counter() - began) * 1e9)
+
+    def hold(self) -> None:
+        """Pause at the next chance."""
+        self._due = lambda: True
+
+    def _go_until(self, due: Callable[[], bool]) -> None:
+        self._due = due
+        if self._thread.ident is None:
+            self._thread.start()
+        elif not self._running:
+            self._go.release()
+        self._running = True
+
+    def take_found(self) -> list[np.ndarray]:
+        """The improving solutions since the last call, the best first. They are not checked."""
+        return [self._found.popleft() * self._scaled.column_scales for _ in range(len(self._found))][::-1]
+
+    def close(self) -> None:
+        self._cancelled = True
+        self._go.release()
+        if self._thread.ident is not None:
+            self._thread.join(PATIENCE)
+
+    def _run(self) -> None:
+        highs, is_mip = self._highs, bool(self._scaled.problem.integer.any())
+        try:
+            if self._offered is not None and self._at_once and is_mip:
+                highs.setSolution(
+                    len(self._offered), np.arange(len(self._offered), dtype=np.int32), self._offered
+                )
+                self._offered = None
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: self._found.append(np.array(event.data_out.mip_solution))
+            )
+            highs.cbMipUserSolution.subscribe(self._hand_over)
+            for event in (
+                [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]
+            ):
+                event.subscribe(self._check_in if is_mip else lambda event: event.interrupt(self._cancelled))
+            verdict = run_to_verdict(highs, self._scaled)
+            solution, info = highs.getSolution(), highs.getInfo()
+            if solution.value_valid:
+                self._found.append(np.array(solution.col_value))
+            if verdict == "infeasible":
+                self.bound = -self._sign * math.inf
+            elif verdict == "optimal" or (is_mip and verdict == "time limit"):
+                self.bound = info.mip_dual_bound if is_mip else info.objective_function_value
+            self.verdict = verdict
+        finally:
+            highs.clearCallbacks()
+            self.verdict = self.verdict or "failed"
+            self._paused.release()
+
+    def _hand_over(self, event: Any) -> None:
+        if (offered := self._offered) is None:
+            return
+        value = self._scaled.problem.objective(offered)
+        if event.data_out.mip_node_count or abs(event.data_out.mip_dual_bound - value) <= NEAR * abs(value):
+            self._offered = None
+            event.data_in.setSolution(offered)
+            event.data_in.user_has_solution = True
+
+    def _check_in(self, event: Any) -> None:
+        self._calls += 1 if event.data_out.mip_node_count else ROOT_CALLS
+        if math.isfinite(bound := event.data_out.mip_dual_bound):
+            self.bound = bound
+        if not self._cancelled and self._due():
+            self._paused.release()
+            self._go.acquire()
+        event.interrupt(self._cancelled)
+
+
+def sub_mip(scaled: ScaledMip, seed: int, seconds: float, *, has_start: bool) -> Mip:
+    """A run for one neighbourhood of an LNS."""
+    return Mip(scaled, seed, seconds, mip_heuristic_run_feasibility_jump=not has_start, **SUB_MIP_SETTINGS)
+
+
+def run_to_verdict(highs: Any, scaled: ScaledMip) -> Verdict:
+    """Run HiGHS and return its verdict, which is "infeasible" only if that has been confirmed.
+
+    An LP must show a dual ray that passes our check. A mixed model has none, and is run again at another
+    tolerance: HiGHS's presolve can lose a feasible range that is about as wide as its tolerance.
+    """
+    highs.run()
+    if highs.getModelStatus() == STATUS.kInfeasible and not scaled.problem.integer.all():
+        is_lp = not scaled.problem.integer.any()
+        for name, setting in (WITH_RAY if is_lp else SECOND_OPINION).items():
+            highs.setOptionValue(name, setting)
+        highs.run()
+        if is_lp and highs.getModelStatus() == STATUS.kInfeasible:
+            return "infeasible" if scaled.is_refuted_by(np.array(highs.getDualRay()[2])) else "failed"
+    return _VERDICTS.get(highs.getModelStatus(), "failed")
+
+
+def has_improving_ray(problem: Problem, seconds: float) -> bool:
+    """Whether some direction improves the objective for ever. With any solution, the problem is unbounded."""
+
+    def cone(bounds: np.ndarray, free: float) -> np.ndarray:
+        return np.where(np.isfinite(bounds), 0.0, free)
+
+    gains = problem.profits * (1 if problem.sense == "max" else -1)
+    rows = cone(problem.demands, -np.inf), cone(problem.capacities, np.inf)
+    highs = load_model(
+        gains, problem.weights.tocsc(), rows, (cone(problem.lower, -1), cone(problem.upper, 1))
+    )
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("time_limit", max(seconds, 0.05))
+    highs.run()
+    if highs.getModelStatus() != STATUS.kOptimal:
+        return False
+    ray = np.array(highs.getSolution().col_value)
+    loads, noise = problem.weights @ ray, 1e-10 * (abs(problem.weights) @ np.abs(ray))
+    holds = (loads <= rows[1] + noise).all() and (loads >= rows[0] - noise).all()
+    return bool(holds and gains @ ray > 1e-9 * (np.abs(gains) @ np.abs(ray)))

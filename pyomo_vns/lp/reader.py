@@ -1,0 +1,58 @@
+"""HiGHS's reader of MPS and LP files."""
+
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+_LOSS = re.compile(r"ignored|not defined|duplicate|ERROR")  # HiGHS only warns when it drops part of a file
+
+
+def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
+    """The arguments of a `Problem`, from the text of an "mps" or "lp" file. A ValueError says what is wrong."""
+    highs, messages = highspy.Highs(), []
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("large_matrix_value", 1e20)
+    highs.cbLogging.subscribe(lambda event: messages.append(event.message))
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / f"model.{kind}"  # HiGHS goes by the suffix, and reads only plain UTF-8
+        copy.write_text(text + "\n", encoding="utf-8")
+        status = highs.readModel(str(copy))
+    losses = [
+        " ".join(message.replace(str(copy), name_of_file).split())
+        for message in messages
+        if _LOSS.search(message)
+    ]
+    if losses or status == highspy.HighsStatus.kError:
+        raise ValueError(f"expected a valid {kind.upper()} file; HiGHS reports: {'; '.join(losses[:2])}")
+    model = highs.getModel()
+    lp = model.lp_
+    if model.hessian_.dim_:
+        raise ValueError("expected a linear objective, but it is quadratic")
+    if not lp.num_col_:
+        raise ValueError(f"expected variables in the {kind.upper()} file, but HiGHS found none")
+    names, lower, upper = list(lp.col_names_), np.array(lp.col_lower_), np.array(lp.col_upper_)
+    for name, domain in zip(names, lp.integrality_, strict=False):
+        if domain in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
+            raise ValueError(f"{name!r} is semi-continuous; model it with a binary and two rows")
+    integer = np.array([kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False])
+    integer = integer | ((lower == upper) & (lower == lower.round()))
+    matrix, profits, weights = lp.a_matrix_, np.array(lp.col_cost_), np.array(lp.a_matrix_.value_)
+    return {
+        "profits": profits,
+        "weights": sparse.csc_array((weights, matrix.index_, matrix.start_), (lp.num_row_, lp.num_col_)),
+        "capacities": lp.row_upper_,
+        "demands": lp.row_lower_,
+        "sense": "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min",
+        "constant": lp.offset_,
+        "lower": np.where(integer, np.ceil(lower), lower),
+        "upper": np.where(integer, np.floor(upper), upper),
+        "integer": integer,
+        "item_names": names,
+        "row_names": list(lp.row_names_) or None,
+    }

@@ -1,0 +1,171 @@
+"""What a MIP solver is given, and how much of what it claims is believed.
+
+MIP solvers have absolute tolerances of about 1e-6. So the data is brought to ordinary sizes by powers of two,
+which is exact, and a row that is finer than those tolerances is eased. Every true solution then has room to
+spare, so the solver's bound holds for the original problem. Its solutions may not, and are checked.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.numeric import by_entry, distinct, is_whole, row_maxima, row_sums, with_entries
+from ..model.rows import Rows
+from ..presolve.domains import implied_domains
+from ..presolve.objective import BOUND_ERROR, in_units, solve_error
+from ..presolve.plain_rows import Plain, plain_rows
+from ..problem import Problem, rows_of
+
+MIP_TOLERANCE = 1e-6
+NEAR_TIE = 1e-9  # profits that differ by less, as a share of the largest, look equal to a MIP solver
+MAX_RANGE, MAX_RANGE_IN_LP = 1e7, 1e11  # within a row that has a continuous variable
+
+
+class ScaledMip(NamedTuple):
+    original: Problem
+    rows: Rows  # of the original
+    problem: Problem  # the same object, if nothing had to change
+    unit: float  # the objective without its constant, over that of `problem`
+    step: float  # the least by which two objective values differ; 0 if the profits share no unit
+    has_near_ties: bool
+    column_scales: np.ndarray  # an original variable over that of `problem`; 1 for an integer
+    # By row of `problem`:
+    origin: np.ndarray  # the original row
+    row_scales: np.ndarray
+    uneased: tuple[np.ndarray, np.ndarray]  # the demand and capacity that continuous values should keep to
+    trusted: bool  # False if a row that cannot be eased has numbers too far apart for a MIP solver
+
+    def objective(self, x: np.ndarray) -> float:
+        """The objective of `problem` at a point of the original."""
+        return self.problem.objective(x / self.column_scales)
+
+    def original_duals(self, duals: np.ndarray, reduced_costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        by_row = np.bincount(self.origin, duals / self.row_scales, self.original.m)
+        return self.unit * by_row, self.unit * reduced_costs / self.column_scales
+
+    def is_refuted_by(self, ray: np.ndarray) -> bool:
+        """Whether a dual ray of `problem` proves that the original has no solution."""
+        problem, sides = self.problem, rows_of(self.problem, None).outer()
+        box = implied_domains(problem, rows_of(problem, None), every_solution=True)
+        return bool((box.lower > box.upper).any()) or any(
+            sides.refuted_by(way * sides.sign * ray[sides.row], box.lower, box.upper) for way in (1, -1)
+        )
+
+    def believed(self, claim: float | None, x: np.ndarray | None) -> float | None:
+        """A bound on the original objective, from one claimed for `problem`. x is a checked solution.
+
+        It is x's own objective if that proves x optimal, and None if x refutes the claim.
+        """
+        original, sign = self.original, 1 if self.original.sense == "max" else -1
+        if claim is None or not self.trusted or not sign * claim < math.inf:
+            return None
+        if math.isinf(claim):  # that there is no solution
+            return claim if x is None else None
+        bound = original.constant + self.unit * (claim - self.problem.constant)
+        sizes = np.abs(original.profits)
+        size = sizes.max(initial=0) + (abs(bound) if x is None else sizes @ np.abs(x))
+        noise = 2 * MIP_TOLERANCE * self.unit + BOUND_ERROR * size + 4 * math.ulp(bound)
+        if self.has_near_ties:
+            noise += NEAR_TIE * sizes @ self.column_scales
+        if x is None:
+            return bound + sign * noise
+        objective = original.objective(x)
+        noise += solve_error(original, x)
+        room = sign * (bound - objective)
+        if room < -noise:
+            return None
+        if self.step:
+            return objective + sign * self.step * math.floor((room + noise) / self.step)
+        return objective if room <= noise and not self.has_near_ties else bound + sign * noise
+
+
+def scale_for_mip(problem: Problem, rows: Rows) -> ScaledMip:
+    plain = plain_rows(problem, rows, lambda: implied_domains(problem, rows)[2:])
+    amounts = _typical_amounts(problem, plain)
+    columns = _power_of_two(amounts * ~problem.integer, 0, 2**17, 2**10)
+    weights = with_entries(plain.weights, plain.weights.data * columns[plain.weights.indices])
+    sizes, continuous = np.abs(weights.data), ~problem.integer[weights.indices]
+    largest, mixed = row_maxima(weights, sizes), row_maxima(weights, sizes * continuous)
+    scales = np.where(
+        mixed > 0, _power_of_two(mixed, 2**-4, 2**10, 1), _power_of_two(largest, 1, 2**17, 2**10)
+    )
+    # Where continuous variables have profits, room for their errors would move the optimum.
+    goal_is_whole = not problem.profits[~problem.integer].any()
+    room = rows.fine_margins(amounts, solve_errors=goal_is_whole)[plain.row]
+    room[(mixed > 0) & (room <= MIP_TOLERANCE * scales)] = 0  # the solver's own tolerance covers it
+    # A weight that the solver would drop is counted as room, at its largest load.
+    reach = np.maximum(np.abs(problem.lower), np.abs(problem.upper))[weights.indices]
+    faint = (sizes < 1e-8 * by_entry(weights, largest * (mixed == 0))) & np.isfinite(reach)
+    fine = (row_sums(weights, ~is_whole(weights.data)) > 0) | (largest > 0.1 / MIP_TOLERANCE) | (room > 0)
+    room += (fine | rows.coarse[plain.row]) * (mixed == 0) * 4 * MIP_TOLERANCE * np.maximum(largest, scales)
+    room += row_sums(weights, np.where(faint, reach, 0) * sizes)
+    widest = MAX_RANGE if problem.integer.any() else MAX_RANGE_IN_LP
+    trusted = not (
+        ((by_entry(weights, mixed) > 0) | np.isinf(reach)) & (sizes * widest < by_entry(weights, largest))
+    ).any()
+
+    units = in_units(problem, np.arange(problem.n), columns)
+    top = float(np.abs(problem.profits * columns).max(initial=0))
+    step = units.unit * units.whole * goal_is_whole
+    plain_profits = units.whole and units.unit >= 1e-4 and top <= 2**24
+    unit = 1.0 if plain_profits or not top else math.ldexp(1.0, math.frexp(top)[1] - 16)
+
+    def bounds(room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        demands, capacities = (room - plain.demands) / scales, (plain.capacities + room) / scales
+        return -_within_reach(demands), _within_reach(capacities)
+
+    eased = problem
+    if unit != 1 or (scales != 1).any() or (columns != 1).any() or room.any() or rows.coarse.any():
+        eased = Problem(
+            problem.profits * columns / unit,
+            with_entries(weights, weights.data * ~faint / by_entry(weights, scales)),
+            bounds(room)[1],
+            demands=bounds(room)[0],
+            sense=problem.sense,
+            lower=problem.lower / columns,
+            upper=problem.upper / columns,
+            integer=problem.integer,
+            name=problem.name,
+        )
+    near_ties, uneased = _has_near_ties(problem, top, step), bounds(room * (mixed == 0))
+    return ScaledMip(
+        problem, rows, eased, unit, step, near_ties, columns, plain.row, scales, uneased, trusted
+    )
+
+
+def _typical_amounts(problem: Problem, plain: Plain) -> np.ndarray:
+    """A guess at the size of each variable: the geometric mean of what its rows have to balance.
+
+    A bounded integer gets its largest value.
+    """
+    weights, items, lower, upper = plain.weights, plain.weights.indices, problem.lower, problem.upper
+    reach, sizes = np.maximum(np.abs(lower), np.abs(upper)), np.abs(weights.data)
+    if (bounded := problem.integer & np.isfinite(reach)).all():
+        return reach
+    known = np.where(bounded, reach, np.maximum(np.abs(np.clip(0, lower, upper)), problem.integer))
+    limits = np.abs(np.nan_to_num([plain.demands, plain.capacities], posinf=0, neginf=0)).max(axis=0)
+    loads = by_entry(weights, np.maximum(limits, row_maxima(weights, sizes * known[items])))
+    telling = (loads > 0) & (sizes > 0) & ~bounded[items]
+    counts = np.bincount(items[telling], minlength=problem.n)
+    logs = np.bincount(items[telling], np.log(loads[telling]) - np.log(sizes[telling]), problem.n)
+    amounts = np.exp(logs / np.maximum(counts, 1))
+    amounts[counts == 0] = np.median(amounts[counts > 0]) if counts.any() else 1
+    return np.clip(amounts, known, reach)
+
+
+def _has_near_ties(problem: Problem, top: float, step: float) -> bool:
+    profits = distinct(np.abs(problem.profits[problem.integer]))
+    gaps = np.diff(profits, prepend=0)[profits > 0]
+    # Gaps of a few roundings come from computing one number in two ways, and are within any bound's error.
+    return bool(problem._exact_profits or ((gaps < NEAR_TIE * top) & (gaps > 1e-15 * top * (not step))).any())
+
+
+def _power_of_two(largest: np.ndarray, least: float, most: float, aim: float) -> np.ndarray:
+    usual = (largest == 0) | ((largest >= least) & (largest <= most))
+    return np.where(usual, 1.0, np.ldexp(1.0, np.frexp(largest)[1]) / aim)
+
+
+def _within_reach(capacities: np.ndarray) -> np.ndarray:
+    """A solver takes 1e20 for infinity, and refuses a capacity of minus that."""
+    return np.maximum(capacities, -1e19)

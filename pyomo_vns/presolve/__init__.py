@@ -1,0 +1,1 @@
+"""From a `Problem` to the presolved problem that the searches take, and from its solutions back."""

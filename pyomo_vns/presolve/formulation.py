@@ -1,0 +1,104 @@
+"""A problem in the forms that the searches take, and the ways between them."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..model.numeric import distinct
+from ..model.rows import Rows
+from ..options import Options
+from ..problem import Problem, is_solution, rows_of, tidied
+from .continuous import eliminate_continuous
+from .domains import implied_domains
+from .presolved import PresolvedProblem
+from .products import Linearised, linearised
+from .reduction import Reduction, as_given, presolve
+from .structure import Structure, recognise
+
+Mapping = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    given: Problem
+    linear: Linearised
+    rows: Rows
+    effort: float  # as in `Options.presolve_effort`
+    reduction: Reduction | None = None  # None if the problem does not come down to bounded integers
+    completed: Mapping = lambda x: x  # from the variables of the reduction's problem to those of `problem`
+    projected: Mapping = lambda x: x  # and back
+
+    @property
+    def problem(self) -> Problem:
+        """The given problem, if that is linear. The solutions of a run are in its variables."""
+        return self.linear.problem
+
+    @property
+    def presolved(self) -> PresolvedProblem | None:
+        return None if self.reduction is None else self.reduction.presolved
+
+    @cached_property
+    def structure(self) -> Structure:
+        assert self.presolved is not None
+        return recognise(self.presolved, self.effort)
+
+    @cached_property
+    def is_dense_knapsack(self) -> bool:
+        """Binaries under dense inequalities, where a MIP solver gains nothing on our searches."""
+        if (reduction := self.reduction) is None:
+            return False
+        presolved, problem = reduction.presolved, reduction.problem
+        # A count of nearly all the items is a knapsack row like any other.
+        logical = presolved.is_logical & (np.diff(presolved.weights.indptr) < 0.9 * len(presolved.profits))
+        binary = len(reduction.free) == len(distinct(reduction.bits.variable[reduction.free]))
+        plain = (
+            not presolved.has_soft_rows
+            and (binary or len(logical) == 1)
+            and (problem.demands < problem.capacities).all()
+        )
+        return bool(plain and presolved.is_dense and logical.sum() <= len(logical) / 2)
+
+    def accepts(self, solution: np.ndarray) -> bool:
+        return is_solution(self.problem, self.rows, solution)
+
+    def restore(self, x: np.ndarray) -> np.ndarray:
+        """The problem's solution for one of the program. It has yet to be checked."""
+        assert self.reduction is not None
+        return tidied(self.problem, self.completed(self.reduction.restore(x)))
+
+    def reduce(self, solution: np.ndarray) -> np.ndarray:
+        """The program's solution for a feasible one of the problem. It is no worse."""
+        assert self.reduction is not None
+        return self.reduction.reduce(self.projected(solution))
+
+
+def formulate(given: Problem, options: Options) -> Formulation | None:
+    """None means that there is no solution."""
+    linear = linearised(given)
+    problem, rows = linear.problem, rows_of(linear.problem, options.feasibility_tol)
+    effort = options.presolve_effort
+    formulation = functools.partial(Formulation, given, linear, rows, effort)
+    if options.as_published:
+        return formulation(as_given(given, rows))
+    if (problem.lower > problem.upper).any():
+        return None
+    if problem.n and not problem.integer.any():
+        return formulation()
+    implied = implied_domains(problem, rows, effort=effort)
+    narrow, integer = implied.problem, implied.problem.integer
+    if (implied.lower > implied.upper).any():
+        return None
+    if np.isinf(narrow.upper - narrow.lower)[integer].any():
+        return formulation()
+    narrow_rows = rows_of(problem, options.feasibility_tol, integer) if implied.push.any() else rows
+    if integer.all():
+        reduction = presolve(narrow, narrow_rows, effort=effort)
+        return formulation(reduction, projected=implied.from_original) if reduction else None
+    if (rest := eliminate_continuous(implied, narrow_rows)) is None:
+        return formulation()
+    if (reduction := presolve(rest.problem, rows_of(rest.problem, None), rest.soft_costs, effort)) is None:
+        return None
+    return formulation(reduction, rest.completed, lambda x: implied.from_original(x)[integer])

@@ -1,0 +1,106 @@
+"""Telling objective values apart as the user wrote them."""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.numeric import EPSILON, EXACT_RANGE, as_typed, distinct, is_whole
+from ..model.rows import CONTINUOUS_ERROR
+from ..problem import Problem
+
+MAX_DENOMINATOR = 10**6
+BOUND_ERROR = 1e-10  # of a bound that comes from floating-point LPs, as a share of the objective's terms
+
+
+class Units(NamedTuple):
+    """profits = unit * multiples. If `whole`, every sum of the multiples is a whole number, and exact."""
+
+    unit: float
+    multiples: np.ndarray
+    whole: bool
+
+
+def in_units(problem: Problem, items: np.ndarray, sizes: Any) -> Units:
+    """The profits of these amounts of some items, in the largest unit that they share, if there is one."""
+    profits = problem.profits[items]
+    if not problem._exact_profits:
+        if not profits.any():
+            return Units(1.0, profits, True)
+        for find in (_typed_unit, _rounded_decimal_unit, _ratio_unit):
+            if found := find(profits):
+                divisor = float(np.gcd.reduce(found[1].astype(np.int64)))
+                multiples = found[1] / divisor * sizes
+                if np.abs(multiples).sum() < EXACT_RANGE:
+                    return Units(found[0] * divisor, multiples, True)
+    return Units(1.0, profits * sizes, False)
+
+
+def is_better(problem: Problem, x: np.ndarray, other: np.ndarray | None) -> bool:
+    if other is None:
+        return True
+    changes = problem.profits * (x - other) * (1 if problem.sense == "max" else -1)
+    if abs(changes.sum()) > 1e-12 * np.abs(changes).sum():
+        return bool(changes.sum() > 0)
+    return _exact_gain(problem, x, other) > 0
+
+
+def solve_error(problem: Problem, x: np.ndarray) -> float:
+    """How far the objective may be off because the continuous values of x come from a linear solve."""
+    amounts = np.abs(x[~problem.integer])
+    return float(CONTINUOUS_ERROR * np.abs(problem.profits[~problem.integer]) @ (amounts + (amounts != 0)))
+
+
+def proof_precision(problem: Problem, x: np.ndarray) -> float:
+    """By how much a solution of a model with continuous variables may be beaten and still be optimal."""
+    sizes = np.abs(problem.profits)
+    size = sizes.max(initial=0) + sizes @ np.abs(x)
+    return solve_error(problem, x) + float(BOUND_ERROR * size + 4 * EPSILON * abs(problem.constant))
+
+
+def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:
+    """By how much x is better than another solution."""
+    exact, changed = dict(problem._exact_profits), np.flatnonzero(x != other).tolist()
+    gain = Fraction(0)
+    for item in changed:
+        profit = exact[item] if item in exact else as_typed(problem.profits[item])
+        gain += profit * (Fraction(x[item].item()) - Fraction(other[item].item()))
+    return gain if problem.sense == "max" else -gain
+
+
+def _typed_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
+    """For whole numbers, and for decimals of up to 15 digits, each of which has a float of its own."""
+    largest = np.abs(profits).max()
+    if is_whole(profits).all():
+        unit = 2.0 ** max(0, math.frexp(largest)[1] - 62)
+        return (unit, profits / unit) if is_whole(profits / unit).all() else None
+    places = min(14 - math.floor(math.log10(largest)), 22)  # 10^22 is the last exact power
+    multiples = np.rint(profits * 10.0**places)
+    return (10.0**-places, multiples) if places > 0 and (multiples / 10.0**places == profits).all() else None
+
+
+def _rounded_decimal_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
+    """For computed decimals such as 1.1 * 3. Nine digits: with more, any float would pass."""
+    return _near_multiples(profits, 10.0 ** max(math.floor(math.log10(np.abs(profits).max())) - 8, -300))
+
+
+def _ratio_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
+    """For whole numbers times any factor, such as sevenths."""
+    sizes = np.abs(profits[profits != 0])
+    if sizes.max() > 1e9 * sizes.min():
+        return None
+    ratios, parts = sizes / sizes.min(), 1
+    while parts <= MAX_DENOMINATOR and ratios.max() * parts <= 1e9:
+        off = np.abs(ratios * parts - np.rint(ratios * parts)) > 4 * EPSILON * ratios * parts
+        if not off.any():
+            return _near_multiples(profits, sizes.min() / parts)
+        parts *= max(2, Fraction(ratios[off].min() * parts).limit_denominator(MAX_DENOMINATOR).denominator)
+    return None
+
+
+def _near_multiples(profits: np.ndarray, unit: float) -> tuple[float, np.ndarray] | None:
+    multiples = np.rint(profits / unit)
+    if (np.abs(profits / unit - multiples) > 4 * EPSILON * np.abs(multiples)).any():
+        return None
+    return (unit, multiples) if len(distinct(multiples)) == len(distinct(profits)) else None

@@ -1,0 +1,131 @@
+"""The one form of problem that the searches take, and what the LP knows about it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..jit.arrays import SparseArrays, sparse_arrays
+from ..model.digest import fingerprint
+from ..model.numeric import EPSILON, row_maxima, row_sums, typical_sizes
+
+
+@dataclass(frozen=True, eq=False)
+class PresolvedProblem:
+    """Maximise `profits @ x` subject to `weights @ x <= capacities`, for binary x and data of any sign."""
+
+    profits: np.ndarray
+    weights: sparse.csr_array
+    capacities: np.ndarray
+    step: float  # the least gain that a search looks for
+    whole: bool  # whether the profits are whole numbers, so that a bound may be rounded down
+    soft_costs: np.ndarray  # by row: the cost of a unit above its capacity; inf if that is not allowed
+
+    @cached_property
+    def has_soft_rows(self) -> bool:
+        """Whether some capacity may be exceeded at a cost."""
+        return bool(np.isfinite(self.soft_costs).any())
+
+    @property
+    def digest(self) -> str:
+        weights = self.weights
+        return fingerprint(
+            "program", [self.profits, weights.indptr, weights.indices, weights.data, self.capacities]
+        )
+
+    @cached_property
+    def by_column(self) -> sparse.csc_array:
+        return self.weights.tocsc()
+
+    @cached_property
+    def columns(self) -> SparseArrays:
+        return sparse_arrays(self.by_column)
+
+    @cached_property
+    def row_sizes(self) -> np.ndarray:
+        """The sum of the magnitudes of each row."""
+        return row_sums(self.weights, np.abs(self.weights.data))
+
+    @cached_property
+    def typical_weights(self) -> np.ndarray:
+        """The mean magnitude of the entries of each row: dividing by it removes the row's unit."""
+        return typical_sizes(self.weights)
+
+    @cached_property
+    def is_logical(self) -> np.ndarray:
+        """By row: whether its entries are all of one size, so that any violation is by a whole item."""
+        return row_maxima(self.weights, np.abs(self.weights.data)) <= self.typical_weights * (1 + 1e-9)
+
+    @cached_property
+    def typical_profit(self) -> float:
+        return float(np.abs(self.profits).sum()) / max(int(np.count_nonzero(self.profits)), 1) or 1.0
+
+    @cached_property
+    def min_value(self) -> float:
+        """No solution is worth less, so a bound below this proves that there is none."""
+        return float(np.minimum(self.profits, 0).sum()) - self._charge(self.row_sizes)
+
+    @property
+    def is_dense(self) -> bool:
+        rows, items = self.weights.shape
+        return self.weights.nnz >= rows * items / 4
+
+    @property
+    def has_dense_row(self) -> bool:
+        return bool((np.diff(self.weights.indptr) >= len(self.profits) / 4).any())
+
+    def aggregate(self, duals: np.ndarray) -> np.ndarray:
+        """duals @ weights, without scipy's overhead, which on a small problem is most of the time."""
+        weights = self.weights
+        terms = np.repeat(duals, np.diff(weights.indptr)) * weights.data
+        return np.bincount(weights.indices, terms, len(self.profits))
+
+    @property
+    def min_gain(self) -> float:
+        """What a better solution must gain. Without a common unit, a proof has to look at near ties too."""
+        return 1.0 if self.whole else 0.0
+
+    def value(self, x: np.ndarray) -> float:
+        gross = float(self.profits[x != 0].sum())
+        return gross - self._charge(self.weights @ x) if self.has_soft_rows else gross
+
+    def _charge(self, loads: np.ndarray) -> float:
+        return float(
+            np.where(np.isinf(self.soft_costs), 0, self.soft_costs) @ np.maximum(loads - self.capacities, 0)
+        )
+
+    def round_bound(self, bound: float) -> float:
+        return float(np.floor(bound)) if self.whole else bound
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """The Lagrangian relaxation at some duals. Its bound is valid however good or bad they are.
+
+    For any x: value = bound - sum |reduced cost| over the items off their preferred side - duals @ slack.
+    """
+
+    duals: np.ndarray
+    reduced_costs: np.ndarray
+    bound: float  # with the allowance in it
+    allowance: float  # more than the rounding error of any value or cost
+    x: np.ndarray  # a point in [0, 1]^n that is near the LP optimum if the duals are
+
+    @classmethod
+    def at(cls, presolved: PresolvedProblem, duals: np.ndarray, x: np.ndarray | None = None) -> "Relaxation":
+        duals = np.where(np.isfinite(duals), np.clip(duals, 0, presolved.soft_costs), 0)
+        reduced_costs = presolved.profits - presolved.aggregate(duals)
+        bound = (duals * presolved.capacities).sum() + np.maximum(reduced_costs, 0).sum()
+        magnitude = np.abs(presolved.profits).sum()
+        magnitude += (duals * (np.abs(presolved.capacities) + presolved.row_sizes)).sum()
+        # A reduced cost sums a column; the rest covers the pairwise sums here.
+        operations = 64 + np.count_nonzero(duals)
+        point = (reduced_costs > 0).astype(float) if x is None else np.clip(x, 0, 1).round(9)
+        allowance = float(operations * EPSILON * magnitude)
+        return cls(duals, reduced_costs, float(bound) + allowance, allowance, point)
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """The items, by the rising size of their reduced costs. Among equals, the more fractional come first."""
+        return np.lexsort((-np.minimum(self.x, 1 - self.x), np.abs(self.reduced_costs)))

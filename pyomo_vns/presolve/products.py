@@ -1,0 +1,56 @@
+"""A quadratic objective as a linear one, with a binary for each product (Glover and Woolsey 1974)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..model.numeric import as_typed, summed_as_typed
+from ..problem import Problem, pair_terms
+from .variants import extended
+
+
+class Linearised(NamedTuple):
+    problem: Problem  # the products come after the items; its optimum is that of the original
+    left: np.ndarray
+    right: np.ndarray
+
+    def extended(self, x: np.ndarray) -> np.ndarray:
+        """From the items alone, or with products that may not be true to them, to the true ones."""
+        if not len(self.left):
+            return x
+        return np.concatenate([x[: self.problem.n - len(self.left)], x[self.left] * x[self.right]])
+
+
+def linearised(problem: Problem) -> Linearised:
+    left, right, bonuses = pair_terms(problem)
+    if not len(left):
+        return Linearised(problem, left, right)
+    n, low, high = problem.n, np.minimum(left, right).astype(np.int64), np.maximum(left, right)
+    codes, place = np.unique((low * n + high)[low != high], return_inverse=True)
+    places, count = low.copy(), len(codes)  # a square is the item itself
+    places[low != high] = n + place
+    profits, exact = summed_as_typed(
+        np.append(np.arange(n), places), np.append(problem.profits, bonuses), n + count
+    )
+    left, right = np.divmod(codes, n)
+    # Only the rows that hold a product back from its better side are needed.
+    product, wanted = n + np.arange(count), profits[n:] * (1 if problem.sense == "max" else -1) > 0
+    at_most = np.column_stack([np.append(left[wanted], right[wanted]), np.tile(product[wanted], 2)])
+    at_least = np.column_stack([left, right, product])[~wanted]
+    links = sparse.vstack([_rows(at_most, [-1, 1], n + count), _rows(at_least, [1, 1, -1], n + count)], "csr")
+    linear = extended(
+        problem, profits, links, np.repeat([0.0, 1.0], [len(at_most), len(at_least)]), pairs=False
+    )
+    sums = dict(exact)
+    for item, profit in problem._exact_profits:
+        sums[item] = sums.get(item, as_typed(profits[item])) + profit - as_typed(problem.profits[item])
+    linear._exact_profits = tuple(sums.items())
+    return Linearised(linear, left, right)
+
+
+def _rows(columns: np.ndarray, weights: list[float], width: int) -> sparse.csr_array:
+    starts = len(weights) * np.arange(len(columns) + 1)
+    return sparse.csr_array(
+        (np.tile(np.array(weights, float), len(columns)), columns.ravel(), starts), (len(columns), width)
+    )

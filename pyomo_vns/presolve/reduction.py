@@ -1,0 +1,212 @@
+"""From a problem in bounded integers to the presolved problem that is searched, and from its solutions back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import IncompatibleModelError
+from ..model.numeric import EPSILON, by_entry, row_sums, with_entries
+from ..model.rows import Rows
+from ..problem import Problem
+from .objective import in_units
+from .presolved import PresolvedProblem
+
+ROUNDS = 8
+# Where the profits have no common unit, a search takes gains below this share of their total for rounding.
+MIN_STEP = 1e-13
+
+
+class Bits(NamedTuple):
+    """Integer variables in binary: x = lower + the sizes of its bits that are 1."""
+
+    variable: np.ndarray
+    size: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    problem: Problem
+    rows: Rows
+    soft_costs: np.ndarray | None  # by row of the problem, as in `PresolvedProblem`
+    presolved: PresolvedProblem
+    bits: Bits
+    settled: np.ndarray  # by bit: its value if presolve fixed it, else 0
+    free: np.ndarray  # the bits that are the items of the program
+    unit: float  # objective = offset + unit * value in the program; negative when minimising
+    offset: float
+
+    def amounts(self, x: np.ndarray) -> np.ndarray:
+        """The values of the problem's variables at a point of the program, which may be fractional."""
+        chosen = self.settled.astype(float)
+        chosen[self.free] = x
+        return self.problem.lower + np.bincount(self.bits.variable, chosen * self.bits.size, self.problem.n)
+
+    def restore(self, x: np.ndarray) -> np.ndarray:
+        return self.amounts(x).astype(np.int64)
+
+    def reduce(self, x: np.ndarray) -> np.ndarray:
+        """The program's solution for a feasible x. Where presolve overrules x, the result is no worse."""
+        rest = x - self.problem.lower
+        chosen = np.zeros(len(self.settled), np.uint8)
+        rank = np.arange(len(chosen)) - np.searchsorted(self.bits.variable, self.bits.variable)
+        for level in range(rank.max(initial=-1), -1, -1):
+            at = np.flatnonzero(rank == level)
+            variable = self.bits.variable[at]
+            chosen[at] = rest[variable] >= 2.0**level  # the lower bits cannot make this much
+            rest[variable] -= chosen[at] * self.bits.size[at]
+        return chosen[self.free]
+
+    def bound_on_objective(self, bound: float) -> float:
+        return self.offset + self.unit * self.presolved.round_bound(bound)
+
+
+class Limits(NamedTuple):
+    """Rows over bits, as in `Sides`."""
+
+    weights: sparse.csr_array
+    whole: np.ndarray
+    rest: np.ndarray
+    noise: np.ndarray
+    soft_cost: np.ndarray
+
+    def room_beside(self, loads: np.ndarray) -> np.ndarray:
+        """What the capacities leave beside some numbers that stand in the places of the weights."""
+        taken = self.less(loads)
+        return taken.whole + taken.rest
+
+    def less(self, loads: np.ndarray) -> "Limits":
+        whole = np.rint(loads)
+        rest = self.rest - row_sums(self.weights, loads - whole)
+        return self._replace(whole=self.whole - row_sums(self.weights, whole), rest=rest)
+
+    def of_rows(self, kept: np.ndarray) -> "Limits":
+        return self if kept.all() else Limits(*(part[kept] for part in self))
+
+
+def as_given(problem: Problem, rows: Rows) -> Reduction:
+    """A plain knapsack with every item in its place, as the classic neighbourhoods need."""
+    if not problem.is_knapsack:
+        raise IncompatibleModelError(
+            "The classic algorithms take only plain knapsacks: maximise, binary variables, "
+            "<= rows and no negative number. Use the default, algorithm='core'."
+        )
+    items = np.arange(problem.n)
+    sides = rows.sides(problem.lower, problem.upper)
+    limits = Limits(*sides[:4], np.full(len(sides.row), np.inf)).of_rows(sides.sign > 0)
+    whole = in_units(problem, items, 1.0).whole and bool((problem.profits % 1 == 0).all())
+    step = 1.0 if whole else MIN_STEP * problem.profits.sum()
+    capacities = _for_kernels(limits.weights, limits.whole + limits.rest + limits.noise, limits.noise)
+    presolved = PresolvedProblem(
+        problem.profits.copy(), limits.weights, capacities, step, whole, limits.soft_cost
+    )
+    bits, settled = Bits(items, np.ones(problem.n)), np.zeros(problem.n, np.uint8)
+    return Reduction(problem, rows, None, presolved, bits, settled, items, 1.0, problem.constant)
+
+
+def presolve(
+    problem: Problem, rows: Rows, soft_costs: np.ndarray | None = None, effort: float = np.inf
+) -> Reduction | None:
+    """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution.
+
+    The program admits every point that the rows accept, and within their noise some that they reject.
+    So an item is forced only by rows with the noise added, and a row is idle only with it taken off.
+    `effort` is about the most matrix entries that there is time to read.
+    """
+    if (problem.lower > problem.upper).any():
+        return None
+    bits = _bits(problem)
+    sign = 1.0 if problem.sense == "max" else -1.0
+    gains = sign * problem.profits[bits.variable]
+    limits, unsure = _over_bits(problem, rows, soft_costs, bits)
+    settled, free = np.zeros(len(gains), np.uint8), np.arange(len(gains))
+    rounds = int(min(ROUNDS, 1 + effort / (limits.weights.nnz + 1)))
+    for round_ in range(rounds + 1):
+        limits = limits.of_rows(limits.room_beside(np.maximum(limits.weights.data, 0)) < limits.noise)
+        weights = limits.weights
+        room = limits.room_beside(np.minimum(weights.data, 0)) + limits.noise
+        room[np.isfinite(limits.soft_cost)] = np.inf
+        zero, one = _forced(weights, room * (1 + 2 * EPSILON * (limits.noise > 0)))
+        if (room < 0).any() or (zero & one).any():
+            return None
+        unforced = ~(zero | one | unsure[free])
+        zero |= unforced & (gains[free] <= 0) & ~_in_columns(weights, weights.data < 0)
+        one |= unforced & ~zero & (gains[free] >= 0) & ~_in_columns(weights, weights.data > 0)
+        if round_ == rounds or not (zero | one).any():
+            break
+        settled[free[one]] = 1
+        keep = np.flatnonzero(~(zero | one))
+        limits = limits.less(weights.data * one[weights.indices])._replace(weights=weights[:, keep])
+        free = free[keep]
+    unit, multiples, whole = in_units(problem, bits.variable[free], bits.size[free])
+    weights, capacities, soft_cost = _tightened(limits)
+    size, soft = np.abs(multiples).sum(), np.isfinite(soft_cost)
+    if soft.any():
+        whole, soft_cost = False, soft_cost / unit
+        size += soft_cost[soft] @ (row_sums(weights, np.abs(weights.data)) + np.abs(capacities))[soft]
+    offset = problem.objective(problem.lower + np.bincount(bits.variable, settled * bits.size, problem.n))
+    presolved = PresolvedProblem(
+        sign * multiples,
+        weights,
+        capacities,
+        1.0 if whole else MIN_STEP * size,
+        whole,
+        soft_cost,
+    )
+    return Reduction(problem, rows, soft_costs, presolved, bits, settled, free, sign * unit, offset)
+
+
+def _bits(problem: Problem) -> Bits:
+    """Sizes 1, 2, 4 and so on, with the last cut so that all of them add up to the variable's range."""
+    span = problem.upper - problem.lower
+    counts = np.frexp(span)[1]
+    variable = np.repeat(np.arange(problem.n), counts)
+    power = 2.0 ** (np.arange(len(variable)) - (np.cumsum(counts) - counts)[variable])
+    return Bits(variable, np.minimum(power, span[variable] - power + 1))
+
+
+def _over_bits(
+    problem: Problem, rows: Rows, soft_costs: np.ndarray | None, bits: Bits
+) -> tuple[Limits, np.ndarray]:
+    """The <= rows, and the bits of whose weights some sign is unsure."""
+    sides = rows.sides(problem.lower, problem.upper)
+    soft_cost = np.full(len(sides.row), np.inf) if soft_costs is None else soft_costs[sides.row]
+    limits, weights, count = Limits(*sides[:4], soft_cost), sides.weights, len(bits.size)
+    if (problem.lower != 0).any() or (problem.upper != 1).any():
+        expansion = sparse.csr_array((bits.size, (bits.variable, np.arange(count))), (problem.n, count))
+        limits = limits.less(weights.data * problem.lower[weights.indices])
+        limits = limits._replace(weights=(weights @ expansion).tocsr().sorted_indices())
+    return limits, sides.unsure[bits.variable]
+
+
+def _tightened(limits: Limits) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+    """The rows with each big-M cut to the size that it needs, so that a search sees the terms beside it."""
+    excess = -limits.room_beside(np.maximum(limits.weights.data, 0)) - limits.noise
+    limits, excess = limits.of_rows(excess > 0), excess[excess > 0]
+    weights, capacities = limits.weights, limits.whole + limits.rest + limits.noise
+    most = by_entry(weights, np.where(np.isinf(limits.soft_cost), excess, np.inf))
+    cut = row_sums(weights, np.abs(weights.data) > most) > 0
+    if cut.any():
+        weights = with_entries(weights, np.clip(weights.data, -most, most))
+        capacities = np.where(cut, row_sums(weights, np.maximum(weights.data, 0)) - excess, capacities)
+    return weights, _for_kernels(weights, capacities, limits.noise), limits.soft_cost
+
+
+def _for_kernels(weights: sparse.csr_array, capacities: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Capacities with room for the rounding of a kernel's own sums."""
+    sizes = row_sums(weights, np.abs(weights.data)) + np.abs(capacities)
+    return capacities + (noise > 0) * EPSILON * np.minimum(np.diff(weights.indptr) + 64, 1024) * sizes
+
+
+def _forced(weights: sparse.csr_array, room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The items that must be 0 and those that must be 1, given each row's room above its least load."""
+    too_large = np.abs(weights.data) > by_entry(weights, room)
+    positive = weights.data > 0
+    return _in_columns(weights, too_large & positive), _in_columns(weights, too_large & ~positive)
+
+
+def _in_columns(weights: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
+    found = np.zeros(weights.shape[1], bool)
+    found[weights.indices[entries]] = True
+    return found

@@ -1,1 +1,0 @@
-"""From a Problem to what is searched: presolve, relaxation, fixing, restrictions and scaling."""

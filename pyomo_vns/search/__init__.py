@@ -1,1 +1,0 @@
-"""The protocol of a search, and a folder for each heuristic."""

@@ -1,0 +1,1 @@
+"""What the scheduler asks of a heuristic or a prover, and what it gives them."""

@@ -1,0 +1,1 @@
+"""The benchmarks and checks. Each module lists its parts in `PARTS`."""

@@ -1,0 +1,166 @@
+"""What each part of the search contributes, where annealing helps, and how the search scales with threads."""
+
+import functools
+import statistics
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
+
+import numpy as np
+
+from pyomo_vns import Problem, Result, generate
+from pyomo_vns.campaign.report import gap_percent
+from pyomo_vns.engine.clock import Clock
+from pyomo_vns.engine.log import Log
+from pyomo_vns.engine.run import Run
+from pyomo_vns.engine.searches import SEARCHES
+from pyomo_vns.heuristics.annealing import ANNEALING
+from pyomo_vns.heuristics.annealing.chain import Chain
+from pyomo_vns.heuristics.core import CORE, core_search
+from pyomo_vns.heuristics.core.params import CoreParams
+from pyomo_vns.options import Options
+
+from ..generators import relatives, structured, textbook
+from ..plumbing.bench import Bench, show
+
+Listed = list[tuple[Problem, float | None]]  # each with the value that its gap is to; None for the best found
+SHAPES = ("10x500", "30x250", "30x500", "GK 50x200", "GK 25x1500")
+
+
+def _solve(table: Sequence, problem: Problem, options: Options) -> Result:
+    return Run(problem, options, Clock(), Log([]), table=table).solve()
+
+
+def _tuned(params: CoreParams, problem: Problem, options: Options) -> Result:
+    return _solve(
+        [core_search(params) if search is CORE else search for search in SEARCHES], problem, options
+    )
+
+
+def _without(name: str, problem: Problem, options: Options) -> Result:
+    return _solve([search for search in SEARCHES if search.name != name], problem, options)
+
+
+def with_annealing(problem: Problem, options: Options) -> Result:
+    always = ANNEALING._replace(applies=lambda model, options: True)
+    return _solve([always if search is ANNEALING else search for search in SEARCHES], problem, options)
+
+
+def frozen(problem: Problem, options: Options) -> Result:
+    """The annealing with all its moves and penalty weights, but no step uphill."""
+    run = Chain.run
+    with mock.patch.object(Chain, "run", lambda chain, heat, *rest: run(chain, heat * 1e-9, *rest)):
+        return _solve(SEARCHES, problem, options)
+
+
+def tuned(**changes: float) -> Callable:
+    return functools.partial(_tuned, CoreParams(**changes))
+
+
+def generated(count: int, shapes: Sequence[str] = SHAPES) -> dict[str, Listed]:
+    """Many instances with one seed each, since the luck of a few would outweigh what a part gives."""
+
+    def one(shape: str, number: int) -> Problem:
+        m, n = map(int, shape.removeprefix("GK ").split("x"))
+        kind, tightness = ("gk", 0.5) if shape.startswith("GK") else ("chu-beasley", (1 + number % 3) / 4)
+        return generate(n, m, kind=kind, tightness=tightness, seed=1000 + number)
+
+    return {shape: [(one(shape, number), None) for number in range(count)] for shape in shapes}
+
+
+def _by_seed(variants: Sequence[Callable], problem: Problem, options: Options) -> Result:
+    return variants[options.seed % len(variants)](problem, options)
+
+
+def compare(
+    bench: Bench, label: str, variants: dict[str, Callable], classes: dict[str, Listed], seconds: float,
+    seeds: int = 1,
+) -> None:  # fmt: skip
+    """One thread each, two runs at a time. The variants take turns run by run, to meet the same noise."""
+    entries, runs = [entry for listed in classes.values() for entry in listed], seeds * len(variants)
+    records = bench.run(
+        label, [problem for problem, _ in entries], functools.partial(_by_seed, list(variants.values())),
+        range(runs), jobs=2, threads=1, time_limit=seconds, highs_assist=False,
+    )  # fmt: skip
+    found = np.reshape([record.objective for record in records], (len(entries), runs))
+    gaps = [
+        [gap_percent(value, values.max() if best is None else best, problem.sense) for value in values]
+        for (problem, best), values in zip(entries, found, strict=True)
+    ]
+    gaps = np.reshape(gaps, (len(entries), seeds, len(variants))).transpose(2, 0, 1)
+    ends, rows = np.cumsum([len(listed) for listed in classes.values()]), []
+    for name, own in zip(variants, gaps, strict=True):
+        means = (f"{some.mean():.4f}" for some in (*np.split(own, ends[:-1]), own))
+        change = own - gaps[0]
+        error = change.std(ddof=1) / np.sqrt(change.size)
+        rows.append([name, *means, f"{change.mean():+.4f} ± {error:.4f}" if change.any() else ""])
+    show([f"mean gap %, {seconds} s", *classes, "all", "change"], rows)
+
+
+def contributions(bench: Bench) -> None:
+    variants = {
+        "the whole search": tuned(),
+        "one scan in a tabu search": tuned(scans=1),
+        "a small tabu table": tuned(tabu_table_size=2**10),
+        "a pool of one": tuned(pool_size=1, pool_growth=1.0),
+        "no random cores": tuned(density=4.0),
+        "no cores of like profit": tuned(small_cost=0.0),
+        "no meet in the middle": functools.partial(_without, "halves"),
+    }
+    compare(bench, "parts", variants, generated(48), 0.3)
+    some = {name: variants[name] for name in ("the whole search", "no cores of like profit")}
+    compare(bench, "parts-large", some, generated(24, ("GK 50x1500", "GK 100x1000")), 1.5)
+
+
+def annealing(bench: Bench) -> None:
+    variants = {
+        "no shake": tuned(anneal_steps=0),
+        "50 steps": tuned(anneal_steps=50),
+        "1000 steps": tuned(anneal_steps=1000),
+        "50 steps, hotter": tuned(anneal_steps=50, heat=0.6),
+        "1000 steps, cooler": tuned(anneal_steps=1000, heat=0.04),
+        "SA on the whole problem too": with_annealing,
+    }
+    compare(bench, "annealing", variants, generated(36), 0.3)
+    compare(bench, "annealing-long", dict(list(variants.items())[:3]), generated(5), 3)
+
+
+def annealing_on_quantities(bench: Bench) -> None:
+    makers = {
+        "unbounded 30x300": functools.partial(textbook.unbounded_knapsack, 300, 30),
+        "unbounded 50x200": functools.partial(textbook.unbounded_knapsack, 200, 50),
+        "up to 3 of each, 30x250": functools.partial(structured.quantities, 250, 30, 3),
+    }
+    classes = {name: [(make(seed), None) for seed in range(1000, 1040)] for name, make in makers.items()}
+    compare(bench, "quantities", {"with SA": tuned(), "no shake": tuned(anneal_steps=0)}, classes, 0.5)
+
+
+def annealing_on_relatives(bench: Bench) -> None:
+    variants = {
+        "with SA": tuned(),
+        "the same moves, never uphill": frozen,
+        "the core search alone": functools.partial(_without, "choices"),
+    }
+    families = ("mmkp", "multiple", "gap", "dckp", "sukp")
+    classes = {name: relatives.instances(bench.data / "relatives", name)[1:4:2] for name in families}
+    compare(bench, "relatives", variants, classes, 1, 4)
+
+
+def threads(bench: Bench) -> None:
+    """Short runs in turn, to meet the same noise. Two separate solves show what the machine allows."""
+    (problem,) = bench.load("orlib", r"30x500-0\.50_6")
+
+    def rate(threads: int) -> float:
+        run = Run(problem, Options(time_limit=0.5, threads=threads), Clock(), Log([]))
+        seconds = run.solve().runtime
+        return run.neighbours / seconds / 1e9
+
+    with ThreadPoolExecutor(2) as pool:
+        rounds = [(rate(1), rate(2), sum(pool.map(rate, (1, 1)))) for _ in range(16)]
+    means = [statistics.fmean(rates) for rates in zip(*rounds, strict=True)]
+    names = ("1 thread", "2 threads", "two solves of 1 thread at once")
+    rows = ([name, f"{mean:.2f}", f"{mean / means[0]:.2f}"] for name, mean in zip(names, means, strict=True))
+    show(["30x500", "10^9 neighbours a second", "ratio"], rows)
+
+
+PARTS = [contributions, annealing, annealing_on_quantities, annealing_on_relatives, threads]

@@ -1,0 +1,93 @@
+"""This checkout beside another one: the same answers, and the same quality in the same time."""
+
+import argparse
+import pickle
+import re
+import statistics
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+from pyomo_vns import Problem, generate
+from pyomo_vns.campaign.best_known import best_known
+from pyomo_vns.problem import digest_of
+
+from ..generators import relatives, structured, textbook
+from ..plumbing.bench import ROOT, Bench, show
+
+SAMPLE = r"OR(10x500|30x250|30x500)-0.(25|50|75)_[67]$|gk0[468]"
+SERVER = """
+import logging, pickle, sys, pyomo_vns
+logging.disable()
+while sys.stdin.buffer.peek():
+    problem, options = pickle.load(sys.stdin.buffer)
+    result = pyomo_vns.solve(problem, **options)
+    answer = result.objective, result.bound, result.found_by, result.iterations, result.to_dict()["x"]
+    pickle.dump(answer, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+"""
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--other", type=Path, required=True, help="the other checkout")
+    parser.add_argument("--pattern", default=SAMPLE, help="of the names of the public knapsacks")
+    parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--seeds", type=int, default=2)
+
+
+def _solver_in(checkout: Path) -> Callable[..., tuple]:
+    pipe = subprocess.PIPE
+    process = subprocess.Popen([sys.executable, "-c", SERVER], cwd=checkout, stdin=pipe, stdout=pipe)
+
+    def solve(problem: Problem, **options: object) -> tuple:
+        pickle.dump((problem, {"threads": 2, **options}), process.stdin)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+
+    return solve
+
+
+def _sample(bench: Bench) -> list[Problem]:
+    return [one for folder in ("orlib", "gk") for one in bench.load(folder, bench.arguments.pattern)]
+
+
+def same_answers(bench: Bench) -> None:
+    """Under a limit on work, on models that between them reach every search."""
+    this, other = _solver_in(ROOT), _solver_in(bench.arguments.other)
+    small, related = generate(60, 5), bench.data / "relatives"
+    general = [relatives.instances(related, family)[0][0] for family in relatives.FAMILIES]
+    general += [*structured.side_constrained(0)[::3], structured.quantities(100, 10, 1000, 0)]
+    general += [structured.sparse_knapsack(5000, 1000, 50_000, 0), relatives.portfolio(400, 5, 0)]
+    general += [*textbook.knapsack_like(0), *textbook.others(0)[::2], generate(200, 1), small]
+    runs = [(problem, {"max_iterations": 3000}) for problem in _sample(bench)]
+    runs += [(problem, {"max_iterations": 200, "seed": 1}) for problem in general]
+    runs += [(problem, {"highs_assist": False}) for problem in general]
+    runs += [(generate(100, 10), {"algorithm": "exact"}), (small, {"start": [1] * 60, "solutions": 3})]
+    for algorithm in ("classic", "vnd"):
+        runs += [(small, {"algorithm": algorithm, "max_iterations": limit}) for limit in (None, 20)]
+    different = [(one, options) for one, options in runs if this(one, **options) != other(one, **options)]
+    print(f"{len(runs) - len(different)} of {len(runs)} runs give the same solution, bound and iterations")
+    if different:
+        raise SystemExit("\n".join(f"{problem} with {options}" for problem, options in different))
+
+
+def quality(bench: Bench) -> None:
+    """The two take turns run by run, so that they meet the same noise."""
+    solvers, gaps = [_solver_in(ROOT), _solver_in(bench.arguments.other)], defaultdict(list)
+    for problem in _sample(bench):
+        best = best_known()[digest_of(problem)].best
+        for seed in range(bench.arguments.seeds):
+            found = [solve(problem, time_limit=bench.arguments.seconds, seed=seed)[0] for solve in solvers]
+            for group in (re.sub(r"-.*|(?<=gk).*", "", problem.name), "all"):
+                gaps[group].append([100 * (best - objective) / best for objective in found])
+    groups = sorted(gaps.items(), key=lambda entry: entry[0] == "all")
+    rows = (
+        [name, *(f"{statistics.fmean(own):.4f}" for own in zip(*pairs, strict=True))]
+        for name, pairs in groups
+    )
+    show(["mean gap %", "this", "other"], rows)
+
+
+PARTS = [same_answers, quality]

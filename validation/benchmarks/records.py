@@ -1,0 +1,63 @@
+"""Forty-five minutes on the public knapsacks whose best-known values look likeliest to be beaten."""
+
+import json
+
+from pyomo_vns import Problem
+from pyomo_vns.campaign.best_known import best_known
+from pyomo_vns.campaign.records import Record
+from pyomo_vns.campaign.report import gap_percent
+from pyomo_vns.problem import digest_of
+
+from ..plumbing.bench import ROOT, Bench, show
+
+FOLDER = ROOT / "validation" / "new_records"
+# Seconds a run, and seeds. The largest have been searched least, and the tightest have the widest gaps.
+PLAN = [
+    ("orlib", r"30x500-0\.25_[1-9]$", 60, 1),
+    ("orlib", r"30x500-0\.25_10", 30, 15),
+    ("orlib", r"30x500-0\.50", 30, 1),
+    ("gk", "07|08", 240, 1),
+    ("gk", "09|10|11", 300, 1),
+]
+
+
+def keep_if_above(problem: Problem, best: float, record: Record) -> None:
+    if gap_percent(record.objective, best, problem.sense) < 0:
+        kept = {"best_known": best, "objective": record.objective, "seed": record.seed}
+        FOLDER.mkdir(exist_ok=True)
+        (FOLDER / f"{problem.name}.json").write_text(
+            json.dumps({"version": 1, **kept, "items_from_0": record.x[0]}) + "\n"
+        )
+        print(f"{problem.name}: {record.objective:.0f} beats the listed {best:.0f}")
+
+
+def search(bench: Bench) -> None:
+    rows = []
+    for folder, pattern, seconds, seeds in PLAN:
+        for problem in bench.load(folder, pattern):
+            records = bench.run(f"records-{seconds}", [problem], seeds=range(seeds), time_limit=seconds)
+            record = max(records, key=lambda record: record.objective)
+            best = best_known()[digest_of(problem)].best
+            keep_if_above(problem, best, record)
+            rows.append(
+                [problem.name, f"{seeds} x {seconds}", f"{best:.0f}", f"{record.objective - best:+.0f}"]
+            )
+    show(["instance", "runs x s", "best known", "ours less that"], rows)
+
+
+def check(bench: Bench) -> None:
+    """From the instance's own file, in Python's integers, with none of the solver's code."""
+    for folder in ("orlib", "gk"):
+        for path in sorted((bench.data / folder).iterdir()):
+            if (kept := FOLDER / f"{path.stem}.json").exists():
+                record = json.loads(kept.read_text())
+                n, m, _, *numbers = map(int, path.read_text().split())
+                items = set(record["items_from_0"]) & set(range(n))
+                profit, *loads = (sum(numbers[row * n + item] for item in items) for row in range(m + 1))
+                slack = min(limit - load for limit, load in zip(numbers[(m + 1) * n :], loads, strict=True))
+                if profit != record["objective"] or slack < 0:
+                    raise SystemExit(f"{kept}: the profit is {profit}, and the least slack {slack}")
+                print(f"{path.stem}: {len(items)} items fit, with a profit of {profit}")
+
+
+PARTS = [search, check]

@@ -1,0 +1,20 @@
+"""Measuring code in a process of its own. Unix only."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+from .bench import ROOT
+
+_PEAK = "resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == 'darwin' else 2**10)"
+
+
+def in_new_process(code: str, figures: str = "", **environment: str) -> list[float]:
+    """The wall time of the process, its peak memory in MB, and the figures."""
+    head = "import json, os, resource, signal, sys, threading, time, pyomo.environ as pyo, pyomo_vns as vns"
+    command = [sys.executable, "-c", f"{head}\n{code}\nprint(json.dumps([{_PEAK}, {figures}]))"]
+    began = time.perf_counter()
+    printed = subprocess.check_output(command, env=os.environ | environment, cwd=ROOT)
+    return [time.perf_counter() - began, *json.loads(printed)]
