@@ -5,33 +5,37 @@ from .engine import startup as _startup
 _startup.guard_the_command()
 _startup.import_scipy_alone()
 
-# ruff: noqa: E402
-from pyomo.contrib.solver.common.factory import SolverFactory as _SolverFactory
+with _startup.explaining_missing_pyomo_parts():
+    from pyomo.contrib.solver.common.factory import SolverFactory as _SolverFactory
 
-from .campaign.many import solve_many
-from .errors import FileFormatError, IncompatibleModelError
-from .io.generators import generate
-from .io.read import read, read_all
-from .io.solution_reader import read_solution
-from .io.table import from_table
-from .plugin.build import build_model
-from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
-from .plugin.solver import NAME as _NAME
-from .plugin.solver import VnsMkp as _VnsMkp
-from .plugin.warm_start import warm_start
-from .problem import Problem
-from .result import Result, Status
-from .solve import solve
-from .sweep import sweep
-from .validate import ValidationReport, validate
-from .version import __version__
+    from .campaign.many import solve_many
+    from .errors import FileFormatError, IncompatibleModelError
+    from .io.generators import generate
+    from .io.read import read, read_all
+    from .io.solution_reader import read_solution
+    from .io.table import from_table
+    from .plugin.build import build_model
+    from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
+    from .plugin.solver import NAME as _NAME
+    from .plugin.solver import VnsMkp as _VnsMkp
+    from .plugin.warm_start import warm_start
+    from .problem import Problem
+    from .result import Incumbent, Progress, Resource, Result, Status
+    from .solve import solve
+    from .sweep import Sweep, sweep
+    from .validate import ValidationReport, validate
+    from .version import __version__
 
 __all__ = [
     "FileFormatError",
     "IncompatibleModelError",
+    "Incumbent",
     "Problem",
+    "Progress",
+    "Resource",
     "Result",
     "Status",
+    "Sweep",
     "ValidationReport",
     "__version__",
     "build_model",

@@ -4,10 +4,23 @@ from pyomo.contrib.solver.common.util import IncompatibleModelError
 
 __all__ = ["FileFormatError", "IncompatibleModelError", "missing_extra"]
 
+# What each extra installs. The hints name these, since pyomo-vns itself is installed from a clone.
+LIBRARIES = {
+    "plot": "matplotlib",
+    "excel": "openpyxl",
+    "dask": "dask[distributed]",
+    "scip": "pyscipopt",
+    "cpsat": "ortools",
+}
+
 
 class FileFormatError(ValueError):
-    """A file cannot be read. The message is one line: the file, the place and what was expected."""
+    """A file cannot be read.
+
+    The message is one line, with the file, the place in it and what was expected there.
+    """
 
 
 def missing_extra(extra: str, purpose: str) -> ImportError:
-    return ImportError(f'{purpose} needs the "{extra}" extra: pip install "pyomo-vns[{extra}]"')
+    """The error for a missing optional library, with the command that installs it."""
+    return ImportError(f'{purpose} needs the "{extra}" extra: pip install "{LIBRARIES[extra]}"')

@@ -19,6 +19,7 @@ class Domain:
     allows: Callable[[Any], bool]
 
     def check(self, name: str, value: Any) -> Any:
+        """The converted value of an option. The ValueError for a bad one names the option."""
         try:
             converted = self.convert(value)
             if isinstance(converted, bool) >= isinstance(value, bool) and self.allows(converted):
@@ -79,6 +80,8 @@ def _option(default: Any, domain: Domain, description: str) -> Any:
 
 @dataclass(frozen=True)
 class Options:
+    """The checked options of a solve. Each field holds its domain and its description."""
+
     algorithm: str = _option(
         "core", _one_of("core", "exact", "classic", "vnd"), "The search: core, exact, classic or vnd."
     )
@@ -128,6 +131,7 @@ class Options:
 
     @property
     def has_limit(self) -> bool:
+        """Whether the user has limited the time or the iterations."""
         return self.time_limit is not None or self.max_iterations is not None
 
     @property
@@ -142,7 +146,7 @@ class Options:
 
     @property
     def deterministic(self) -> bool:
-        """Whether timing must not change the result."""
+        """Whether the run is in deterministic mode, in which timing cannot change the result."""
         return self.max_iterations is not None or self.time_limit is None
 
     @property
@@ -152,6 +156,7 @@ class Options:
 
     @property
     def single_pass(self) -> bool:
+        """Whether a classic algorithm makes just one pass, as published."""
         return self.as_published and not self.has_limit
 
 
@@ -159,6 +164,7 @@ OPTION_NAMES = tuple(option.name for option in fields(Options))
 
 
 def require_known(given: Iterable[str], known: Iterable[str]) -> None:
+    """Refuse a name that is not known, and suggest the nearest that is."""
     known = list(known)
     for name in given:
         if name not in known:
@@ -178,6 +184,7 @@ def seed_list(seeds: int | Iterable[int], first: int) -> list[int]:
 
 
 def usable_cores() -> int:
+    """The number of cores on which this process may run."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

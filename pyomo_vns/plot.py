@@ -29,7 +29,31 @@ def new_figure(width: float, height: float) -> "Figure":
 
 
 def plot_history(result: Result, ax: "Axes | None" = None) -> "Figure":
-    """The incumbent and the bound over time."""
+    """Draw the incumbent and the bound over time.
+
+    Parameters
+    ----------
+    result
+        The result of a solve.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of the axes.
+
+    Raises
+    ------
+    ImportError
+        If matplotlib, which is the extra "plot", is not installed.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> figure = plot_history(pyomo_vns.solve(pyomo_vns.generate(n=30, m=3)))
+    >>> figure.savefig("history.png")
+    """
     ax = ax or new_figure(6, 4).subplots()
     times = [point.time for point in result.history]
     objectives = [math.nan if point.objective is None else point.objective for point in result.history]
@@ -53,7 +77,31 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Figure":
 
 
 def plot_resources(result: Result, ax: "Axes | None" = None) -> "Figure":
-    """The share of each capacity, or else minimum, that the solution uses. Of many, the tightest."""
+    """Draw the share of each limit that the solution uses. Of many rows, the tightest are shown.
+
+    Parameters
+    ----------
+    result
+        The result of a solve.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of the axes.
+
+    Raises
+    ------
+    ImportError
+        If matplotlib, which is the extra "plot", is not installed.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> figure = plot_resources(pyomo_vns.solve(pyomo_vns.generate(n=30, m=3)))
+    >>> figure.savefig("resources.png")
+    """
     ax = ax or new_figure(6, 4).subplots()
     shares = {}
     for place, (name, load, demand, capacity, binding) in enumerate(
@@ -89,7 +137,31 @@ def plot_resources(result: Result, ax: "Axes | None" = None) -> "Figure":
 
 
 def plot_sweep(results: Sweep, ax: "Axes | None" = None) -> "Figure":
-    """The objective against the capacity, and the bound where it is not proven."""
+    """Draw the objective against the limit, and the bound where it is not proven.
+
+    Parameters
+    ----------
+    results
+        What `sweep` has returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of the axes.
+
+    Raises
+    ------
+    ImportError
+        If matplotlib, which is the extra "plot", is not installed.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> figure = plot_sweep(pyomo_vns.sweep(pyomo_vns.generate(n=30, m=3), 0, [4000, 8000]))
+    >>> figure.savefig("sweep.png")
+    """
     ax = ax or new_figure(6, 4).subplots()
     points = sorted(zip(results.capacities, results, strict=True), key=lambda point: point[0])
     solved = [
@@ -110,7 +182,30 @@ def plot_sweep(results: Sweep, ax: "Axes | None" = None) -> "Figure":
 
 
 def plot_gaps(gaps: Mapping[str, Sequence[float]], ax: "Axes | None" = None) -> "Figure":
-    """A box for the gaps, in percent, of each group's runs."""
+    """Draw a box for the gaps of each group of runs.
+
+    Parameters
+    ----------
+    gaps
+        The gaps in percent, by the name of their group.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of the axes.
+
+    Raises
+    ------
+    ImportError
+        If matplotlib, which is the extra "plot", is not installed.
+
+    Examples
+    --------
+    >>> figure = plot_gaps({"small": [0.0, 0.01], "large": [0.02, 0.05]})
+    >>> figure.savefig("gaps.png")
+    """
     ax = ax or new_figure(max(5, 0.35 * len(gaps)), 4.5).subplots()
     if gaps:
         ax.boxplot([[gap for gap in runs if math.isfinite(gap)] for runs in gaps.values()], showmeans=True)

@@ -26,14 +26,59 @@ class SourceTable(NamedTuple):
 
 
 class Problem:
-    """Maximise or minimise `profits @ x + constant` subject to `demands <= weights @ x <= capacities`.
+    """A knapsack, or any other linear model, as arrays.
 
-    `weights` is m x n, dense or scipy.sparse, and any number may be negative. x is binary, unless `lower`
-    and `upper` give other bounds, which may be infinite. Where `integer` is False, x is continuous.
-    `pair_profits`, n x n, adds `pair_profits[i, j] * x[i] * x[j]` for each entry, for binaries.
+    It maximises or minimises `profits @ x + constant` subject to `demands <= weights @ x <= capacities`. Any
+    number may be negative. The data is copied and read-only, and each argument is kept in the attribute of
+    its name. pandas objects are aligned by label.
 
-    pandas objects are aligned by label. The data is copied and read-only; `weights` comes back as a
-    `scipy.sparse.csr_array`. The names only label results and messages.
+    Parameters
+    ----------
+    profits
+        The profit of each of the n items.
+    weights
+        An m x n matrix, dense or from scipy.sparse. It is kept as a `scipy.sparse.csr_array`.
+    capacities
+        The upper limit of each row, or one for all. `numpy.inf` stands for none.
+    demands
+        The lower limit of each row, or one for all. By default there is none.
+    sense
+        "max" or "min".
+    constant
+        A number that is added to the objective.
+    lower
+        The least value of each variable, or one for all. It may be `-numpy.inf`.
+    upper
+        The greatest value of each variable, or one for all. It may be `numpy.inf`.
+    integer
+        True, or a mask in which False marks a continuous variable.
+    pair_profits
+        An n x n matrix. Each entry adds `pair_profits[i, j] * x[i] * x[j]`, where both items are binary.
+    name
+        A label for results and messages. The search never reads it.
+    item_names
+        A label for each item.
+    row_names
+        A label for each row.
+
+    Attributes
+    ----------
+    n : int
+        The number of items.
+    m : int
+        The number of rows.
+
+    Raises
+    ------
+    ValueError
+        If shapes or labels do not agree, a number is not finite, or whole numbers are too large to be added
+        up exactly.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> pyomo_vns.Problem(profits=[10, 13, 7], weights=[[3, 4, 2]], capacities=[6])
+    Problem(max, 3 items, 1 rows, 3 nonzeros)
     """
 
     # What the arrays cannot hold. Their defaults and types stand here, so that old pickles load.
@@ -111,14 +156,48 @@ class Problem:
         return f"Problem({name}{self.sense}, {self.n} items, {self.m} rows, {self.weights.nnz} nonzeros)"
 
     def objective(self, x: ArrayLike) -> float:
-        """The objective value of a solution."""
+        """Compute the objective value of a solution, feasible or not.
+
+        Parameters
+        ----------
+        x
+            A value for each item.
+
+        Returns
+        -------
+        float
+            The value, with the constant and any pair profits.
+
+        Examples
+        --------
+        >>> Problem([10, 13, 7], [[3, 4, 2]], [6]).objective([0, 1, 1])
+        20.0
+        """
         terms = np.concatenate([self.profits, pair_terms(self)[2]]) * with_products(
             self, np.asarray(x, float)
         )
         return math.fsum([*terms[terms != 0].tolist(), self.constant])
 
     def is_feasible(self, x: ArrayLike, feasibility_tol: float | None = None) -> bool:
-        """Whether a solution is within its domains and within every row: exactly, for integer data."""
+        """Check a solution against the domains and the rows, as the solver checks its own.
+
+        Parameters
+        ----------
+        x
+            A value for each item.
+        feasibility_tol
+            The relative error that each number in a row may have. By default whole numbers have none.
+
+        Returns
+        -------
+        bool
+            Whether every variable is within its domain and every row holds.
+
+        Examples
+        --------
+        >>> Problem([10, 13, 7], [[3, 4, 2]], [6]).is_feasible([1, 1, 0])
+        False
+        """
         return is_solution(self, rows_of(self, feasibility_tol), np.asarray(x, float))
 
     @cached_property
@@ -163,11 +242,13 @@ def pair_terms(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def with_products(problem: Problem, x: np.ndarray) -> np.ndarray:
+    """A solution, followed by the value of each product in the objective."""
     left, right, _ = pair_terms(problem)
     return np.concatenate([x, x[left] * x[right]]) if len(left) else x
 
 
 def written_rows(problem: Problem) -> Written:
+    """The rows as the user wrote them, before any terms were merged."""
     if problem._written is not None:
         return Written(*problem._written)
     weights = problem.weights
@@ -176,10 +257,12 @@ def written_rows(problem: Problem) -> Written:
 
 
 def rows_of(problem: Problem, tolerance: float | None, whole: Any = False) -> Rows:
+    """The rows with their margins, under this `feasibility_tol`."""
     return Rows(written_rows(problem), tolerance, ~problem.integer, whole)
 
 
 def is_solution(problem: Problem, rows: Rows, x: np.ndarray) -> bool:
+    """Whether x is within its domains and every row holds."""
     if x.shape != (problem.n,):
         return False
     allowed = np.isfinite(x) & (is_whole(x) | ~problem.integer) & (problem.lower <= x) & (x <= problem.upper)
@@ -193,7 +276,7 @@ def tidied(problem: Problem, x: np.ndarray) -> np.ndarray:
 
 
 def amounts_of(problem: Problem, x: np.ndarray) -> list[float]:
-    """As Python numbers, of which the integers are of type int."""
+    """A solution as Python numbers, of which the integers are of type int."""
     if x.dtype.kind == "i":
         return x.tolist()
     return [
@@ -211,7 +294,7 @@ def digest_of(problem: Problem) -> str:
 
 
 def with_domains(problem: Problem, lower: np.ndarray, upper: np.ndarray, integer: np.ndarray) -> Problem:
-    """The same rows, as they were written, over other domains."""
+    """The problem with other domains. Its rows stay as they were written."""
     variant = copy.copy(problem)
     variant.lower, variant.upper, variant.integer = lower, upper, integer
     vars(variant).pop("is_knapsack", None)

@@ -24,7 +24,15 @@ from .problem import Problem, amounts_of
 
 
 class Status(StrEnum):
-    """Why a run stopped. Only OPTIMAL, INFEASIBLE and UNBOUNDED claim anything, and each rests on a proof."""
+    """The reason for which a run stopped. Each member equals its name in lower case, as text.
+
+    Only OPTIMAL, INFEASIBLE and UNBOUNDED claim anything, and each of them rests on a proof.
+
+    Examples
+    --------
+    >>> Status.TIME_LIMIT == "time_limit"
+    True
+    """
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
@@ -37,7 +45,17 @@ class Status(StrEnum):
 
 
 class Progress(NamedTuple):
-    """The incumbent's objective (None before the first) and the bound, some seconds into a run."""
+    """An entry of `Result.history`.
+
+    Attributes
+    ----------
+    time
+        The seconds since the run began.
+    objective
+        The objective of the incumbent, or None before the first.
+    bound
+        The bound at that time.
+    """
 
     time: float
     objective: float | None
@@ -45,9 +63,21 @@ class Progress(NamedTuple):
 
 
 class Incumbent(NamedTuple):
-    """A new best solution, as a callback gets it."""
+    """A new best solution, as a callback gets it.
 
-    x: Any  # an array; through the plugin, a map from each variable to its value
+    Attributes
+    ----------
+    x
+        The solution as an array. Through Pyomo, it is a map from each variable to its value.
+    objective
+        Its objective value.
+    bound
+        The bound at that time.
+    time
+        The seconds since the run began.
+    """
+
+    x: Any
     objective: float
     bound: float
     time: float
@@ -57,7 +87,21 @@ Callback = Callable[[Incumbent], object]  # a true result stops the run
 
 
 class Resource(NamedTuple):
-    """A row at the solution. It binds if it is at a bound or too full for most items left out."""
+    """A row at a solution, as in `Result.resources`.
+
+    Attributes
+    ----------
+    name
+        The name of the row.
+    load
+        How much of it the solution uses.
+    demand
+        Its lower limit, which may be infinite.
+    capacity
+        Its upper limit, which may be infinite.
+    binding
+        Whether it is at a limit, or too full for most of the items that were left out.
+    """
 
     name: str
     load: float
@@ -77,7 +121,47 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """`x` and `objective` are None if no solution was found; `bound` is None if there is none to find."""
+    """What a solve returns. It prints as a summary.
+
+    Attributes
+    ----------
+    problem
+        The problem that was solved.
+    seed
+        The seed of the run.
+    status
+        The reason for which the run stopped.
+    x
+        The best solution found, or None. It is an array of integers if all variables are integers.
+    objective
+        Its objective value, or None.
+    bound
+        A value that no solution beats. It is None if the problem is infeasible or unbounded.
+    runtime
+        The seconds that the run took, without `compile_time`.
+    compile_time
+        The seconds spent on compiling kernels or loading them from disk.
+    iterations
+        The number of iterations, over all threads.
+    history
+        The incumbent's objective and the bound after each change.
+    found_by
+        The name of the search that found the solution.
+    bound_by
+        The name of the search that proved the bound or the status.
+    duals
+        The dual of each row of a pure LP, and otherwise None.
+    reduced_costs
+        The reduced cost of each variable of a pure LP, and otherwise None.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> problem = pyomo_vns.Problem([10, 13, 7, 8], [[3, 4, 2, 3], [2, 1, 3, 2]], [7, 5])
+    >>> result = pyomo_vns.solve(problem)
+    >>> result.selected, result.gap
+    ([0, 1], 0.0)
+    """
 
     problem: Problem
     seed: int
@@ -85,29 +169,30 @@ class Result:
     x: np.ndarray | None
     objective: float | None
     bound: float | None
-    runtime: float  # seconds, without compile_time
-    compile_time: float  # seconds spent compiling kernels or loading them from disk
+    runtime: float
+    compile_time: float
     iterations: int
     history: tuple[Progress, ...]
-    found_by: str | None = None  # the search that found x
-    bound_by: str | None = None  # and the one that proved the bound, or the status
-    duals: np.ndarray | None = None  # by row, for a model with no integer variable
+    found_by: str | None = None
+    bound_by: str | None = None
+    duals: np.ndarray | None = None
     reduced_costs: np.ndarray | None = None
     _runners_up: tuple["Result", ...] = ()
     _ranked: bool | None = None  # None if only one solution was asked for
 
     @property
     def alternatives(self) -> list["Result"]:
-        """With the option `solutions`: distinct solutions, best first. The first is this result."""
+        """The distinct solutions that the option `solutions` asked for, best first. The first is this result."""
         return [] if self.x is None else [self, *self._runners_up]
 
     @property
     def alternatives_proven(self) -> bool:
-        """Whether no other solution is better than the last of them."""
+        """Whether it is proven that no other solution is better than the last of the alternatives."""
         return self.status is Status.OPTIMAL if self._ranked is None else self._ranked
 
     @property
     def gap(self) -> float | None:
+        """The gap |bound - objective| / |objective| as a fraction, or None if there is no solution."""
         return relative_gap(self.objective, self.bound)
 
     @property
@@ -119,6 +204,7 @@ class Result:
 
     @property
     def resources(self) -> list[Resource]:
+        """The use of each row by the solution. The list is empty if there is no solution."""
         if self.x is None:
             return []
         problem, weights = self.problem, self.problem.weights
@@ -136,10 +222,11 @@ class Result:
         return list(map(Resource, names, *(column.tolist() for column in columns)))
 
     def summary(self) -> str:
+        """Return the status, the values, the selected items and the binding rows as a few lines of text."""
         return "\n".join(f"{label:<10} {text}" for label, text in self._facts())
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON-ready data."""
+        """Return the result as JSON-ready data, as it stands in a solution file."""
         return {
             "version": SOLUTION_FORMAT_VERSION,
             "name": self.problem.name,
@@ -167,7 +254,25 @@ class Result:
         return {"alternatives": listed, "alternatives_proven": self._ranked}
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the solution as `.json` (`to_dict`), `.csv` (a line for each item) or `.xlsx`."""
+        """Write the solution to a file, which is replaced in one step.
+
+        Parameters
+        ----------
+        path
+            A file that ends in `.json` (as `to_dict`), `.csv` (a line for each item) or `.xlsx` (a workbook).
+
+        Raises
+        ------
+        ValueError
+            If the suffix is another, or if there is no solution for a `.csv` or `.xlsx` file.
+        ImportError
+            If a workbook is asked for without the extra "excel".
+
+        Examples
+        --------
+        >>> import pyomo_vns
+        >>> pyomo_vns.solve(pyomo_vns.generate(20, 2)).write("solution.csv")
+        """
         suffix = solution_format(path := Path(path))
         if suffix == ".json":
             write_json(path, self.to_dict())

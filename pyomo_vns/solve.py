@@ -33,12 +33,77 @@ def solve(
     executor: Executor | None = None,
     **options: Any,
 ) -> Result:
-    """Solve a problem. The options are those of docs/options.md, such as `time_limit` and `seed`.
+    """Solve a problem, and return a checked solution with a valid bound.
 
-    The result is never worse than a feasible `start`; another is repaired.
-    `callback` gets each new `Incumbent`, and stops the run
-    by returning True. The log goes to standard output if `tee` is True, or to the stream that it is.
-    A proof is kept in the file `checkpoint` and resumes from it, and its subtrees run on `executor`.
+    With no limit, the run ends on a proof or after a fixed budget of work, and it can be repeated exactly.
+
+    Parameters
+    ----------
+    problem
+        The problem to solve.
+    start
+        A value for each item. The result is never worse than a feasible start, and any other is repaired.
+    callback
+        A function that gets each new `Incumbent`. It stops the run by returning True.
+    tee
+        True prints the log. A stream gets the log instead.
+    logfile
+        A file to write the log to.
+    checkpoint
+        A file that keeps the proof, and from which a later call resumes. It implies `algorithm="exact"`.
+    executor
+        An executor on which the subtrees of the proof run. It implies `algorithm="exact"`.
+    **options
+        The solver's options, which are listed below.
+
+    Other Parameters
+    ----------------
+    time_limit : float, optional
+        The seconds for the whole call, apart from compilation.
+    max_iterations : int, optional
+        The number of iterations after which the search stops, over all threads.
+    target : float, optional
+        The run stops at a solution that is at least this good.
+    rel_gap : float or str, optional
+        The run stops at this gap to the bound, such as 0.01 or "1%".
+    seed : int, default 0
+        The seed of the random numbers.
+    threads : int, optional
+        The number of threads that search. By default all usable cores do.
+    algorithm : str, default "core"
+        "exact" runs until it has a proof. "classic" and "vnd" are the published algorithms, and take the
+        options `k_max`, `construction`, `beta`, `initial_temperature`, `final_temperature`, `cooling` and
+        `chain_factor`.
+    feasibility_tol : float, optional
+        The relative error that each number in a row may have. By default whole numbers have none.
+    highs_assist : bool, default True
+        Whether HiGHS works beside the search, on the models where that helps.
+    solutions : int, default 1
+        The number of distinct solutions to look for. They are in `Result.alternatives`.
+    min_distance : int, default 1
+        The least number of items in which any two of those solutions differ.
+
+    Returns
+    -------
+    Result
+        The best solution found, a bound, and the reason for which the run stopped.
+
+    Raises
+    ------
+    ValueError
+        If an option is unknown or out of range, or the start has the wrong length.
+    IncompatibleModelError
+        If the chosen algorithm, a checkpoint or an executor cannot take this problem.
+    FileFormatError
+        If the checkpoint is damaged, or belongs to another problem.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> problem = pyomo_vns.Problem([10, 13, 7, 8], [[3, 4, 2, 3], [2, 1, 3, 2]], [7, 5])
+    >>> result = pyomo_vns.solve(problem, time_limit=1)
+    >>> print(result.status, result.objective, result.x)
+    optimal 23.0 [1 1 0 0]
     """
     clock = Clock()
     x = checked_start(require_problem(problem), start)
@@ -61,6 +126,7 @@ def solve(
 
 
 def checked_start(problem: Problem, start: ArrayLike | None) -> np.ndarray | None:
+    """A start as an array of floats, checked for its length."""
     x = None if start is None else np.asarray(start, float)
     if x is not None and x.shape != (problem.n,):
         raise ValueError(f"start has shape {x.shape}, but the problem has {problem.n} items")
@@ -68,12 +134,13 @@ def checked_start(problem: Problem, start: ArrayLike | None) -> np.ndarray | Non
 
 
 def advise(result: Result, options: Options) -> None:
-    """For a caller who sees no log."""
+    """Log the advice on a result as a warning, for a caller who sees no log."""
     if advice := advice_on(result, options):
         logging.getLogger("pyomo_vns").warning("pyomo-vns: %s", advice)
 
 
 def require_problem(problem: Any) -> Problem:
+    """The argument itself, if it is a `Problem`. Otherwise the error says what to call instead."""
     if not isinstance(problem, Problem):
         raise TypeError(
             f"solve takes a Problem, not {type(problem).__name__}. Use read(path) for a file, "
@@ -94,7 +161,7 @@ def solve_on_clock(
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
 ) -> Result:
-    """As `solve`, for a caller whose clock is already running."""
+    """Solve with checked options, for a caller whose clock is already running."""
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {type(callback).__name__}")
     if checkpoint is not None or executor is not None:

@@ -18,13 +18,33 @@ from .solve import checked_start, require_problem, solve_on_clock
 
 
 class Sweep(list[Result]):
-    """A Result for each capacity, in the order in which they were given. It prints as a table."""
+    """What `sweep` returns: a list with a `Result` for each limit, in the order given. It prints as a table.
+
+    Attributes
+    ----------
+    resource : str
+        The name of the row whose limit was varied.
+    capacities : list of float
+        The limit of each result.
+    """
 
     def __init__(self, results: Iterable[Result], resource: str, capacities: list[float]) -> None:
         super().__init__(results)
         self.resource, self.capacities = resource, capacities
 
     def summary(self, style: str = "text") -> str:
+        """Lay the results out as a table, with what each changes in the one before.
+
+        Parameters
+        ----------
+        style
+            "text", "csv" or "markdown".
+
+        Returns
+        -------
+        str
+            The table.
+        """
         return render(*self._table(), style)
 
     def __str__(self) -> str:
@@ -49,6 +69,7 @@ class Sweep(list[Result]):
 
 
 def row_named(problem: Problem, resource: str | int) -> int:
+    """The index of a row that is given by its name, in any letter case, or by its index."""
     names = list(problem.row_names or (f"row {row}" for row in range(problem.m)))
     for spellings, wish in (
         (names, resource),
@@ -69,10 +90,40 @@ def sweep(
     start: ArrayLike | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solve with each of these capacities, or demands if it has only that, for a row given by name or index.
+    """Solve a problem for each of several limits on one row.
 
-    The solves go from the tightest to the loosest, each from its neighbour's solution, and each within the
-    options' limits. After Ctrl-C, the sweep holds those that were made, and one marked `interrupted`.
+    The solves go from the tightest limit to the loosest, each from its neighbour's solution. After Ctrl-C,
+    the sweep holds the results so far, and one that is marked `interrupted`.
+
+    Parameters
+    ----------
+    problem
+        The problem to vary. It stays as it is.
+    resource
+        The name or the index of the row.
+    capacities
+        The limits to try. They replace the row's capacity, or its demand if it has only that.
+    start
+        A start for the first solve.
+    **options
+        The options of `solve`. A limit on time or iterations holds for each solve.
+
+    Returns
+    -------
+    Sweep
+        A list of results, in the order of `capacities`.
+
+    Raises
+    ------
+    ValueError
+        If there is no such row, a limit is not a finite number, or an option is wrong.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> problem = pyomo_vns.Problem([10, 13, 7, 8], [[3, 4, 2, 3], [2, 1, 3, 2]], [7, 5])
+    >>> [result.objective for result in pyomo_vns.sweep(problem, 0, [5, 7, 10])]
+    [17.0, 23.0, 31.0]
     """
     row, parsed = row_named(require_problem(problem), resource), Options.parse(options)
     limits = [NUMBER.check("capacities", capacity) for capacity in capacities]

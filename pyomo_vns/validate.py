@@ -27,10 +27,49 @@ _HEADER = ("instance", "optimum", "least gap", "mean gap", "deviation", "hits", 
 
 @dataclass(frozen=True)
 class ValidationReport:
-    """Gaps are shares of the optimum. A run with no solution has an infinite gap.
+    """What `validate` returns. It prints as a table.
 
-    Where HiGHS proves no optimum, `optimum` is None and the true one is from `best` to `bound`. Then the
-    gaps and hits are to `best`, and the `_at_most` gaps are to `bound`. Otherwise the two kinds are equal.
+    Gaps are fractions of the optimum, and a run with no solution has an infinite gap. Where HiGHS proves no
+    optimum, the true one lies from `best` to `bound`, and each gap is known only as an interval.
+
+    Attributes
+    ----------
+    name
+        The name of the problem.
+    optimum
+        The optimum, or None if HiGHS has not proven one.
+    infeasible
+        Whether HiGHS has proven that there is no solution.
+    best
+        The objective of the best checked solution of either solver.
+    bound
+        HiGHS's bound.
+    seeds
+        The seed of each run of the heuristic.
+    objectives
+        The objective of each of those runs.
+    least_gap
+        The gap of the best run to `best`.
+    least_gap_at_most
+        The gap of the best run to `bound`.
+    mean_gap
+        The mean gap of the runs to `best`.
+    mean_gap_at_most
+        The mean gap of the runs to `bound`.
+    deviation
+        The standard deviation of the gaps to `best`.
+    hits
+        The number of runs that reach `best`.
+    heuristic_time
+        The mean seconds of a run.
+    highs_time
+        The seconds that HiGHS took.
+    faults
+        A line for each infeasible answer, and for each claim that a checked solution refutes.
+    unbounded
+        Whether HiGHS has shown that the problem is unbounded.
+    heuristic_used_highs
+        Whether the heuristic needed HiGHS for LPs or subproblems, so that the check is not independent.
     """
 
     name: str
@@ -46,19 +85,20 @@ class ValidationReport:
     mean_gap_at_most: float
     deviation: float
     hits: int
-    heuristic_time: float  # the mean of a run
+    heuristic_time: float
     highs_time: float
-    faults: tuple[str, ...]  # infeasible answers, and claims that the other solver refutes
+    faults: tuple[str, ...]
     unbounded: bool = False
-    heuristic_used_highs: bool = False  # for LPs and subproblems, so the two solvers are not independent
+    heuristic_used_highs: bool = False
 
     def to_dict(self) -> dict[str, Any]:
-        """The report as JSON-ready data. A number that is not finite becomes None."""
+        """Return the report as JSON-ready data. A number that is not finite becomes None."""
         items = dataclasses.asdict(self).items()
         data = {key: None if isinstance(v, float) and not math.isfinite(v) else v for key, v in items}
         return {"version": REPORT_FORMAT_VERSION, **data}
 
     def summary(self) -> str:
+        """Return the report as a table of one row, followed by any faults and notes."""
         return report_table([self])
 
     def __str__(self) -> str:
@@ -71,9 +111,37 @@ class ValidationReport:
 def validate(
     model_or_problem: Any, *, seeds: int | Iterable[int] = 5, highs_time_limit: float = 60, **options: Any
 ) -> ValidationReport:
-    """Run the heuristic with several seeds, and HiGHS with zero gap. A model's values are left as they were.
+    """Hold the heuristic against an exact solve by HiGHS, with every solution checked in exact arithmetic.
 
-    `seeds` is the seeds, or their number, counted from the option `seed`. The options go to the heuristic.
+    Parameters
+    ----------
+    model_or_problem
+        A Pyomo model or a `Problem`. A model's values are left as they were.
+    seeds
+        The seeds of the heuristic's runs, or their number, counted from the option `seed`.
+    highs_time_limit
+        The seconds that HiGHS may take.
+    **options
+        The options of `solve`, for the heuristic. It always runs with `highs_assist=False`.
+
+    Returns
+    -------
+    ValidationReport
+        The gaps, the times and any faults.
+
+    Raises
+    ------
+    ValueError
+        If an option is unknown or out of range.
+    IncompatibleModelError
+        If the model has a part that cannot be solved.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> report = pyomo_vns.validate(pyomo_vns.generate(n=30, m=3), seeds=3)
+    >>> report.hits, report.faults
+    (3, ())
     """
     limit = NON_NEGATIVE.check("highs_time_limit", highs_time_limit)
     parsed = Options.parse(options)
@@ -91,6 +159,7 @@ def validate(
 def compare(
     problem: Problem, results: Sequence[Result], reference: Reference, tolerance: float | None = None
 ) -> ValidationReport:
+    """The report on some runs of the heuristic, beside a solve by HiGHS."""
     sign = 1 if problem.sense == "max" else -1
     checked = [result.x is not None and holds_exactly(problem, result.x, tolerance) for result in results]
     objectives = [result.objective if ok else None for result, ok in zip(results, checked, strict=True)]
@@ -152,6 +221,7 @@ def compare(
 
 
 def report_table(reports: Sequence[ValidationReport], style: str = "text") -> str:
+    """A table with a row for each report, followed by their notes."""
     table = render(_HEADER, [_cells(report) for report in reports], style)
     notes = [] if style == "csv" else [note for report in reports for note in _notes(report)]
     return "\n\n".join([table, "\n".join(notes)]) if notes else table

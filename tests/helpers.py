@@ -1,6 +1,7 @@
 """Small problems, and slow but obvious ways to solve them."""
 
 import itertools
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_vns import Problem
+from pyomo_vns.engine.clock import Clock
+from pyomo_vns.engine.log import Log
+from pyomo_vns.engine.run import Run
+from pyomo_vns.lp.relaxation import relax
+from pyomo_vns.lp.threads import on_own_thread
+from pyomo_vns.options import Options
+from pyomo_vns.presolve.formulation import formulate
+from pyomo_vns.workers.search import SearchContext
 
 ROOT = Path(__file__).parent.parent
 
@@ -31,8 +40,21 @@ def toy_model(sense=pyo.maximize):
     return model
 
 
-def python(code):
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
+def python(code, **environment):
+    command, environment = [sys.executable, "-c", code], os.environ | environment
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, env=environment, cwd=ROOT)
+
+
+def solve_with(searches, problem, start=None, **options):
+    """A run with only these searches, on one thread."""
+    options = Options(**{"threads": 1, "highs_assist": False, **options})
+    return Run(problem, options, Clock(), Log([]), start=start, table=searches).solve()
+
+
+def context_of(problem):
+    formulation = formulate(problem, Options())
+    lp = formulation.presolved and on_own_thread(lambda: relax(formulation.presolved, lambda: 60))
+    return SearchContext(formulation=formulation, lp=lp)
 
 
 def values(model):

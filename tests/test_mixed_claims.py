@@ -79,7 +79,7 @@ def test_the_bound_covers_a_point_that_the_check_accepts(problem, x, tolerance):
     assert result.bound >= problem.objective(x) * (1 - 1e-7)
 
 
-@pytest.mark.parametrize("seeds", [range(300), range(300, 600), [22082, 27136]], ids=str)
+@pytest.mark.parametrize("seeds", [range(300), range(300, 600), [22082, 27136, 199665]], ids=str)
 def test_no_claim_excludes_a_planted_point(seeds):
     assert [(seed, faults) for seed in seeds if (faults := planted.check_planted(seed)[1])] == []
 

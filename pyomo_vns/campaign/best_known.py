@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 
 class Known(NamedTuple):
+    """A public instance and its best-known value."""
+
     set: str
     group: str
     instance: str
@@ -15,7 +17,7 @@ class Known(NamedTuple):
 
 @functools.cache
 def best_known() -> dict[str, Known]:
-    """By the digest of the numbers, so a file's name can neither hide an instance nor pose as one."""
+    """The public instances by the digest of their numbers, so that a file's name plays no part."""
     text = resources.files(__package__).joinpath("best_known.csv").read_text(encoding="utf-8")
     rows = csv.DictReader(line for line in text.splitlines() if not line.startswith("#"))
     return {

@@ -10,6 +10,7 @@ from .runner import Workers
 
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
+    """The workers of the Dask scheduler at this address, for as long as the block lasts."""
     try:
         from distributed import Client
         from distributed.comm import CommClosedError

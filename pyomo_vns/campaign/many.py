@@ -33,10 +33,36 @@ def solve_many(
     executor: Executor | None = None,
     **options: Any,
 ) -> list[Result]:
-    """Solve each problem with each seed. The results come in that order: by problem, then by seed.
+    """Solve each of several problems with each of several seeds, in parallel.
 
-    `seeds` is the seeds, or their number, counted from the option `seed`. With no `executor`, the runs share
-    this machine's cores. One that is given is left open.
+    Parameters
+    ----------
+    problems
+        The problems to solve.
+    seeds
+        The seeds, or their number, counted from the option `seed`.
+    executor
+        An executor for the runs, such as a Dask client's, which is left open. By default they share the
+        cores of this machine.
+    **options
+        The options of `solve`. Here a run gets one thread unless `threads` says otherwise.
+
+    Returns
+    -------
+    list of Result
+        The results, by problem and then by seed.
+
+    Raises
+    ------
+    ValueError
+        If an option is unknown or out of range, or there is no seed.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> results = pyomo_vns.solve_many([pyomo_vns.generate(n=30, m=3)], seeds=3)
+    >>> [result.seed for result in results]
+    [0, 1, 2]
     """
     parsed = campaign_options(options)
     seeds = seed_list(seeds, parsed.seed)

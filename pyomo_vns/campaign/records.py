@@ -14,6 +14,8 @@ FORMAT_VERSION = 1
 
 
 class Record(NamedTuple):
+    """One finished run, as a line of the results file."""
+
     instance: str
     digest: str
     seed: int
@@ -25,10 +27,12 @@ class Record(NamedTuple):
 
     @property
     def key(self) -> tuple[str, str, int]:
+        """What tells this run from any other of its campaign."""
         return self.instance, self.digest, self.seed
 
 
 def sparse_solution(x: np.ndarray | None) -> list[list[Any]] | None:
+    """A solution as two lists: its nonzero items, and their values."""
     return None if x is None else [np.flatnonzero(x).tolist(), x[x != 0].tolist()]
 
 
@@ -57,6 +61,7 @@ class ResultsFile:
             os.truncate(path, len(data) - len(lines[-1]))
 
     def append(self, record: Record) -> None:
+        """Add a run to the file."""
         self._write(json.dumps(record._asdict(), separators=(",", ":")).encode() + b"\n")
         self.records.append(record)
 

@@ -26,6 +26,8 @@ HEADER = (
 
 
 class Group(NamedTuple):
+    """The runs on some instances, which make one row of the table."""
+
     name: str
     gaps: list[list[float]]  # in percent, by instance and run; inf for a run with no solution
     seconds: list[float]
@@ -33,22 +35,26 @@ class Group(NamedTuple):
 
     @property
     def all_gaps(self) -> list[float]:
+        """The gap of every run."""
         return [gap for instance in self.gaps for gap in instance]
 
     @property
     def hits(self) -> int:
+        """The number of runs that reach the reference value."""
         return sum(gap <= 0 for gap in self.all_gaps)
 
     @property
     def mean_gap(self) -> float:
+        """The mean gap of all the runs."""
         return statistics.fmean(self.all_gaps)
 
     @property
     def deviation(self) -> float:
-        """Of the runs of one instance, averaged over the instances."""
+        """The standard deviation of the gaps on one instance, averaged over the instances."""
         return statistics.fmean(statistics.pstdev(g) if max(g) < math.inf else math.inf for g in self.gaps)
 
     def cells(self) -> list[str]:
+        """The group's row of the table."""
         counts = (len(self.gaps), len(self.seconds), self.hits)
         figures = (min(self.all_gaps), self.mean_gap, self.deviation, statistics.fmean(self.seconds))
         return [self.name, *map(str, counts), *(f"{figure:.4f}" for figure in figures), self.reference]
@@ -86,10 +92,12 @@ def groups_of(problems: Iterable[Problem], records: Iterable[Record]) -> list[Gr
 
 
 def natural_order(name: str) -> str:
+    """A sort key under which "gk9" comes before "gk10"."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
 def merged(name: str, groups: Sequence[Group]) -> Group:
+    """One group with the runs of several."""
     references = {group.reference for group in groups}
     gaps = [instance for group in groups for instance in group.gaps]
     seconds = [run for group in groups for run in group.seconds]
@@ -97,5 +105,6 @@ def merged(name: str, groups: Sequence[Group]) -> Group:
 
 
 def group_table(groups: Sequence[Group], style: str = "text") -> str:
+    """The table of some groups, with a last row for all of them."""
     rows = [*groups, merged("all", groups)] if len(groups) > 1 else groups
     return render(HEADER, [group.cells() for group in rows], style)

@@ -22,11 +22,15 @@ Solver = Callable[[Problem, Options], Result]
 
 
 class Workers(NamedTuple):
+    """Where the runs of a campaign are made."""
+
     start: Callable[[], Executor]  # called again whenever the executor breaks
     places: Callable[[], int]  # the runs to keep under way
 
 
 class Task(NamedTuple):
+    """One run that has yet to be made."""
+
     problem: Problem
     digest: str
     options: Options
@@ -34,18 +38,24 @@ class Task(NamedTuple):
 
 
 def solve_directly(problem: Problem, options: Options) -> Result:
+    """The default solver of a campaign, which goes without Pyomo."""
     return solve(problem, **vars(options))
 
 
 def local_workers(jobs: int) -> Workers:
+    """So many processes on this machine."""
     context = multiprocessing.get_context("spawn")
     return Workers(lambda: ProcessPoolExecutor(jobs, context, _serve_the_parent), lambda: jobs)
 
 
 def run_campaign(
-    problems: Sequence[Problem], seeds: Sequence[int], options: Options, results: ResultsFile,
-    workers: Workers,    solver: Solver = solve_directly,
-) -> list[str]:  # fmt: skip
+    problems: Sequence[Problem],
+    seeds: Sequence[int],
+    options: Options,
+    results: ResultsFile,
+    workers: Workers,
+    solver: Solver = solve_directly,
+) -> list[str]:
     """Make the runs that the results file lacks, and append each as it ends. Return what went wrong."""
     wanted = {}
     for problem in problems:

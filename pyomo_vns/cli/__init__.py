@@ -26,6 +26,7 @@ Results go to standard output, and the log and errors to standard error."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or with those of the process, and return its exit code."""
     parser = argparse.ArgumentParser(
         prog="pyomo-vns",
         description="Solve 0-1 multidimensional knapsack problems.",

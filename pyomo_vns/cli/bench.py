@@ -37,6 +37,7 @@ _NOT_INSTANCES = (".md", ".json", ".jsonl", ".png", ".svg", ".pdf", ".py")
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `bench`."""
     parser.add_argument("paths", type=Path, nargs="+", metavar="PATHS")
     parser.add_argument(
         "--runs", type=int, default=1, metavar="N", help="seeds for each instance (default: 1)"
@@ -54,6 +55,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Exit:
+    """Make the runs that the results file lacks, and print the table."""
     options = campaign_options(given_options(arguments))
     seeds = seed_list(arguments.runs, options.seed)
     jobs = local_jobs(options) if arguments.jobs is None else POSITIVE_COUNT.check("--jobs", arguments.jobs)

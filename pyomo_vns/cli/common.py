@@ -20,6 +20,8 @@ USER_ERRORS = (ValueError, OSError, ImportError, IncompatibleModelError)
 
 
 class Exit(IntEnum):
+    """The exit codes of the command."""
+
     DONE = 0
     FAILED = 1
     BAD_INPUT = 2
@@ -27,6 +29,7 @@ class Exit(IntEnum):
 
 
 def complain(error: BaseException | str) -> None:
+    """Print an error as one line."""
     message = (
         f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
     )
@@ -59,12 +62,14 @@ def declare_shared(parser: argparse.ArgumentParser) -> None:
 
 
 def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The solver's options on a command line, checked."""
     options = {name: getattr(arguments, name) for name in OPTION_NAMES}
     Options.parse(options)  # so that a bad one is reported before any work
     return options
 
 
 def problems_in(path: Path, arguments: argparse.Namespace) -> list[Problem]:
+    """The problems in a file, read as the flags say."""
     resources = arguments.resources and [
         head.strip() for heads in csv.reader(arguments.resources) for head in heads
     ]
@@ -78,6 +83,7 @@ def problems_in(path: Path, arguments: argparse.Namespace) -> list[Problem]:
 
 
 def assignment(flag: str, text: str, example: str) -> tuple[str, str]:
+    """The name and the value in a flag's "name=value"."""
     name, _, value = text.rpartition("=")
     if not name.strip() or not value.strip():
         raise ValueError(f"{flag} must be written as {example}, not {text!r}")
@@ -105,5 +111,6 @@ def figure_for(path: Path | None, width: float, height: float) -> Any:
 
 
 def save_figure(figure: Any, path: Path) -> None:
+    """Write a figure in one step, as PNG unless the suffix says otherwise."""
     with replacing(path if path.suffix else path.with_suffix(".png")) as draft:
         figure.savefig(draft)

@@ -15,10 +15,11 @@ from .common import Exit
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    """It has no arguments."""
+    """Add the arguments of `compile`, of which there are none."""
 
 
 def run(arguments: argparse.Namespace) -> Exit:
+    """Compile each search in turn, and say how long it took."""
     from ..engine.searches import SEARCHES
     from ..engine.warm_up import load_kernels  # these import numba
     from ..jit.compiler import UNCACHED

@@ -15,6 +15,7 @@ from .common import Exit, check_outputs
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `generate`."""
     parser.add_argument("-n", "--items", type=int, default=100, metavar="N", help="default: 100")
     parser.add_argument("-m", "--rows", type=int, default=5, metavar="M", help="default: 5")
     parser.add_argument("--kind", choices=KINDS, default=KINDS[0], help=f"default: {KINDS[0]}")
@@ -26,6 +27,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Exit:
+    """Write a generated instance."""
     check_outputs([arguments.output])
     problem = generate(
         arguments.items,

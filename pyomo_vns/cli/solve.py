@@ -40,6 +40,7 @@ from .what_if import run_sweep
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `solve`."""
     parser.add_argument("file", type=Path, metavar="FILE")
     parser.add_argument(
         "--index", type=int, metavar="K", help="solve only the K-th problem of the file, from 1"
@@ -63,6 +64,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Exit:
+    """Solve the problems of a file, and print or write their solutions."""
     options = given_options(arguments)
     check_outputs([arguments.output, arguments.plot, arguments.checkpoint], [arguments.file])
     if arguments.output:

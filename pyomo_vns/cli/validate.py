@@ -17,6 +17,7 @@ from .common import Exit, complain, declare_shared, given_options, problems_in
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `validate`."""
     parser.add_argument("files", type=Path, nargs="+", metavar="FILES")
     parser.add_argument(
         "--seeds", type=int, default=5, metavar="N", help="runs of the heuristic (default: 5)"
@@ -33,6 +34,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Exit:
+    """Hold the heuristic against HiGHS on each file, and print the reports."""
     options, most = given_options(arguments), math.inf
     if arguments.max_gap is not None:
         most = SHARE.check("--max-gap", arguments.max_gap)

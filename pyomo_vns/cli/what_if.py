@@ -20,6 +20,7 @@ EXAMPLE = "Cost=80%:120%:9 or Cost=400:600:5"
 def run_sweep(
     problem: Problem, start: np.ndarray | None, arguments: argparse.Namespace, options: dict[str, Any]
 ) -> Exit:
+    """Solve with each limit that `--sweep` names, and print the table."""
     if arguments.output or arguments.checkpoint or arguments.scheduler:
         raise ValueError("--sweep prints a table, and takes no --output, --checkpoint or --scheduler")
     name, text = assignment("--sweep", arguments.sweep, EXAMPLE)

@@ -1,1 +1,1 @@
-"""The driver, its team of threads, its ledger, and the table of searches."""
+"""The driver, the scheduler and its threads, the incumbent store, checkpoints, and the table of searches."""

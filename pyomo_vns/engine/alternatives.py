@@ -19,6 +19,7 @@ FIRST_SHARE = 0.5  # of a time limit
 
 
 def solve_several(run: Run) -> Result:
+    """Solve for as many solutions as the options ask for. The result holds them as its alternatives."""
     if run.options.as_published:
         raise IncompatibleModelError(
             "The classic algorithms give one solution. Use the default, algorithm='core'."

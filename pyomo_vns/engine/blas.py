@@ -13,12 +13,13 @@ _lock, _restore, _runs = threading.Lock(), ExitStack(), 0
 
 @functools.cache
 def libraries() -> ThreadpoolController:
-    """Finding them takes some milliseconds."""
+    """The BLAS libraries of this process, which take some milliseconds to find."""
     return ThreadpoolController().select(user_api="blas")
 
 
 @contextmanager
 def on_one_thread() -> Iterator[None]:
+    """Hold BLAS to one thread for as long as the block lasts."""
     global _runs
     with _lock:
         if not _runs:

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 
 
 class Checkpoint:
-    """Opens a file to go on with it. One of another kind or problem is refused and left alone."""
+    """The file of a long proof. One of another kind or another problem is refused and left alone."""
 
     def __init__(self, path: Path, problem: Problem, feasibility_tol: float | None) -> None:
         self.path = path
@@ -35,6 +35,7 @@ class Checkpoint:
 
     @property
     def x(self) -> np.ndarray | None:
+        """The stored incumbent, if there is one."""
         return None if self._data["x"] is None else np.array(self._data["x"], float)
 
     @property
@@ -42,14 +43,16 @@ class Checkpoint:
         """The best objective that the closed subtrees may hold without a solution to show for it."""
         return self._data.get("unverified")
 
-    def proof_of(self, program: str) -> Any:
-        """None if presolve has since changed, so that the stored subtrees mean something else."""
-        return self._data["proof"] if self._data["program"] == program else None
+    def proof_of(self, digest: str) -> Any:
+        """The stored proof, or None if presolve has since changed and its subtrees mean something else."""
+        return self._data["proof"] if self._data["program"] == digest else None
 
-    def follow(self, program: str, proof: Callable[[], Any]) -> None:
-        self._data["program"], self._proof = program, proof
+    def follow(self, digest: str, proof: Callable[[], Any]) -> None:
+        """From now on, save what `proof` returns, for the presolved problem with this digest."""
+        self._data["program"], self._proof = digest, proof
 
     def save(self) -> None:
+        """Replace the file in one step."""
         x, unverified = self.findings()
         self._data |= {"x": None if x is None else x.tolist(), "proof": self._proof()}
         if unverified is not None:

@@ -11,7 +11,7 @@ from .stop import StopFlag
 
 
 class Clock:
-    """Runs from its creation, except while kernels compile."""
+    """The time of one call. It runs from its creation, except while kernels compile."""
 
     def __init__(self, stop: StopFlag | None = None) -> None:
         self.stop = stop or StopFlag()
@@ -22,14 +22,17 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
+        """The seconds that count against the limit."""
         return time.perf_counter() - self._start - self.compile_time
 
     @property
     def left(self) -> float:
+        """The seconds that the search may still take."""
         return self.limit - self.reserved - self.elapsed
 
     @contextmanager
     def compiling(self) -> Iterator[None]:
+        """Stop the clock for as long as the block lasts."""
         start = time.perf_counter()
         try:
             yield

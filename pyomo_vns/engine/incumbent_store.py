@@ -18,6 +18,8 @@ from .log import Log
 
 
 class IncumbentStore:
+    """Checks each proposed solution, keeps the best one and the best bound, and says when to stop."""
+
     def __init__(
         self, formulation: Formulation, options: Options, clock: Clock, log: Log, callback: Callback | None
     ) -> None:
@@ -28,7 +30,7 @@ class IncumbentStore:
         self.solution: np.ndarray | None = None  # in the problem's variables
         self._objective: float | None = None
         self._found_by: str | None = None
-        # The same in the program's terms, and our own bound in them:
+        # The same in the presolved problem's terms, and our own bound in them:
         self.x: np.ndarray | None = None
         self.value = -math.inf
         self._own_bound, self._own_source = math.inf, "presolve"
@@ -36,7 +38,8 @@ class IncumbentStore:
             self._own_bound = float(np.maximum(presolved.profits, 0).sum()) + (
                 0 if presolved.whole else presolved.step
             )
-        # The best objective of a point that the program admits and for which no continuous values were found.
+        # The best objective of a point that the presolved problem admits and for which no continuous values
+        # were found.
         self.unverified: float | None = None
         self._claims: dict[str, Claim] = {}  # the latest of each source
         self._duals: tuple[np.ndarray | None, np.ndarray | None] = None, None
@@ -46,6 +49,7 @@ class IncumbentStore:
         self.iterations = 0
 
     def start_from(self, start: np.ndarray | None, checkpoint: Checkpoint | None) -> None:
+        """Take the solution of a checkpoint and the user's start, before any search."""
         if checkpoint is not None:
             if (x := checkpoint.x) is not None:
                 self.offer_solution(tidied(self.formulation.problem, x), "checkpoint")
@@ -81,7 +85,7 @@ class IncumbentStore:
         return improved
 
     def offer(self, x: np.ndarray | None, source: str) -> bool:
-        """Take a solution of the program if it is better and truly feasible."""
+        """Take a solution of the presolved problem if it is better and truly feasible."""
         presolved = self.formulation.presolved
         if (
             x is None
@@ -99,7 +103,7 @@ class IncumbentStore:
         return self._admit(solution, x, source)
 
     def _veto_if_short(self, x: np.ndarray, solution: np.ndarray) -> None:
-        """A prover goes past x for good. If its solution falls short of it, the bound must still cover x."""
+        """Keep the bound above x if its solution falls short of it, since a prover goes past x for good."""
         problem, reduction = self.formulation.problem, self.formulation.reduction
         assert reduction is not None
         promised = reduction.offset + reduction.unit * reduction.presolved.value(x)
@@ -139,7 +143,7 @@ class IncumbentStore:
         return True
 
     def tighten(self, bound: float, source: str) -> None:
-        """Take a value of the program that no solution exceeds, unless the incumbent does."""
+        """Take a value of the presolved problem that no solution exceeds, unless the incumbent does."""
         if (presolved := self.formulation.presolved) is not None and presolved.round_bound(
             bound
         ) < self._own_bound:
@@ -169,6 +173,7 @@ class IncumbentStore:
         return None
 
     def result(self) -> Result:
+        """The result of the run as it stands."""
         # With no other reason to stop, the budget of work or the single pass has come to its end.
         status, runtime = self.status or Status.ITERATION_LIMIT, self._clock.elapsed
         open_ended = status in (Status.INFEASIBLE, Status.UNBOUNDED)
@@ -192,7 +197,7 @@ class IncumbentStore:
         )
 
     def _best_bound(self) -> tuple[float, str | None]:
-        """Also notes whether it is a proof: of the incumbent, or with none that there is no solution."""
+        """The best bound and its source. It also notes whether that bound ends the run with a proof."""
         sign, reduction = self._sign, self.formulation.reduction
         floor = -math.inf if self._objective is None else sign * self._objective
         bounds: list[tuple[bool, float, str | None]] = [(True, math.inf, None)]  # open, signed value, source

@@ -22,6 +22,7 @@ _NOT_KEPT = "will in every process: no cache folder is writable. Set NUMBA_CACHE
 
 
 def advice_on(result: Result, options: Options) -> str | None:
+    """What a user should be told about this result, if anything."""
     if result.status is not Status.ITERATION_LIMIT or not options.on_budget:
         return None
     return (
@@ -30,27 +31,32 @@ def advice_on(result: Result, options: Options) -> str | None:
 
 
 class Log:
+    """Writes the progress of a run to some streams, or to none."""
+
     def __init__(self, streams: Sequence[TextIO]) -> None:
         self._streams = streams
         self._has_header = self._said_compiling = False
 
     def silent(self) -> "Log":
+        """A log that writes nothing, for a further solve within this run."""
         log = Log([])
         log._said_compiling = self._said_compiling
         return log
 
     def write(self, line: str) -> None:
+        """Write a line to each stream at once."""
         for stream in self._streams:
             stream.write(line + "\n")
             stream.flush()
 
     def warn(self, line: str) -> None:
+        """Write a line that the user must see, with or without a log."""
         self.write(line)
         if sys.stdout not in self._streams and sys.stderr not in self._streams:
             logging.getLogger("pyomo_vns").warning("pyomo-vns: %s", line)
 
     def compiling(self, kept: bool) -> None:
-        """Said with or without a log, since the wait would otherwise look like a hang."""
+        """Say once that kernels are compiling, even with no log, since the wait would look like a hang."""
         if not self._said_compiling:
             self._said_compiling = True
             message = _COMPILING + (_KEPT if kept else _NOT_KEPT)
@@ -59,6 +65,7 @@ class Log:
                 print(message, file=sys.stderr, flush=True)
 
     def begin(self, problem: Problem, options: Options, threads: int) -> None:
+        """Write the settings and the size of the problem."""
         self.write(
             f"pyomo-vns {__version__}: algorithm {options.algorithm}, seed {options.seed}, threads {threads}"
         )
@@ -66,6 +73,7 @@ class Log:
         self.write(f"{sense}: {problem.n} items, {problem.m} rows, {problem.weights.nnz} nonzeros")
 
     def searching(self, formulation: "Formulation", searches: Sequence[str]) -> None:
+        """Write what presolve has left, and which searches take it."""
         what = f"{int(formulation.problem.integer.sum())} integer variables of {formulation.problem.n}"
         if (presolved := formulation.presolved) is not None:
             what = "{1} binary items in {0} rows".format(*presolved.weights.shape)
@@ -77,6 +85,7 @@ class Log:
         self.write(f"Searching {what} with: {', '.join(searches)}")
 
     def progress(self, point: Progress, source: str | None) -> None:
+        """Write a line of the table of incumbents and bounds."""
         if not self._has_header:
             self._has_header = True
             self.write(_LINE.format("Time", "Incumbent", "Bound", "Gap", "By"))
@@ -88,6 +97,7 @@ class Log:
         )
 
     def end(self, result: Result, options: Options) -> None:
+        """Write the status and the times."""
         self.write(
             f"Status {result.status}: objective {number(result.objective)}, bound {number(result.bound)}, "
             f"gap {percent(result.gap)}"

@@ -16,11 +16,16 @@ MIN_SHARE = 0.02  # of a thread, which the heuristics keep so that the incumbent
 
 
 class Portfolio:
+    """The workers of one thread, and the choice of which of them gets the next slice."""
+
     def __init__(
-        self, members: Sequence[tuple[str, PortfolioMember]], provers: Sequence[tuple[str, Prover]], budget: float,
+        self,
+        members: Sequence[tuple[str, PortfolioMember]],
+        provers: Sequence[tuple[str, Prover]],
+        budget: float,
         work_left: Callable[[int], float],
-    ) -> None:  # fmt: skip
-        """It finishes after `budget` work, unless a proof is in reach.
+    ) -> None:
+        """A portfolio finishes after `budget` work, unless a proof is in reach.
 
         `work_left` tells from the work done how much more a proof could get.
         """
@@ -32,6 +37,7 @@ class Portfolio:
 
     @property
     def brief(self) -> bool:
+        """Whether every step is so short that it may run on the caller's thread."""
         return not self._provers and all(member.brief for _, member in self._members)
 
     def plan(self, given: Slice) -> Callable[[], Outcome]:
@@ -74,7 +80,7 @@ class Portfolio:
 
 
 def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock) -> list[Portfolio]:
-    """One for each thread."""
+    """Set the searches up, and make a portfolio for each thread."""
     options = context.options
 
     def in_time() -> Iterator[Search]:

@@ -51,6 +51,7 @@ class Run:
     neighbours: int = 0
 
     def solve(self) -> Result:
+        """Presolve, solve the root, search, and return the checked result."""
         with self.clock.compiling():
             blas.libraries()
         with blas.on_one_thread():

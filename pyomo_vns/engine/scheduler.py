@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 
 class Scheduler:
+    """Hands slices to the threads' portfolios, and their outcomes to the incumbent store."""
+
     def __init__(self, threads: int, options: Options, store: IncumbentStore, clock: Clock) -> None:
         self._options, self._store, self._clock = options, store, clock
         self._pool = Threads(threads)
@@ -28,7 +30,7 @@ class Scheduler:
 
     @contextmanager
     def at_work(self) -> Iterator[None]:
-        """In here Ctrl-C marks the run as interrupted. On leaving, the threads are stopped."""
+        """A block in which Ctrl-C marks the run as interrupted, and at whose end the threads stop."""
         with self._clock.stop.on_ctrl_c():
             try:
                 yield
@@ -38,6 +40,7 @@ class Scheduler:
                 self.ends.close()
 
     def seconds_left(self) -> float:
+        """The seconds that a search may still take; -inf once the run has been halted."""
         return -math.inf if self.halt[0] else self._clock.left
 
     def call(self, task: Callable[[], T]) -> T:

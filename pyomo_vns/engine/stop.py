@@ -22,7 +22,7 @@ class StopFlag:
 
     @contextmanager
     def on_ctrl_c(self) -> Iterator[None]:
-        """In here Ctrl-C only raises the flag, so that it cannot strike between two updates.
+        """A block in which Ctrl-C only raises the flag, so that it cannot strike between two updates.
 
         A handler that the caller has installed, as a notebook does, stays. If it raises KeyboardInterrupt,
         that ends the block and raises the flag too.
@@ -43,7 +43,7 @@ class StopFlag:
 
     @contextmanager
     def at_once(self) -> Iterator[None]:
-        """For a long step that never reads the flag. Ctrl-C acts as usual, unless results would be lost."""
+        """A block that never reads the flag, so Ctrl-C acts as usual, unless results would be lost."""
         lifted = self._usual_handler is not None and not self.has_results
         if lifted := lifted and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, self._usual_handler)

@@ -19,6 +19,7 @@ class Threads(Executor):
         self._threads: list[threading.Thread] = []
 
     def submit(self, task: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        """Queue a task, and start another thread if none is idle and the pool is not full."""
         future: Future[T] = Future()
         self._tasks.put((future, lambda: task(*arguments, **keywords)))
         if not self._idle.acquire(blocking=False) and len(self._threads) < self._most:
@@ -28,6 +29,7 @@ class Threads(Executor):
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """End the threads once the queue is empty."""
         for _ in range(self._most):
             self._tasks.put(None)
         for thread in self._threads if wait else ():

@@ -27,6 +27,8 @@ _LOCK = threading.Lock()
 
 
 class _OnCompile(event.Listener):
+    """Tells a function each time that numba starts to compile."""
+
     def __init__(self, notify: Callable[[bool], None]) -> None:
         self._notify = notify
 
@@ -40,7 +42,10 @@ class _OnCompile(event.Listener):
 def load_kernels(
     searches: Sequence[Search], on_compile: Callable[[bool], None], stop: StopFlag | None = None
 ) -> None:
-    """`on_compile` hears of a miss in the cache, and whether what is compiled will be kept."""
+    """Compile the kernels of these searches, or load them from the cache.
+
+    `on_compile` hears of a miss in the cache, and whether what is compiled will be kept.
+    """
     searches = [search for search in searches if search.sample and not JIT_DISABLED]
     others = [search for search in searches if search.compiled_by_helper]
     helpers: list[subprocess.Popen[bytes] | None] = []
@@ -79,6 +84,7 @@ def _compile_in_helper(searches: Sequence[Search], undo: ExitStack) -> "subproce
 
 
 def fill_cache(names: list[str]) -> None:
+    """Compile the searches of these names. The helper process calls this."""
     load_kernels([search for search in SEARCHES if search.name in names], lambda kept: None)
 
 

@@ -54,6 +54,8 @@ def _applies(formulation: Formulation, options: Options) -> bool:
 
 
 class HighsProver:
+    """A run of HiGHS on the whole problem, which exchanges incumbents with our own searches."""
+
     def __init__(self, context: SearchContext) -> None:
         self._context, self._formulation = context, context.formulation
         self._mip: Mip | None = None
@@ -77,6 +79,7 @@ class HighsProver:
         return Completion(self._context.scaled, self._context.seconds_left)
 
     def request(self, value: float, done: int, left: float) -> Request:
+        """Ask for most of the thread while HiGHS delivers, and for less when it does not."""
         patience = (
             PARAMS.first_solution_patience
             if self._known is None and self._formulation.presolved is None
@@ -99,10 +102,11 @@ class HighsProver:
         return Request(full if delivers else reduced, proof_in_reach=True)
 
     def run(self, given: Slice) -> Outcome:
+        """Give HiGHS the incumbent, let it go on, and bring back its solution and its bound."""
         context, scaled = self._context, self._context.scaled
         mip = self._mip = self._mip or self._begin()
         if given.solution is not None and given.solution is not self._known:
-            mip.offer(given.solution)
+            mip.offer(self._completion.as_start(given.solution))
             self._known = given.solution
         if self._unpaused:
             work = mip.let_go(min(2 * given.work / 1e9, max(context.seconds_left(), 0.001)))

@@ -20,11 +20,38 @@ BYTES_PER_WEIGHT = 64  # at the peak, while the Problem is made
 
 
 def generate(n: int, m: int, *, kind: str = "chu-beasley", tightness: float = 0.5, seed: int = 0) -> Problem:
-    """A knapsack of n items and m rows, whose capacities are `tightness` times the sums of the rows.
+    """Generate a random knapsack. A seed gives the same instance on every machine.
 
-    "chu-beasley" follows Chu and Beasley (1998): weights from 1 to 1000, and profits of the mean weight plus
-    up to 500. "gk" is in the style of Glover and Kochenberger's set: profits from 50 to 100, and small
-    weights that rise with the profit, so that the items are hard to tell apart.
+    Parameters
+    ----------
+    n
+        The number of items.
+    m
+        The number of rows.
+    kind
+        "chu-beasley" follows Chu and Beasley (1998): weights from 1 to 1000, and profits of the mean weight
+        plus up to 500. "gk" is in the style of Glover and Kochenberger's set: profits from 50 to 100, and
+        small weights that rise with the profit, so that the items are hard to tell apart.
+    tightness
+        The capacity of a row, as a share of the sum of its weights.
+    seed
+        The seed of the random numbers.
+
+    Returns
+    -------
+    Problem
+        A knapsack with binary items.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or the weights would not fit in memory.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> pyomo_vns.generate(n=100, m=5)
+    Problem('chu-beasley-5x100-0.5-0', max, 100 items, 5 rows, 500 nonzeros)
     """
     if kind not in KINDS:
         raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")

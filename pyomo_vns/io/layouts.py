@@ -148,6 +148,7 @@ LAYOUTS: dict[str, Callable[[Cursor], list[Arguments]]] = {
 
 
 def parse(tokens: Tokens, layout: str) -> tuple[list[Arguments], Cursor]:
+    """The problems that these numbers hold in one layout, and the cursor that has read them."""
     cursor = Cursor(tokens)
     problems = LAYOUTS[layout](cursor)
     cursor.finish()

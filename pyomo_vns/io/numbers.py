@@ -31,6 +31,7 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 
 def is_number(text: str) -> bool:
+    """Whether a text is a number with either decimal mark."""
     return any(parse_number(text, decimal) is not None for decimal in _STYLES)
 
 
@@ -45,6 +46,7 @@ def past_exact(text: str, number: float) -> str | None:
 
 
 def require_exact(path: Path, line: int, text: str, number: float) -> None:
+    """Refuse a whole number that a float would round."""
     if message := past_exact(text, number):
         raise fault(path, line, message)
 

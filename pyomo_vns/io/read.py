@@ -27,11 +27,57 @@ _LP = re.compile(r"^[ \t]*(subject to|such that|s\.?t\.?)[ \t]*$", re.IGNORECASE
 
 
 def read(
-    path: str | os.PathLike[str], format: str | None = None, *, decimal: str | None = None,
-    sheet: str | int | None = None, profit: str | None = None, name: str | None = None,
-    resources: Sequence[str] | None = None, capacities: Mapping[str, Any] | None = None,
-) -> Problem:  # fmt: skip
-    """The one problem in a file. See `read_all`."""
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    profit: str | None = None,
+    name: str | None = None,
+    resources: Sequence[str] | None = None,
+    capacities: Mapping[str, Any] | None = None,
+) -> Problem:
+    """Read the one problem in a file: a benchmark instance, an MPS or LP file, or a table of items.
+
+    An optimum that the file states is not kept. The last four parameters are for tables.
+
+    Parameters
+    ----------
+    path
+        The file, which may be gzipped.
+    format
+        The name of its format, such as "orlib", "mps" or "csv". By default it is recognised.
+    decimal
+        The decimal mark, "." or ",". It is needed only where the numbers leave it open.
+    sheet
+        The name or the index of a workbook's sheet. By default it is the one that holds a table.
+    profit
+        The heading of the column of profits, if it is not a usual one such as "profit" or "NPV".
+    name
+        The heading of the column of names.
+    resources
+        The headings of the limited columns. By default each column of numbers that has a limit is one.
+    capacities
+        The limits by heading. They override those in the table.
+
+    Returns
+    -------
+    Problem
+        The problem, named after the file.
+
+    Raises
+    ------
+    FileFormatError
+        If the file cannot be understood, or holds several problems. The message names the place.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> pyomo_vns.read("models/cargo.csv", capacities={"mass": 9000}).n
+    12
+    """
     problems = read_all(
         path,
         format,
@@ -50,14 +96,45 @@ def read(
 
 
 def read_all(
-    path: str | os.PathLike[str], format: str | None = None, *, decimal: str | None = None,
-    sheet: str | int | None = None, **columns: Any,
-) -> list[Problem]:  # fmt: skip
-    """The problems in a file, whose format is recognised unless `format` names it (docs/file-formats.md).
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    **columns: Any,
+) -> list[Problem]:
+    """Read all the problems in a file, such as one of OR-Library's collections.
 
-    `decimal`, "." or ",", is needed only where the numbers leave it open. `sheet`, `profit`, `name`,
-    `resources` and `capacities` are for item tables (docs/spreadsheets.md). An optimum that the file states
-    is not kept. A file that cannot be read raises FileFormatError.
+    Parameters
+    ----------
+    path
+        The file, which may be gzipped.
+    format
+        The name of its format, such as "orlib", "mps" or "csv". By default it is recognised.
+    decimal
+        The decimal mark, "." or ",". It is needed only where the numbers leave it open.
+    sheet
+        The name or the index of a workbook's sheet. By default it is the one that holds a table.
+    **columns
+        `profit`, `name`, `resources` and `capacities`, as `read` takes them for a table.
+
+    Returns
+    -------
+    list of Problem
+        The problems, in the order of the file.
+
+    Raises
+    ------
+    FileFormatError
+        If the file cannot be understood. The message names the place.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> [problem.n for problem in pyomo_vns.read_all("instances/chu-beasley-5x100.dat")]
+    [100]
     """
     if format is not None and format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")

@@ -18,6 +18,7 @@ def number(value: float | None) -> str:
 
 
 def percent(share: float | None, digits: int = 4) -> str:
+    """A share in percent, or a dash for None."""
     return "-" if share is None else f"{100 * share:.{digits}f}%"
 
 
@@ -43,5 +44,6 @@ def render(header: Sequence[str], rows: Rows, style: str = "text") -> str:
 
 
 def render_html(rows: Rows) -> str:
+    """An HTML table in which all text is escaped."""
     lines = ("<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
     return "<table>" + "".join(lines) + "</table>"

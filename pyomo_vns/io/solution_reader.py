@@ -23,7 +23,35 @@ Named = tuple[Sequence[str] | None, np.ndarray]  # the names, if there are any, 
 
 
 def read_solution(path: str | os.PathLike[str], problem: Problem) -> np.ndarray:
-    """The x in a solution file, as a `start`. By name, an item that the file lacks gets 0."""
+    """Read a stored solution, as a start for a problem that may since have changed.
+
+    Items are matched by name where there are names, and an item that the file lacks gets 0.
+
+    Parameters
+    ----------
+    path
+        A file from `Result.write`, a checkpoint, or the results file of `pyomo-vns bench`.
+    problem
+        The problem whose items the values are for.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each item. It need not be feasible.
+
+    Raises
+    ------
+    FileFormatError
+        If the file holds no solution, or its items cannot be matched with the problem's.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> problem = pyomo_vns.Problem([10, 13, 7, 8], [[3, 4, 2, 3], [2, 1, 3, 2]], [7, 5])
+    >>> pyomo_vns.solve(problem).write("solution.json")
+    >>> pyomo_vns.read_solution("solution.json", problem).tolist()
+    [1, 1, 0, 0]
+    """
     path = Path(path)
     if path.suffix.lower() in SUFFIXES:
         sheets = read_sheets(path)

@@ -33,7 +33,7 @@ def difference(problem: Problem, x: np.ndarray | None, other: np.ndarray | None)
 
 
 def some_of(names: Sequence[str], count: int) -> str:
-    """Such as "2 of 5: app, shop"."""
+    """A count with the first of its names, such as "2 of 5: app, shop"."""
     return f"{len(names)} of {count}" + (f": {_first_of(names)}" if names else "")
 
 

@@ -23,6 +23,7 @@ _MARKS = (
 
 
 def fault(path: Path, line: int | None, message: str) -> FileFormatError:
+    """The error for a place in a file."""
     return FileFormatError(f"{path}: {message}" if line is None else f"{path}, line {line}: {message}")
 
 

@@ -42,6 +42,7 @@ class Tokens:
         return bool(np.isin(np.fromiter(positions, np.int64), self._starts).all())
 
     def fault(self, position: int, message: str) -> FileFormatError:
+        """The error for the number at a position, with its line."""
         row = int(np.searchsorted(self._starts, position, side="right")) - 1
         return fault(self.path, self._lines[row] if row < len(self._lines) else self.last_line, message)
 
@@ -75,9 +76,11 @@ class Cursor:
 
     @property
     def left(self) -> int:
+        """How many numbers are still to be read."""
         return len(self.tokens.values) - self.position
 
     def take(self, count: int, what: str) -> np.ndarray:
+        """Read so many numbers. `what` names them in an error."""
         if count > self.left:
             found = f"after {self.left} of {count} numbers" if count > 1 else "here"
             raise self.tokens.fault(len(self.tokens.values), f"expected {what}, but the data ends {found}")
@@ -85,6 +88,7 @@ class Cursor:
         return self.tokens.values[self.position - count : self.position]
 
     def count(self, what: str, most: int, least: int = 0) -> int:
+        """Read the number of some things, which must be whole and within these limits."""
         number = self.take(1, f"the number of {what}")[0]
         if number != int(number) or not least <= number <= most:
             raise self.tokens.fault(
@@ -95,18 +99,22 @@ class Cursor:
         return int(number)
 
     def end_part(self) -> None:
+        """Note that a line break would be expected here."""
         self.part_ends.append(self.position)
 
     def vector(self, count: int, what: str) -> np.ndarray:
+        """Read a part that is a vector."""
         values = self.take(count, what)
         self.end_part()
         return values
 
     def matrix(self, rows: int, columns: int, what: str) -> np.ndarray:
+        """Read a part that is a matrix, row by row."""
         self.row_ends.append(range(self.position, self.position + rows * columns, columns))
         return self.vector(rows * columns, what).reshape(rows, columns)
 
     def finish(self) -> None:
+        """Require that no number is left."""
         if self.left:
             raise self.tokens.fault(
                 self.position, f"expected the end of the data, but {self.left} more numbers follow"

@@ -15,6 +15,7 @@ Rows = list[tuple[int, Sequence[Any]]]
 
 
 def library() -> Any:
+    """The openpyxl module. Without it, the error names the extra."""
     try:
         import openpyxl
     except ImportError:

@@ -51,13 +51,24 @@ class Completion:
         point = tidied(problem, x) if completed is None else completed
         return point if is_solution(problem, rows, point) else repaired(problem, rows, point)
 
+    def as_start(self, solution: np.ndarray) -> np.ndarray:
+        """A solution with the continuous values that are best in the scaled problem, for a MIP solver.
+
+        From poorer ones HiGHS can prove a false optimum: where its presolve removes the continuous variables,
+        it takes the objective to be whole, and looks only for a whole unit more than the start's value.
+        """
+        original = self._scaled.original
+        best = self.of(solution) if original.profits[~original.integer].any() else None
+        return solution if best is None else best
+
     def relaxed(self) -> np.ndarray | None:
+        """The solution of the LP relaxation, if it has one."""
         problem = self._scaled.problem
         return self.between(problem.lower[self._integers], problem.upper[self._integers])
 
     @property
     def reduced_costs(self) -> np.ndarray:
-        """Of the last LP."""
+        """The reduced costs of the last LP."""
         return np.array(self._highs.getSolution().col_dual) / self._scaled.column_scales
 
     def between(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | None:

@@ -19,7 +19,8 @@ PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it t
 NEAR = 0.005  # the gap within which a solution is good enough for the root
 ROOT_CALLS = 25  # a callback at the root stands for this many in the tree
 LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
-# HiGHS's own sub-MIPs would repeat our LNS and cannot be paused, and strong branching would take most of the time.
+# HiGHS's own sub-MIPs would repeat our LNS and cannot be paused, and strong branching would take most of the
+# time.
 SUB_MIP_SETTINGS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -64,9 +65,10 @@ class Mip:
         self.verdict: Verdict | None = None  # once it has ended
 
     def offer(self, solution: np.ndarray, at_once: bool = False) -> None:
-        """HiGHS takes it when it next asks for one. A poor one waits until it has left the root.
+        """Give HiGHS a solution, which it takes when it next asks for one.
 
-        With any solution in hand it skips its best heuristics there.
+        Unless `at_once`, a poor one waits until HiGHS has left the root: with any solution in hand, it skips
+        its best heuristics there.
         """
         self._offered, self._at_once = solution / self._scaled.column_scales, at_once
 
@@ -92,6 +94,7 @@ class Mip:
         return float(self._sign * least + problem.constant)
 
     def drop_objective(self) -> None:
+        """Look for any solution at all."""
         items = self._scaled.problem.n
         self._highs.changeColsCost(items, np.arange(items, dtype=np.int32), np.zeros(items))
 
@@ -133,6 +136,7 @@ class Mip:
         return [self._found.popleft() * self._scaled.column_scales for _ in range(len(self._found))][::-1]
 
     def close(self) -> None:
+        """Tell HiGHS to stop. If it is inside an LP, its thread ends later by itself."""
         self._cancelled = True
         self._go.release()
         if self._thread.ident is not None:

@@ -15,6 +15,8 @@ from .threads import on_own_thread
 
 
 class Reference(NamedTuple):
+    """What a HiGHS solve has shown, as far as our checks bear it out."""
+
     objective: float | None  # of HiGHS's solution, if that passes the exact check
     bound: float | None
     infeasible: bool
@@ -47,7 +49,7 @@ def _exact(number: float) -> int | Fraction:
 
 
 def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float | None = None) -> Reference:
-    """HiGHS with zero gap."""
+    """Solve a problem with HiGHS alone, to a gap of zero."""
     from .completion import Completion
     from .highs import load_problem  # not before they are needed: see that module
     from .mip import has_improving_ray, run_to_verdict

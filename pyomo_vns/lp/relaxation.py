@@ -154,7 +154,7 @@ def _smoothed_dual(lp: PresolvedProblem, seconds_left: Callable[[], float]) -> t
 
 
 def _sift(lp: PresolvedProblem, near: Relaxation, seconds: float) -> tuple[np.ndarray, np.ndarray | None]:
-    """Let HiGHS solve the LP over just the items of small reduced cost, with the others where `near` has them."""
+    """Let HiGHS solve the LP over the items of small reduced cost, with the others fixed as in `near`."""
     sizes = np.cumsum(np.diff(lp.by_column.indptr)[near.order])
     core = near.order[: np.searchsorted(sizes, DIRECT_NONZEROS)]
     if len(core) < min(2 * int(np.count_nonzero(near.duals)), len(near.x)):

@@ -23,6 +23,8 @@ MAX_RANGE, MAX_RANGE_IN_LP = 1e7, 1e11  # within a row that has a continuous var
 
 
 class ScaledMip(NamedTuple):
+    """A problem as a MIP solver gets it, with the way back for its solutions and bounds."""
+
     original: Problem
     rows: Rows  # of the original
     problem: Problem  # the same object, if nothing had to change
@@ -41,6 +43,7 @@ class ScaledMip(NamedTuple):
         return self.problem.objective(x / self.column_scales)
 
     def original_duals(self, duals: np.ndarray, reduced_costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The duals and reduced costs of the original, from those of `problem`."""
         by_row = np.bincount(self.origin, duals / self.row_scales, self.original.m)
         return self.unit * by_row, self.unit * reduced_costs / self.column_scales
 
@@ -81,6 +84,7 @@ class ScaledMip(NamedTuple):
 
 
 def scale_for_mip(problem: Problem, rows: Rows) -> ScaledMip:
+    """Scale a problem for a MIP solver, and ease the rows that are finer than its tolerances."""
     plain = plain_rows(problem, rows, lambda: implied_domains(problem, rows)[2:])
     amounts = _typical_amounts(problem, plain)
     columns = _power_of_two(amounts * ~problem.integer, 0, 2**17, 2**10)

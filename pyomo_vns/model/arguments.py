@@ -13,6 +13,7 @@ from .numeric import exact_floats
 def vector_of(
     values: ArrayLike, what: str, length: int | None = None, of: str = "", allow: float = np.nan
 ) -> np.ndarray:
+    """A checked, read-only vector of floats. One number is repeated; `allow` is an infinity that may occur."""
     vector = exact_floats(values, what)
     if vector.ndim == 0 and length is not None:
         vector = np.full(length, vector)
@@ -28,6 +29,7 @@ def vector_of(
 
 
 def matrix_of(weights: Any, items: int) -> sparse.csr_array:
+    """The weights as a checked, read-only CSR matrix."""
     if sparse.issparse(weights):
         matrix = sparse.csr_array(weights, copy=True)
         matrix.data = exact_floats(matrix.data, "weights")
@@ -54,12 +56,14 @@ def matrix_of(weights: Any, items: int) -> sparse.csr_array:
 
 
 def names_of(names: Sequence[str] | None, what: str, length: int) -> tuple[str, ...] | None:
+    """Names as a tuple of text, checked for their number."""
     if names is not None and len(names) != length:
         raise ValueError(f"{what} has {len(names)} entries, but needs {length}")
     return None if names is None else tuple(map(str, names))
 
 
 def mask_of(integer: ArrayLike, items: int) -> np.ndarray:
+    """The argument `integer` as a checked, read-only mask."""
     flags = vector_of(integer, "integer", items, "items")
     if not np.isin(flags, (0, 1)).all():
         raise ValueError("integer must be True, False, or one of them for each item")

@@ -25,7 +25,7 @@ class Inequalities(NamedTuple):
     sign: np.ndarray  # 1 for a capacity, -1 for a demand
 
     def mirrored(self) -> "Inequalities":
-        """The same inequalities over -x."""
+        """These inequalities over -x."""
         return self._replace(weights=with_entries(self.weights, -self.weights.data))
 
     def linear(self, lower: np.ndarray, upper: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:

@@ -5,6 +5,7 @@ from typing import Any
 
 
 def labels_of(values: Any, axis: int = 0) -> list[Any] | None:
+    """The labels along an axis of a pandas object; None for anything else."""
     return values.axes[axis].tolist() if hasattr(values, "iloc") else None
 
 

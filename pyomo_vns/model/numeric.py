@@ -14,6 +14,7 @@ INFINITE_BOUND = 1e20  # as in MIP solvers; larger whole numbers need not be exa
 
 
 def is_whole(values: Any) -> Any:
+    """Whether numbers have no fraction. An infinity has none."""
     return values == np.floor(values)
 
 
@@ -77,13 +78,13 @@ def _sum_at_once(places: np.ndarray, terms: np.ndarray, totals: np.ndarray) -> n
 
 
 def distinct(values: np.ndarray) -> np.ndarray:
-    """As `np.unique`, whose hash table takes up to 60 times longer than this sort."""
+    """The sorted distinct values. `np.unique` takes up to 60 times longer, as it uses a hash table."""
     ordered = np.sort(values)
     return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
 
 
 def is_among(values: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """As `np.isin`, which calls `np.unique`."""
+    """Which values are among the others. `np.isin` is slower, as it calls `np.unique`."""
     ordered = np.sort(others)
     return np.searchsorted(ordered, values, "right") > np.searchsorted(ordered, values)
 
@@ -104,7 +105,7 @@ def row_sums(matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
 
 
 def row_maxima(matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
-    """As `row_sums`, for the largest. An empty row gets 0."""
+    """The largest by row of some numbers in the places of a matrix's entries. An empty row gets 0."""
     maxima, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
     maxima[filled] = np.maximum.reduceat(entries, matrix.indptr[:-1][filled])
     return maxima
@@ -117,6 +118,7 @@ def typical_sizes(matrix: sparse.csr_array) -> np.ndarray:
 
 
 def by_entry(matrix: sparse.csr_array, by_row: np.ndarray) -> np.ndarray:
+    """A number for each row, repeated for each of that row's entries."""
     return np.repeat(by_row, np.diff(matrix.indptr))
 
 
@@ -126,6 +128,7 @@ def with_entries(matrix: sparse.csr_array, entries: np.ndarray) -> sparse.csr_ar
 
 
 def exact_floats(values: Any, what: str) -> np.ndarray:
+    """An array of floats. It refuses what is no real number, and whole numbers that a float would round."""
     try:
         given = np.asarray(values)
         if given.dtype.kind not in "biufO":

@@ -59,6 +59,8 @@ class Sides(NamedTuple):
 
 
 class Rows:
+    """The rows of a problem with the margin of each number, from which all checks and reductions start."""
+
     def __init__(
         self, written: Written, tolerance: float | None, continuous: np.ndarray, whole: Any = False
     ) -> None:
@@ -98,6 +100,7 @@ class Rows:
             self._bound_margins = self._bound_margins + errors * matters
 
     def hold(self, x: np.ndarray) -> bool:
+        """Whether every row holds at x. A row that floats leave open is settled in fractions."""
         terms, point = self._terms, np.append(x, 1.0)
         amounts = point[terms.indices]
         products = terms.data * amounts
@@ -191,7 +194,7 @@ class Rows:
         )
 
     def sides(self, lower: np.ndarray, upper: np.ndarray) -> Sides:
-        """For x within these bounds."""
+        """The rows as `Sides`, for x within these bounds."""
         side, row = np.nonzero(np.isfinite(self._bounds))
         sign, items = 1.0 - 2 * side, len(lower)
         terms, margins = self._terms, self._margins

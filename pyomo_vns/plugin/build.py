@@ -9,7 +9,25 @@ from ..problem import Problem, pair_terms
 
 
 def build_model(problem: Problem) -> pyo.ConcreteModel:
-    """A model with variables `x[0..n-1]`, the objective `profit` and a constraint `rows[i]` for each row."""
+    """Build the Pyomo model of a problem, for example to add a constraint or to try another solver.
+
+    Parameters
+    ----------
+    problem
+        The problem to write as a model.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        A model with the variables `x[j]`, the objective `profit` and the constraints `rows[i]`.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> model = pyomo_vns.build_model(pyomo_vns.generate(n=30, m=3))
+    >>> len(model.x), len(model.rows)
+    (30, 3)
+    """
     model = pyo.ConcreteModel(name=problem.name or "knapsack")
     lower, upper = (
         [

@@ -30,6 +30,8 @@ _REMEDIES = {
 
 @dataclass(frozen=True, eq=False)
 class Extraction:
+    """A Pyomo model as a problem, with the components that its items and rows stand for."""
+
     problem: Problem
     variables: list[Any]  # of the model, for each item of the problem
     objective: Any | None
@@ -46,6 +48,7 @@ class Extraction:
 
 
 def extract(model: Any) -> Extraction:
+    """Read the active parts of a Pyomo model. What cannot be solved raises IncompatibleModelError."""
     _require_supported(model)
     objectives = list(model.component_data_objects(Objective, active=True))
     if len(objectives) > 1:

@@ -11,12 +11,46 @@ from .solver import NAME, VnsMkp, canonical, timed
 
 
 class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
-    """Pyomo's own wrapper lets options leak between calls and rejects several usual keywords."""
+    """The solver of Pyomo's legacy interface.
+
+    It has its own `solve`, since Pyomo's wrapper lets options leak between calls and rejects usual keywords.
+    """
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**canonical(keywords))
 
     def solve(self, model: Any, **keywords: Any) -> SolverResults:
+        """Solve a Pyomo model, and load the solution into its variables.
+
+        Parameters
+        ----------
+        model
+            A Pyomo model, or a block of one.
+        **keywords
+            The options of `pyomo_vns.solve`, and Pyomo's usual keywords, such as `timelimit`, `tee`,
+            `warmstart`, `load_solutions` and `options`.
+
+        Returns
+        -------
+        pyomo.opt.SolverResults
+            The termination condition is `optimal` only with a proof.
+
+        Raises
+        ------
+        ValueError
+            If an option is unknown or out of range.
+        IncompatibleModelError
+            If the model has a part that cannot be solved. The message names it and a remedy.
+
+        Examples
+        --------
+        >>> import pyomo_vns
+        >>> from pyomo.environ import SolverFactory
+        >>> model = pyomo_vns.build_model(pyomo_vns.generate(n=30, m=3))
+        >>> results = SolverFactory("vns_mkp").solve(model, timelimit=1)
+        >>> print(results.solver.termination_condition)
+        optimal
+        """
         suffixes = keywords.pop("suffixes", None) or ()
         if text := keywords.pop("options_string", None):
             keywords["options"] = canonical(keywords.get("options") or {}) | canonical(text)
@@ -35,4 +69,5 @@ class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
             self.options[name] = value
 
     def warm_start_capable(self) -> bool:
+        """True, since `warmstart=True` starts from the values of the variables."""
         return True

@@ -37,6 +37,7 @@ class Terms:
         self.single: list[int] = []  # the terms that are products with a float32
 
     def read(self, expression: Any) -> None:
+        """Add the terms of an expression. Raises NotLinear if it has others."""
         # Each part comes with its factor, whether that holds a float32, and whether it is one of several.
         pending: list[tuple[Any, Any, bool, bool]] = [(expression, 1, False, False)]
         while pending:

@@ -33,7 +33,7 @@ SHORT_SCIP_LOG = {"display/freq": -1}
 
 
 class MipOutcome(NamedTuple):
-    """Any solution is in the model's variables."""
+    """How a MIP solver's run has ended. Any solution is in the model's variables."""
 
     bound: float | None  # None unless the solver finished, or stopped at a limit
     finished: bool
@@ -46,6 +46,7 @@ MipSolve = Callable[[Any, Any, float | None, bool], MipOutcome]
 
 
 def name_of(solver: Any) -> str:
+    """The name of a solver that is given by name or as an object."""
     return solver if isinstance(solver, str) else getattr(solver, "name", None) or type(solver).__name__
 
 

@@ -1,15 +1,17 @@
 """From a Result to the results objects of Pyomo's two solver interfaces."""
 
+import functools
 import logging
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from pyomo.common.collections import ComponentMap
 from pyomo.contrib.solver.common import results as current
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, NoSolutionError
-from pyomo.core.base import Suffix, SymbolMap, maximize, minimize
+from pyomo.core.base import ConcreteModel, Suffix, SymbolMap, Var, maximize, minimize
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionSet
 
@@ -34,12 +36,15 @@ _CONDITIONS = {
 
 
 class Loader(SolutionLoader):
+    """Loads the solutions of a result into the model, for Pyomo's new interface."""
+
     def __init__(self, model: Any, extraction: Extraction, result: Result) -> None:
         self._model, self._variables, self._x = model, extraction.variables, result.x
         self._constraints, self._result = extraction.constraints, result
         self._id = None
 
     def get_number_of_solutions(self) -> int:
+        """The number of solutions that were found."""
         return len(self._result.alternatives)
 
     def get_solution_ids(self) -> list[Any]:
@@ -55,6 +60,7 @@ class Loader(SolutionLoader):
         return before
 
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        """The values of these variables, or of all."""
         if self._x is None:
             raise NoSolutionError
         values = ComponentMap(zip(self._variables, amounts_of(self._result.problem, self._x), strict=True))
@@ -63,12 +69,14 @@ class Loader(SolutionLoader):
         return ComponentMap((variable, values.get(variable, variable.value)) for variable in vars_to_load)
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
+        """The duals of these constraints, or of all. Only a pure LP has them."""
         if self._result.duals is None:
             raise NoDualsError("Only the optimum of a model with no integer variable has duals.")
         duals = dict(zip(self._constraints, self._result.duals.tolist(), strict=True))
         return duals if cons_to_load is None else {row: duals[row] for row in cons_to_load}
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        """The reduced costs of these variables, or of all. Only a pure LP has them."""
         if self._result.reduced_costs is None:
             raise NoReducedCostsError(
                 "Only the optimum of a model with no integer variable has reduced costs."
@@ -81,6 +89,7 @@ class Loader(SolutionLoader):
         )
 
     def load_import_suffixes(self) -> None:
+        """Fill the suffixes `dual` and `rc`, and warn of those that stay empty."""
         sources: dict[str, Any] = {"dual": self.get_duals, "rc": self.get_reduced_costs}
         for suffix in self._model.component_objects(Suffix, active=True):
             if suffix.import_enabled():
@@ -92,6 +101,8 @@ class Loader(SolutionLoader):
 
 
 class _LegacyResults(SolverResults):
+    """Pyomo's legacy results, which stay whole when they are written as JSON."""
+
     def write_json(self, **keywords: Any) -> None:
         """Pyomo's writer deletes the zeros from the solution, which would then load only in part."""
         kept = [(solution.variable, dict(solution.variable)) for solution in self.solution]
@@ -103,12 +114,15 @@ class _LegacyResults(SolverResults):
 
 
 class _RankedSolutions(SolutionSet):
+    """Several solutions, counted from 0 wherever they are asked for."""
+
     def __call__(self, i: int = 0) -> Any:
         """Pyomo's own counts from 1 while `load_from` counts from 0, which would load the worst first."""
-        return self._list[i]
+        return self[i]
 
 
 def warn_of_no_solution(result: Result) -> None:
+    """Tell the user that the model's variables keep their old values."""
     reason = (
         f"the model is {result.status}"
         if result.status in (Status.INFEASIBLE, Status.UNBOUNDED)
@@ -118,6 +132,7 @@ def warn_of_no_solution(result: Result) -> None:
 
 
 def current_results(model: Any, extraction: Extraction, result: Result) -> current.Results:
+    """A result in the form of Pyomo's new interface."""
     results = current.Results()
     results.termination_condition = _CONDITIONS[result.status][0]
     if result.x is not None:
@@ -132,6 +147,22 @@ def current_results(model: Any, extraction: Extraction, result: Result) -> curre
     results.extra_info.alternatives_proven = result.alternatives_proven
     results.extra_info.found_by, results.extra_info.bound_by = result.found_by, result.bound_by
     return results
+
+
+@functools.cache
+def _takes_symbol_maps() -> bool:
+    """Whether `load_from` finds the variables by a private field of the results, which is quick.
+
+    A Pyomo that does not would load nothing, in silence. It then gets the variables' names as labels.
+    """
+    model, results, symbols = ConcreteModel(), SolverResults(), SymbolMap()
+    model.probe = Var()
+    symbols.addSymbol(model.probe, "label")
+    results.solver.status, results._smap = SolverStatus.ok, symbols
+    results.solution.add().variable["label"] = {"Value": 1}
+    with suppress(KeyError, RuntimeError, AttributeError):
+        model.solutions.load_from(results)
+    return model.probe.value == 1
 
 
 def legacy_results(
@@ -169,6 +200,7 @@ def legacy_results(
     solution, symbols = Solution(), SymbolMap()
     solution.status = SolutionStatus.optimal if result.status is Status.OPTIMAL else SolutionStatus.feasible
     solution.gap = abs(result.bound - result.objective)
+    labelled = labelled or not _takes_symbol_maps()
     labels = [variable.name if labelled else f"x{item}" for item, variable in enumerate(extraction.variables)]
     symbols.addSymbols(zip(extraction.variables, labels, strict=True))
     solution.variable.update(
@@ -196,6 +228,8 @@ def legacy_results(
         solution.variable.update(zip(labels, ({"Value": amount} for amount in amounts), strict=True))
         if extraction.objective is not None:
             solution.objective[label] = {"Value": other.objective}
+    for solution in results.solution:
+        solution._cuid = False  # without the symbols, the labels are read as names
     results._smap = symbols  # where load_from looks for it
     return results
 

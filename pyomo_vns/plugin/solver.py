@@ -85,15 +85,49 @@ class VnsMkp(SolverBase):
         return twin
 
     def available(self) -> Availability:
+        """Always fully available, since it needs no program and no licence."""
         return Availability.FullLicense
 
     def version(self) -> tuple[int, ...]:
+        """The version of the package."""
         return tuple(int(part) for part in __version__.split(".") if part.isdigit())
 
     def is_persistent(self) -> bool:
+        """False, since each solve reads the model anew."""
         return False
 
     def solve(self, model: Any, **keywords: Any) -> Results:
+        """Solve a Pyomo model, and load the solution into its variables.
+
+        Parameters
+        ----------
+        model
+            A Pyomo model, or a block of one.
+        **keywords
+            The options of `pyomo_vns.solve`, and Pyomo's usual keywords, such as `tee`,
+            `load_solutions` and `solver_options`.
+
+        Returns
+        -------
+        pyomo.contrib.solver.common.results.Results
+            The solution status is `optimal` only with a proof.
+
+        Raises
+        ------
+        ValueError
+            If an option is unknown or out of range.
+        IncompatibleModelError
+            If the model has a part that cannot be solved. The message names it and a remedy.
+
+        Examples
+        --------
+        >>> import pyomo_vns
+        >>> from pyomo.contrib.solver.common.factory import SolverFactory
+        >>> model = pyomo_vns.build_model(pyomo_vns.generate(n=30, m=3))
+        >>> results = SolverFactory("vns_mkp").solve(model, time_limit=1)
+        >>> print(results.solution_status.name)
+        optimal
+        """
         began = datetime.datetime.now(datetime.UTC)
         config, extraction, result, log, timer = self._call(model, keywords)
         results = current_results(model, extraction, result)
@@ -177,6 +211,7 @@ def canonical(settings: Any) -> dict[str, Any]:
 
 @contextmanager
 def timed(timer: HierarchicalTimer, part: str) -> Iterator[None]:
+    """Time a block under a name, even if it raises."""
     timer.start(part)
     try:
         yield

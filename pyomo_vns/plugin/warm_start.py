@@ -41,11 +41,46 @@ def warm_start(
     tee: bool = False,
     **options: Any,
 ) -> SolverResults:
-    """Run the heuristic, then `solver` from its solution, and load the better of the two into the model.
+    """Run the heuristic, then a MIP solver from its solution, and load the better solution into the model.
 
-    `time_limit` covers both. `heuristic_time` defaults to 1 s, or half of `time_limit` if that is less.
-    With `fix_by_reduced_cost` the MIP solver sees the binaries that no better solution changes as fixed.
-    The other options go to the heuristic.
+    Parameters
+    ----------
+    model
+        A Pyomo model.
+    solver
+        "highs", "appsi_highs", "scip_direct", "cbc", "gurobi_direct" or "cplex_direct", or such a solver
+        object with options of your own.
+    heuristic_time
+        The seconds for the heuristic. By default it gets 1, or half of `time_limit` if that is less.
+    time_limit
+        The seconds for both solvers together.
+    fix_by_reduced_cost
+        Whether to fix, for the MIP solver, the binaries that no better solution changes.
+    tee
+        Whether to print the logs of both solvers.
+    **options
+        The options of `solve`, for the heuristic. Here `highs_assist` is off by default.
+
+    Returns
+    -------
+    pyomo.opt.SolverResults
+        Pyomo's results, with the tighter of the two bounds.
+
+    Raises
+    ------
+    ValueError
+        If the solver cannot take a start, or an option is wrong.
+    RuntimeError
+        If the solver is not installed.
+    IncompatibleModelError
+        If the model has a part that cannot be solved.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> model = pyomo_vns.build_model(pyomo_vns.generate(n=30, m=3))
+    >>> print(pyomo_vns.warm_start(model, "highs", time_limit=10).solver.termination_condition)
+    optimal
     """
     clock = Clock()
     total = math.inf if time_limit is None else NON_NEGATIVE.check("time_limit", time_limit)
@@ -61,17 +96,20 @@ def warm_start(
     result = solve_on_clock(
         extraction.problem, heuristic_options, clock, start=extraction.current_values(), streams=streams
     )
-    from ..lp.fixing import fixable_items  # these import numba
+    from ..lp.completion import Completion  # these import highspy and numba
+    from ..lp.fixing import fixable_items
     from ..presolve.formulation import formulate
 
     ended = result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INTERRUPTED)
     formulation = None if ended or not result.problem.n else formulate(result.problem, heuristic_options)
     if formulation is not None and total - clock.elapsed > handover:
-        fixed: list[int] = []
-        start = None if result.x is None else formulation.linear.extended(result.x)
-        if fix_by_reduced_cost and start is not None:
-            fixed = fixable_items(formulation, start, lambda: (total - clock.elapsed) / 4)
         scaled, given, view = scale_for_mip(formulation.problem, formulation.rows), model, extraction
+        start, fixed = None, []
+        if result.x is not None:
+            solution = formulation.linear.extended(result.x)
+            start = on_own_thread(lambda: Completion(scaled, lambda: 1).as_start(solution))
+            if fix_by_reduced_cost:
+                fixed = fixable_items(formulation, solution, lambda: (total - clock.elapsed) / 4)
         if scaled.problem is not result.problem:
             given = build_model(scaled.problem)
             view = Extraction(scaled.problem, list(given.x.values()), given.profit)

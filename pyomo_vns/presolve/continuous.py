@@ -1,4 +1,4 @@
-"""Removing the continuous variables that only take up slack. What they cost becomes a fee on a row.
+"""Removing the continuous variables that only take up slack. Their rows become soft constraints.
 
 A variable that links rows, such as carried cash, is first substituted or projected out (Fourier and Motzkin).
 The rest must each stand in one row, where together they are worth a concave function of its load.
@@ -26,6 +26,8 @@ Step = Callable[[np.ndarray], None]  # fills in some continuous entries of [*x, 
 
 
 class Eliminated(NamedTuple):
+    """A problem without its continuous variables, and the way to get their values back."""
+
     problem: Problem  # over the integer variables; it keeps the integers of every accepted point
     soft_costs: np.ndarray  # by row: what a unit above its capacity costs; inf if that is not allowed
     completed: Callable[[np.ndarray], np.ndarray]  # gives the original's x, with the best continuous values
@@ -46,11 +48,13 @@ class Row(NamedTuple):
 
 
 class NotOnlySlack(Exception):
+    """The continuous variables cannot be removed, since they do more than take up slack."""
+
     pass
 
 
 def eliminate_continuous(implied: Implied, rows: Rows) -> Eliminated | None:
-    """None if the continuous variables do more than take up slack. The integers must be bounded."""
+    """Remove the continuous variables, given bounded integers. None if they do more than take up slack."""
     problem, integer = implied.problem, implied.problem.integer
     plain = plain_rows(problem, rows, lambda: (implied.lower, implied.upper))
     continuous = np.flatnonzero(~integer)
@@ -144,6 +148,7 @@ class Block:
         return min(ends, default=(0, min(links)))[1]
 
     def project_out(self, item: int) -> None:
+        """Remove a variable that links rows: by an equation if it is in one, else by Fourier-Motzkin."""
         own = [row for row in self._rows if item in row.items]
         self._rows = [row for row in self._rows if item not in row.items]
         for way, bound in ((1, self._upper[item]), (-1, self._lower[item])):
@@ -192,7 +197,7 @@ class Block:
         return self._row(_plus(row.terms, other.terms, item), side(row.above, 1), below, row.width)
 
     def soften(self, columns: np.ndarray) -> None:
-        """Replace the rows by ones over the integers alone, each with its fee."""
+        """Replace the rows by ones over the integers alone, each with the cost of exceeding it."""
         rows = self._rows
         present = np.array([row.terms[columns] != 0 for row in rows], bool).reshape(len(rows), len(columns))
         if (present.sum(axis=0) > 1).any() or (present.sum(axis=1) > MAX_IN_A_ROW).any():

@@ -13,7 +13,10 @@ ROUNDS = 30
 
 
 class Implied(NamedTuple):
-    """Some optimal solution of the original is one of `problem`, and each of these is one of the original."""
+    """A problem within the domains that its rows imply.
+
+    Some optimal solution of the original is one of `problem`, and each of these is one of the original.
+    """
 
     problem: Problem
     push: np.ndarray  # by variable: the way in which one that has become whole can always be rounded
@@ -22,6 +25,7 @@ class Implied(NamedTuple):
     upper: np.ndarray
 
     def from_original(self, x: np.ndarray) -> np.ndarray:
+        """A solution of `problem` that is no worse than this one of the original."""
         rounded = self.push * np.ceil(self.push * x - 1e-6)
         return np.clip(np.where(self.push == 0, x, rounded), self.problem.lower, self.problem.upper)
 
@@ -29,7 +33,9 @@ class Implied(NamedTuple):
 def implied_domains(
     problem: Problem, rows: Rows, every_solution: bool = False, effort: float = np.inf
 ) -> Implied:
-    """With `every_solution`, the bounds cut off no solution, however poor.
+    """Tighten the domains of a problem by what its rows imply.
+
+    With `every_solution`, the bounds cut off no solution, however poor.
 
     `effort` is about the most matrix entries that there is time to read.
     """
@@ -47,7 +53,7 @@ def implied_domains(
         low = -_upper_bounds(sides.mirrored(), idle[1], -high, -low, whole)
         if np.isinf(low).sum() + np.isinf(high).sum() in (0, unknown):
             break
-    # A wider range is better left to a price on the row, or to an LP.
+    # A wider range is better left to a soft constraint, or to an LP.
     push *= high - low <= 1
     whole = integer | (push != 0)
     try:

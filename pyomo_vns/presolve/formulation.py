@@ -23,6 +23,8 @@ Mapping = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
+    """A problem in all the forms that the searches take, and the ways between them."""
+
     given: Problem
     linear: Linearised
     rows: Rows
@@ -38,16 +40,18 @@ class Formulation:
 
     @property
     def presolved(self) -> PresolvedProblem | None:
+        """The presolved problem, if the problem comes down to bounded integers."""
         return None if self.reduction is None else self.reduction.presolved
 
     @cached_property
     def structure(self) -> Structure:
+        """The groups, exclusions and implied variables of the presolved problem."""
         assert self.presolved is not None
         return recognise(self.presolved, self.effort)
 
     @cached_property
     def is_dense_knapsack(self) -> bool:
-        """Binaries under dense inequalities, where a MIP solver gains nothing on our searches."""
+        """Whether it is binaries under dense inequalities, where HiGHS adds nothing to our searches."""
         if (reduction := self.reduction) is None:
             return False
         presolved, problem = reduction.presolved, reduction.problem
@@ -62,21 +66,22 @@ class Formulation:
         return bool(plain and presolved.is_dense and logical.sum() <= len(logical) / 2)
 
     def accepts(self, solution: np.ndarray) -> bool:
+        """Whether a solution passes the final check against the rows as they were written."""
         return is_solution(self.problem, self.rows, solution)
 
     def restore(self, x: np.ndarray) -> np.ndarray:
-        """The problem's solution for one of the program. It has yet to be checked."""
+        """The problem's solution for one of the presolved problem. It has yet to be checked."""
         assert self.reduction is not None
         return tidied(self.problem, self.completed(self.reduction.restore(x)))
 
     def reduce(self, solution: np.ndarray) -> np.ndarray:
-        """The program's solution for a feasible one of the problem. It is no worse."""
+        """The presolved problem's solution for a feasible one of the problem. It is no worse."""
         assert self.reduction is not None
         return self.reduction.reduce(self.projected(solution))
 
 
 def formulate(given: Problem, options: Options) -> Formulation | None:
-    """None means that there is no solution."""
+    """Presolve a problem. None means that it has no solution."""
     linear = linearised(given)
     problem, rows = linear.problem, rows_of(linear.problem, options.feasibility_tol)
     effort = options.presolve_effort

@@ -38,6 +38,7 @@ def in_units(problem: Problem, items: np.ndarray, sizes: Any) -> Units:
 
 
 def is_better(problem: Problem, x: np.ndarray, other: np.ndarray | None) -> bool:
+    """Whether x is better than another solution, or than none. Near ties are settled in fractions."""
     if other is None:
         return True
     changes = problem.profits * (x - other) * (1 if problem.sense == "max" else -1)
@@ -53,7 +54,7 @@ def solve_error(problem: Problem, x: np.ndarray) -> float:
 
 
 def proof_precision(problem: Problem, x: np.ndarray) -> float:
-    """By how much a solution of a model with continuous variables may be beaten and still be optimal."""
+    """The amount by which a solution with continuous variables may be beaten and still be optimal."""
     sizes = np.abs(problem.profits)
     size = sizes.max(initial=0) + sizes @ np.abs(x)
     return solve_error(problem, x) + float(BOUND_ERROR * size + 4 * EPSILON * abs(problem.constant))

@@ -29,6 +29,7 @@ class PresolvedProblem:
 
     @property
     def digest(self) -> str:
+        """A fingerprint, by which a checkpoint knows that its subtrees still mean the same."""
         weights = self.weights
         return fingerprint(
             "program", [self.profits, weights.indptr, weights.indices, weights.data, self.capacities]
@@ -36,10 +37,12 @@ class PresolvedProblem:
 
     @cached_property
     def by_column(self) -> sparse.csc_array:
+        """The weights as a CSC matrix."""
         return self.weights.tocsc()
 
     @cached_property
     def columns(self) -> SparseArrays:
+        """The weights by column, as kernels take them."""
         return sparse_arrays(self.by_column)
 
     @cached_property
@@ -59,6 +62,7 @@ class PresolvedProblem:
 
     @cached_property
     def typical_profit(self) -> float:
+        """The mean magnitude of the nonzero profits."""
         return float(np.abs(self.profits).sum()) / max(int(np.count_nonzero(self.profits)), 1) or 1.0
 
     @cached_property
@@ -68,15 +72,17 @@ class PresolvedProblem:
 
     @property
     def is_dense(self) -> bool:
+        """Whether at least a quarter of the weights are nonzero."""
         rows, items = self.weights.shape
         return self.weights.nnz >= rows * items / 4
 
     @property
     def has_dense_row(self) -> bool:
+        """Whether some row holds at least a quarter of the items."""
         return bool((np.diff(self.weights.indptr) >= len(self.profits) / 4).any())
 
     def aggregate(self, duals: np.ndarray) -> np.ndarray:
-        """duals @ weights, without scipy's overhead, which on a small problem is most of the time."""
+        """The sum of the rows with these multipliers. On a small problem, scipy's product takes longer."""
         weights = self.weights
         terms = np.repeat(duals, np.diff(weights.indptr)) * weights.data
         return np.bincount(weights.indices, terms, len(self.profits))
@@ -87,6 +93,7 @@ class PresolvedProblem:
         return 1.0 if self.whole else 0.0
 
     def value(self, x: np.ndarray) -> float:
+        """The profit of x, less the cost of the soft constraints that it violates."""
         gross = float(self.profits[x != 0].sum())
         return gross - self._charge(self.weights @ x) if self.has_soft_rows else gross
 
@@ -96,6 +103,7 @@ class PresolvedProblem:
         )
 
     def round_bound(self, bound: float) -> float:
+        """A bound, rounded down if every value is a whole number."""
         return float(np.floor(bound)) if self.whole else bound
 
 
@@ -114,6 +122,7 @@ class Relaxation:
 
     @classmethod
     def at(cls, presolved: PresolvedProblem, duals: np.ndarray, x: np.ndarray | None = None) -> "Relaxation":
+        """The relaxation at these duals, with an LP solution x if one is known."""
         duals = np.where(np.isfinite(duals), np.clip(duals, 0, presolved.soft_costs), 0)
         reduced_costs = presolved.profits - presolved.aggregate(duals)
         bound = (duals * presolved.capacities).sum() + np.maximum(reduced_costs, 0).sum()

@@ -11,18 +11,21 @@ from .variants import extended
 
 
 class Linearised(NamedTuple):
+    """A linear problem with a binary for each product, and the two factors of each."""
+
     problem: Problem  # the products come after the items; its optimum is that of the original
     left: np.ndarray
     right: np.ndarray
 
     def extended(self, x: np.ndarray) -> np.ndarray:
-        """From the items alone, or with products that may not be true to them, to the true ones."""
+        """The items of x, followed by the true values of their products."""
         if not len(self.left):
             return x
         return np.concatenate([x[: self.problem.n - len(self.left)], x[self.left] * x[self.right]])
 
 
 def linearised(problem: Problem) -> Linearised:
+    """Replace each product in the objective by a binary, and by the rows that tie it to its factors."""
     left, right, bonuses = pair_terms(problem)
     if not len(left):
         return Linearised(problem, left, right)

@@ -1,4 +1,4 @@
-"""From a problem in bounded integers to the presolved problem that is searched, and from its solutions back."""
+"""From a problem in bounded integers to the presolved problem, and from its solutions back."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -27,27 +27,33 @@ class Bits(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
+    """A presolved problem, and the ways between its solutions and those of the problem that it came from."""
+
     problem: Problem
     rows: Rows
     soft_costs: np.ndarray | None  # by row of the problem, as in `PresolvedProblem`
     presolved: PresolvedProblem
     bits: Bits
     settled: np.ndarray  # by bit: its value if presolve fixed it, else 0
-    free: np.ndarray  # the bits that are the items of the program
-    unit: float  # objective = offset + unit * value in the program; negative when minimising
+    free: np.ndarray  # the bits that are the items of the presolved problem
+    unit: float  # objective = offset + unit * value in the presolved problem; negative when minimising
     offset: float
 
     def amounts(self, x: np.ndarray) -> np.ndarray:
-        """The values of the problem's variables at a point of the program, which may be fractional."""
+        """The values of the problem's variables at a presolved point, which may be fractional."""
         chosen = self.settled.astype(float)
         chosen[self.free] = x
         return self.problem.lower + np.bincount(self.bits.variable, chosen * self.bits.size, self.problem.n)
 
     def restore(self, x: np.ndarray) -> np.ndarray:
+        """The problem's solution for one of the presolved problem."""
         return self.amounts(x).astype(np.int64)
 
     def reduce(self, x: np.ndarray) -> np.ndarray:
-        """The program's solution for a feasible x. Where presolve overrules x, the result is no worse."""
+        """The presolved problem's solution for a feasible x.
+
+        Where presolve overrules x, the result is no worse.
+        """
         rest = x - self.problem.lower
         chosen = np.zeros(len(self.settled), np.uint8)
         rank = np.arange(len(chosen)) - np.searchsorted(self.bits.variable, self.bits.variable)
@@ -59,6 +65,7 @@ class Reduction:
         return chosen[self.free]
 
     def bound_on_objective(self, bound: float) -> float:
+        """A bound on the problem's objective, from one on the presolved value."""
         return self.offset + self.unit * self.presolved.round_bound(bound)
 
 
@@ -77,11 +84,13 @@ class Limits(NamedTuple):
         return taken.whole + taken.rest
 
     def less(self, loads: np.ndarray) -> "Limits":
+        """The rows with some loads, which stand in the places of the weights, taken off their capacities."""
         whole = np.rint(loads)
         rest = self.rest - row_sums(self.weights, loads - whole)
         return self._replace(whole=self.whole - row_sums(self.weights, whole), rest=rest)
 
     def of_rows(self, kept: np.ndarray) -> "Limits":
+        """Only the rows in a mask."""
         return self if kept.all() else Limits(*(part[kept] for part in self))
 
 
@@ -110,8 +119,8 @@ def presolve(
 ) -> Reduction | None:
     """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution.
 
-    The program admits every point that the rows accept, and within their noise some that they reject.
-    So an item is forced only by rows with the noise added, and a row is idle only with it taken off.
+    The presolved problem admits every point that the rows accept, and within their noise some that they
+    reject. So an item is forced only by rows with the noise added, and a row is idle only with it taken off.
     `effort` is about the most matrix entries that there is time to read.
     """
     if (problem.lower > problem.upper).any():

@@ -1,4 +1,7 @@
-"""Other forms of a program, in which a local search's good moves are short. No bound comes from them."""
+"""Other forms of a presolved problem, in which a local search's good moves are short.
+
+No bound comes from them.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -18,10 +21,12 @@ Relax = Callable[[PresolvedProblem], Relaxation | None]
 
 
 class Restriction(NamedTuple):
+    """Another form of a presolved problem, whose solutions are solutions of that problem too."""
+
     presolved: PresolvedProblem
     relaxation: Relaxation
-    lift: Callable[[np.ndarray], np.ndarray] = lambda x: x  # to a solution of the whole program
-    value_of: Callable[[float], float] = lambda value: value  # from a value in the whole program
+    lift: Callable[[np.ndarray], np.ndarray] = lambda x: x  # to a solution of the whole problem
+    value_of: Callable[[float], float] = lambda value: value  # from a value in the whole problem
 
 
 def window_around(whole: Reduction, relaxation: Relaxation, relax: Relax) -> Restriction | None:
@@ -49,7 +54,8 @@ def window_around(whole: Reduction, relaxation: Relaxation, relax: Relax) -> Res
 def relative_to_lp_choices(
     form: Restriction, group: np.ndarray, required: np.ndarray, relax: Relax
 ) -> Restriction | None:
-    """Each group's other options as changes to the one that the LP prefers, so one flip changes a choice.
+    """Write each group's options as changes to the one that the LP prefers, so that one flip changes a
+    choice.
 
     Where a group may be empty, that becomes an item. Nothing is cut off. None if the LP prefers no item.
     """

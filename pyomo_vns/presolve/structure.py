@@ -17,6 +17,8 @@ MAX_RIVALS = 8  # in one clause, of variables that would each follow from all th
 
 
 class Structure(NamedTuple):
+    """The logic that has been recognised in the rows of a presolved problem."""
+
     group: np.ndarray  # by item: the group of which at most one is taken, or -1
     required: np.ndarray  # by group: whether exactly one is
     exclusions: np.ndarray  # pairs of literals that cannot both hold
@@ -26,6 +28,7 @@ class Structure(NamedTuple):
 
     @property
     def summary(self) -> str:
+        """How much there is of each kind, in one line for the log."""
         pairs = int((np.diff(self.triggers.indptr) == 2).sum())
         conflicts = int((self.exclusions & 1).all(axis=1).sum())
         counts = {
@@ -61,6 +64,7 @@ class Shapes:
         self.signature = self.sums(self.keys[self.literal])  # equal for rows of the same literals
 
     def sums(self, entries: np.ndarray) -> np.ndarray:
+        """Sum by row some integers that stand in the places of the weights."""
         return np.diff(np.append(0, np.cumsum(entries))[self.weights.indptr])  # exact, even where it wraps
 
     def others(self, entries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -71,7 +75,7 @@ class Shapes:
 
 
 def recognise(presolved: PresolvedProblem, effort: float = np.inf) -> Structure:
-    """`effort` is the most pairs of literals that there is time to list."""
+    """Find the structure of a presolved problem. `effort` is the most pairs of literals that it may list."""
     shapes, items = Shapes(presolved), len(presolved.profits)
     implied, triggers, used = _implied(presolved, shapes)
     is_implied = np.zeros(items, bool)

@@ -9,7 +9,9 @@ from ..problem import Problem, written_rows
 
 
 def with_capacity(problem: Problem, row: int, limit: float) -> Problem:
-    """For a row with only a demand, that is what changes. An equality stays one."""
+    """The problem with another limit on a row: its capacity, its demand if it has only that, or both in an
+    equality.
+    """
     variant = copy.copy(problem)
     vars(variant).pop("is_knapsack", None)
     only_demand = np.isinf(problem.capacities[row]) and np.isfinite(problem.demands[row])
@@ -24,7 +26,10 @@ def with_capacity(problem: Problem, row: int, limit: float) -> Problem:
 def extended(
     problem: Problem, profits: np.ndarray, rows: sparse.csr_array, capacities: np.ndarray, pairs: bool
 ) -> Problem:
-    """With these profits, for the items and then for new binaries, and further <= rows of whole numbers."""
+    """The problem with further binaries and further <= rows of whole numbers.
+
+    `profits` has those of the items and then those of the new binaries.
+    """
     n, count, weights, no_demands = (
         problem.n,
         len(profits) - problem.n,

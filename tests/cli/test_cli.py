@@ -6,6 +6,7 @@ import pytest
 
 from pyomo_vns import __version__
 from pyomo_vns.cli import main
+from pyomo_vns.errors import LIBRARIES
 
 
 @pytest.fixture
@@ -87,7 +88,7 @@ def test_a_missing_file_and_an_output_that_is_the_input(write, capsys):
 def test_a_missing_extra_gives_its_command(instance, capsys, monkeypatch, module, flags, extra):
     monkeypatch.setitem(sys.modules, module, None)
     assert main(["bench", instance, *flags]) == 2
-    assert f'pip install "pyomo-vns[{extra}]"' in capsys.readouterr().err
+    assert f'"{extra}" extra: pip install "{LIBRARIES[extra]}"' in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -79,3 +79,12 @@ def test_a_run_with_it_repeats():
     first, second = (solve(generate(3000, 5), max_iterations=3000, threads=2) for _ in range(2))
     assert first.found_by == "halves"
     assert (first.x == second.x).all()
+
+
+def test_rounds_grow_and_their_radius_settles_at_the_wanted_number_of_short_sums(monkeypatch):
+    _, worker = worker_on(generate(300, 10))
+    shortfalls, adapt = [], worker._adapt
+    monkeypatch.setattr(worker, "_adapt", lambda shortfall: shortfalls.append(shortfall) or adapt(shortfall))
+    work = [worker.run(Slice(None, -np.inf, SLICE_WORK, 1)).work for _ in range(12)]
+    assert work[-1] > 1.5 * work[0] and worker._pairs > MeetInTheMiddleParams().usual_pairs
+    assert 0.7 < shortfalls[-1] < 1.4

@@ -22,9 +22,7 @@ def large_table(_: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         plain, table = Path(folder) / "plain.dat", Path(folder) / "table.csv"
         # In a process of its own, since a child inherits the peak memory of this one.
-        in_new_process(
-            f"from validation.benchmarks.everyday import write_both; write_both({str(plain)!r}, {str(table)!r})"
-        )
+        in_new_process(f"from {__name__} import write_both; write_both({str(plain)!r}, {str(table)!r})")
         code = "began = time.perf_counter(); vns.read({!r})"
         rounds = [
             [

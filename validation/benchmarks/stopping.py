@@ -63,7 +63,8 @@ def time_limits(_: Bench) -> None:
         ("cash carried over 300 periods", cash),
     ):
         code = (
-            f"from validation.benchmarks.stopping import {make.__name__} as make\nfrom validation.plumbing.solvers import load_kernels\n"
+            f"from {__name__} import {make.__name__} as make\n"
+            "from validation.plumbing.solvers import load_kernels\n"
             f"load_kernels()\nruns = [vns.solve(make(), time_limit={LIMIT}, seed=seed) for seed in range(3)]"
         )
         _, peak, seconds = in_new_process(code, "max(run.runtime for run in runs)")

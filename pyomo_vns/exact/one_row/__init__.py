@@ -28,6 +28,8 @@ def _applies(presolved: PresolvedProblem) -> bool:
 
 
 class DynamicProgramme:
+    """The undominated states of a knapsack with one row, over a core that grows item by item."""
+
     def __init__(self, context: SearchContext) -> None:
         self._presolved = presolved = context.reduction.presolved
         # An item that makes room at a cost is left out as its complement.
@@ -52,9 +54,11 @@ class DynamicProgramme:
         self._best, self._ended = -math.inf, self._capacity < 0
 
     def request(self, value: float, done: int, left: float) -> Request:
+        """Ask for nearly all of the thread, until the programme has ended."""
         return Request() if self._ended or left <= 0 else Request(SHARE, proof_in_reach=True)
 
     def run(self, given: Slice) -> Outcome:
+        """Add items to the core until the work is done, a better solution is found or no state is left."""
         x, work = None, 0
         while work < given.work and x is None and not self._ended:
             self._best = max(self._best, given.value)

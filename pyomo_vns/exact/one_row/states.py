@@ -14,6 +14,8 @@ STATE = record_type(
 
 
 class Step(NamedTuple):
+    """The item that joins the core, and the bounds on what the later ones can bring."""
+
     weight: float  # what the flip adds
     profit: float
     bit: int

@@ -15,6 +15,7 @@ from .workers import Proof, TreeWorker
 
 
 def suits_the_tree(presolved: PresolvedProblem) -> bool:
+    """Whether a problem has only hard rows, and is small enough for a dense tableau."""
     size = len(presolved.profits) * width_of(presolved)
     return (
         not presolved.has_soft_rows

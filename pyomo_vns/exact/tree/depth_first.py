@@ -26,11 +26,15 @@ class Subtree(NamedTuple):
 
 
 def width_of(presolved: PresolvedProblem) -> int:
+    """The lanes of a column: the rows, the count of items and the objective, padded to whole vectors."""
     return -(-(len(presolved.capacities) + 2) // BLOCK) * BLOCK
 
 
 class Columns(NamedTuple):
-    """A presolved problem as the kernels read it. Rows are scaled by powers of two, so whole numbers stay exact."""
+    """A presolved problem as the kernels read it.
+
+    Rows are scaled by powers of two, so whole numbers stay exact.
+    """
 
     original: np.ndarray
     capacities: np.ndarray
@@ -39,6 +43,7 @@ class Columns(NamedTuple):
 
     @classmethod
     def of(cls, presolved: PresolvedProblem) -> "Columns":
+        """The columns of a presolved problem."""
         (rows, items), width = presolved.weights.shape, width_of(presolved)
         scales = np.ldexp(1.0, -np.frexp(presolved.typical_weights)[1])
         original = aligned_empty((items + rows + 2) * width).reshape(-1, width)
@@ -50,6 +55,8 @@ class Columns(NamedTuple):
 
 
 class DepthFirstSearch:
+    """One thread's stack of nodes, and the subtrees that wait for it."""
+
     def __init__(self, columns: Columns) -> None:
         self._columns = original, capacities, items, _ = columns
         goal, width = len(capacities) + 1, original.shape[1]
@@ -87,14 +94,17 @@ class DepthFirstSearch:
 
     @property
     def nodes(self) -> int:
+        """The number of nodes whose LP it has solved."""
         return int(self._info["nodes"])
 
     @property
     def work(self) -> int:
+        """All the work that it has done."""
         return int(self._info["work"])
 
     @property
     def busy(self) -> bool:
+        """Whether it has anything left to explore."""
         return bool(self.waiting) or self._info["depth"] >= 0
 
     def explore(self, needed: float, work: int) -> np.ndarray | None:
@@ -141,6 +151,7 @@ class DepthFirstSearch:
         return subtree
 
     def clear(self) -> None:
+        """Forget all open nodes."""
         self.waiting, self._info["depth"], self.overflowed = [], -1, False
 
     def _subtree_at(self, depth: int) -> Subtree:

@@ -14,6 +14,8 @@ from .workers import CALL_WORK, Proof, TreeWorker
 
 
 class Report(NamedTuple):
+    """What a job brings back: the subtrees that it left open, any solution, and what it took."""
+
     open: list[Subtree]
     x: np.ndarray | None
     work: int
@@ -23,7 +25,7 @@ class Report(NamedTuple):
 
 
 def explore_job(columns: Columns, subtrees: list[Subtree], needed: float, work: int) -> Report:
-    """It keeps nothing, so a job that is lost can simply be given again."""
+    """Explore subtrees for so much work. It keeps no state, so a lost job can simply be given again."""
     began, tree = time.perf_counter(), DepthFirstSearch(columns)
     tree.waiting = list(subtrees)
     x = tree.explore(needed, work)
@@ -32,7 +34,7 @@ def explore_job(columns: Columns, subtrees: list[Subtree], needed: float, work: 
 
 
 class Dispatcher:
-    """Keeps an executor busy. If that fails, it explores the subtrees itself."""
+    """A prover that keeps an executor busy with subtrees. If that fails, it explores them itself."""
 
     def __init__(self, proof: Proof, executor: Executor) -> None:
         self._proof, self._pool = proof, proof.pool
@@ -47,13 +49,16 @@ class Dispatcher:
 
     @property
     def held(self) -> list[Subtree]:
+        """The subtrees of the jobs that are out."""
         return self._taken + [subtree for subtrees in self._jobs.values() for subtree in subtrees]
 
     def drop(self) -> None:
+        """Cancel the jobs, since their pass is over."""
         self._cancel()
         self._jobs, self._taken = {}, []
 
     def request(self, value: float, done: int, left: float) -> Request:
+        """Collect the jobs that are done, and submit new ones."""
         pool = self._pool
         self._taken = self._taken if self._found else []
         for job in [job for job in self._jobs if job.done()]:
@@ -68,6 +73,7 @@ class Dispatcher:
         return NEXT_SLICE if self._found else self._proof.request(done, left, first=True)
 
     def run(self, given: Slice) -> Outcome:
+        """Hand in a job's solution, or wait a little for the next job to end."""
         if self._found:
             return Outcome(self._found.pop(), CALL_WORK)
         if self._local.held or self._pool.closed:

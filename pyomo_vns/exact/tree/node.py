@@ -31,8 +31,10 @@ FRAME = record_type(
 
 
 class Tree(NamedTuple):
+    """The arrays of one depth-first search."""
+
     info: np.ndarray
-    original: np.ndarray  # by variable: its column in the program, which nothing changes
+    original: np.ndarray  # by variable: its column in the presolved problem, which nothing changes
     span: np.ndarray  # by variable: its upper bound
     lanes: np.ndarray
     numbers: np.ndarray  # of all the nodes on the stack
@@ -62,6 +64,7 @@ class Node(NamedTuple):
 
 @kernel
 def node_at(tree: Tree, depth: int) -> Node:
+    """The node at a depth of the stack."""
     info, frame = tree.info[0], tree.frames[depth]
     width, numbers, start = info.width, tree.numbers, frame.start
     return Node(

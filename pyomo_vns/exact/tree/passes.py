@@ -16,6 +16,8 @@ from .params import PARAMS
 
 
 class Pass(NamedTuple):
+    """A pass of the tree: the least value that it looks for, and the work that it has taken."""
+
     cutoff: float
     work: float
 
@@ -28,6 +30,8 @@ def needed_beyond(presolved: PresolvedProblem, value: float) -> float:
 
 
 class Passes:
+    """The passes so far, from which the next is planned and the last is estimated."""
+
     def __init__(self, presolved: PresolvedProblem, relaxation: Relaxation) -> None:
         self._presolved, self._top = presolved, relaxation.bound
         self._costs = np.sort(np.abs(relaxation.reduced_costs))
@@ -37,10 +41,11 @@ class Passes:
 
     @property
     def bound(self) -> float:
+        """The bound that the finished passes prove."""
         return self.finished[-1].cutoff - self._presolved.min_gain if self.finished else math.inf
 
     def next_cutoff(self, needed: float) -> float | None:
-        """None while so many items are free that the tableau would be too large."""
+        """The cutoff of the next pass. None while so many items are free that the tableau is too large."""
         distance = self._top - needed
         self.patience = math.inf
         if self.finished:
@@ -64,13 +69,14 @@ class Passes:
         return max(cutoff, needed)
 
     def end(self, latest: Pass, finished: bool) -> None:
+        """Note a pass that has been finished or given up."""
         if finished:
             self.finished.append(latest)
         else:
             self._abandoned = latest
 
     def whole_work(self, needed: float, under_way: Pass | None) -> float:
-        """An estimate for the last pass."""
+        """An estimate of the work of the last pass."""
         known = [sample for sample in (*self.finished[-1:], under_way) if sample]
         if not self.finished and self._abandoned:
             known.append(self._abandoned._replace(work=PARAMS.last_leap * self._abandoned.work))

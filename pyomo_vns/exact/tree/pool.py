@@ -12,15 +12,19 @@ from .passes import Pass, Passes, needed_beyond
 
 
 class SubtreeHolder(Protocol):
+    """A prover that has taken subtrees from the pool."""
+
     @property
     def held(self) -> list[Subtree]:
-        """They cover all that it has taken and not closed. Empty once it has closed them."""
+        """Subtrees that cover all that it has taken and not closed."""
 
     def drop(self) -> None:
         """Forget it all, at the latest before its next step."""
 
 
 class SubtreePool:
+    """The state of a proof: its passes, and the subtrees of the present one that nobody holds."""
+
     def __init__(self, presolved: PresolvedProblem, relaxation: Relaxation, by_count: bool) -> None:
         self._presolved, self._relaxation, self._by_count = presolved, relaxation, by_count
         self.passes = Passes(presolved, relaxation)
@@ -33,11 +37,12 @@ class SubtreePool:
 
     @property
     def bound(self) -> float:
+        """The bound so far; -inf once no better solution is left."""
         return -math.inf if self.closed else self.passes.bound
 
     @property
     def whole_work(self) -> float:
-        """An estimate for the last pass."""
+        """An estimate of the work of the last pass."""
         if self.too_large or (self.cutoff is None and not self.closed):
             return math.inf
         return self.passes.whole_work(
@@ -46,6 +51,7 @@ class SubtreePool:
 
     @property
     def share_done(self) -> float:
+        """An estimate of how much of the proof is done."""
         is_last = self.cutoff is not None and self.cutoff <= self.needed
         return self.work / max(self.whole_work + (0 if is_last else self.work), 1)
 
@@ -66,7 +72,7 @@ class SubtreePool:
             self.cutoff, self.queue = cutoff, roots(self._relaxation, cutoff, self._by_count)
 
     def saved(self) -> dict[str, Any]:
-        """As JSON-ready data. It holds together with any incumbent that is as good as the last one noted."""
+        """The proof as JSON-ready data. It holds with any incumbent as good as the last one noted."""
 
         def hexed(bits: np.ndarray) -> str:
             return np.packbits(bits).tobytes().hex()
@@ -83,6 +89,8 @@ class SubtreePool:
         }
 
     def resume(self, saved: dict[str, Any]) -> None:
+        """Go on from what `saved` gave."""
+
         def bits(text: str) -> np.ndarray:
             return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8))[: len(self._presolved.profits)]
 

@@ -1,4 +1,4 @@
-"""The LP of a dense program by the tree's own simplex, which takes a tenth of the time that HiGHS needs."""
+"""The LP of a dense problem by the tree's own simplex, which takes a tenth of the time that HiGHS needs."""
 
 from ...presolve.presolved import PresolvedProblem, Relaxation
 from .depth_first import Columns, DepthFirstSearch, width_of
@@ -8,7 +8,7 @@ MAX_SECONDS = 0.15  # seconds, since it cannot be stopped
 
 
 def solve_root(presolved: PresolvedProblem, seconds: float) -> Relaxation | None:
-    """None unless it suits the program, fits in the time and ends at an optimum."""
+    """The LP relaxation. None unless the simplex suits the problem, fits in the time and ends at an optimum."""
     rows, items = presolved.weights.shape
     cost = SECONDS_PER_UNIT * items * (width_of(presolved) * (rows + 10) + items / 8)
     if not presolved.is_dense or presolved.has_soft_rows or cost > min(seconds, MAX_SECONDS):

@@ -31,6 +31,7 @@ class Proof:
 
     @functools.cached_property
     def columns(self) -> Columns:
+        """The problem as the kernels read it, which all threads share."""
         return Columns.of(self.context.reduction.presolved)
 
     def request(self, done: int, left: float, first: bool) -> Request:
@@ -50,6 +51,7 @@ class Proof:
         return Request(PARAMS.early_share if early else PARAMS.share_in_reach, proof_in_reach=True)
 
     def report_and_save(self) -> None:
+        """Write a line of the log and the checkpoint, each if it is due."""
         now = time.perf_counter()
         if now - self._reported > REPORT_SECONDS:
             self._reported = now
@@ -85,15 +87,18 @@ class TreeWorker:
         self._cutoff = self._bound = math.inf
 
     def drop(self) -> None:
+        """Forget the subtrees that it holds, since their pass is over."""
         self._dropped, self.held = True, []
 
     def hand_back(self) -> None:
+        """Return all its open subtrees to the pool."""
         if self.held and self._search is not None:
             self._account(self._search)
             self._pool.queue += self._search.open_subtrees()
             self.drop()
 
     def request(self, value: float, done: int, left: float) -> Request:
+        """Take subtrees from the pool or give some to it, and ask for the proof's share."""
         pool = self._pool
         if self._search is not None:
             self._account(self._search)
@@ -113,6 +118,7 @@ class TreeWorker:
         return request._replace(ready=bool(self.held) or pool.closed)
 
     def run(self, given: Slice) -> Outcome:
+        """Explore until the work is done or a better solution is found."""
         if self._search is None or self._bound == -math.inf:
             self._proof.delivered |= self._bound == -math.inf
             return Outcome(work=CALL_WORK, bound=self._bound)

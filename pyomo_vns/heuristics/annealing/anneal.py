@@ -1,4 +1,4 @@
-"""Simulated annealing with ejection chains (Yagiura, Ibaraki and Glover 2004) and adaptive penalty weights."""
+"""Simulated annealing with ejection chains (Yagiura, Ibaraki and Glover 2004) and adaptive penalties."""
 
 import numpy as np
 

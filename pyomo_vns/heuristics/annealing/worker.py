@@ -17,7 +17,8 @@ class AnnealingWorker:
 
     The temperature that matters differs a hundredfold between models. So each cooling goes on until it
     freezes, and the next starts a few times hotter than the critical temperature, at which the good ones last
-    improved. The speed is 1 near that temperature, and higher far from it. Each cooling is longer than the last.
+    improved. The speed is 1 near that temperature, and higher far from it. Each cooling is longer than the
+    last.
     """
 
     def __init__(self, context: SearchContext, layout: Layout, rng: np.ndarray) -> None:

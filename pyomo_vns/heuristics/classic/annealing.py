@@ -11,6 +11,8 @@ from .solution import Knapsack, Solution, add, drop, fits, present, random_fitti
 
 
 class Schedule(NamedTuple):
+    """A geometric cooling: after each chain, the temperature is multiplied by `cooling`."""
+
     initial_temperature: float
     final_temperature: float
     cooling: float
@@ -26,6 +28,7 @@ class Trail(NamedTuple):
 
 
 def new_trail(items: int) -> Trail:
+    """An empty trail for so many items."""
     return Trail(np.zeros(items + 2, np.uint32), np.zeros(items + 1, np.uint32), np.zeros(items, np.bool_))
 
 

@@ -38,6 +38,7 @@ def padded_knapsack(profit: np.ndarray, weights: np.ndarray, capacity: np.ndarra
 
 
 def empty_solution(knapsack: Knapsack) -> Solution:
+    """The solution that takes nothing."""
     items = np.arange(len(knapsack.profit), dtype=np.uint32)
     return Solution(
         new_record(count=np.int64, value=np.float64), items, items.copy(), knapsack.capacity.copy()
@@ -46,6 +47,7 @@ def empty_solution(knapsack: Knapsack) -> Solution:
 
 @kernel
 def present(solution: Solution, item: int) -> bool:
+    """Whether an item is in."""
     return solution.position[item] < solution.info[0].count
 
 
@@ -74,6 +76,7 @@ def add(knapsack: Knapsack, solution: Solution, item: int) -> bool:
 
 @kernel
 def drop(knapsack: Knapsack, solution: Solution, item: int) -> bool:
+    """Take an item out, and return whether the solution is feasible afterwards."""
     info = solution.info[0]
     info.count -= 1
     _place(solution, item, info.count)
@@ -88,6 +91,7 @@ def drop(knapsack: Knapsack, solution: Solution, item: int) -> bool:
 
 @kernel
 def fits(knapsack: Knapsack, slack: np.ndarray, item: int) -> bool:
+    """Whether an item fits in this slack."""
     for row in range(0, len(slack), BLOCK):
         if any_negative(subtract(load(slack, row), load(knapsack.weight, int(item) * len(slack) + row))):
             return False
@@ -96,6 +100,7 @@ def fits(knapsack: Knapsack, slack: np.ndarray, item: int) -> bool:
 
 @kernel
 def fits_instead(knapsack: Knapsack, solution: Solution, entering: int, leaving: int) -> bool:
+    """Whether an item would fit in the place of another."""
     for row in range(len(solution.slack)):
         if knapsack.weight[entering, row] > solution.slack[row] + knapsack.weight[leaving, row]:
             return False
@@ -104,6 +109,7 @@ def fits_instead(knapsack: Knapsack, solution: Solution, entering: int, leaving:
 
 @kernel
 def feasible(solution: Solution) -> bool:
+    """Whether no row is violated."""
     violated = False
     for row in range(len(solution.slack)):
         violated |= solution.slack[row] < 0
@@ -112,11 +118,13 @@ def feasible(solution: Solution) -> bool:
 
 @kernel
 def random_present(solution: Solution, rng: np.ndarray) -> int:
+    """An item that is in, drawn at random."""
     return int(solution.items[below(rng, solution.info[0].count)])
 
 
 @kernel
 def random_absent(solution: Solution, rng: np.ndarray) -> int:
+    """An item that is out, drawn at random."""
     count = solution.info[0].count
     return int(solution.items[count + below(rng, len(solution.items) - count)])
 
@@ -136,12 +144,14 @@ def random_fitting(knapsack: Knapsack, solution: Solution, barred: int, rng: np.
 
 @kernel
 def drop_until_feasible(knapsack: Knapsack, solution: Solution, rng: np.ndarray) -> None:
+    """Take random items out until no row is violated."""
     while solution.info[0].count > 0 and not feasible(solution):
         drop(knapsack, solution, random_present(solution, rng))
 
 
 @kernel
 def clear(knapsack: Knapsack, solution: Solution) -> None:
+    """Take every item out."""
     solution.info[0].count, solution.info[0].value = 0, 0.0
     copy(knapsack.capacity, solution.slack)
 
@@ -157,5 +167,6 @@ def assign(knapsack: Knapsack, solution: Solution, x: np.ndarray) -> None:
 
 @kernel
 def export(solution: Solution, x: np.ndarray) -> None:
+    """Write the solution as a 0-1 vector."""
     for item in range(len(x)):
         x[item] = present(solution, item)

@@ -14,6 +14,8 @@ from .starts import grasp_start, random_start
 
 
 class Parameters(NamedTuple):
+    """The parameters of the classic search. They are options, with the published values as defaults."""
+
     anneal: bool  # VNS if so, else VND
     grasp: bool
     beta: float
@@ -23,6 +25,8 @@ class Parameters(NamedTuple):
 
 
 class State(NamedTuple):
+    """The incumbent of one thread, and its scratch arrays."""
+
     info: np.ndarray  # k, value and iterations
     incumbent: np.ndarray
     candidate: np.ndarray
@@ -37,6 +41,7 @@ def construct(
     knapsack: Knapsack, solution: Solution, state: State, parameters: Parameters, rng: np.ndarray,
     halt: np.ndarray,
 ) -> None:  # fmt: skip
+    """Build the first incumbent."""
     if parameters.grasp:
         grasp_start(knapsack, solution, parameters.beta, state.utility, state.scarcity, rng, halt)
     else:

@@ -22,6 +22,8 @@ def knapsack_of(presolved: PresolvedProblem) -> Knapsack:
 
 
 class ClassicWorker:
+    """One thread's VNS or VND."""
+
     def __init__(self, knapsack: Knapsack, options: Options, rng: np.ndarray, halt: np.ndarray) -> None:
         items, rows = knapsack.weight.shape
         schedule = Schedule(
@@ -54,6 +56,7 @@ class ClassicWorker:
         self.iteration_work = _work_of(_chains(schedule) * schedule.chain if anneal else 0, items, rows)
 
     def run(self, given: Slice) -> Outcome:
+        """Make whole iterations, from the run's incumbent if that is better than its own."""
         state, info = self._state, self._state.info[0]
         arguments = (self._knapsack, self._solution, state, self._parameters)
         if info["value"] == -np.inf:

@@ -72,9 +72,9 @@ class Workspace(NamedTuple):
     halt: np.ndarray
 
 
-# A dense subproblem in integers, each row multiplied by its penalty weight. It only proposes solutions. A slot holds
-# one item, and a move swaps the slots at an inside and an outside position. As one record it reaches a
-# kernel as one pointer, which keeps both compilation and the inner loops short.
+# A dense subproblem in integers, each row multiplied by its penalty weight. It only proposes solutions. A
+# slot holds one item, and a move swaps the slots at an inside and an outside position. As one record it
+# reaches a kernel as one pointer, which keeps both compilation and the inner loops short.
 Core = Any
 CORE = record_type(
     [

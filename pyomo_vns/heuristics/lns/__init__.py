@@ -12,7 +12,6 @@ from ...workers.protocol import PortfolioMember, Worker, WorkerFactory
 from ...workers.search import Search, SearchContext
 from .dives import Dives
 from .params import LnsParams
-from .steps import Steps
 from .sub_mips import SubMips
 
 
@@ -31,9 +30,7 @@ def _factories(params: LnsParams, context: SearchContext) -> list[WorkerFactory]
     if context.first_lp_work > params.max_lp_work:
         context.log("The LP is too slow for LNS")
         return []
-    if context.formulation.presolved or context.formulation.problem.integer.all():
-        return [factory(Dives), factory(SubMips)]
-    return [factory(Dives), factory(SubMips), factory(Steps)]
+    return [factory(Dives), factory(SubMips)]
 
 
 LNS = Search(

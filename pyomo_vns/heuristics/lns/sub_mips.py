@@ -124,11 +124,11 @@ class SubMips:
         if incumbent is not None and kind.proximity:
             self._sought = mip.seek_any_better(incumbent, params.min_gain)
         elif incumbent is not None:
-            mip.offer(incumbent, at_once=True)
+            mip.offer(self._completion.as_start(incumbent), at_once=True)
         return mip
 
     def _by_reduced_cost(self, incumbent: np.ndarray) -> np.ndarray:
-        """The integers in the order of freeing: those that the LP has elsewhere, or that are cheap to move."""
+        """The integers in the order of freeing: those that the LP has elsewhere, or are cheap to move."""
         draws, integers, params = self._draws, self._integers, self._params
         apart, costs = np.abs(incumbent - self._relaxed)[integers], self._costs[integers]
         cheapness = 1 - np.argsort(np.argsort(costs + TIE_BREAK * draws.random(len(costs)))) / self._kind.size

@@ -93,7 +93,7 @@ class MeetInTheMiddleWorker:
         return Outcome(x if self.best > given.value else None, work, iterations)
 
     def _adapt(self, shortfall: float) -> None:
-        """Plan the next round, given the ratio of the short sums that were wanted to those that were found."""
+        """Plan the next round, given the ratio of the wanted short sums to those that were found."""
         flips, params = self._flips, self._flips.params
         correction = np.clip(shortfall, 1 / params.max_correction, params.max_correction)
         self._radius *= correction ** (params.radius_damping / flips.rows)

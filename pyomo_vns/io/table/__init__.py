@@ -17,14 +17,54 @@ from .words import NO_LIMIT
 
 
 def from_table(
-    frame: Any, *, profit: str | None = None, name: str | None = None, resources: Sequence[str] | None = None,
-    capacities: Mapping[str, Any] | None = None, decimal: str | None = None,
-) -> Problem:  # fmt: skip
-    """The problem in a pandas DataFrame, read as `read` reads a spreadsheet (docs/spreadsheets.md)."""
+    frame: Any,
+    *,
+    profit: str | None = None,
+    name: str | None = None,
+    resources: Sequence[str] | None = None,
+    capacities: Mapping[str, Any] | None = None,
+    decimal: str | None = None,
+) -> Problem:
+    """Read a pandas DataFrame with a row for each item, as `read` reads a spreadsheet.
+
+    Parameters
+    ----------
+    frame
+        The table, with a column of profits and a column for each limited resource.
+    profit
+        The heading of the column of profits, if it is not a usual one such as "profit" or "NPV".
+    name
+        The heading of the column of names.
+    resources
+        The headings of the limited columns. By default each column of numbers that has a limit is one.
+    capacities
+        The limits by heading. They override those in the table.
+    decimal
+        The decimal mark, "." or ",". It is needed only where the numbers leave it open.
+
+    Returns
+    -------
+    Problem
+        The problem, with the names of the items and of the resources.
+
+    Raises
+    ------
+    ValueError
+        If the table is ambiguous or a cell is wrong. The message names the keyword or the cell.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import pyomo_vns
+    >>> frame = pd.DataFrame({"NPV": [90, 60, 50], "Cost": [500, 300, 300]}, index=["A", "B", "C"])
+    >>> pyomo_vns.solve(pyomo_vns.from_table(frame, capacities={"Cost": 700})).selected
+    ['B', 'C']
+    """
     return table_problem(frame_grid(frame), ColumnChoices(profit, name, resources, capacities), decimal, "")
 
 
 def table_problem(grid: Grid, choices: ColumnChoices, decimal: str | None, name: str) -> Problem:
+    """The problem in a grid of cells."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
     roles = Roles(grid, choices)

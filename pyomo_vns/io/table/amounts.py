@@ -26,6 +26,7 @@ def bare(text: str) -> tuple[str, bool]:
 
 
 def amount(cell: Cell, mark: str) -> float | None:
+    """The number in a cell with this decimal mark, or None. It may have a currency or a percent sign."""
     if not isinstance(cell, str):
         return float(cell) if np.isfinite(float(cell)) else None
     text, percentage = bare(cell)
@@ -34,10 +35,12 @@ def amount(cell: Cell, mark: str) -> float | None:
 
 
 def is_amount(cell: Cell) -> bool:
+    """Whether a cell holds a number with either decimal mark."""
     return any(amount(cell, mark) is not None for mark in ".,")
 
 
 def is_nothing(cell: Cell) -> bool:
+    """Whether a cell is empty or holds only a sign for nothing, such as a dash."""
     return isinstance(cell, str) and bare(cell)[0] in (*NOTHING, MISSING)
 
 

@@ -25,6 +25,8 @@ _CHUNK = 200  # rows; more would wake the garbage collector
 
 
 class Grid(NamedTuple):
+    """The header and the cells of a table, whatever its source."""
+
     heads: list[str]
     columns: list[Any]  # lists of cells; from CSV text, joined into one string, at a tenth of the memory
     lines: np.ndarray  # the number of each row in its source
@@ -33,6 +35,7 @@ class Grid(NamedTuple):
     usual_mark: str | None = "."
 
     def cells(self, column: int) -> list[Cell]:
+        """The cells of one column."""
         cells = self.columns[column]
         return list(map(str.strip, cells.split(_JOINT))) if isinstance(cells, str) else cells
 
@@ -61,6 +64,7 @@ class Grid(NamedTuple):
 
 
 def is_header(cells: Iterable[Any], profit: str | None) -> bool:
+    """Whether a line has several headings, with that of the profit among them."""
     heads = [plain(cell) for cell in cells if cell not in (None, "")]
     return len(heads) > 1 and any(head in ((plain(profit),) if profit else PROFIT + VALUE) for head in heads)
 
@@ -82,12 +86,14 @@ def find_header(text: str, profit: str | None) -> tuple[int, str] | None:
 
 
 def no_header(profit: str | None) -> str:
+    """The message for a table in which no line is a header."""
     if profit:
         return f"expected a header with the column {profit!r}"
     return "expected a header with a column 'profit', 'value', 'NPV' or 'benefit', or profit= (--profit)"
 
 
 def csv_grid(path: Path, text: str, profit: str | None) -> Grid:
+    """The table in the text of a CSV file."""
     if (found := find_header(text, profit)) is None:
         raise fault(path, 1, no_header(profit))
     skipped, delimiter = found
@@ -142,6 +148,8 @@ def _lines_of(text: str) -> Iterator[str]:
 
 
 def sheet_grid(path: Path, title: str, rows: list[Line], profit: str | None) -> Grid:
+    """The table in the rows of a sheet."""
+
     def fail(line: int, message: str) -> ValueError:
         return fault(path, None, f"sheet {title!r}, row {line}: {message}")
 
@@ -194,10 +202,12 @@ def frame_grid(frame: Any) -> Grid:
 
 
 def as_cell(value: Any) -> Cell:
+    """A value as a number or as stripped text."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return value  # type: ignore[return-value]
     return "" if value is None else str(value).strip()
 
 
 def as_text(cell: Any) -> str:
+    """A cell as a name, so that 7.0 reads "7"."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip(MISSING)

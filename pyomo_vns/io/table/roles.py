@@ -25,6 +25,8 @@ class ColumnChoices(NamedTuple):
 
 
 class Roles:
+    """What each column of a table is used for, and which rows hold its limits."""
+
     def __init__(self, grid: Grid, choices: ColumnChoices) -> None:
         self._grid, self._heads = grid, [words.plain(head) if head != "#" else head for head in grid.heads]
         named = [head.lower() for head in grid.heads if head]
@@ -52,6 +54,7 @@ class Roles:
 
     @property
     def summary(self) -> str:
+        """The use of the columns, in one line for the reader."""
         heads = self._grid.heads
         parts = {
             "name": [] if self.name is None else [heads[self.name] or "the first"],
@@ -64,6 +67,7 @@ class Roles:
 
     @property
     def identifiers(self) -> list[int]:
+        """The unused columns by which a rule may still name an item."""
         return [column for column in self.ignored if words.IDENTIFIER.fullmatch(self._heads[column])]
 
     def _refusal(self, message: str) -> ValueError:

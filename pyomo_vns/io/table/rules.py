@@ -13,6 +13,8 @@ from .words import NO, YES
 
 
 class Rules:
+    """The rows that the rule columns of a table add to its problem."""
+
     def __init__(
         self,
         grid: Grid,
@@ -29,10 +31,12 @@ class Rules:
 
     @property
     def weights(self) -> sparse.csr_array:
+        """The weights of those rows."""
         rows, items, weights = zip(*self._entries, strict=True) if self._entries else ((), (), ())
         return sparse.csr_array((weights, (rows, items)), (len(self.names), len(self._names)), float)
 
     def required(self, column: int) -> np.ndarray:
+        """By item: whether this column forces it in."""
         texts = [text.lower() for text in self._texts(column)]
         for item, text in enumerate(texts):
             if text not in YES + NO:
@@ -42,6 +46,7 @@ class Rules:
         return np.isin(texts, YES)
 
     def add_groups(self, column: int) -> None:
+        """Allow at most one item for each value of this column."""
         groups = defaultdict(list)
         for item, text in enumerate(texts := self._texts(column)):
             if text not in NOTHING:
@@ -51,12 +56,14 @@ class Rules:
                 self._at_most_one(items, f"group {texts[items[0]]}")
 
     def add_requirements(self, column: int) -> None:
+        """Allow an item only with those that this column names."""
         for item, other in self._references(column):
             self._add(
                 {item: 1, other: -self._most(item)}, 0, f"{self._names[item]} requires {self._names[other]}"
             )
 
     def add_exclusions(self, column: int) -> None:
+        """Keep an item apart from those that this column names."""
         for item, other in sorted({(min(pair), max(pair)) for pair in self._references(column)}):
             self._at_most_one([item, other], f"{self._names[item]} excludes {self._names[other]}")
 

@@ -16,7 +16,10 @@ def summary_rows(
     table: np.ndarray,
     has_limits: bool,
 ) -> np.ndarray:
-    """By line of `table`, which has the profit and resources of these rows, and NaN for an empty cell."""
+    """Mark the lines that are totals or averages, and not items.
+
+    `table` has the profit and the resources of these rows, and NaN for an empty cell.
+    """
     found = {at: special[row] for at, row in enumerate(rows.tolist()) if row in special}
     skipped = np.zeros(len(rows), bool)
     if not found:

@@ -63,4 +63,5 @@ def plain(text: object) -> str:
 
 
 def kind_of_row(label: str) -> str | None:
+    """What a row with this label holds, if it is not an item."""
     return next((kind for kind, pattern in ROWS.items() if pattern.fullmatch(label)), None)
