@@ -83,22 +83,34 @@ class Options:
     """The checked options of a solve. Each field holds its domain and its description."""
 
     algorithm: str = _option(
-        "core", _one_of("core", "exact", "classic", "vnd"), "The search: core, exact, classic or vnd."
+        "core",
+        _one_of("core", "exact", "classic", "vnd"),
+        "Which search runs: core, exact (until a proof), or the published classic or vnd.",
     )
-    time_limit: float | None = _option(None, NON_NEGATIVE, "Seconds for the whole call, compilation apart.")
-    max_iterations: int | None = _option(None, _count(0), "VNS iterations, over all threads.")
+    time_limit: float | None = _option(
+        None, NON_NEGATIVE, "The seconds for the whole call, apart from compilation."
+    )
+    max_iterations: int | None = _option(
+        None, _count(0), "Stop after this many iterations, over all threads."
+    )
     target: float | None = _option(None, NUMBER, "Stop at a solution that is at least this good.")
     rel_gap: float | None = _option(None, SHARE, "Stop at this gap to the bound: 0.01 or 1%.")
     seed: int = _option(0, _count(0), "The seed of the random numbers.")
-    threads: int | None = _option(None, _count(0), "Threads that search; by default, all usable cores.")
+    threads: int | None = _option(
+        None, _count(0), "The number of threads that search. By default all usable cores do."
+    )
     feasibility_tol: float | None = _option(
         None,
         Domain("a number from 0 to below 1", float, lambda value: 0 <= value < 1),
-        "The share of its bound and terms by which a row may be missed.",
+        "The relative error that each number in a row may have, such as 1e-6.",
     )
     highs_assist: bool = _option(True, FLAG, "Let HiGHS work beside the search, on models where it helps.")
-    solutions: int = _option(1, POSITIVE_COUNT, "The most solutions to return, as `alternatives`.")
-    min_distance: int = _option(1, POSITIVE_COUNT, "The items in which any two of them differ, at least.")
+    solutions: int = _option(
+        1, POSITIVE_COUNT, "Look for this many distinct solutions, and return them as `alternatives`."
+    )
+    min_distance: int = _option(
+        1, POSITIVE_COUNT, "Any two of those solutions differ in at least this many items."
+    )
     k_max: int = _option(5, POSITIVE_COUNT, "Classic and VND: the failures in a row that end a pass.")
     construction: str = _option(
         "grasp", _one_of("grasp", "random"), "Classic and VND: grasp or random start."

@@ -182,7 +182,10 @@ class Result:
 
     @property
     def alternatives(self) -> list["Result"]:
-        """The distinct solutions that the option `solutions` asked for, best first. The first is this result."""
+        """The distinct solutions that the option `solutions` asked for, best first.
+
+        The first is this result.
+        """
         return [] if self.x is None else [self, *self._runners_up]
 
     @property

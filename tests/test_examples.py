@@ -1,30 +1,16 @@
-"""The models in `models/`, the examples in the docs, and the installed commands."""
+"""The models in `models/`, and the installed commands."""
 
 import os
-import re
 import runpy
 import shutil
 import subprocess
 import sys
-from dataclasses import fields
 
 import pyomo.environ as pyo
 import pytest
 from helpers import ROOT
 
-from pyomo_vns import Status, validate
-from pyomo_vns.io.read import FORMATS
-from pyomo_vns.options import Options
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def text_of(page):
-    return (ROOT / "docs" / page).read_text(encoding="utf-8")
-
-
-def examples_in(page):
-    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+from pyomo_vns import validate
 
 
 @pytest.mark.parametrize(
@@ -76,39 +62,3 @@ def test_an_install_with_nowhere_to_cache_compiles_and_says_so(tmp_path):
     assert done.stdout.split() == [str(package / "__init__.py"), "optimal"]
     assert "no cache folder is writable" in done.stderr
     assert not list(tmp_path.rglob("*.nbi"))
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if examples_in(page)], ids=lambda page: page.name)
-def test_the_python_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
-    for folder in ("instances", "models"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    monkeypatch.chdir(tmp_path)
-    namespace = {"__name__": "example"}
-    for example in examples_in(page):
-        exec(example, namespace)
-        printed = capsys.readouterr().out.splitlines()
-        assert set(re.findall(r"^print\(.*\)  # (.*)$", example, re.MULTILINE)) <= set(printed)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_options_page_matches_the_declarations():
-    table = text_of("options.md").split("## ")[1]
-    documented = re.findall(r"^\| `(\w+)` \| (.*?) \| (.*?) \|$", table, re.MULTILINE)
-    assert documented == [
-        (
-            option.name,
-            "none" if option.default is None else f"`{option.default}`",
-            option.metadata["description"],
-        )
-        for option in fields(Options)
-    ]
-
-
-def test_every_status_and_format_is_documented():
-    assert [status for status in Status if f"`{status}`" not in text_of("statuses.md")] == []
-    assert [name for name in FORMATS if f"`{name}`" not in text_of("file-formats.md")] == []

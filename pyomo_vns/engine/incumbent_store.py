@@ -114,7 +114,10 @@ class IncumbentStore:
             self._update()
 
     def offer_solution(self, solution: np.ndarray | None, source: str) -> bool:
-        """Take a solution in the problem's variables if it is better and feasible. Presolve may improve it."""
+        """Take a solution in the problem's variables if it is better and feasible.
+
+        Presolve may improve it.
+        """
         if solution is None or not self.formulation.accepts(solution):
             return False
         x = None if self.formulation.presolved is None else self.formulation.reduce(solution)

@@ -53,7 +53,10 @@ def write_workbook(
     resources: Sequence[tuple[str, float, float, float, bool]],
     facts: Sequence[tuple[str, str]],
 ) -> None:
-    """Write the sheets of a result. Each of the `solutions`, best first, is x, its objective and its items."""
+    """Write the sheets of a result.
+
+    Each of the `solutions`, best first, is x, its objective and its items.
+    """
 
     def finite(value: float) -> float | None:
         return value if math.isfinite(value) else None

@@ -13,7 +13,10 @@ _LOSS = re.compile(r"ignored|not defined|duplicate|ERROR")  # HiGHS only warns w
 
 
 def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
-    """The arguments of a `Problem`, from the text of an "mps" or "lp" file. A ValueError says what is wrong."""
+    """The arguments of a `Problem`, from the text of an "mps" or "lp" file.
+
+    A ValueError says what is wrong.
+    """
     highs, messages = highspy.Highs(), []
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", 1e-12)

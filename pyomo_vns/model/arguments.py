@@ -13,7 +13,10 @@ from .numeric import exact_floats
 def vector_of(
     values: ArrayLike, what: str, length: int | None = None, of: str = "", allow: float = np.nan
 ) -> np.ndarray:
-    """A checked, read-only vector of floats. One number is repeated; `allow` is an infinity that may occur."""
+    """A checked, read-only vector of floats.
+
+    One number is repeated; `allow` is an infinity that may occur.
+    """
     vector = exact_floats(values, what)
     if vector.ndim == 0 and length is not None:
         vector = np.full(length, vector)

@@ -136,5 +136,8 @@ class Relaxation:
 
     @cached_property
     def order(self) -> np.ndarray:
-        """The items, by the rising size of their reduced costs. Among equals, the more fractional come first."""
+        """The items, by the rising size of their reduced costs.
+
+        Among equals, the more fractional come first.
+        """
         return np.lexsort((-np.minimum(self.x, 1 - self.x), np.abs(self.reduced_costs)))

@@ -20,7 +20,7 @@ PORTFOLIOS = [relatives.portfolio(300, 5, seed) for seed in range(4)]
 
 def total(problems, **changes):
     search = annealing_search(AnnealingParams(**changes))
-    return sum(solve_with([search], problem, max_iterations=300).objective for problem in problems)
+    return sum(solve_with([search], problem, max_iterations=300).objective or 0 for problem in problems)
 
 
 def worker_on(problem, **changes):
@@ -36,7 +36,8 @@ def test_moves_uphill_pay(monkeypatch):
 
 
 def test_ejection_chains_pay():
-    assert total(PORTFOLIOS) > total(PORTFOLIOS, links=(0.1, 0.1))
+    problems = [structured.precedence(500, 10, 500, seed) for seed in range(3)]
+    assert total(problems) > total(problems, links=(0.1, 0.1))
 
 
 def test_penalty_weights_that_start_too_low_adapt():

@@ -10,6 +10,7 @@ from pyomo_vns.heuristics.lns.dives import Dives
 from pyomo_vns.heuristics.lns.params import LnsParams
 from pyomo_vns.heuristics.lns.sub_mips import SubMips
 from pyomo_vns.jit.rng import new_rng
+from pyomo_vns.lp.mip import Mip
 from pyomo_vns.lp.reference import holds_exactly, solve_with_highs
 from pyomo_vns.lp.threads import on_own_thread
 from pyomo_vns.workers.protocol import SLICE_WORK, Slice
@@ -34,11 +35,14 @@ def test_dives_alone_come_near_the_optimum(problem):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_asking_for_any_better_solution_gives_a_valid_bound_past_a_big_m(seed):
+def test_asking_for_any_better_solution_gives_a_valid_bound_past_a_big_m(seed, monkeypatch):
+    asked, seek = [], Mip.seek_any_better
+    monkeypatch.setattr(Mip, "seek_any_better", lambda *given: asked.append(given) or seek(*given))
     problem = textbook.dispersion(20, 4, seed)
     optimum, result = solve_with_highs(problem, 60).objective, alone(SubMips, problem, 25)
     assert result.objective == pytest.approx(optimum, rel=1e-3)
     assert optimum - 1e-6 <= result.bound <= 1.001 * optimum
+    assert asked
 
 
 def test_both_neighbourhoods_take_turns_and_grow_while_they_find_nothing():

@@ -14,7 +14,10 @@ WHOLE = 1e-6  # an LP value this near to an integer counts as one
 
 @kernel
 def _fix_by_reduced_cost(tree: Tree, source: Node, target: Node, columns: int, gap: float) -> tuple[int, int]:
-    """Copy the columns, but fix items whose reduced cost exceeds the gap. Return how many, and the costliest."""
+    """Copy the columns, but fix items whose reduced cost exceeds the gap.
+
+    Return how many, and the costliest.
+    """
     width, items, kept, costliest, most = source.width, source.items, 0, -1, -1.0
     for column in range(columns):
         name, cost = source.nonbasic[column], source.table[column * width + source.goal]

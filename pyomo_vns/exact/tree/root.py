@@ -8,7 +8,10 @@ MAX_SECONDS = 0.15  # seconds, since it cannot be stopped
 
 
 def solve_root(presolved: PresolvedProblem, seconds: float) -> Relaxation | None:
-    """The LP relaxation. None unless the simplex suits the problem, fits in the time and ends at an optimum."""
+    """The LP relaxation.
+
+    None unless the simplex suits the problem, fits in the time and ends at an optimum.
+    """
     rows, items = presolved.weights.shape
     cost = SECONDS_PER_UNIT * items * (width_of(presolved) * (rows + 10) + items / 8)
     if not presolved.is_dense or presolved.has_soft_rows or cost > min(seconds, MAX_SECONDS):
