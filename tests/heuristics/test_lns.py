@@ -17,12 +17,12 @@ from pyomo_vns.workers.protocol import SLICE_WORK, Slice
 from validation.generators import textbook
 
 
-def alone(kind, problem, iterations):
+def alone(kind, problem, iterations, start=None):
     def factories(context):
         return [factory for factory in LNS.factories(context) if type(factory(new_rng(0)).worker) is kind]
 
     search = LNS._replace(factories=factories)
-    return solve_with([search], problem, max_iterations=iterations, highs_assist=True)
+    return solve_with([search], problem, start, max_iterations=iterations, highs_assist=True)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,10 @@ def test_asking_for_any_better_solution_gives_a_valid_bound_past_a_big_m(seed, m
     asked, seek = [], Mip.seek_any_better
     monkeypatch.setattr(Mip, "seek_any_better", lambda *given: asked.append(given) or seek(*given))
     problem = textbook.dispersion(20, 4, seed)
-    optimum, result = solve_with_highs(problem, 60).objective, alone(SubMips, problem, 25)
+    optimum, result = (
+        solve_with_highs(problem, 60).objective,
+        alone(SubMips, problem, 25, 1.0 * (np.arange(21) < 4)),
+    )
     assert result.objective == pytest.approx(optimum, rel=1e-3)
     assert optimum - 1e-6 <= result.bound <= 1.001 * optimum
     assert asked
