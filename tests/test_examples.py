@@ -14,7 +14,15 @@ from pyomo_vns import validate
 
 
 @pytest.mark.parametrize(
-    "name", ["capital_budgeting", "cargo_loading", "combinatorial_auction", "warm_start", "assignment"]
+    "name",
+    [
+        "capital_budgeting",
+        "cargo_loading",
+        "combinatorial_auction",
+        "warm_start",
+        "assignment",
+        "mine_schedule",
+    ],
 )
 def test_a_model_reaches_the_optimum_of_highs(name):
     model = runpy.run_path(str(ROOT / "models" / f"{name}.py"))["model"]

@@ -10,6 +10,7 @@ from scipy import sparse
 from pyomo_vns import Problem, build_model, solve, warm_start
 from pyomo_vns.lp.repair import repaired
 from pyomo_vns.lp.scaling import ScaledMip
+from pyomo_vns.lp.threads import on_own_thread
 from pyomo_vns.presolve.formulation import Formulation
 from pyomo_vns.problem import rows_of
 from validation.generators import planted
@@ -87,7 +88,8 @@ def test_no_claim_excludes_a_planted_point(seeds):
 def test_a_point_that_misses_by_the_error_of_a_solve_is_repaired():
     problem = Problem([1, 0], [[1, 1]], [1.5], demands=[1.5], integer=[1, 0])
     rows = rows_of(problem, None)
-    assert repaired(problem, rows, np.array([1, 0.50001])).tolist() == [1, pytest.approx(0.5, abs=1e-12)]
+    moved = on_own_thread(lambda: repaired(problem, rows, np.array([1, 0.50001])))
+    assert moved.tolist() == [1, pytest.approx(0.5, abs=1e-12)]
     assert repaired(problem, rows, np.array([0, 1.0])) is None
 
 

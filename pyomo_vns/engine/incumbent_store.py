@@ -9,6 +9,7 @@ from ..lp.threads import on_own_thread
 from ..options import Options
 from ..presolve.formulation import Formulation
 from ..presolve.objective import is_better, proof_precision
+from ..presolve.presolved import Relaxation
 from ..problem import tidied
 from ..result import Callback, Incumbent, Progress, Result, Status, relative_gap
 from ..workers.protocol import Claim, Outcome
@@ -46,6 +47,7 @@ class IncumbentStore:
         self._unbounded_by: str | None = None
         self._bound, self._bound_by = self._best_bound()
         self.infeasible_start: np.ndarray | None = None  # the user's start, if it is not feasible
+        self.relaxation: Relaxation | None = None  # the latest
         self.iterations = 0
 
     def start_from(self, start: np.ndarray | None, checkpoint: Checkpoint | None) -> None:
@@ -75,6 +77,7 @@ class IncumbentStore:
         )
         self.tighten(outcome.bound, outcome.source)
         self.iterations += outcome.iterations
+        self.relaxation = outcome.relaxation or self.relaxation
         if outcome.unbounded:
             self._unbounded_by = outcome.source
         if outcome.duals is not None:
@@ -174,6 +177,11 @@ class IncumbentStore:
         if options.max_iterations is not None and self.iterations >= options.max_iterations:
             return Status.ITERATION_LIMIT
         return None
+
+    def heartbeat(self) -> None:
+        """Let the log show that the run is alive."""
+        point = Progress(self._clock.elapsed, self._objective, self._bound)
+        self._log.heartbeat(point, f"searching, {self.iterations} iterations")
 
     def result(self) -> Result:
         """The result of the run as it stands."""

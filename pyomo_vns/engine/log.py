@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # it imports numba
     from ..presolve.formulation import Formulation
 
 _LINE = "{:>9} {:>18} {:>18} {:>10}  {}"
+HEARTBEAT_SECONDS = 3.0  # with no news for so long, the table gets a line all the same
 _COMPILING = "pyomo-vns: compiling the search kernels. This takes some seconds, and "
 _KEPT = "is kept for later runs."
 _NOT_KEPT = "will in every process: no cache folder is writable. Set NUMBA_CACHE_DIR to one that is."
@@ -36,6 +37,7 @@ class Log:
     def __init__(self, streams: Sequence[TextIO]) -> None:
         self._streams = streams
         self._has_header = self._said_compiling = False
+        self._last_time = 0.0  # of a line in the table
 
     def silent(self) -> "Log":
         """A log that writes nothing, for a further solve within this run."""
@@ -89,12 +91,18 @@ class Log:
         if not self._has_header:
             self._has_header = True
             self.write(_LINE.format("Time", "Incumbent", "Bound", "Gap", "By"))
+        self._last_time = point.time
         gap = percent(relative_gap(point.objective, point.bound))
         self.write(
             _LINE.format(
                 f"{point.time:.3f}s", number(point.objective), number(point.bound), gap, source or ""
             )
         )
+
+    def heartbeat(self, point: Progress, searching: str) -> None:
+        """Repeat the state of the run if the table has been silent for long."""
+        if point.time >= self._last_time + HEARTBEAT_SECONDS:
+            self.progress(point, f"({searching})")
 
     def end(self, result: Result, options: Options) -> None:
         """Write the status and the times."""

@@ -8,20 +8,20 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from ..errors import IncompatibleModelError
-from ..lp.relaxation import MAX_SHORT_ROWS, relax, surrogate
+from ..lp.relaxation import MAX_SHORT_ROWS
 from ..options import Options, usable_cores
 from ..presolve.formulation import formulate
 from ..presolve.presolved import PresolvedProblem, Relaxation
-from ..presolve.restrictions import Relax
 from ..problem import Problem
 from ..result import Callback, Result, Status
-from ..workers.search import RootContext, Search, SearchContext
+from ..workers.search import Search, SearchContext
 from . import blas
 from .checkpoint import Checkpoint
 from .clock import Clock, without_solution
 from .incumbent_store import IncumbentStore
 from .log import Log
 from .portfolio import portfolios
+from .root import solve_lp, solve_root
 from .scheduler import Scheduler
 from .searches import SEARCHES
 from .warm_up import load_kernels
@@ -76,11 +76,9 @@ class Run:
         relax_on_worker = functools.partial(self._relax, searches, store, scheduler)
         with scheduler.at_work():
             store.start_from(self.start, self.checkpoint)
-            lp = (
-                self._solve_root(formulation.presolved, searches, store, relax_on_worker)
-                if formulation.presolved
-                else None
-            )
+            # The LP can take longer than a whole single pass.
+            skips_lp = options.single_pass and options.rel_gap is None
+            lp = solve_root(searches, store, None if skips_lp else relax_on_worker)
             if not store.status and (formulation.presolved is None or len(formulation.presolved.profits)):
                 context = SearchContext(
                     formulation=formulation,
@@ -105,36 +103,6 @@ class Run:
         self.neighbours = scheduler.neighbours
         return store.result()
 
-    def _solve_root(
-        self, presolved: PresolvedProblem, searches: list[Search], store: IncumbentStore, by_lp: Relax
-    ) -> Relaxation | None:
-        """A quick bound and then the LP's, each followed by the root heuristics."""
-        infeasible_start = (
-            None if store.infeasible_start is None else store.formulation.reduce(store.infeasible_start)
-        )
-        steps: dict[str, Relax] = {"surrogate row": surrogate}
-        # The LP can take longer than a whole single pass.
-        if presolved.weights.nnz and not (self.options.single_pass and self.options.rel_gap is None):
-            steps["LP"] = by_lp
-        for name, step in steps.items():
-            relaxation = step(presolved)
-            store.tighten(-np.inf if relaxation is None else relaxation.bound, name)
-            if relaxation is None:
-                break
-            for search in searches:
-                for outcome in search.root_heuristic(
-                    RootContext(presolved, relaxation, lambda: store.value, infeasible_start)
-                ):
-                    store.enter(outcome._replace(source=search.name))
-                    if store.status:
-                        break
-            if not len(presolved.profits):  # so there is one candidate
-                store.offer(np.zeros(0, np.uint8), "presolve")
-                store.tighten(-np.inf, "presolve")
-            if store.status:
-                break
-        return relaxation
-
     def _relax(
         self, searches: list[Search], store: IncumbentStore, scheduler: Scheduler, presolved: PresolvedProblem
     ) -> Relaxation | None:
@@ -144,8 +112,5 @@ class Run:
         def seconds_left() -> float:
             return 0 if store.status is Status.INTERRUPTED else self.clock.left - reserve
 
-        def solved() -> Relaxation | None:
-            quick = (search.relax(presolved, seconds_left()) for search in searches)
-            return next(filter(None, quick), None) or relax(presolved, seconds_left)
-
-        return scheduler.call(solved)
+        threads = self.options.threads or usable_cores()
+        return scheduler.call(lambda: solve_lp(searches, seconds_left, threads, presolved))

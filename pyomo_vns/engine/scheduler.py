@@ -77,11 +77,16 @@ class Scheduler:
             if store.status or hopeless:
                 self.halt[0] = 1
                 idle.clear()
+            plans = {}
             for worker, iterations in zip(idle, self._iteration_shares(len(idle)), strict=True):
                 # Short slices at first, so that an easy problem ends at once.
                 work = min(SLICE_WORK, MILLISECOND // 2 + work_done[worker] // 4)
-                given = Slice(store.x, store.value, work, iterations, finder, store.solution)
-                running[self._pool.submit(worker.plan(given))] = worker
+                given = Slice(
+                    store.x, store.value, work, iterations, finder, store.solution, store.relaxation
+                )
+                plans[worker] = worker.plan(given)
+            # Only now, so that no plan depends on how far another thread has got.
+            running |= {self._pool.submit(plan): worker for worker, plan in plans.items()}
             idle = []
             for future in self._finished(list(running), self._options.deterministic):
                 worker, outcome = running.pop(future), future.result()
@@ -99,6 +104,7 @@ class Scheduler:
 
     def _finished(self, futures: list[Future[Outcome]], all_of_them: bool) -> list[Future[Outcome]]:
         while futures:
+            self._store.heartbeat()
             timeout = POLL_SECONDS if self.halt[0] else min(POLL_SECONDS, max(self._clock.left, 0))
             done = wait(futures, timeout, ALL_COMPLETED if all_of_them else FIRST_COMPLETED).done
             if len(done) >= (len(futures) if all_of_them else 1):

@@ -1,24 +1,31 @@
 """The one table of searches. A run uses, in this order, each that says it applies."""
 
+from ..exact.first_order import FIRST_ORDER
 from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
 from ..exact.tree import TREE
 from ..heuristics.annealing import ANNEALING
 from ..heuristics.classic import CLASSIC
 from ..heuristics.core import CORE
-from ..heuristics.greedy import GREEDY, REPAIR
+from ..heuristics.greedy import GREEDY, REPAIR, ROUNDING
+from ..heuristics.in_the_middle import IN_THE_MIDDLE
 from ..heuristics.lns import LNS
 from ..heuristics.meet_in_the_middle import MEET_IN_THE_MIDDLE
+from .decomposition import cores_search
 
-SEARCHES = (
+_DIRECT = (
     REPAIR,
     GREEDY,
+    ROUNDING,
     CORE,
     MEET_IN_THE_MIDDLE,
+    IN_THE_MIDDLE,
     ANNEALING,
     LNS,
     CLASSIC,
+    FIRST_ORDER,
     ONE_ROW,
     TREE,
     HIGHS,
 )
+SEARCHES = (*_DIRECT, cores_search(_DIRECT))

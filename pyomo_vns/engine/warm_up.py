@@ -46,6 +46,7 @@ def load_kernels(
 
     `on_compile` hears of a miss in the cache, and whether what is compiled will be kept.
     """
+    searches = list(dict.fromkeys(each for search in searches for each in (*search.nested, search)))
     searches = [search for search in searches if search.sample and not JIT_DISABLED]
     others = [search for search in searches if search.compiled_by_helper]
     helpers: list[subprocess.Popen[bytes] | None] = []
@@ -97,6 +98,7 @@ def _warm_up(search: Search) -> None:
     context = SearchContext(formulation=formulation, lp=lp)
     list(search.root_heuristic(RootContext(formulation.presolved, lp, lambda: -np.inf)))
     given = Slice(None, -np.inf, work=MILLISECOND // 10, iterations=1)
+    search.warm_up(formulation.presolved)
     for factory in search.factories(context):
         factory(new_rng(0)).worker.run(given)
     for prover in search.provers(context).values():

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..lp.completion import Completion
+from ..lp.first_order import Unfinished
 from ..lp.mip import LARGE_LP, TIGHT_TOLERANCES, Mip, has_improving_ray
 from ..options import Options
 from ..presolve.formulation import Formulation
@@ -25,6 +26,9 @@ class HighsParams:
         0.25  # they also get this multiple of its first LP, so a run too short for that is all theirs
     )
     deterministic_wait: float = 10  # in that mode they stand still for its root, which can take a hundred LPs
+    # Its root takes at least so many first LPs. On a large model it is left out if those outlast the run,
+    root_lps: float = 25.0
+    last_resort: float = 0.25  # unless there is no solution after this multiple of the work that is left
     early_nonzeros: int = 2000  # with more, HiGHS starts while our own searches are still being set up
     early_wait: int = 100 * MILLISECOND  # unless it would have to wait longer than this
     default_work: int = 5000 * MILLISECOND  # in a run with no limit
@@ -46,6 +50,8 @@ def _applies(formulation: Formulation, options: Options) -> bool:
         return True
     if options.algorithm == "exact" and not (formulation.presolved and suits_the_tree(formulation.presolved)):
         return True
+    if formulation.presolved and formulation.presolved.is_huge:
+        return False
     if formulation.presolved and options.deterministic and options.algorithm != "exact":
         # Only a time limit would end its first LP. Rows of two entries come cheap.
         if np.count_nonzero(np.diff(formulation.presolved.weights.indptr) > 2) > LARGE_LP:
@@ -69,7 +75,13 @@ class HighsProver:
         self._unpaused = context.threads > 1 and not context.options.deterministic
         multiple = PARAMS.deterministic_wait if context.options.deterministic else PARAMS.wait
         self._wait = 0.0 if context.options.algorithm == "exact" else multiple * context.first_lp_work
-        soon = self._wait < PARAMS.early_wait
+        self._too_slow = (
+            isinstance(context.lp, Unfinished)
+            and context.options.algorithm != "exact"
+            and PARAMS.root_lps * context.first_lp_work > 1e9 * context.seconds_left()
+            and not context.options.deterministic
+        )
+        soon = self._wait < PARAMS.early_wait and not self._too_slow
         if self._unpaused and soon and self._formulation.problem.weights.nnz > PARAMS.early_nonzeros:
             self._mip = self._begin()
             self._mip.let_go()
@@ -88,7 +100,10 @@ class HighsProver:
         spent = self._work > patience * PARAMS.default_work and self._context.options.on_budget
         head_start = PARAMS.head_start + (self._wait if value > -math.inf else 0)
         waits = done < head_start and self._formulation.presolved and not self._mip
-        if spent or waits or not (self._mip or self._attempts):
+        left_out = (
+            self._too_slow and not self._mip and (value > -math.inf or done < PARAMS.last_resort * left)
+        )
+        if spent or waits or left_out or not (self._mip or self._attempts):
             return Request()
         knapsack_like = self._formulation.presolved is not None and self._formulation.presolved.has_dense_row
         delivers = not knapsack_like or self._work < max(PARAMS.trial_work, 2 * self._delivered_at)

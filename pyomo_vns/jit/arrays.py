@@ -21,7 +21,11 @@ class SparseArrays(NamedTuple):
 def sparse_arrays(matrix: sparse.csc_array | sparse.csr_array, index: type = np.uint32) -> SparseArrays:
     """A matrix as a kernel takes it. Unsigned indices spare numba its test for a negative index."""
     data = np.require(matrix.data, requirements="W")  # numba would compile again for a read-only array
-    return SparseArrays(matrix.indptr.astype(index), matrix.indices.astype(index), data)
+    indices = matrix.indices
+    same_size = indices.itemsize == np.dtype(index).itemsize and indices.flags.writeable
+    return SparseArrays(
+        matrix.indptr.astype(index), indices.view(index) if same_size else indices.astype(index), data
+    )
 
 
 class _Record(np.void):  # type: ignore[misc]  # the stubs call it final, but numpy.record does the same

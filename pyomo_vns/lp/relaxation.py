@@ -4,52 +4,49 @@ import dataclasses
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
 from ..model.numeric import by_entry, with_entries
 from ..presolve.presolved import PresolvedProblem, Relaxation
+from .first_order import FirstOrder
 from .highs import STATUS, load_model
 
 # HiGHS gets LPs of up to this size, on which it takes a fraction of a second. Rows of two entries come cheap.
 DIRECT_NONZEROS, DIRECT_ROWS, MAX_SHORT_ROWS = 30_000, 500, 5000
-SET_UP_SECONDS = 4e-6  # for each row, before L-BFGS-B first looks at the clock
-SMOOTHING_ROUNDS = ((0.1, 25), (0.02, 40), (0.005, 60), (0.002, 100))  # width, L-BFGS iterations
+SET_UP_SECONDS = 5e-8  # for each nonzero, before the first-order method first looks at the clock
 
 
-def relax(presolved: PresolvedProblem, seconds_left: Callable[[], float]) -> Relaxation | None:
-    """The best relaxation to be had in the time. None means that even the LP has no solution."""
-    typical, weights = presolved.typical_weights, presolved.weights
-    # The units are divided out, since the tolerances of any LP method are absolute.
-    lp = dataclasses.replace(
-        presolved,
-        profits=presolved.profits / presolved.typical_profit,
-        weights=with_entries(weights, weights.data / by_entry(weights, typical)),
-        capacities=presolved.capacities / typical,
-        soft_costs=presolved.soft_costs * typical / presolved.typical_profit,
-    )
+def is_small(presolved: PresolvedProblem) -> bool:
+    """Whether HiGHS solves the LP in a fraction of a second."""
+    return _has_few_rows(presolved) and presolved.weights.nnz <= DIRECT_NONZEROS
 
-    def unscaled(duals: np.ndarray, x: np.ndarray | None) -> Relaxation:
-        return Relaxation.at(presolved, duals * presolved.typical_profit / typical, x)
 
-    few_rows = np.count_nonzero(np.diff(weights.indptr) > 2) <= DIRECT_ROWS
-    few_rows &= len(presolved.capacities) <= MAX_SHORT_ROWS
-    found = []
-    if few_rows and weights.nnz <= DIRECT_NONZEROS:
-        duals, x = _solve_with_highs(lp, seconds_left(), interior=not lp.is_dense)
+def _has_few_rows(presolved: PresolvedProblem) -> bool:
+    lengths = np.diff(presolved.weights.indptr)
+    return len(lengths) <= MAX_SHORT_ROWS and int(np.count_nonzero(lengths > 2)) <= DIRECT_ROWS
+
+
+def relax(
+    presolved: PresolvedProblem, seconds_left: Callable[[], float], threads: int = 1
+) -> Relaxation | None:
+    """The best relaxation to be had in a short while. None means that even the LP has no solution.
+
+    That of a large LP is `Unfinished`, and so many `threads` can go on with it.
+    """
+    if is_small(presolved):
+        duals, x = _solve_with_highs(presolved, seconds_left())
         if x is not None:
-            return unscaled(duals, x)
-        if _refutes(presolved, duals / typical):
+            return Relaxation.at(presolved, duals, x)
+        if _refutes(presolved, duals):
             return None
-        found.append(unscaled(duals, None))
-    duals, x = _smoothed_dual(lp, seconds_left)
-    smoothed = unscaled(duals, x)
-    if _refutes(presolved, smoothed.duals):
-        return None
-    found += [smoothed, surrogate(presolved)]
-    if few_rows:
-        duals, x = _sift(lp, smoothed, seconds_left())
-        found += [] if x is None else [unscaled(duals, x)]
-    return min(found, key=lambda relaxation: relaxation.bound)
+        return min(Relaxation.at(presolved, duals), surrogate(presolved), key=lambda found: found.bound)
+    if seconds_left() <= SET_UP_SECONDS * presolved.weights.nnz:
+        return surrogate(presolved)
+    near = FirstOrder(presolved, threads).begin(seconds_left)
+    if near is not None and _has_few_rows(presolved):
+        duals, x = _sift(presolved, near, seconds_left())
+        if x is not None and (sifted := Relaxation.at(presolved, duals, x)).bound <= near.bound:
+            return sifted
+    return near
 
 
 def surrogate(presolved: PresolvedProblem) -> Relaxation:
@@ -83,13 +80,20 @@ def _refutes(presolved: PresolvedProblem, multipliers: np.ndarray) -> bool:
     return Relaxation.at(feasibility, multipliers * np.isinf(presolved.soft_costs)).bound < 0
 
 
-def _solve_with_highs(
-    lp: PresolvedProblem, seconds: float, *, interior: bool
-) -> tuple[np.ndarray, np.ndarray | None]:
+def _solve_with_highs(presolved: PresolvedProblem, seconds: float) -> tuple[np.ndarray, np.ndarray | None]:
     """The duals and the solution. With no solution, a dual ray or the duals reached in the time."""
-    rows, items = lp.weights.shape
+    (rows, items), weights = presolved.weights.shape, presolved.weights
     if seconds <= 0:
         return np.zeros(rows), None
+    # The units are divided out, since the tolerances of HiGHS are absolute.
+    typical, unit = presolved.typical_weights, presolved.typical_profit / presolved.typical_weights
+    lp = dataclasses.replace(
+        presolved,
+        profits=presolved.profits / presolved.typical_profit,
+        weights=with_entries(weights, weights.data / by_entry(weights, typical)),
+        capacities=presolved.capacities / typical,
+        soft_costs=presolved.soft_costs / unit,
+    )
     highs = load_model(
         lp.profits, lp.by_column, (np.full(rows, -np.inf), lp.capacities), (np.zeros(items), np.ones(items))
     )
@@ -98,7 +102,7 @@ def _solve_with_highs(
     highs.setOptionValue("time_limit", seconds)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("presolve", "off")
-    if interior:
+    if not lp.is_dense:
         # Side constraints make the LP degenerate. The duals of a vertex then leave many settled items with
         # no reduced cost; those of an interior point do not.
         highs.setOptionValue("solver", "ipm")
@@ -107,50 +111,12 @@ def _solve_with_highs(
     if highs.getModelStatus() == STATUS.kInfeasible:
         highs.setOptionValue("solver", "simplex")
         highs.run()
-        return np.abs(highs.getDualRay()[2]), None
+        return np.abs(highs.getDualRay()[2]) * unit, None
     solution = highs.getSolution()
     if not solution.dual_valid:
         return np.zeros(rows), None
     cut_short = highs.getModelStatus() == STATUS.kTimeLimit
-    return np.array(solution.row_dual), None if cut_short else np.array(solution.col_value)[:items]
-
-
-def _smoothed_dual(lp: PresolvedProblem, seconds_left: Callable[[], float]) -> tuple[np.ndarray, np.ndarray]:
-    """The proximal method of multipliers (Rockafellar 1976), with L-BFGS-B for each smooth dual."""
-    by_row = lp.by_column.T
-    # L-BFGS-B works on duals times these, which evens out the curvature of long and short rows.
-    norms = np.sqrt(np.maximum(np.bincount(lp.by_column.indices, minlength=len(lp.capacities)), 1))
-    duals, centre = np.zeros(len(norms)), np.full(len(lp.profits), 0.5)
-
-    def response(duals: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
-        reduced_costs = lp.profits - by_row @ duals
-        return reduced_costs, np.clip(centre + reduced_costs / width, 0, 1)
-
-    def dual_function(scaled: np.ndarray, width: float) -> tuple[float, np.ndarray]:
-        reduced_costs, x = response(scaled / norms, width)
-        value = (reduced_costs * x - width / 2 * (x - centre) ** 2).sum()
-        return value + (scaled / norms * lp.capacities).sum(), (lp.capacities - lp.by_column @ x) / norms
-
-    def stop_when_due(_: np.ndarray) -> None:
-        if seconds_left() <= 0:
-            raise StopIteration
-
-    for width, iterations in SMOOTHING_ROUNDS:
-        if seconds_left() <= SET_UP_SECONDS * len(duals):
-            break
-        found = minimize(
-            dual_function,
-            duals * norms,
-            (width,),
-            "L-BFGS-B",
-            jac=True,
-            bounds=Bounds(0 * norms, lp.soft_costs * norms),
-            callback=stop_when_due,
-            options={"maxiter": iterations, "ftol": 1e-13, "gtol": 1e-7},
-        )
-        duals = found.x / norms
-        centre = response(duals, width)[1]
-    return duals, centre
+    return solution.row_dual * unit, None if cut_short else np.array(solution.col_value)[:items]
 
 
 def _sift(lp: PresolvedProblem, near: Relaxation, seconds: float) -> tuple[np.ndarray, np.ndarray | None]:
@@ -167,7 +133,7 @@ def _sift(lp: PresolvedProblem, near: Relaxation, seconds: float) -> tuple[np.nd
         weights=lp.by_column[:, core].tocsr(),
         capacities=lp.capacities - lp.by_column @ x,
     )
-    duals, part = _solve_with_highs(rest, seconds, interior=not lp.is_dense)
+    duals, part = _solve_with_highs(rest, seconds)
     if part is None:
         return duals, None
     x[core] = part

@@ -10,6 +10,7 @@ from scipy import sparse
 EPSILON = float(np.finfo(float).eps)
 SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 EXACT_RANGE = 2.0**53  # float64 holds every integer below this
+MANY_ROWS = 10_000  # so many short rows are summed sooner by a product with the matrix
 INFINITE_BOUND = 1e20  # as in MIP solvers; larger whole numbers need not be exact
 
 
@@ -99,16 +100,23 @@ def was_single(values: Any) -> Any:
 
 def row_sums(matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
     """Sum by row some numbers that stand in the places of a matrix's entries."""
-    sums, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
-    sums[filled] = np.add.reduceat(entries, matrix.indptr[:-1][filled], dtype=float)
-    return sums
+    if matrix.shape[0] > max(MANY_ROWS, matrix.nnz / 4):
+        return with_entries(matrix, entries) @ np.ones(matrix.shape[1])
+    return _by_row(np.add, matrix, entries)
 
 
 def row_maxima(matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
     """The largest by row of some numbers in the places of a matrix's entries. An empty row gets 0."""
-    maxima, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
-    maxima[filled] = np.maximum.reduceat(entries, matrix.indptr[:-1][filled])
-    return maxima
+    return _by_row(np.maximum, matrix, entries)
+
+
+def _by_row(operation: np.ufunc, matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
+    starts = matrix.indptr[:-1]
+    if (filled := starts < matrix.indptr[1:]).all():
+        return operation.reduceat(entries, starts, dtype=float)
+    results = np.zeros(matrix.shape[0])
+    results[filled] = operation.reduceat(entries, starts[filled], dtype=float)
+    return results
 
 
 def typical_sizes(matrix: sparse.csr_array) -> np.ndarray:

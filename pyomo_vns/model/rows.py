@@ -4,6 +4,7 @@ Each number that the user wrote has a margin, by which it may differ from what w
 exact arithmetic, it misses its bound by at most the bound's margin plus sum(margin * |x|) over its terms.
 """
 
+import itertools
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -30,6 +31,7 @@ TOLERANCE = 1e-12  # the margin of a number that is not whole, as a share of it
 MAX_MARGIN = 2e-6  # so that no cent is forgiven on a large sum; but a margin always covers 8 roundings
 # A continuous variable comes from a linear solve, and may be off by this much, and this share of its value.
 CONTINUOUS_ERROR, CONTINUOUS_SHARE = 1e-7, 1e-9
+BLOCK_TERMS = 250_000  # are checked at a time, so that a check takes little memory
 
 
 class Written(NamedTuple):
@@ -101,20 +103,28 @@ class Rows:
 
     def hold(self, x: np.ndarray) -> bool:
         """Whether every row holds at x. A row that floats leave open is settled in fractions."""
-        terms, point = self._terms, np.append(x, 1.0)
-        amounts = point[terms.indices]
+        point, indptr = np.append(x, 1.0), self._terms.indptr
+        starts = np.searchsorted(indptr, np.arange(BLOCK_TERMS, self._terms.nnz, BLOCK_TERMS)).tolist()
+        blocks = itertools.pairwise([0, *starts, len(indptr) - 1])
+        return all(self._block_holds(point, first, end) for first, end in blocks)
+
+    def _block_holds(self, point: np.ndarray, first: int, end: int) -> bool:
+        terms, span = self._terms, slice(*self._terms.indptr[[first, end]])
+        terms = terms if end - first == terms.shape[0] else terms[first:end]
+        amounts, bound_margins = point[terms.indices], self._bound_margins[:, first:end]
         products = terms.data * amounts
-        excess = np.array([[1], [-1]]) * row_sums(terms, products) - self._bounds
+        excess = np.array([[1], [-1]]) * row_sums(terms, products) - self._bounds[:, first:end]
         sizes = row_sums(terms, np.abs(products))
         rounded = sizes >= EXACT_RANGE
         if self._margins is not None:
-            excess -= self._bound_margins + row_sums(terms, self._margins * np.abs(amounts))
-            rounded |= row_sums(terms, self._inexact & (amounts != 0)) > 0
-            rounded |= self._bound_margins.any(axis=0)
-        error = rounded * EPSILON * (np.diff(terms.indptr) + 4) * (sizes + self._bound_margins)
+            excess -= bound_margins + row_sums(terms, self._margins[span] * np.abs(amounts))
+            rounded |= row_sums(terms, self._inexact[span] & (amounts != 0)) > 0
+            rounded |= bound_margins.any(axis=0)
+        error = rounded * EPSILON * (np.diff(terms.indptr) + 4) * (sizes + bound_margins)
         if (excess > error).any():
             return False
-        return all(self._holds_exactly(point, *doubt) for doubt in np.argwhere(excess > -error).tolist())
+        doubts = np.argwhere(excess > -error).tolist()
+        return all(self._holds_exactly(point, side, first + row) for side, row in doubts)
 
     def _holds_exactly(self, point: np.ndarray, side: int, row: int) -> bool:
         span = slice(*self._terms.indptr[row : row + 2])

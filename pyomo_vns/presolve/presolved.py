@@ -10,6 +10,9 @@ from ..jit.arrays import SparseArrays, sparse_arrays
 from ..model.digest import fingerprint
 from ..model.numeric import EPSILON, row_maxima, row_sums, typical_sizes
 
+HUGE_NONZEROS = 4_000_000
+FEW_NONZEROS = 5000  # up to so many, scipy's product with a vector takes longer than numpy's
+
 
 @dataclass(frozen=True, eq=False)
 class PresolvedProblem:
@@ -46,6 +49,11 @@ class PresolvedProblem:
         return sparse_arrays(self.by_column)
 
     @cached_property
+    def rows(self) -> SparseArrays:
+        """The weights by row, as kernels take them."""
+        return sparse_arrays(self.weights)
+
+    @cached_property
     def row_sizes(self) -> np.ndarray:
         """The sum of the magnitudes of each row."""
         return row_sums(self.weights, np.abs(self.weights.data))
@@ -77,14 +85,21 @@ class PresolvedProblem:
         return self.weights.nnz >= rows * items / 4
 
     @property
+    def is_huge(self) -> bool:
+        """Whether a search of the whole would take seconds and gigabytes to set up."""
+        return self.weights.nnz > HUGE_NONZEROS
+
+    @property
     def has_dense_row(self) -> bool:
         """Whether some row holds at least a quarter of the items."""
         return bool((np.diff(self.weights.indptr) >= len(self.profits) / 4).any())
 
-    def aggregate(self, duals: np.ndarray) -> np.ndarray:
-        """The sum of the rows with these multipliers. On a small problem, scipy's product takes longer."""
+    def aggregate(self, multipliers: np.ndarray) -> np.ndarray:
+        """The sum of the rows with these multipliers."""
         weights = self.weights
-        terms = np.repeat(duals, np.diff(weights.indptr)) * weights.data
+        if weights.nnz > FEW_NONZEROS:
+            return multipliers @ weights
+        terms = np.repeat(multipliers, np.diff(weights.indptr)) * weights.data
         return np.bincount(weights.indices, terms, len(self.profits))
 
     @property
@@ -96,6 +111,10 @@ class PresolvedProblem:
         """The profit of x, less the cost of the soft constraints that it violates."""
         gross = float(self.profits[x != 0].sum())
         return gross - self._charge(self.weights @ x) if self.has_soft_rows else gross
+
+    def admits(self, x: np.ndarray) -> bool:
+        """Whether x meets all the hard rows."""
+        return bool(((self.weights @ x <= self.capacities) | np.isfinite(self.soft_costs)).all())
 
     def _charge(self, loads: np.ndarray) -> float:
         return float(

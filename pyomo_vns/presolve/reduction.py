@@ -14,6 +14,8 @@ from .objective import in_units
 from .presolved import PresolvedProblem
 
 ROUNDS = 8
+# On a matrix this large, a round that fixes less than this share of the items is not worth its time.
+LARGE_NONZEROS, MIN_FIXED_SHARE = 1_000_000, 0.05
 # Where the profits have no common unit, a search takes gains below this share of their total for rounding.
 MIN_STEP = 1e-13
 
@@ -86,7 +88,7 @@ class Limits(NamedTuple):
     def less(self, loads: np.ndarray) -> "Limits":
         """The rows with some loads, which stand in the places of the weights, taken off their capacities."""
         whole = np.rint(loads)
-        rest = self.rest - row_sums(self.weights, loads - whole)
+        rest = self.rest if (loads == whole).all() else self.rest - row_sums(self.weights, loads - whole)
         return self._replace(whole=self.whole - row_sums(self.weights, whole), rest=rest)
 
     def of_rows(self, kept: np.ndarray) -> "Limits":
@@ -142,7 +144,9 @@ def presolve(
         unforced = ~(zero | one | unsure[free])
         zero |= unforced & (gains[free] <= 0) & ~_in_columns(weights, weights.data < 0)
         one |= unforced & ~zero & (gains[free] >= 0) & ~_in_columns(weights, weights.data > 0)
-        if round_ == rounds or not (zero | one).any():
+        if round_ == rounds or (zero | one).sum() <= MIN_FIXED_SHARE * len(free) * (
+            weights.nnz > LARGE_NONZEROS
+        ):
             break
         settled[free[one]] = 1
         keep = np.flatnonzero(~(zero | one))

@@ -12,7 +12,8 @@ from scipy import sparse
 from ..model.numeric import by_entry, distinct, is_among, row_maxima, row_sums, with_entries
 from .presolved import PresolvedProblem
 
-MAX_EXCLUSIONS = 10_000_000  # pairs; the longest cliques stay penalised rows beyond this
+# The pairs that may be listed: so many for each nonzero, within this range. Longer cliques stay penalised.
+EXCLUSIONS_PER_NONZERO, EXCLUSIONS = 10, (1_000_000, 10_000_000)
 MAX_RIVALS = 8  # in one clause, of variables that would each follow from all the others
 
 
@@ -87,9 +88,8 @@ def recognise(presolved: PresolvedProblem, effort: float = np.inf) -> Structure:
     cliques = np.flatnonzero(free & shapes.clique & (shapes.positives >= shapes.length - 1))
     cliques = cliques[np.argsort(shapes.length[cliques], kind="stable")]
     chosen = np.zeros(len(free), bool)
-    chosen[cliques[np.cumsum(shapes.length[cliques].astype(float) ** 2) <= min(effort, MAX_EXCLUSIONS)]] = (
-        True
-    )
+    max_pairs = min(effort, np.clip(EXCLUSIONS_PER_NONZERO * shapes.weights.nnz, *EXCLUSIONS))
+    chosen[cliques[np.cumsum(shapes.length[cliques].astype(float) ** 2) <= max_pairs]] = True
     lone = (shapes.literal & 1 == 1) | (shapes.positives == shapes.length - 1)[shapes.row]
     entries = np.flatnonzero(
         chosen[shapes.row] | (shapes.centre & lone & (free & ~shapes.clique)[shapes.row])
@@ -121,6 +121,9 @@ def _implied(presolved: PresolvedProblem, shapes: Shapes) -> tuple[np.ndarray, s
     )
     by_all &= tally((row_sums(shapes.weights, by_all[literal]) > MAX_RIVALS)[row]) == 0
     better = by_any | by_all
+    # The other rows of an implied variable are penalised. A chain of precedences does better as exclusions.
+    requirement = shapes.clique & (shapes.length == 2) & (shapes.positives == 1)
+    better &= ~(by_any & (tally(requirement[row])[np.arange(count) ^ 1] > 0))
     better[1::2] &= ~better[::2]
     own, other = shapes.others(np.flatnonzero(better[literal]))
     links = sparse.csr_array((np.ones(len(own)), (own, other ^ by_all[own])), (count, count))

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..presolve.presolved import Relaxation
 from ..presolve.restrictions import Restriction
 
 # Work is counted, not timed, so that runs repeat. A unit is roughly a nanosecond on a fast core.
@@ -26,6 +27,7 @@ class Slice(NamedTuple):
     iterations: int  # the most that the slice may make
     finder: int = 0  # as in the Outcome that brought the incumbent
     solution: np.ndarray | None = None  # the incumbent in the problem's own variables
+    relaxation: Relaxation | None = None  # the latest, while the LP is being solved beside the search
 
 
 class Outcome(NamedTuple):
@@ -39,6 +41,7 @@ class Outcome(NamedTuple):
     neighbours: int = 0  # how many it has scored, for the benchmarks
     finder: int = 0  # which of a portfolio's searches this comes from
     source: str = ""  # and its name
+    relaxation: Relaxation | None = None  # a better one than the run has had
     # From a worker that sees the problem itself, and not the presolved one:
     solution: np.ndarray | None = None
     claim: Claim | None = None

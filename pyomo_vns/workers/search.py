@@ -110,7 +110,9 @@ class Search(NamedTuple):
     # A quicker way to solve some LPs in the seconds given. It returns None for the others.
     relax: Callable[[PresolvedProblem, float], Relaxation | None] = lambda presolved, seconds: None
     sample: Callable[[], Problem] | None = _small_knapsack  # for the JIT warm-up; None with no kernels
+    warm_up: Callable[[PresolvedProblem], object] = _ignore  # calls the kernels that so small a problem skips
     compiled_by_helper: bool = False  # a second process, while this one compiles the other searches
+    nested: tuple["Search", ...] = ()  # the searches that it runs on subproblems
     listed: bool = True  # in the log
     resumable: bool = False  # whether it uses the checkpoint and the executor
 

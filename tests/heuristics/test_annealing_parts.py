@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 from helpers import context_of, solve_with
 
+from pyomo_vns import Problem
 from pyomo_vns.heuristics.annealing import annealing_search
 from pyomo_vns.heuristics.annealing.chain import Chain
 from pyomo_vns.heuristics.annealing.layout import Layout
@@ -13,7 +14,7 @@ from pyomo_vns.heuristics.annealing.sampler import CoolingSampler
 from pyomo_vns.heuristics.annealing.worker import AnnealingWorker
 from pyomo_vns.jit.rng import new_rng
 from pyomo_vns.workers.protocol import SLICE_WORK, Slice
-from validation.generators import relatives, structured
+from validation.generators import industry, relatives, structured
 
 PORTFOLIOS = [relatives.portfolio(300, 5, seed) for seed in range(4)]
 
@@ -82,3 +83,30 @@ def test_draws_drift_to_the_settings_that_do_well():
         heats.append(sampler.draw().heat)
         sampler.judge(heats[-1])
     assert np.median(heats[100:]) > 6.5  # blind draws have a median of 4.5
+
+
+def dense_coverage(seed, sites=600):
+    """A budget for a few sites, each of which covers a tenth of the people."""
+    rng = np.random.default_rng(seed)
+    covers, nobody = rng.random((sites, sites)) < 0.1, np.zeros(sites)
+    weights = np.block([[-1.0 * covers, np.eye(sites)], [rng.integers(100, 200, sites), nobody]])
+    return Problem(np.append(nobody, rng.integers(100, 200, sites)), weights, np.append(nobody, 700))
+
+
+def test_a_cooling_that_is_frozen_from_its_start_is_followed_by_a_hotter_one():
+    def found(**changes):
+        search = annealing_search(AnnealingParams(**changes))
+        return sum(
+            solve_with([search], dense_coverage(0), max_iterations=100, seed=s).objective for s in (0, 1)
+        )
+
+    assert found() > 1.003 * found(reheating=1.0)
+
+
+def test_the_weight_of_a_row_that_is_far_violated_rises_at_once():
+    problem = industry.reach(np.random.default_rng(0), 3000)
+    fast, slow = (
+        max(solve_with([search], problem, max_iterations=40, seed=1).objective, 1)
+        for search in (annealing_search(AnnealingParams(runaway_increase=rise)) for rise in (1.3, 1.0))
+    )
+    assert fast > 1.1 * slow

@@ -118,8 +118,7 @@ def auction(rng, n):
 
 
 def reserve(rng, side, species=60):
-    """Conservation planning: the cheapest sites that hold 30% of each species, with a charge on the boundary.
-    """
+    """Conservation planning: the cheapest sites that hold 30% of each species, with a boundary charge."""
     n = side * side
     y, x = np.divmod(np.arange(n), side)
     habitat = np.vstack(

@@ -67,6 +67,11 @@ def load_kernels() -> None:
     solve_directly(Problem(np.ones(12), np.eye(12) + np.roll(np.eye(12), 1, 1), 1), Options())
 
 
+def directly(problem: Problem, options: Options) -> Result:
+    load_kernels()
+    return solve_directly(problem, options)
+
+
 def plugin(problem: Problem, options: Options) -> Result:
     load_kernels()
     return _through_pyomo(

@@ -13,7 +13,7 @@ from .worker import AnnealingWorker
 
 
 def _applies(params: AnnealingParams, formulation: Formulation, options: Options) -> bool:
-    if options.as_published or (presolved := formulation.presolved) is None:
+    if options.as_published or (presolved := formulation.presolved) is None or presolved.is_huge:
         return False
     if len(presolved.capacities) > params.max_dense_rows:
         return True

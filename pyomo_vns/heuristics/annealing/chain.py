@@ -60,6 +60,10 @@ class Chain:
     def run(self, temperature: float, cooling: Cooling, length: float, work: int) -> int:
         """Anneal for about this much work, and return how much. `length` is that of the worker's schedule."""
         state, info, choices, params = self.state, self.info, self._choices, self._params
+        runaway = state.slack < -2 * choices.far
+        state.penalty_weight[runaway] = np.minimum(
+            params.runaway_increase * state.penalty_weight, state.max_penalty_weight
+        )[runaway]
         duals = np.minimum(self._max_dual, state.penalty_weight / (1 + cooling.markup))
         state.dual[:] = np.where(state.slack < 2 * choices.far, duals, 0)
         info["temperature"], info["slack_reward"] = temperature, 1 - cooling.waste

@@ -46,7 +46,8 @@ class Layout:
             np.concatenate([option[decisions], options + np.arange(terms)]),
         )
         spread = sparse.csr_array((1 - 2 * base[places[0]], places), (items, options + terms))
-        self.typical_profit = float(np.abs(presolved.profits).sum() or 1.0) / max(len(decisions), 1)
+        self.total_profit = float(np.abs(presolved.profits).sum() or 1.0)
+        self.typical_profit = self.total_profit / max(len(decisions), 1)
         self.has_required_groups = bool(len(required))
         self.offset = float(presolved.profits @ base)
         weights, capacity = presolved.weights[structure.penalised], presolved.capacities[structure.penalised]

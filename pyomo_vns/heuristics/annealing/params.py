@@ -34,11 +34,14 @@ class AnnealingParams:
     mixing_ratio: float = 1.3  # the fall in temperature until a cooling's solutions count as its own
     uphill_step: float = 0.3  # in temperatures: the least loss that counts as a move uphill
     frozen_rate: int = 8  # with fewer such moves in a millisecond, the chain is frozen
+    reheating: float = 3.0  # of the critical temperature, after a cooling that was frozen from its start
     frozen_ratio: float = 1.2  # a cooling ends this far below that, and `cold_ratio` below its last gain
     max_idle_ratio: float = 50.0  # or, frozen or not, this far below its last gain
     polish_every: int = 4  # coolings; that one starts from the incumbent
     polish_heat: float = 1.7  # at this multiple of the critical temperature
     descent_heat: float = 0.03  # with many rows the first one is nearly a descent from the incumbent
+    many_options: int = 20_000  # with more, a full cooling takes seconds, so a cool polish comes first
+    early_heat: float = 0.4
 
     # What each cooling draws. `Cooling` says what these mean.
     heat: Range = (2.5, 8)
@@ -77,6 +80,7 @@ class AnnealingParams:
     empty_group_penalty: float = 10.0  # in largest profits, for a group that must have an item and has none
     far: float = 8.0  # in typical weights: slack beyond this earns nothing, and at twice this the dual is 0
     far_penalty: float = 3.0  # a violation beyond it costs this much more, so that no state runs away
+    runaway_increase: float = 1.3  # of a weight, after each slice that ends twice that far beyond its row
     adaptation_work: int = 2000  # between two changes of the weights
     adaptation_work_per_row: int = 10
     max_rate: float = 0.1  # of a change

@@ -35,6 +35,7 @@ class AnnealingWorker:
         self._min_work = params.refresh_ratio * (entries + choices.column_count)
         self._length = params.first_length * (MILLISECOND + self._min_work)
         self._critical = layout.typical_profit * params.first_critical
+        self._max_critical = layout.typical_profit
         self._coolings, self._best_of_coolings = 0, -math.inf
         self._mixed_at = 0.0  # the temperature below which a cooling's solutions are its own
         # With many rows, a full cooling may not get back to a feasible state before the time is up.
@@ -59,7 +60,7 @@ class AnnealingWorker:
         elif best > before:
             self._improved_at = self._temperature
         if chain.info["uphill"] * MILLISECOND > params.frozen_rate * done:
-            self._active_at = self._temperature
+            self._active_at, self._has_moved = self._temperature, True
         fall = min(self._speed * done / self._length, chain.info["sweeps"] / params.min_sweeps)
         self._temperature *= math.exp(-fall)
         frozen = min(self._improved_at / params.cold_ratio, self._active_at / params.frozen_ratio)
@@ -78,8 +79,13 @@ class AnnealingWorker:
         """Learn from the cooling that has frozen at this value, and begin the next."""
         params, typical = self._params, self._layout.typical_profit
         judged = not self._polishing and best > -math.inf
-        if judged and self._sampler.judge(best):
-            self._critical = min(math.sqrt(self._improved_at * self._critical), typical)
+        good = judged and self._sampler.judge(best)
+        if judged and not self._has_moved:
+            # A few items can cover most of the profit, and each is then worth far more than a typical one.
+            self._critical = min(self._critical * params.reheating, self._layout.total_profit)
+            self._max_critical = max(self._max_critical, self._critical * params.reheating)
+        elif good:
+            self._critical = min(math.sqrt(self._improved_at * self._critical), self._max_critical)
         elif self._best_of_coolings == best == -math.inf:
             self._critical = max(self._critical / 2, typical * params.min_critical)
         gained = judged and best > self._best_of_coolings > -math.inf
@@ -87,16 +93,19 @@ class AnnealingWorker:
         if judged:
             self._best_of_coolings = max(self._best_of_coolings, best)
         self._coolings += 1
-        polishing = given.x is not None and self._coolings % params.polish_every == 0
+        early = self._coolings == 1 and self._layout.choices.options > params.many_options
+        polishing = given.x is not None and (early or self._coolings % params.polish_every == 0)
         if given.x is not None and (polishing or best == -math.inf):
             self._chain.state.taken[:] = self._layout.taken_in(given.x)
-        self._begin(params.polish_heat if polishing else None)
+        heat = params.early_heat if early else params.polish_heat
+        self._begin(heat if polishing else None)
 
     def _begin(self, polish_heat: float | None = None) -> None:
         """A cooling that polishes the incumbent is given its heat. Any other draws it."""
         self._cooling, self._polishing = self._sampler.draw(), polish_heat is not None
         self._temperature = self._critical * (self._cooling.heat if polish_heat is None else polish_heat)
         self._improved_at = self._active_at = self._temperature
+        self._has_moved = False
         self._mixed_at = self._temperature / self._params.mixing_ratio
         self._chain.info["best_value"] = -math.inf
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ...lp.relaxation import is_small
+from ...lp.rounding import rounded
 from ...presolve.presolved import PresolvedProblem
 from ...workers.protocol import Outcome
 from ...workers.search import RootContext, Search, on_presolved
@@ -36,4 +38,10 @@ GREEDY = Search(
     "greedy",
     on_presolved(lambda _: True),
     root_heuristic=lambda root: [Outcome(greedy(root.presolved, root.relaxation.duals))],
+)
+ROUNDING = Search(
+    "rounding",
+    # The LP of a huge problem has barely begun at the root, and is rounded as it goes on.
+    on_presolved(lambda presolved: not (presolved.is_huge or (is_small(presolved) and presolved.is_dense))),
+    root_heuristic=lambda root: [Outcome(rounded(root.presolved, root.relaxation))],
 )

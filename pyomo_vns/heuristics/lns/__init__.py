@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...lp.first_order import Unfinished
 from ...lp.mip import LARGE_LP
 from ...options import Options
 from ...presolve.formulation import Formulation
@@ -19,7 +20,10 @@ def _applies(formulation: Formulation, options: Options) -> bool:
     """It is the only heuristic for a model that has no presolved problem. Others get it as HiGHS's help."""
     if formulation.presolved is None:
         return bool(formulation.problem.integer.any())
-    helps = not formulation.presolved.is_dense and formulation.problem.m <= LARGE_LP
+    helps = (
+        not (formulation.presolved.is_dense or formulation.presolved.is_huge)
+        and formulation.problem.m <= LARGE_LP
+    )
     return options.highs_assist and not options.as_published and helps
 
 
@@ -27,7 +31,7 @@ def _factories(params: LnsParams, context: SearchContext) -> list[WorkerFactory]
     def factory(worker: Callable[[SearchContext, np.random.Generator, LnsParams], Worker]) -> WorkerFactory:
         return lambda rng: PortfolioMember(worker(context, np.random.default_rng(rng), params), params.favour)
 
-    if context.first_lp_work > params.max_lp_work:
+    if isinstance(context.lp, Unfinished) or context.first_lp_work > params.max_lp_work:
         context.log("The LP is too slow for LNS")
         return []
     return [factory(Dives), factory(SubMips)]

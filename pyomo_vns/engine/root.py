@@ -1,0 +1,49 @@
+"""The root of a run: a quick bound and then the LP's, each followed by the root heuristics."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..lp.relaxation import relax, surrogate
+from ..presolve.presolved import PresolvedProblem, Relaxation
+from ..presolve.restrictions import Relax
+from ..workers.search import RootContext, Search
+from .incumbent_store import IncumbentStore
+
+
+def solve_lp(
+    searches: Sequence[Search], seconds_left: Callable[[], float], threads: int, presolved: PresolvedProblem
+) -> Relaxation | None:
+    """The LP, by a search's own method if one suits it. None means that it has no solution."""
+    quick = (search.relax(presolved, seconds_left()) for search in searches)
+    return next(filter(None, quick), None) or relax(presolved, seconds_left, threads)
+
+
+def solve_root(searches: Sequence[Search], store: IncumbentStore, by_lp: Relax | None) -> Relaxation | None:
+    """Give the store the first bounds and solutions, and return the last relaxation."""
+    if (presolved := store.formulation.presolved) is None:
+        return None
+    start = store.infeasible_start
+    infeasible_start = None if start is None else store.formulation.reduce(start)
+    steps: dict[str, Relax] = {"surrogate row": surrogate}
+    if presolved.weights.nnz and by_lp:
+        steps["LP"] = by_lp
+    for name, step in steps.items():
+        relaxation = store.relaxation = step(presolved)
+        store.tighten(-np.inf if relaxation is None else relaxation.bound, name)
+        if relaxation is None:
+            break
+        if presolved.is_huge and step is surrogate and by_lp:  # even a greedy pass takes a second there
+            continue
+        root = RootContext(presolved, relaxation, lambda: store.value, infeasible_start)
+        for search in searches:
+            for outcome in search.root_heuristic(root):
+                store.enter(outcome._replace(source=search.name))
+                if store.status:
+                    break
+        if not len(presolved.profits):  # so there is one candidate
+            store.offer(np.zeros(0, np.uint8), "presolve")
+            store.tighten(-np.inf, "presolve")
+        if store.status:
+            break
+    return relaxation
