@@ -10,11 +10,15 @@ from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from pyomo_vns import Problem, generate
 from pyomo_vns.campaign.best_known import best_known
+from pyomo_vns.campaign.report import gap_percent
 from pyomo_vns.problem import digest_of
 
 from ..generators import relatives, structured, textbook
+from ..generators.industry import shuffled
 from ..plumbing.bench import ROOT, Bench, show
 
 SAMPLE = r"OR(10x500|30x250|30x500)-0.(25|50|75)_[67]$|gk0[468]"
@@ -90,4 +94,18 @@ def quality(bench: Bench) -> None:
     show(["mean gap %", "this", "other"], rows)
 
 
-PARTS = [same_answers, quality]
+def related(bench: Bench) -> None:
+    """The same for the last instances of each of the knapsack's relatives, shuffled."""
+    solvers, rows = [_solver_in(ROOT), _solver_in(bench.arguments.other)], []
+    for family in relatives.FAMILIES:
+        gaps = []
+        for problem, best in relatives.instances(bench.data / "relatives", family)[::-3][:2]:
+            for seed in range(bench.arguments.seeds):
+                mixed = shuffled(problem, np.random.default_rng(seed), problem.name)
+                found = [solve(mixed, time_limit=bench.arguments.seconds, seed=seed)[0] for solve in solvers]
+                gaps.append([gap_percent(objective, best, problem.sense) for objective in found])
+        rows.append([family, *(f"{gap:.4f}" for gap in np.mean(gaps, axis=0))])
+    show(["mean gap %", "this", "other"], rows)
+
+
+PARTS = [same_answers, quality, related]
