@@ -32,6 +32,7 @@ nav:
       - models.md
       - spreadsheets.md
       - what-ifs.md
+      - objectives.md
       - proofs.md
       - validation.md
       - warm-starts.md

@@ -10,10 +10,12 @@ with _startup.explaining_missing_pyomo_parts():
 
     from .campaign.many import solve_many
     from .errors import FileFormatError, IncompatibleModelError
+    from .front import Front, Point
     from .io.generators import generate
     from .io.read import read, read_all
     from .io.solution_reader import read_solution
     from .io.table import from_table
+    from .pareto import pareto
     from .plugin.build import build_model
     from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
     from .plugin.solver import NAME as _NAME
@@ -28,8 +30,10 @@ with _startup.explaining_missing_pyomo_parts():
 
 __all__ = [
     "FileFormatError",
+    "Front",
     "IncompatibleModelError",
     "Incumbent",
+    "Point",
     "Problem",
     "Progress",
     "Resource",
@@ -41,6 +45,7 @@ __all__ = [
     "build_model",
     "from_table",
     "generate",
+    "pareto",
     "read",
     "read_all",
     "read_solution",

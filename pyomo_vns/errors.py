@@ -8,6 +8,7 @@ __all__ = ["FileFormatError", "IncompatibleModelError", "missing_extra"]
 LIBRARIES = {
     "plot": "matplotlib",
     "excel": "openpyxl",
+    "pandas": "pandas",
     "dask": "dask[distributed]",
     "scip": "pyscipopt",
     "cpsat": "ortools",

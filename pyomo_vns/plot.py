@@ -4,7 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .errors import missing_extra
+from .front import Front
+from .io.render import number
 from .io.summary import resource_count
 from .result import Result
 from .sweep import Sweep
@@ -13,9 +17,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["plot_gaps", "plot_history", "plot_resources", "plot_sweep"]
+__all__ = ["plot_front", "plot_gaps", "plot_history", "plot_resources", "plot_sweep"]
 
 BARS_PER_INCH = 5.5
+MAX_LINES = 2000  # of parallel coordinates
 _BLUE, _ORANGE = "#0072b2", "#d55e00"
 
 
@@ -178,6 +183,57 @@ def plot_sweep(results: Sweep, ax: "Axes | None" = None) -> "Figure":
     ax.ticklabel_format(useOffset=False)
     ax.grid(alpha=0.3)
     ax.legend()
+    return _figure_of(ax)
+
+
+def plot_front(front: Front, ax: "Axes | None" = None) -> "Figure":
+    """Draw a front: two objectives as a scatter, and more as parallel coordinates with the best on top.
+
+    Parameters
+    ----------
+    front
+        What `pareto` has returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of the axes.
+
+    Raises
+    ------
+    ImportError
+        If matplotlib, which is the extra "plot", is not installed.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> problem = pyomo_vns.generate(n=20, m=2)
+    >>> figure = plot_front(pyomo_vns.pareto(problem, [problem.profits, problem.profits[::-1]]))
+    >>> figure.savefig("front.png")
+    """
+    ax, values = ax or new_figure(6, 4).subplots(), front.values
+    labels = [f"{name} ({sense})" for name, sense in zip(front.names, front.senses, strict=True)]
+    ax.set_title(f"{len(front)} plans, {'proven' if front.complete else 'not proven'} to be the whole front")
+    ax.grid(alpha=0.3)
+    if len(labels) == 2:
+        ax.scatter(*values.T, s=20 if len(front) < 100 else 5, color=_BLUE)
+        ax.set_xlabel(labels[0], parse_math=False)
+        ax.set_ylabel(labels[1], parse_math=False)
+        ax.ticklabel_format(useOffset=False)
+        return _figure_of(ax)
+    ax.set_xticks(range(len(labels)), labels, parse_math=False)
+    ax.set(yticks=[0, 1], yticklabels=["worst", "best"], ylim=(-0.1, 1.1))
+    if len(front):
+        ends = np.array([values.min(axis=0), values.max(axis=0)])
+        worst, best = np.where(np.array(front.senses) == "max", ends, ends[::-1])
+        heights = 1 - (best - values) / np.where(best == worst, 1, best - worst)
+        lines = heights[:: 1 + len(front) // MAX_LINES]
+        ax.plot(lines.T, color=_BLUE, linewidth=0.8, alpha=float(np.clip(30 / len(lines), 0.03, 1)))
+        for place, (low, high) in enumerate(zip(worst, best, strict=True)):
+            ax.text(place, -0.02, number(low), ha="center", va="top", fontsize="small")
+            ax.text(place, 1.02, number(high), ha="center", va="bottom", fontsize="small")
     return _figure_of(ax)
 
 

@@ -14,7 +14,7 @@ from scipy import sparse
 from .model.arguments import mask_of, matrix_of, names_of, precision_of, vector_of
 from .model.digest import fingerprint
 from .model.labels import aligned, aligned_weights, labels_of
-from .model.numeric import EXACT_RANGE, distinct, exact_floats, is_whole
+from .model.numeric import EXACT_RANGE, distinct, exact_floats, is_whole, with_entries
 from .model.rows import Rows, Written
 
 
@@ -23,6 +23,9 @@ class SourceTable(NamedTuple):
 
     columns: str  # what each was used for
     rule_rows: int  # how many of the problem's last rows are the table's rules
+    cells: dict[str, Any] | None = None  # by heading, as in a `Grid`
+    rows: np.ndarray | None = None  # those of the cells that are items
+    mark: str = "."  # the decimal mark
 
 
 class Problem:
@@ -267,6 +270,20 @@ def is_solution(problem: Problem, rows: Rows, x: np.ndarray) -> bool:
         return False
     allowed = np.isfinite(x) & (is_whole(x) | ~problem.integer) & (problem.lower <= x) & (x <= problem.upper)
     return bool(allowed.all()) and rows.hold(x)
+
+
+def accepted(problem: Problem, rows: Rows, points: np.ndarray) -> np.ndarray:
+    """`is_solution` for many whole-numbered points. Only those near a limit are checked one by one."""
+    terms, demands, capacities, *_ = written_rows(problem)
+    exact, holds = is_whole(terms.data).all(), np.zeros(len(points), bool)
+    for first in range(0, len(points), 1000):
+        x = np.vstack([points[first : first + 1000].T, np.ones(len(points[first : first + 1000]))])
+        loads, sizes = (terms @ x).T, (with_entries(terms, np.abs(terms.data)) @ np.abs(x)).T
+        error = 1e-9 * sizes * ((sizes >= EXACT_RANGE) | (not exact))
+        holds[first : first + 1000] = ((loads + error <= capacities) & (loads - error >= demands)).all(axis=1)
+    holds &= ((problem.lower <= points) & (points <= problem.upper)).all(axis=1)
+    holds[~holds] = [is_solution(problem, rows, x.astype(float)) for x in points[~holds]]
+    return holds
 
 
 def tidied(problem: Problem, x: np.ndarray) -> np.ndarray:

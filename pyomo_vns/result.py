@@ -179,6 +179,14 @@ class Result:
     reduced_costs: np.ndarray | None = None
     _runners_up: tuple["Result", ...] = ()
     _ranked: bool | None = None  # None if only one solution was asked for
+    _goals: tuple[tuple[str, float], ...] = ()  # the name and the value of each ranked objective
+
+    @property
+    def objective_values(self) -> tuple[float, ...]:
+        """The value of each ranked objective, or of the only one. It is empty if there is no solution."""
+        return tuple(value for _, value in self._goals) or (
+            () if self.objective is None else (self.objective,)
+        )
 
     @property
     def alternatives(self) -> list["Result"]:
@@ -245,6 +253,7 @@ class Result:
             "selected": self.selected,
             "found_by": self.found_by,
             "bound_by": self.bound_by,
+            **({"objective_values": list(self.objective_values)} if self._goals else {}),
             **({} if self._ranked is None else self._alternatives_as_data()),
         }
 
@@ -301,6 +310,8 @@ class Result:
         if self.x is not None:
             resources = self.resources[: resource_count(problem)]
             facts.append(("gap", percent(self.gap)))
+            if self._goals:
+                facts.append(("goals", ", ".join(f"{name} {number(value)}" for name, value in self._goals)))
             facts.append(("selected", some_of(selection(problem, self.x), problem.n)))
             facts.append(("binding", some_of([row.name for row in resources if row.binding], len(resources))))
         if self._ranked is not None:

@@ -16,8 +16,10 @@ from numpy.typing import ArrayLike
 from .engine.checkpoint import Checkpoint
 from .engine.clock import Clock, without_solution
 from .engine.log import Log, advice_on
+from .goals import goals_of
 from .io.files import require_writable, sole_use
-from .options import Options
+from .options import SHARE, Options
+from .presolve.goals import Goal
 from .problem import Problem
 from .result import Callback, Result, Status
 
@@ -31,6 +33,9 @@ def solve(
     logfile: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
+    objectives: Any = None,
+    senses: Sequence[str] | None = None,
+    objective_tol: float | str | None = None,
     **options: Any,
 ) -> Result:
     """Solve a problem, and return a checked solution with a valid bound.
@@ -53,6 +58,13 @@ def solve(
         A file that keeps the proof, and from which a later call resumes. It implies `algorithm="exact"`.
     executor
         An executor on which the subtrees of the proof run. It implies `algorithm="exact"`.
+    objectives
+        Ranked goals, in place of the problem's objective: vectors, or the headings of its table. They are
+        optimised in turn, and the result's `objective` and `bound` are those of the first.
+    senses
+        "max" or "min" for each of them. By default all have the problem's sense.
+    objective_tol
+        The share of its best value that a goal may lose to those after it, such as 0.01. The default is 0.
     **options
         The solver's options, which are listed below.
 
@@ -109,6 +121,8 @@ def solve(
     x = checked_start(require_problem(problem), start)
     streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
     parsed = Options.parse(options)
+    if objectives is None and senses is not None:
+        raise ValueError("senses needs objectives")
     result = solve_on_clock(
         problem,
         parsed,
@@ -119,6 +133,8 @@ def solve(
         logfile=logfile,
         checkpoint=checkpoint,
         executor=executor,
+        goals=() if objectives is None else goals_of(problem, objectives, senses),
+        objective_tol=objective_tol,
     )
     if not streams:
         advise(result, parsed)
@@ -160,10 +176,15 @@ def solve_on_clock(
     logfile: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
+    goals: Sequence[Goal] = (),
+    objective_tol: float | str | None = None,
 ) -> Result:
     """Solve with checked options, for a caller whose clock is already running."""
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {type(callback).__name__}")
+    if objective_tol is not None and not goals:
+        raise ValueError("objective_tol needs objectives")
+    tolerance = SHARE.check("objective_tol", objective_tol or 0)
     if checkpoint is not None or executor is not None:
         if options.as_published:
             raise ValueError("a checkpoint or an executor needs algorithm='exact'")
@@ -177,6 +198,7 @@ def solve_on_clock(
         with clock.compiling():
             # These import numba, which every `pyomo` command would otherwise wait for.
             from .engine.alternatives import solve_several
+            from .engine.ranked import solve_ranked
             from .engine.run import Run
         kept = None
         if checkpoint is not None:
@@ -189,6 +211,9 @@ def solve_on_clock(
         run = Run(
             problem, options, clock, log, start=start, callback=callback, checkpoint=kept, executor=executor
         )
-        result = run.solve() if options.solutions == 1 else solve_several(run)
+        if goals:
+            result = solve_ranked(run, goals, tolerance)
+        else:
+            result = run.solve() if options.solutions == 1 else solve_several(run)
         log.end(result, options)
     return result

@@ -70,3 +70,12 @@ def test_an_install_with_nowhere_to_cache_compiles_and_says_so(tmp_path):
     assert done.stdout.split() == [str(package / "__init__.py"), "optimal"]
     assert "no cache folder is writable" in done.stderr
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_the_plan_from_the_front_is_the_best_under_its_cap():
+    model = runpy.run_path(str(ROOT / "models" / "value_and_emissions.py"))["model"]
+    ours = pyo.value(model.worth)
+    model.emissions.deactivate()
+    model.cap = pyo.Constraint(expr=model.emissions.expr <= 300)
+    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
+    assert ours == pytest.approx(pyo.value(model.worth))

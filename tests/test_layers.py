@@ -12,8 +12,8 @@ from pyomo_vns.jit.compiler import sources_of
 
 PACKAGE = ROOT / "pyomo_vns"
 # Every module and folder at the top level, from the bottom up.
-LAYERS = """version errors options model problem jit presolve lp io result workers heuristics exact engine
-solve sweep plugin validate plot campaign cli __init__ __main__""".split()
+LAYERS = """version errors options model problem jit presolve lp io goals result front workers heuristics
+exact engine fronts solve sweep plugin pareto validate plot campaign cli __init__ __main__""".split()
 
 
 def imports():
@@ -48,7 +48,7 @@ def test_only_the_lp_layer_drives_highs():
 
 def test_only_the_table_names_a_heuristic():
     users = {user for user, used in imports() if used[0] == "heuristics" and used[:2] != user[:2]}
-    assert users == {("engine", "searches")}
+    assert users == {("engine", "searches"), ("fronts", "local_search")}
 
 
 def test_a_kernels_cache_key_covers_its_callees_and_no_other_search():

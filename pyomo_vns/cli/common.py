@@ -3,7 +3,7 @@
 import argparse
 import csv
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from enum import IntEnum
 from pathlib import Path
@@ -68,8 +68,10 @@ def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
-def problems_in(path: Path, arguments: argparse.Namespace) -> list[Problem]:
-    """The problems in a file, read as the flags say."""
+def problems_in(
+    path: Path, arguments: argparse.Namespace, goals: Sequence[str] | None = None
+) -> list[Problem]:
+    """The problems in a file, read as the flags say. The columns of `goals` need no limit."""
     resources = arguments.resources and [
         head.strip() for heads in csv.reader(arguments.resources) for head in heads
     ]
@@ -78,7 +80,7 @@ def problems_in(path: Path, arguments: argparse.Namespace) -> list[Problem]:
     )
     return read_all(
         path, arguments.format, decimal=arguments.decimal, sheet=arguments.sheet, profit=arguments.profit,
-        name=arguments.name, resources=resources, capacities=capacities,
+        name=arguments.name, resources=resources, capacities=capacities, goals=goals,
     )  # fmt: skip
 
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from subprocess import DEVNULL
 from typing import Any
 
@@ -39,6 +39,11 @@ class _OnCompile(event.Listener):
         pass
 
 
+def saying_if_it_compiles(notify: Callable[[bool], None]) -> AbstractContextManager[Any]:
+    """A block in which a function hears of each miss in the cache, and whether the result will be kept."""
+    return event.install_listener("numba:compile", _OnCompile(notify))
+
+
 def load_kernels(
     searches: Sequence[Search], on_compile: Callable[[bool], None], stop: StopFlag | None = None
 ) -> None:
@@ -62,7 +67,7 @@ def load_kernels(
                     undo.callback(gc.enable)
                     undo.callback(gc.collect)  # now, and not on the run's clock
 
-        with event.install_listener("numba:compile", _OnCompile(compiling)):
+        with saying_if_it_compiles(compiling):
             for search in sorted(searches, key=others.__contains__):
                 if search in others and helpers and helpers[0]:
                     helpers[0].wait()

@@ -3,9 +3,11 @@
 import csv
 import html
 import io
+import re
 from collections.abc import Sequence
 
 STYLES = ("text", "csv", "markdown")
+_FIGURE = re.compile(r"-|[-+]?(inf|[0-9.]+(e[-+]?[0-9]+)?)%?")
 
 Rows = Sequence[Sequence[str]]
 
@@ -31,7 +33,13 @@ def render(header: Sequence[str], rows: Rows, style: str = "text") -> str:
     """A table whose first column holds names and whose other columns hold figures."""
     if style == "csv":
         text = io.StringIO()
-        lines = [header, *([spreadsheet_text(row[0]), *row[1:]] for row in rows)]
+        lines = [
+            [
+                cell if place and _FIGURE.fullmatch(cell) else spreadsheet_text(cell)
+                for place, cell in enumerate(row)
+            ]
+            for row in (header, *rows)
+        ]
         csv.writer(text, lineterminator="\n").writerows(lines)
         return text.getvalue().removesuffix("\n")
     if style == "markdown":

@@ -1,8 +1,9 @@
 """Writing a solution as JSON, CSV or a workbook."""
 
+import csv
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..problem import Problem, amounts_of
 from .files import replacing
-from .render import number, render
+from .render import number, render, spreadsheet_text
 from .summary import difference
 from .workbook import library, write_sheets
 
@@ -33,6 +34,27 @@ def write_json(path: Path, data: dict[str, Any]) -> None:
     """Write data as one line of JSON."""
     with replacing(path) as draft:
         draft.write_text(json.dumps(data, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def write_table(
+    path: Path, data: Callable[[], dict[str, Any]], sheets: Callable[[], dict[str, list[Any]]]
+) -> None:
+    """Write a front or a sweep: its data as JSON, its sheets as a workbook, or the first of them as CSV."""
+    if (suffix := solution_format(path)) == ".json":
+        write_json(path, data())
+    elif suffix == ".csv":
+        _write_lines(path, *next(iter(sheets().values())))
+    else:
+        with replacing(path) as draft:
+            write_sheets(draft, sheets())
+
+
+def _write_lines(path: Path, *lines: Sequence[Any]) -> None:
+    # Excel needs the byte-order mark to read accents.
+    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(
+            [spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in line] for line in lines
+        )
 
 
 def write_csv(path: Path, problem: Problem, x: np.ndarray) -> None:

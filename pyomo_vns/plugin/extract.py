@@ -3,20 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.core.base import Block, Constraint, Expression, Objective, Piecewise, Suffix, Var, maximize
 from pyomo.core.base.block import BlockData
 from pyomo.core.expr import NegationExpression, SumExpression
-from pyomo.core.expr.numvalue import native_numeric_types, value
+from pyomo.core.expr.numvalue import NumericValue, native_numeric_types, value
 from pyomo.core.kernel.block import IBlock
 from pyomo.repn.util import categorize_valid_components
 from scipy import sparse
 
 from ..errors import IncompatibleModelError
+from ..goals import listed, senses_of
+from ..model.arguments import vector_of
 from ..model.numeric import SINGLE_EPSILON, by_entry, exact_floats, summed_as_typed
 from ..model.rows import Written
+from ..presolve.goals import Goal
+from ..presolve.variants import with_objective
 from ..problem import Problem
 from .linear import NotLinear, Terms
 
@@ -36,6 +40,7 @@ class Extraction:
     variables: list[Any]  # of the model, for each item of the problem
     objective: Any | None
     constraints: Sequence[Any] = ()  # for each row
+    goals: Sequence[Goal] = ()  # if several objectives were asked for
 
     def current_values(self) -> np.ndarray:
         """The variables' values as a start. One with no value counts as the allowed value nearest to 0."""
@@ -47,55 +52,100 @@ class Extraction:
         return np.where(self.problem.integer & (np.abs(x - x.round()) <= 1e-5), x.round(), x)
 
 
-def extract(model: Any) -> Extraction:
-    """Read the active parts of a Pyomo model. What cannot be solved raises IncompatibleModelError."""
+def active_objectives(model: Any) -> list[Any]:
+    """The active objectives of a model that can be solved."""
     _require_supported(model)
-    objectives = list(model.component_data_objects(Objective, active=True))
-    if len(objectives) > 1:
-        names = ", ".join(f"'{objective.name}'" for objective in objectives[:5])
-        raise IncompatibleModelError(
-            f"The model has several active objectives ({names}). Deactivate all but one."
-        )
-    objective = objectives[0] if objectives else None
+    return list(model.component_data_objects(Objective, active=True))
+
+
+def extract(model: Any, objectives: Any = None, senses: Sequence[str] | None = None) -> Extraction:
+    """Read the active parts of a Pyomo model. What cannot be solved raises IncompatibleModelError.
+
+    `objectives` are Objectives, their names or expressions, in place of the active one.
+    """
+    wanted = _objectives(model, objectives, senses)
     constraints = list(model.component_data_objects(Constraint, active=True))
-    terms, ends, bounds = Terms(takes_products=True), [0], []
-    _read(terms, objective, 0 if objective is None else objective.expr)
-    ends.append(len(terms.variables))
+    terms, ends, bounds, products = Terms(takes_products=True), [0], [], []
+    for objective in wanted:
+        _read(terms, objective, objective.expr)
+        ends.append(len(terms.variables))
+        products.append(terms.products)
+        terms.products = []
     terms.takes_products = False
     for constraint in constraints:
         lower, body, upper = _bounded(constraint)
         _read(terms, constraint, body)
         ends.append(len(terms.variables))
         bounds.append((lower, upper))
-    variables, matrix = _as_matrix(terms, ends, [objective, *constraints])
+    variables, matrix = _as_matrix(terms, ends, [*wanted, *constraints])
     ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 3)
     try:
         limits = exact_floats(bounds, "a constraint's bound").reshape(-1, 2)
-        written = Written(matrix[1:], limits[:, 0], limits[:, 1], _precisions(terms, ends[1]))
-        profits, exact_profits = summed_as_typed(
-            matrix.indices[: ends[1]], matrix.data[: ends[1]], matrix.shape[1]
-        )
+        written = Written(matrix[len(wanted) :], *limits.T, _precisions(terms, ends[len(wanted)]))
         constants = _constants(written.terms)
         problem = Problem(
-            profits[:-1],
+            np.zeros(len(variables)),
             written.terms[:, :-1],
             written.capacities - constants,
             demands=written.demands - constants,
-            sense="max" if objective is None or objective.sense == maximize else "min",
-            constant=profits[-1],
             lower=ranges[:, 0],
             upper=ranges[:, 1],
             integer=ranges[:, 2],
-            pair_profits=_pair_profits(terms, variables, objective),
             name=model.name,
             row_names=[constraint.name for constraint in constraints],
         )
+        if terms.single or written.terms.nnz != problem.weights.nnz:
+            problem._written = tuple(written)
+        goals = []
+        for objective, span, pairs in zip(wanted, map(slice, ends, ends[1:]), products, strict=False):
+            sums, exact = summed_as_typed(matrix.indices[span], matrix.data[span], matrix.shape[1])
+            exact = tuple(entry for entry in exact if entry[0] < problem.n)
+            profits, bonuses = vector_of(sums[:-1], "profits"), _pair_profits(pairs, variables, objective)
+            own = with_objective(problem, profits, objective.sense, float(sums[-1]), bonuses, exact)
+            goals.append(Goal(objective.name, own))
     except ValueError as error:
         raise IncompatibleModelError(f"In model '{model.name}', {error}.") from None
-    if terms.single or written.terms.nnz != problem.weights.nnz:
-        problem._written = tuple(written)
-    problem._exact_profits = tuple(entry for entry in exact_profits if entry[0] < problem.n)
-    return Extraction(problem, variables, objective, constraints)
+    asked = () if objectives is None else goals
+    return Extraction(goals[0].problem, variables, wanted[0].component, constraints, asked)
+
+
+class _Objective(NamedTuple):
+    """An objective as it is to be read. An expression has no component."""
+
+    name: str
+    expr: Any
+    sense: Any
+    component: Any = None
+    ctype: type = Objective
+
+
+def _objectives(model: Any, objectives: Any, senses: Sequence[str] | None) -> list[_Objective]:
+    active = active_objectives(model)
+    if objectives is None and senses is not None:
+        raise ValueError("senses needs objectives")
+    if objectives is None and len(active) > 1:
+        names = ", ".join(f"'{objective.name}'" for objective in active[:5])
+        raise IncompatibleModelError(
+            f"The model has several active objectives ({names}). Rank them with objectives=[first, second], "
+            "or get the whole trade-off with pyomo_vns.pareto(model). Or deactivate all but one."
+        )
+    if objectives is None and not active:
+        return [_Objective("none", 0, "max")]
+    usual, found = "min" if len(active) == 1 and active[0].sense != maximize else "max", list[_Objective]()
+    if getattr(objectives, "ctype", None) is Objective:
+        objectives = list(objectives.values()) if objectives.is_indexed() else [objectives]
+    for name, one in listed(active if objectives is None else objectives):
+        if isinstance(one, str) and (one := model.find_component(text := one)) is None:
+            raise ValueError(f"model '{model.name}' has no objective or expression named {text!r}")
+        if not isinstance(one, NumericValue):
+            raise TypeError(f"an objective of a Pyomo model must be one Objective or expression, not {one!r}")
+        name = name or (one.name if one.is_component_type() else f"objective {len(found) + 1}")
+        if getattr(one, "ctype", None) is Objective:
+            found.append(_Objective(name, one.expr, "max" if one.sense == maximize else "min", one))
+        else:
+            found.append(_Objective(name, one, usual))
+    chosen = senses_of(senses, [objective.sense for objective in found])
+    return [objective._replace(sense=sense) for objective, sense in zip(found, chosen, strict=True)]
 
 
 def _read(terms: Terms, component: Any, expression: Any) -> None:
@@ -149,11 +199,11 @@ def _constants(terms: sparse.csr_array) -> np.ndarray:
     return np.bincount(rows[constant], terms.data[constant], terms.shape[0])
 
 
-def _pair_profits(terms: Terms, variables: list[Any], objective: Any) -> sparse.coo_array | None:
-    if not terms.products:
+def _pair_profits(products: list[Any], variables: list[Any], objective: Any) -> sparse.coo_array | None:
+    if not products:
         return None
     column = {id(variable): place for place, variable in enumerate(variables)}
-    left, right, profits = zip(*terms.products, strict=True)
+    left, right, profits = zip(*products, strict=True)
     places = [[column[id(variable)] for variable in side] for side in (left, right)]
     for place in sorted({*places[0], *places[1]}):
         lower, upper, integer = _range(variables[place])
@@ -162,7 +212,9 @@ def _pair_profits(terms: Terms, variables: list[Any], objective: Any) -> sparse.
             raise _refusal(
                 objective, f"has a nonlinear term: a product with '{name}', which is not binary. Linearise it"
             )
-    return sparse.coo_array((_finite(list(profits)), places), (len(variables),) * 2)
+    pairs = sparse.coo_array((_finite(list(profits)), places), (len(variables),) * 2)
+    pairs.eliminate_zeros()
+    return pairs if pairs.nnz else None
 
 
 def _refusal(component: Any, reason: str) -> IncompatibleModelError:

@@ -50,6 +50,9 @@ def _configuration() -> SolverConfig:
     config.declare("callback", ConfigValue(description="Gets each new incumbent; True stops the run."))
     config.declare("checkpoint", ConfigValue(description="A file that keeps a proof, to resume from."))
     config.declare("executor", ConfigValue(description="Runs the subtrees of a proof."))
+    config.declare("objectives", ConfigValue(description="Ranked goals, which are optimised in turn."))
+    config.declare("senses", ConfigValue(description="'max' or 'min' for each of them."))
+    config.declare("objective_tol", ConfigValue(description="The share that a goal may lose to later ones."))
     config.declare("report_timing", ConfigValue(False, Bool, "Print where the time went."))
     return config
 
@@ -147,7 +150,7 @@ class VnsMkp(SolverBase):
         config, options = self._settings(keywords)
         timer, log = HierarchicalTimer() if config.timer is None else config.timer, io.StringIO()
         with timed(timer, "read model"):
-            extraction = extract(model)
+            extraction = extract(model, config.objectives, config.senses)
         extraction_time = clock.elapsed
         StaleFlagManager.mark_all_as_stale()
         clock.reserved = LOAD_SECONDS * extraction.problem.n
@@ -170,6 +173,8 @@ class VnsMkp(SolverBase):
                 logfile=config.logfile,
                 checkpoint=config.checkpoint,
                 executor=config.executor,
+                goals=extraction.goals,
+                objective_tol=config.objective_tol,
             )
         if not config.tee:
             advise(result, options)

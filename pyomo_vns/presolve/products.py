@@ -38,18 +38,26 @@ def linearised(problem: Problem) -> Linearised:
     )
     left, right = np.divmod(codes, n)
     # Only the rows that hold a product back from its better side are needed.
-    product, wanted = n + np.arange(count), profits[n:] * (1 if problem.sense == "max" else -1) > 0
-    at_most = np.column_stack([np.append(left[wanted], right[wanted]), np.tile(product[wanted], 2)])
-    at_least = np.column_stack([left, right, product])[~wanted]
-    links = sparse.vstack([_rows(at_most, [-1, 1], n + count), _rows(at_least, [1, 1, -1], n + count)], "csr")
-    linear = extended(
-        problem, profits, links, np.repeat([0.0, 1.0], [len(at_most), len(at_least)]), pairs=False
-    )
+    wanted = profits[n:] * (1 if problem.sense == "max" else -1) > 0
+    linear = extended(problem, profits, *product_rows(n, left, right, wanted, ~wanted), pairs=False)
     sums = dict(exact)
     for item, profit in problem._exact_profits:
         sums[item] = sums.get(item, as_typed(profits[item])) + profit - as_typed(problem.profits[item])
     linear._exact_profits = tuple(sums.items())
     return Linearised(linear, left, right)
+
+
+def product_rows(
+    n: int, left: np.ndarray, right: np.ndarray, from_above: np.ndarray, from_below: np.ndarray
+) -> tuple[sparse.csr_array, np.ndarray]:
+    """The rows and capacities that tie some binaries, which follow n items, to the products of two items."""
+    product, width = n + np.arange(len(left)), n + len(left)
+    at_most = np.column_stack(
+        [np.append(left[from_above], right[from_above]), np.tile(product[from_above], 2)]
+    )
+    at_least = np.column_stack([left, right, product])[from_below]
+    rows = sparse.vstack([_rows(at_most, [-1, 1], width), _rows(at_least, [1, 1, -1], width)], "csr")
+    return rows, np.repeat([0.0, 1.0], [len(at_most), len(at_least)])
 
 
 def _rows(columns: np.ndarray, weights: list[float], width: int) -> sparse.csr_array:

@@ -117,13 +117,18 @@ def as_given(problem: Problem, rows: Rows) -> Reduction:
 
 
 def presolve(
-    problem: Problem, rows: Rows, soft_costs: np.ndarray | None = None, effort: float = np.inf
+    problem: Problem,
+    rows: Rows,
+    soft_costs: np.ndarray | None = None,
+    effort: float = np.inf,
+    every_solution: bool = False,
 ) -> Reduction | None:
     """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution.
 
     The presolved problem admits every point that the rows accept, and within their noise some that they
     reject. So an item is forced only by rows with the noise added, and a row is idle only with it taken off.
-    `effort` is about the most matrix entries that there is time to read.
+    `effort` is about the most matrix entries that there is time to read. With `every_solution`, no item is
+    fixed for the sake of the objective.
     """
     if (problem.lower > problem.upper).any():
         return None
@@ -141,7 +146,7 @@ def presolve(
         zero, one = _forced(weights, room * (1 + 2 * EPSILON * (limits.noise > 0)))
         if (room < 0).any() or (zero & one).any():
             return None
-        unforced = ~(zero | one | unsure[free])
+        unforced = ~(zero | one | unsure[free] | every_solution)
         zero |= unforced & (gains[free] <= 0) & ~_in_columns(weights, weights.data < 0)
         one |= unforced & ~zero & (gains[free] >= 0) & ~_in_columns(weights, weights.data > 0)
         if round_ == rounds or (zero | one).sum() <= MIN_FIXED_SHARE * len(free) * (

@@ -1,6 +1,8 @@
 """Problems made from another, whose rows stay as they were written."""
 
 import copy
+from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -23,10 +25,27 @@ def with_capacity(problem: Problem, row: int, limit: float) -> Problem:
     return variant
 
 
+def with_objective(
+    problem: Problem,
+    profits: np.ndarray,
+    sense: Literal["max", "min"],
+    constant: float = 0.0,
+    pairs: sparse.coo_array | None = None,
+    exact_profits: tuple[tuple[int, Fraction], ...] = (),
+) -> Problem:
+    """The problem with another objective."""
+    variant = copy.copy(problem)
+    vars(variant).pop("is_knapsack", None)
+    variant.profits, variant.sense, variant.constant = profits, sense, constant
+    variant.pair_profits, variant._exact_profits = pairs, exact_profits
+    variant._require_exact_sums()
+    return variant
+
+
 def extended(
     problem: Problem, profits: np.ndarray, rows: sparse.csr_array, capacities: np.ndarray, pairs: bool
 ) -> Problem:
-    """The problem with further binaries and further <= rows of whole numbers.
+    """The problem with further binaries and further <= rows.
 
     `profits` has those of the items and then those of the new binaries.
     """

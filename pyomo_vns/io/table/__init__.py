@@ -125,7 +125,8 @@ def table_problem(grid: Grid, choices: ColumnChoices, decimal: str | None, name:
         )
     except ValueError as error:
         raise grid.fail(grid.header_line, str(error)) from None
-    problem._table = SourceTable(roles.summary, len(rules.names))
+    cells = {head: column for head, column in zip(grid.heads, grid.columns, strict=True) if head}
+    problem._table = SourceTable(roles.summary, len(rules.names), cells, rows, mark)
     return problem
 
 

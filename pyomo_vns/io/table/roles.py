@@ -22,6 +22,7 @@ class ColumnChoices(NamedTuple):
     name: str | None = None
     resources: Sequence[str] | None = None
     capacities: Mapping[str, Any] | None = None
+    goals: Sequence[str] | None = None  # columns that need no limit, from `pyomo-vns pareto`
 
 
 class Roles:
@@ -39,6 +40,7 @@ class Roles:
         }
         listed = [choices.resources] if isinstance(choices.resources, str) else choices.resources
         self._listed = None if listed is None else [self._column(head, "resources") for head in listed]
+        self._goals = [self._column(head, "an objective") for head in choices.goals or ()]
         self.special = self._labelled_rows()  # by row: its kind and label
         self.profit = self._profit(choices.profit)
         self.name = self._name(choices.name)
@@ -215,6 +217,8 @@ class Roles:
             )
         if asked:
             self.resources.append(column)
+        elif column in self._goals and not limited:
+            return
         elif rule and not (limited and numeric):
             self.rules[rule] = column
         elif self._listed is not None or self._is_identifier(column) or is_label:

@@ -1,6 +1,8 @@
 """The words by which the columns and rows of an item table are recognised."""
 
+import difflib
 import re
+from collections.abc import Sequence
 
 PROFIT = ("profit", "profits")
 VALUE = (
@@ -65,3 +67,18 @@ def plain(text: object) -> str:
 def kind_of_row(label: str) -> str | None:
     """What a row with this label holds, if it is not an item."""
     return next((kind for kind, pattern in ROWS.items() if pattern.fullmatch(label)), None)
+
+
+def heading_named(wish: str, heads: Sequence[str], what: str = "column") -> int:
+    """The place of a heading that is given in any letter case, with or without its unit."""
+    for form in (str.strip, lambda text: text.strip().casefold(), plain):
+        if (
+            len(found := [place for place, head in enumerate(heads) if head and form(head) == form(wish)])
+            == 1
+        ):
+            return found[0]
+    known = {head.casefold(): head for head in heads if head}
+    nearest = difflib.get_close_matches(wish.casefold(), known, n=1, cutoff=0.5)
+    listing = ", ".join(map(repr, list(known.values())[:12]))
+    hint = f"did you mean {known[nearest[0]]!r}?" if nearest else f"the {what}s are {listing}"
+    raise ValueError(f"there is no {what} {wish!r}; {hint}")

@@ -1,0 +1,70 @@
+"""Find the trade-off between several columns of a table.
+
+examples:
+  pyomo-vns pareto projects.csv --max NPV --min CO2
+  pyomo-vns pareto plan.xlsx --max NPV --max Jobs --min Risk --max-points 20 --output front.xlsx
+  pyomo-vns pareto projects.csv --max NPV --min CO2 --time-limit 10 --plot front.png
+"""
+
+import argparse
+import json
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from ..campaign.cluster import cluster_workers
+from ..io.render import STYLES
+from ..io.solution_writer import solution_format
+from ..pareto import pareto
+from ..plot import plot_front
+from ..result import Status
+from .common import Exit, check_outputs, declare_shared, figure_for, given_options, problems_in, save_figure
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `pareto`."""
+    parser.add_argument("file", type=Path, metavar="FILE")
+    for sense in ("max", "min"):
+        parser.add_argument(
+            f"--{sense}", dest="goals", action="append", default=[], metavar="COLUMN",
+            type=lambda column, sense=sense: (column, sense), help=f"a column to {sense}imise; may repeat",
+        )  # fmt: skip
+    parser.add_argument("--max-points", metavar="N", help="give at most so many plans, evenly spread")
+    parser.add_argument("--json", action="store_true", help="print the front as one line of JSON")
+    parser.add_argument("--table", choices=STYLES, default="text", help="the style of the table")
+    parser.add_argument(
+        "--output", type=Path, metavar="FILE", help="write the front as .xlsx, .csv, .json or .html"
+    )
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the front")
+    parser.add_argument("--quiet", action="store_true", help="print no log")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="search regions of the front on this Dask cluster"
+    )
+    declare_shared(parser)
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    """Find the front of a table, and print or write it."""
+    options = given_options(arguments)
+    if len(arguments.goals) < 2:
+        raise ValueError("a front needs two or more objectives, such as --max NPV --min CO2")
+    check_outputs([arguments.output, arguments.plot], [arguments.file])
+    if arguments.output:
+        solution_format(arguments.output)
+    figure, (columns, senses) = figure_for(arguments.plot, 7, 4.5), zip(*arguments.goals, strict=True)
+    arguments.profit = arguments.profit or columns[0]
+    problem = problems_in(arguments.file, arguments, goals=columns)[0]
+    with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:
+        front = pareto(
+            problem, columns, senses=senses, max_points=arguments.max_points,
+            tee=not arguments.quiet and sys.stderr, executor=workers.start() if workers else None, **options,
+        )  # fmt: skip
+    print(json.dumps(front.to_dict()) if arguments.json else front.summary(arguments.table), flush=True)
+    if arguments.output:
+        front.write(arguments.output)
+    if figure is not None:
+        plot_front(front, figure.subplots())
+        save_figure(figure, arguments.plot)
+    if front.status is Status.INTERRUPTED:
+        return Exit.INTERRUPTED
+    return Exit.DONE if len(front) else Exit.FAILED

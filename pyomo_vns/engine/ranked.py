@@ -1,0 +1,71 @@
+"""Ranked goals: each is optimised in turn, while those before it are held near their best."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..presolve.goals import Goal, linear_goals
+from ..problem import tidied
+from ..result import Result, Status
+from .run import Run
+
+
+def solve_ranked(run: Run, goals: Sequence[Goal], tolerance: float) -> Result:
+    """The result speaks of the first goal, and is optimal only if every solve was.
+
+    A goal may lose `tolerance`, as a share of its best value, to those after it.
+    """
+    options, clock, first = run.options, run.clock, goals[0].problem
+    if options.solutions > 1 or options.as_published or run.checkpoint or options.target is not None:
+        raise ValueError(
+            "objectives goes with neither solutions, target, a checkpoint nor a classic algorithm"
+        )
+
+    def turn(rank: int) -> Run:
+        """Each gets an equal part of the time that is left."""
+        limit, now = options.time_limit, clock.elapsed + clock.reserved
+        limit = None if limit is None else min(limit, now + (limit - now) / (len(goals) - rank))
+        return dataclasses.replace(run, problem=first, options=dataclasses.replace(options, time_limit=limit))
+
+    linear, levels = linear_goals(goals), np.full(len(goals), -math.inf)
+    with clock.stop.on_ctrl_c():
+        results = [turn(0).solve()]
+        if results[0].x is None and results[0].status is Status.TIME_LIMIT:  # one goal matters more than all
+            results = [dataclasses.replace(run, problem=first).solve()]
+        if (x := results[0].x) is None:
+            return results[0]
+        clock.stop.has_results = True
+        for rank, goal in enumerate(goals[1:], 1):
+            held, point = rank - 1, linear.linear.extended(x)
+            loss = tolerance * abs(goals[held].problem.objective(x)) / linear.units[held]
+            # 1% of 700 is 7, and not a rounding below it.
+            loss = math.floor(loss * (1 + 1e-12)) if linear.whole[held] else loss
+            levels[held] = math.fsum(linear.gains[held] * point) - loss
+            problem = linear.scalarised(np.arange(len(goals)) == rank, levels)
+            silent = run.log.silent()
+            latest = dataclasses.replace(
+                turn(rank), problem=problem, log=silent, start=point, callback=None
+            ).solve()
+            if latest.status is Status.UNBOUNDED:
+                raise ValueError(f"the objective {goal.name!r} is unbounded; give its variables bounds")
+            x = x if latest.x is None else tidied(first, latest.x[: first.n])
+            run.log.write(f"Goal {goal.name}: {goal.problem.objective(x):.12g} ({latest.status})")
+            results.append(latest)
+    unproven = [result.status for result in results if result.status is not Status.OPTIMAL]
+    values, better = tuple(goal.problem.objective(x) for goal in goals), max if first.sense == "max" else min
+    status = Status.INTERRUPTED if Status.INTERRUPTED in unproven else next(iter(unproven), Status.OPTIMAL)
+    return dataclasses.replace(
+        results[0],
+        status=Status.ITERATION_LIMIT if status is Status.INFEASIBLE else status,  # by a solve's error alone
+        x=x,
+        objective=values[0],
+        bound=better(values[0], values[0] if results[0].bound is None else results[0].bound),
+        runtime=clock.elapsed,
+        compile_time=clock.compile_time,
+        iterations=sum(result.iterations for result in results),
+        duals=None,
+        reduced_costs=None,
+        _goals=tuple(zip((goal.name for goal in goals), values, strict=True)),
+    )

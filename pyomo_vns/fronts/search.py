@@ -1,0 +1,37 @@
+"""The driver of a search for a front."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..engine import blas
+from ..engine.warm_up import saying_if_it_compiles
+from ..presolve.goals import Goal, linear_goals
+from ..result import Status
+from .by_solves import SolvedFront
+from .by_tree import TreeFront, warm_up
+from .knapsack import as_knapsack
+from .session import Session
+
+
+def find_front(goals: Sequence[Goal], session: Session) -> tuple[np.ndarray, Status]:
+    """Checked solutions of which none dominates another, and the reason for which the search stopped."""
+    clock, options, linear = session.clock, session.options, linear_goals(goals)
+    clock.limit = np.inf if options.time_limit is None else options.time_limit
+    with clock.compiling(), saying_if_it_compiles(session.log.compiling):
+        blas.libraries()
+        warm_up()
+    solutions, status = np.zeros((0, goals[0].problem.n)), Status.INTERRUPTED
+    try:
+        with blas.on_one_thread(), clock.stop.on_ctrl_c():
+            if (knapsack := as_knapsack(linear, options.feasibility_tol)) is not None:
+                session.log.write("Searching with: Pareto local search, branch and bound")
+                solutions, status = TreeFront(linear, knapsack, session).search()
+            else:
+                session.log.write("Searching with: a solve for each point")
+                solutions, status = SolvedFront(linear, [goal.name for goal in goals], session).search()
+    finally:
+        session.halt[0] = 1
+        session.pool.shutdown()
+    infeasible = status is Status.OPTIMAL and not len(solutions)
+    return solutions[:, : goals[0].problem.n], Status.INFEASIBLE if infeasible else status
