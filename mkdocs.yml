@@ -31,6 +31,7 @@ nav:
   - Guides:
       - models.md
       - spreadsheets.md
+      - reasons.md
       - what-ifs.md
       - objectives.md
       - proofs.md

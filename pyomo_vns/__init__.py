@@ -10,6 +10,8 @@ with _startup.explaining_missing_pyomo_parts():
 
     from .campaign.many import solve_many
     from .errors import FileFormatError, IncompatibleModelError
+    from .explain import explain
+    from .explanation import Explanation, ItemReason, LimitReason
     from .front import Front, Point
     from .io.generators import generate
     from .io.read import read, read_all
@@ -29,10 +31,13 @@ with _startup.explaining_missing_pyomo_parts():
     from .version import __version__
 
 __all__ = [
+    "Explanation",
     "FileFormatError",
     "Front",
     "IncompatibleModelError",
     "Incumbent",
+    "ItemReason",
+    "LimitReason",
     "Point",
     "Problem",
     "Progress",
@@ -43,6 +48,7 @@ __all__ = [
     "ValidationReport",
     "__version__",
     "build_model",
+    "explain",
     "from_table",
     "generate",
     "pareto",

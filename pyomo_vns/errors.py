@@ -7,7 +7,8 @@ __all__ = ["FileFormatError", "IncompatibleModelError", "missing_extra"]
 # What each extra installs. The hints name these, since pyomo-vns itself is installed from a clone.
 LIBRARIES = {
     "plot": "matplotlib",
-    "excel": "openpyxl",
+    "excel": "python-calamine XlsxWriter",
+    "parquet": "pyarrow",
     "pandas": "pandas",
     "dask": "dask[distributed]",
     "scip": "pyscipopt",
@@ -24,4 +25,5 @@ class FileFormatError(ValueError):
 
 def missing_extra(extra: str, purpose: str) -> ImportError:
     """The error for a missing optional library, with the command that installs it."""
-    return ImportError(f'{purpose} needs the "{extra}" extra: pip install "{LIBRARIES[extra]}"')
+    libraries = " ".join(f'"{library}"' for library in LIBRARIES[extra].split())
+    return ImportError(f'{purpose} needs the "{extra}" extra: pip install {libraries}')

@@ -8,15 +8,16 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 
 from .errors import missing_extra
-from .io.render import number, render, render_html
-from .io.solution_writer import write_table
-from .io.summary import difference, some_of
+from .io.page import page, scatter, section
+from .io.render import render, render_facts, render_html
+from .io.solution_writer import write_file
+from .io.summary import Table, difference, some_of
 from .presolve.goals import Goal
 from .problem import amounts_of, pair_terms
 from .result import Status
 
 FRONT_FORMAT_VERSION = 1
-POINTS_SHOWN = 40
+POINTS_SHOWN, POINTS_IN_A_REPORT = 40, 2000
 
 
 class Point(NamedTuple):
@@ -163,7 +164,8 @@ class Front(Sequence[Point]):
         Parameters
         ----------
         path
-            A file that ends in `.json` (as `to_dict`), or in `.csv` or `.xlsx` (a line for each plan).
+            A file that ends in `.json` (as `to_dict`), in `.csv` or `.xlsx` (a line for each plan), or in
+            `.html` (a report).
 
         Raises
         ------
@@ -172,20 +174,34 @@ class Front(Sequence[Point]):
         ImportError
             If a workbook is asked for without the extra "excel".
         """
+        write_file(Path(path), self.to_dict, self._sheets, self._page)
 
-        def sheets() -> dict[str, list[Any]]:
-            plans = [
-                (place, *one.values, *amounts_of(self.problem, one.x), FRONT_FORMAT_VERSION)
-                for place, one in enumerate(self)
-            ]
-            counts = zip(map(str, self._items), (self._x != 0).sum(axis=0).tolist(), strict=True)
-            return {
-                "Front": [("point", *self.names, *map(str, self._items), "version"), *plans],
-                "Items": [("name", "plans"), *counts],
-                "Summary": [("fact", "text"), *self._facts()],
-            }
+    def _sheets(self) -> list[Table]:
+        plans = [
+            (place, *one.values, *amounts_of(self.problem, one.x), FRONT_FORMAT_VERSION)
+            for place, one in enumerate(self)
+        ]
+        counts = list(zip(map(str, self._items), (self._x != 0).sum(axis=0).tolist(), strict=True))
+        return [
+            Table("Front", ("point", *self.names, *map(str, self._items), "version"), plans),
+            Table("Items", ("name", "plans"), counts, "The number of plans that each item is in."),
+            Table("Summary", ("fact", "text"), self._facts()),
+        ]
 
-        write_table(Path(path), self.to_dict, sheets)
+    def _page(self) -> str:
+        table, pictures = self._table(POINTS_IN_A_REPORT), []
+        for goal, name in enumerate(self.names[1:], 2):
+            points = [(f"plan {row[0]}", row[goal], row[1]) for row in table.rows]
+            pictures.append(
+                scatter(
+                    Table(f"{self.names[0]} against {name}", ("", name, self.names[0]), points), len(points)
+                )
+            )
+        lead = f"There are {len(self)} plans of which none beats another in every objective."
+        lead += f" These are {len(table.rows)} of them." * (len(table.rows) < len(self))
+        return page(
+            self.problem.name or "Front", lead, [*pictures, *map(section, [table, *self._sheets()[1:]])]
+        )
 
     def summary(self, style: str = "text") -> str:
         """Lay the plans out as a table, with what each changes in the one before.
@@ -200,22 +216,18 @@ class Front(Sequence[Point]):
         str
             The table.
         """
-        if style != "text":
-            return render(*self._table(len(self)), style)
-        facts = "\n".join(f"{label:<10} {text}" for label, text in self._facts())
-        return render(*self._table(POINTS_SHOWN)) + "\n" + facts
+        table = self._table(POINTS_SHOWN if style == "text" else len(self))
+        return render(table.header, table.texts, style) + ("\n" + render_facts(self._facts())) * (
+            style == "text"
+        )
 
-    def _table(self, most: int) -> tuple[list[str], list[list[str]]]:
+    def _table(self, most: int) -> Table:
         shown = np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int).tolist()
         rows = [
-            [
-                str(place),
-                *map(number, self.values[place]),
-                difference(self.problem, self[before].x, self[place].x),
-            ]
+            [place, *self.values[place].tolist(), difference(self.problem, self[before].x, self[place].x)]
             for place, before in zip(shown, [*shown[:1], *shown], strict=False)
         ]
-        return ["point", *self.names, "changes"], rows
+        return Table("Plans", ["point", *self.names, "changes"], rows, "The changes are to the line before.")
 
     def _facts(self) -> list[tuple[str, str]]:
         proof = "proven complete" if self.complete else "not proven complete"
@@ -240,8 +252,8 @@ class Front(Sequence[Point]):
         return f"Front({len(self)} points, complete={self.complete})"
 
     def _repr_html_(self) -> str:
-        header, rows = self._table(POINTS_SHOWN)
-        return render_html([header, *rows]) + render_html(self._facts())
+        table = self._table(POINTS_SHOWN)
+        return render_html([table.header, *table.texts]) + render_html(self._facts())
 
 
 def _values(goal: Goal, x: np.ndarray) -> np.ndarray:

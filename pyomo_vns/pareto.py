@@ -1,6 +1,5 @@
 """The trade-off between several objectives."""
 
-import sys
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any, TextIO
@@ -95,7 +94,7 @@ def pareto(
         # These import numba, which every `pyomo` command would otherwise wait for.
         from .fronts.search import find_front
         from .fronts.session import Session
-    log = Log([tee if hasattr(tee, "write") else sys.stdout] if tee else [])
+    log = Log.to(tee)
     solutions, status = find_front(goals, Session(parsed, most, clock, log, executor))
     front = Front(goals, solutions, status, clock.elapsed, variables)
     log.write(f"Status {status}: {len(front)} points in {front.runtime:.3f} s")

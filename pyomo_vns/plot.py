@@ -218,7 +218,7 @@ def plot_front(front: Front, ax: "Axes | None" = None) -> "Figure":
     ax.set_title(f"{len(front)} plans, {'proven' if front.complete else 'not proven'} to be the whole front")
     ax.grid(alpha=0.3)
     if len(labels) == 2:
-        ax.scatter(*values.T, s=20 if len(front) < 100 else 5, color=_BLUE)
+        ax.scatter(values[:, 0], values[:, 1], s=20 if len(front) < 100 else 5, color=_BLUE)
         ax.set_xlabel(labels[0], parse_math=False)
         ax.set_ylabel(labels[1], parse_math=False)
         ax.ticklabel_format(useOffset=False)

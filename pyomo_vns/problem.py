@@ -18,6 +18,14 @@ from .model.numeric import EXACT_RANGE, distinct, exact_floats, is_whole, with_e
 from .model.rows import Rows, Written
 
 
+class Average(NamedTuple):
+    """A limit on the average of a column. Its row holds each amount less the level, against a bound of 0."""
+
+    level: float
+    items: np.ndarray
+    amounts: np.ndarray
+
+
 class SourceTable(NamedTuple):
     """What a problem remembers of the item table that it was read from."""
 
@@ -26,6 +34,9 @@ class SourceTable(NamedTuple):
     cells: dict[str, Any] | None = None  # by heading, as in a `Grid`
     rows: np.ndarray | None = None  # those of the cells that are items
     mark: str = "."  # the decimal mark
+    profit: str | None = None  # the heading of the profits
+    name: str | None = None  # and that of the names
+    averages: dict[int, Average] | None = None  # by row
 
 
 class Problem:
@@ -242,6 +253,16 @@ def pair_terms(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         if pairs is None
         else (pairs.row, pairs.col, pairs.data)
     )
+
+
+def averages_of(problem: Problem) -> dict[int, Average]:
+    """The rows that limit an average."""
+    return (problem._table and problem._table.averages) or {}
+
+
+def row_names_of(problem: Problem) -> Sequence[str]:
+    """The name of each row, or "row 0" and so on."""
+    return problem.row_names or [f"row {row}" for row in range(problem.m)]
 
 
 def with_products(problem: Problem, x: np.ndarray) -> np.ndarray:

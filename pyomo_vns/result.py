@@ -5,22 +5,22 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .io.render import number, percent, render_html
-from .io.solution_writer import (
-    SOLUTION_FORMAT_VERSION,
-    solution_format,
-    write_csv,
-    write_json,
-    write_workbook,
-)
-from .io.summary import difference, resource_count, selection, some_of
+from .errors import missing_extra
+from .io.page import page, section
+from .io.render import number, percent, render_facts, render_html
+from .io.report import solution_sections
+from .io.solution_writer import SOLUTION_FORMAT_VERSION, item_table, solution_format, write_file
+from .io.summary import NAMES_SHOWN, Table, difference, first_of, resource_count, selection, some_of, use_of
 from .model.rows import CONTINUOUS_SHARE, TOLERANCE
-from .problem import Problem, amounts_of
+from .problem import Problem, amounts_of, averages_of, row_names_of
+
+MAX_CELL_LENGTH = 32_000  # Excel's limit is 32,767 characters
 
 
 class Status(StrEnum):
@@ -180,6 +180,8 @@ class Result:
     _runners_up: tuple["Result", ...] = ()
     _ranked: bool | None = None  # None if only one solution was asked for
     _goals: tuple[tuple[str, float], ...] = ()  # the name and the value of each ranked objective
+    _find_conflict: Callable[[], list[str]] | None = None  # which takes solves, and so waits until it is read
+    _explanation: Any = None  # once `explain` has given one
 
     @property
     def objective_values(self) -> tuple[float, ...]:
@@ -228,13 +230,42 @@ class Result:
         binding = np.minimum(slack, loads - problem.demands) <= noise
         blocked = wanted & (weights.data > (slack + noise)[rows])
         binding |= 2 * np.bincount(rows, blocked, problem.m) > np.bincount(rows, wanted, problem.m)
-        names = problem.row_names or [f"row {row}" for row in range(problem.m)]
         columns = (loads, problem.demands, problem.capacities, binding)
-        return list(map(Resource, names, *(column.tolist() for column in columns)))
+        uses = list(map(Resource, row_names_of(problem), *(column.tolist() for column in columns)))
+        for row, (level, items, amounts) in averages_of(problem).items():
+            name, _, demand, capacity, binds = uses[row]
+            mean = float(amounts @ self.x[items] / (self.x[items].sum() or 1))
+            uses[row] = Resource(name, mean, demand + level, capacity + level, binds)
+        return uses
+
+    @cached_property
+    def _conflict(self) -> list[str]:
+        if self._explanation is not None:
+            return self._explanation.conflict
+        return self._find_conflict() if self._find_conflict else []
 
     def summary(self) -> str:
-        """Return the status, the values, the selected items and the binding rows as a few lines of text."""
-        return "\n".join(f"{label:<10} {text}" for label, text in self._facts())
+        """Return the status, the values, the selected items and the use of the limits as lines of text."""
+        return render_facts(self._facts())
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with a row for each item.
+
+        Its columns are `name`, the amount chosen as `value`, and `profit`. Those of the user's table follow.
+
+        Raises
+        ------
+        ValueError
+            If there is no solution.
+        """
+        try:
+            import pandas as pd
+        except ImportError:
+            raise missing_extra("pandas", "A DataFrame") from None
+        if self.x is None:
+            raise ValueError(f"there is no solution to put in a frame: the status is {self.status}")
+        _, header, rows, _ = item_table(self.problem, self.x)
+        return pd.DataFrame(rows, columns=header).drop(columns="version")
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as JSON-ready data, as it stands in a solution file."""
@@ -254,6 +285,7 @@ class Result:
             "found_by": self.found_by,
             "bound_by": self.bound_by,
             **({"objective_values": list(self.objective_values)} if self._goals else {}),
+            **({} if self._explanation is None else {"explanation": self._explanation.to_dict()}),
             **({} if self._ranked is None else self._alternatives_as_data()),
         }
 
@@ -271,7 +303,8 @@ class Result:
         Parameters
         ----------
         path
-            A file that ends in `.json` (as `to_dict`), `.csv` (a line for each item) or `.xlsx` (a workbook).
+            A file that ends in `.json` (as `to_dict`), `.csv` (a line for each item), `.xlsx` (a workbook) or
+            `.html` (a report). All but the CSV file hold the reasons too, once `explain` has given them.
 
         Raises
         ------
@@ -285,17 +318,56 @@ class Result:
         >>> import pyomo_vns
         >>> pyomo_vns.solve(pyomo_vns.generate(20, 2)).write("solution.csv")
         """
-        suffix = solution_format(path := Path(path))
-        if suffix == ".json":
-            write_json(path, self.to_dict())
-        elif self.x is None:
+        if solution_format(path := Path(path)) in (".csv", ".xlsx") and self.x is None:
             raise ValueError(f"there is no solution to write to {path}: the status is {self.status}")
-        elif suffix == ".csv":
-            write_csv(path, self.problem, self.x)
+        write_file(path, self.to_dict, self._sheets, self._page)
+
+    def _sheets(self) -> list[Table]:
+        assert self.x is not None
+        uses = [
+            (name, load, demand, capacity, capacity - load, binding)
+            for name, load, demand, capacity, binding in self.resources[: resource_count(self.problem)]
+        ]
+        return [
+            item_table(self.problem, self.x),
+            Table("Resources", ("resource", "used", "minimum", "capacity", "left", "binding"), uses),
+            Table("Summary", ("fact", "text"), self._facts()),
+            *self._further_tables(),
+        ]
+
+    def _further_tables(self) -> list[Table]:
+        """The alternatives and the reasons, where there are any."""
+        listed = [
+            (
+                rank,
+                one.objective,
+                difference(self.problem, self.x, one.x),
+                ", ".join(map(str, one.selected))[:MAX_CELL_LENGTH],
+            )
+            for rank, one in enumerate(self.alternatives if self._runners_up else (), 1)
+        ]
+        tables = [Table("Alternatives", ("rank", "objective", "changes", "selected"), listed)] * bool(listed)
+        return tables + ([] if self._explanation is None else self._explanation._tables())
+
+    def _page(self) -> str:
+        problem, further = self.problem, self._further_tables()
+        facts = [fact for fact in self._facts() if fact[0].strip().isalpha() and fact[0] != "use"]
+        if self.x is None:
+            lead, sections = f"There is no plan: the status is {self.status}.", list(map(section, further))
         else:
-            solutions: Any = [(one.x, one.objective, one.selected) for one in self.alternatives]
-            resources = self.resources[: resource_count(self.problem)]
-            write_workbook(path, self.problem, solutions, resources, self._facts())
+            goal = (problem._table and problem._table.profit) or "objective"
+            proof = f"The best possible is within {percent(self.gap, 2)} of it."
+            total = f"a total {goal} of {number(self.objective)}"
+            lead = f"Choose {len(self.selected)} of {problem.n} items, for {total}. "
+            lead += (
+                "No plan is better."
+                if self.objective == self.bound and self.status is Status.OPTIMAL
+                else proof
+            )
+            sections = solution_sections(problem, self.x, self.resources[: resource_count(problem)], further)
+        return page(
+            problem.name or "Plan", lead, [*sections, section(Table("Summary", ("fact", "text"), facts))]
+        )
 
     def _facts(self) -> list[tuple[str, str]]:
         """The lines of the summary, each as a label and a text."""
@@ -304,6 +376,8 @@ class Result:
         if problem._table and problem._table.columns:
             facts.append(("columns", problem._table.columns))
         facts.append(("status", self.status.value))
+        if self._conflict:
+            facts.append(("conflict", first_of(self._conflict)))
         if self.bound is not None:
             facts.append(("objective", "no solution found" if self.x is None else number(self.objective)))
             facts.append(("bound", number(self.bound)))
@@ -314,6 +388,9 @@ class Result:
                 facts.append(("goals", ", ".join(f"{name} {number(value)}" for name, value in self._goals)))
             facts.append(("selected", some_of(selection(problem, self.x), problem.n)))
             facts.append(("binding", some_of([row.name for row in resources if row.binding], len(resources))))
+            shown = resources if len(resources) <= NAMES_SHOWN else [row for row in resources if row.binding]
+            for place, row in enumerate(shown[:NAMES_SHOWN]):
+                facts.append(("" if place else "use", f"{row.name}: {use_of(*row[1:4])}"))
         if self._ranked is not None:
             count, proven = len(self.alternatives), "proven" if self._ranked else "not proven"
             facts.append(("solutions", f"{count}, {proven} to be the {count} best"))

@@ -1,7 +1,7 @@
 """Solving a Problem."""
 
 import dataclasses
-import logging
+import functools
 import os
 import sys
 from collections.abc import Sequence
@@ -18,10 +18,13 @@ from .engine.clock import Clock, without_solution
 from .engine.log import Log, advice_on
 from .goals import goals_of
 from .io.files import require_writable, sole_use
+from .io.render import warn
 from .options import SHARE, Options
 from .presolve.goals import Goal
 from .problem import Problem
 from .result import Callback, Result, Status
+
+SMALL_ROWS, SMALL_NONZEROS = 500, 20_000  # of a model whose conflict is named unasked
 
 
 def solve(
@@ -152,7 +155,7 @@ def checked_start(problem: Problem, start: ArrayLike | None) -> np.ndarray | Non
 def advise(result: Result, options: Options) -> None:
     """Log the advice on a result as a warning, for a caller who sees no log."""
     if advice := advice_on(result, options):
-        logging.getLogger("pyomo_vns").warning("pyomo-vns: %s", advice)
+        warn(advice)
 
 
 def require_problem(problem: Any) -> Problem:
@@ -216,4 +219,14 @@ def solve_on_clock(
         else:
             result = run.solve() if options.solutions == 1 else solve_several(run)
         log.end(result, options)
+    if (
+        result.status is Status.INFEASIBLE
+        and problem.m <= SMALL_ROWS
+        and problem.weights.nnz <= SMALL_NONZEROS
+    ):
+        from .reasons.conflict import quick_conflict
+
+        result = dataclasses.replace(
+            result, _find_conflict=functools.partial(quick_conflict, problem, options)
+        )
     return result

@@ -1,6 +1,8 @@
 """The value of a problem against one capacity."""
 
+import os
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,13 +10,17 @@ from numpy.typing import ArrayLike
 
 from .engine.clock import Clock, without_solution
 from .engine.stop import StopFlag
-from .io.render import number, percent, render, render_html
-from .io.summary import difference
+from .io.page import page, scatter, section
+from .io.render import percent, render, render_html
+from .io.solution_writer import write_file
+from .io.summary import Table, difference
 from .options import NUMBER, Options
 from .presolve.variants import with_capacity
-from .problem import Problem
+from .problem import Problem, amounts_of, row_names_of
 from .result import Result, Status
 from .solve import checked_start, require_problem, solve_on_clock
+
+SWEEP_FORMAT_VERSION = 1
 
 
 class Sweep(list[Result]):
@@ -45,32 +51,82 @@ class Sweep(list[Result]):
         str
             The table.
         """
-        return render(*self._table(), style)
+        table = self._table()
+        return render(table.header, table.texts, style)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the sweep to a file, which is replaced in one step.
+
+        Parameters
+        ----------
+        path
+            A file that ends in `.json`, in `.csv` or `.xlsx` (a line for each limit), or in `.html`.
+
+        Raises
+        ------
+        ValueError
+            If the suffix is another.
+        """
+        write_file(Path(path), self._data, self._sheets, self._page)
 
     def __str__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        header, rows = self._table()
-        return render_html([header, *rows])
+        table = self._table()
+        return render_html([table.header, *table.texts])
 
-    def _table(self) -> tuple[list[str], list[list[str]]]:
+    def _table(self) -> Table:
         rows = [
             [
-                number(capacity),
-                number(result.objective),
-                result.status.value,
-                percent(result.gap),
-                difference(result.problem, before.x, result.x),
+                capacity,
+                one.objective,
+                one.status.value,
+                percent(one.gap),
+                difference(one.problem, before.x, one.x),
             ]
-            for capacity, result, before in zip(self.capacities, self, [*self[:1], *self], strict=False)
+            for capacity, one, before in zip(self.capacities, self, [*self[:1], *self], strict=False)
         ]
-        return [self.resource, "objective", "status", "gap", "changes"], rows
+        header = [self.resource, "objective", "status", "gap", "changes"]
+        return Table("Sweep", header, rows, "The changes are to the line before.")
+
+    def _data(self) -> dict[str, Any]:
+        results = [
+            {**one.to_dict(), "capacity": limit} for limit, one in zip(self.capacities, self, strict=True)
+        ]
+        return {"version": SWEEP_FORMAT_VERSION, "resource": self.resource, "results": results}
+
+    def _sheets(self) -> list[Table]:
+        table, solved = (
+            self._table(),
+            [(limit, one) for limit, one in zip(self.capacities, self, strict=True) if one.x is not None],
+        )
+        rows = [
+            [*row[:3], one.gap, row[4], SWEEP_FORMAT_VERSION]
+            for row, one in zip(table.rows, self, strict=True)
+        ]
+        names = self[0].problem.item_names or list(map(str, range(self[0].problem.n))) if solved else ()
+        amounts = (amounts_of(one.problem, one.x) for _, one in solved if one.x is not None)
+        header = ["name", *(f"at {limit:.12g}" for limit, _ in solved)]
+        return [
+            table._replace(header=[*table.header, "version"], rows=rows),
+            Table("Items", header, list(zip(names, *amounts, strict=True)), "The amount of each, by limit."),
+        ]
+
+    def _page(self) -> str:
+        table = self._table()
+        points = [(row[2], row[0], row[1]) for row in table.rows if row[1] is not None]
+        picture = scatter(
+            Table(f"Objective against {self.resource}", ("", self.resource, "objective"), points), len(points)
+        )
+        lead = f"The best plan found for each of {len(self)} limits on {self.resource}."
+        title = (self[0].problem.name if self else "") or "Sweep"
+        return page(title, lead, [picture, section(table), section(self._sheets()[1])])
 
 
 def row_named(problem: Problem, resource: str | int) -> int:
     """The index of a row that is given by its name, in any letter case, or by its index."""
-    names = list(problem.row_names or (f"row {row}" for row in range(problem.m)))
+    names = list(row_names_of(problem))
     for spellings, wish in (
         (names, resource),
         ([name.lower() for name in names], str(resource).strip().lower()),
@@ -142,8 +198,4 @@ def sweep(
         variant = with_capacity(problem, row, order[len(results)])
         results[order[len(results)]] = without_solution(variant, parsed.seed, Status.INTERRUPTED, Clock())
     limits = [limit for limit in limits if limit in results]
-    return Sweep(
-        map(results.__getitem__, limits),
-        problem.row_names[row] if problem.row_names else f"row {row}",
-        limits,
-    )
+    return Sweep(map(results.__getitem__, limits), row_names_of(problem)[row], limits)

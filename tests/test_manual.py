@@ -37,7 +37,7 @@ PUBLIC = {
 # What an extra, or a library of its own, lets an example import.
 MODULES = {
     "plot": ["matplotlib"],
-    "excel": ["openpyxl"],
+    "excel": ["python_calamine", "xlsxwriter"],
     "dask": ["dask", "distributed"],
     "scip": ["pyscipopt"],
     "pandas": ["pandas"],
@@ -90,9 +90,13 @@ def as_installed(page, folder):
 
 
 def test_a_library_that_a_page_does_not_name_is_out_of_reach(clone):
-    command, environment = [sys.executable, "-c", "import openpyxl"], as_installed(ROOT / "README.md", clone)
+    command, environment = (
+        [sys.executable, "-c", "import xlsxwriter"],
+        as_installed(ROOT / "README.md", clone),
+    )
     assert (
-        b"No module named 'openpyxl'" in subprocess.run(command, env=environment, capture_output=True).stderr
+        b"No module named 'xlsxwriter'"
+        in subprocess.run(command, env=environment, capture_output=True).stderr
     )
 
 

@@ -108,7 +108,18 @@ def test_the_command_sweeps_starts_and_lists_what_differs(tmp_path, capsys):
     assert main(["solve", str(CARGO), "--solutions", "2", "--output", answer]) == 0
     assert ": +" in capsys.readouterr().out
     assert (
-        main(["solve", str(CARGO), "--start", answer, "--capacity", f"{resource}={0.8 * limit}", "--json"])
+        main(
+            [
+                "solve",
+                str(CARGO),
+                "--verbose",
+                "--start",
+                answer,
+                "--capacity",
+                f"{resource}={0.8 * limit}",
+                "--json",
+            ]
+        )
         == 0
     )
     printed = capsys.readouterr()

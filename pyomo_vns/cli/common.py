@@ -12,6 +12,7 @@ from typing import Any
 from ..errors import IncompatibleModelError
 from ..io.files import replacing, require_writable
 from ..io.read import FORMATS, read_all
+from ..io.render import printable
 from ..options import OPTION_NAMES, Options
 from ..plot import new_figure
 from ..problem import Problem
@@ -33,7 +34,7 @@ def complain(error: BaseException | str) -> None:
     message = (
         f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
     )
-    print("pyomo-vns: error: " + " ".join(message.split("\n")), file=sys.stderr)
+    print("pyomo-vns: error: " + printable(" ".join(message.split("\n"))), file=sys.stderr)
 
 
 def declare_shared(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +47,9 @@ def declare_shared(parser: argparse.ArgumentParser) -> None:
     )
     table = parser.add_argument_group("item tables")
     table.add_argument("--sheet", metavar="NAME", help="of a workbook")
-    table.add_argument("--profit", metavar="COLUMN", help="what to maximise")
+    table.add_argument("--cells", metavar="RANGE", help="that hold the table, as B3:F40")
+    table.add_argument("--profit", metavar="COLUMN", help="what to optimise")
+    table.add_argument("--sense", choices=("max", "min"), help="of that column. Default: max.")
     table.add_argument("--name", metavar="COLUMN", help="the names of the items")
     table.add_argument(
         "--resources", action="append", metavar="COLUMNS", help="the limited ones, as Cost,Staff"
@@ -54,6 +57,17 @@ def declare_shared(parser: argparse.ArgumentParser) -> None:
     table.add_argument(
         "--capacity", action="append", metavar="COLUMN=X", help="a limit, as Cost=500; may repeat"
     )
+    table.add_argument(
+        "--limit", action="append", metavar="RULE", help="as 'count per club <= 3'; may repeat"
+    )
+    table.add_argument(
+        "--rule", action="append", metavar="COLUMN=RULE", help="what a column means, as Needs=requires"
+    )
+    declare_options(parser)
+
+
+def declare_options(parser: argparse.ArgumentParser) -> None:
+    """A flag for each option of the solver."""
     group = parser.add_argument_group("solver options")
     for option in fields(Options):
         default = "" if option.default is None else f" Default: {option.default}."
@@ -78,9 +92,11 @@ def problems_in(
     capacities = arguments.capacity and dict(
         assignment("--capacity", text, "Cost=500") for text in arguments.capacity
     )
+    rules = arguments.rule and dict(assignment("--rule", text, "Needs=requires") for text in arguments.rule)
     return read_all(
         path, arguments.format, decimal=arguments.decimal, sheet=arguments.sheet, profit=arguments.profit,
         name=arguments.name, resources=resources, capacities=capacities, goals=goals,
+        cells=arguments.cells, limits=arguments.limit, rules=rules, sense=arguments.sense,
     )  # fmt: skip
 
 

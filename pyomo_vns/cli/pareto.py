@@ -7,6 +7,7 @@ examples:
 """
 
 import argparse
+import functools
 import json
 import sys
 from contextlib import nullcontext
@@ -27,7 +28,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     for sense in ("max", "min"):
         parser.add_argument(
             f"--{sense}", dest="goals", action="append", default=[], metavar="COLUMN",
-            type=lambda column, sense=sense: (column, sense), help=f"a column to {sense}imise; may repeat",
+            type=functools.partial(_goal, sense), help=f"a column to {sense}imise; may repeat",
         )  # fmt: skip
     parser.add_argument("--max-points", metavar="N", help="give at most so many plans, evenly spread")
     parser.add_argument("--json", action="store_true", help="print the front as one line of JSON")
@@ -41,6 +42,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--scheduler", metavar="ADDRESS", help="search regions of the front on this Dask cluster"
     )
     declare_shared(parser)
+
+
+def _goal(sense: str, column: str) -> tuple[str, str]:
+    return column, sense
 
 
 def run(arguments: argparse.Namespace) -> Exit:

@@ -3,6 +3,8 @@
 examples:
   pyomo-vns solve items.csv --output chosen.csv
   pyomo-vns solve plan.xlsx --profit NPV --capacity "Cost=500" --solutions 5
+  pyomo-vns solve squad.csv --profit points --limit "count = 15" --limit "count per club <= 3"
+  pyomo-vns solve plan.xlsx --explain --output plan.html
   pyomo-vns solve plan.xlsx --sweep "Cost=80%:120%:9" --plot sweep.png
   pyomo-vns solve big.dat --time-limit 10 --plot run.png
   pyomo-vns solve model.mps.gz --json --quiet
@@ -20,12 +22,15 @@ from typing import Any
 
 from ..campaign.cluster import cluster_workers
 from ..engine.startup import end_guard
+from ..explain import explain
 from ..io.render import STYLES
 from ..io.solution_reader import read_solution
 from ..io.solution_writer import solution_format
+from ..options import Options
 from ..plot import plot_history, plot_resources
+from ..problem import Problem
 from ..result import Result, Status
-from ..solve import solve
+from ..solve import advise, solve
 from .common import (
     Exit,
     check_outputs,
@@ -36,7 +41,10 @@ from .common import (
     problems_in,
     save_figure,
 )
+from .held_back import HeldBack
 from .what_if import run_sweep
+
+_EXPLAIN_OPTIONS = ("time_limit", "max_iterations", "seed", "threads", "feasibility_tol", "highs_assist")
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -47,10 +55,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print each result as one line of JSON")
     parser.add_argument(
-        "--output", type=Path, metavar="FILE", help="write the solution as .xlsx, .csv or .json"
+        "--output", type=Path, metavar="FILE", help="write the answer as .xlsx, .csv, .json or .html"
     )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the run and the use of the resources")
     parser.add_argument("--quiet", action="store_true", help="print no log")
+    parser.add_argument("--verbose", action="store_true", help="print the log of a short run too")
+    parser.add_argument("--explain", action="store_true", help="give the reasons for the answer")
     parser.add_argument(
         "--checkpoint", type=Path, metavar="FILE", help="keep the proof here, and resume from it"
     )
@@ -82,23 +92,33 @@ def run(arguments: argparse.Namespace) -> Exit:
         start = read_solution(arguments.start, problem) if arguments.start else None
         if arguments.sweep:
             return run_sweep(problem, start, arguments, options)
-        with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:
-            executor, log = (
-                workers.start() if workers else None,
-                io.StringIO() if arguments.quiet else sys.stderr,
-            )
-            result = solve(
-                problem, start=start, tee=log, checkpoint=arguments.checkpoint, executor=executor, **options
-            )
+        result = _solve(problem, start, arguments, options)
         end_guard()
+        settled, reasons = result.x is not None or result.status is Status.INFEASIBLE, ""
+        if arguments.explain and settled and result.status is not Status.INTERRUPTED:
+            reasons = f"\n\n{explain(result, **{name: options[name] for name in _EXPLAIN_OPTIONS})}"
         text = (
-            json.dumps(result.to_dict()) if arguments.json else result.summary() + "\n" * (len(problems) > 1)
+            json.dumps(result.to_dict())
+            if arguments.json
+            else f"{result}{reasons}" + "\n" * (len(problems) > 1)
         )
         print(text, flush=True)
         code = max(code, Exit.FAILED if result.x is None else Exit.DONE, _save(result, figure, arguments))
         if result.status is Status.INTERRUPTED:
             return Exit.INTERRUPTED
     return code
+
+
+def _solve(problem: Problem, start: Any, arguments: argparse.Namespace, options: dict[str, Any]) -> Result:
+    log = io.StringIO() if arguments.quiet else sys.stderr if arguments.verbose else HeldBack()
+    with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:
+        executor = workers.start() if workers else None
+        result = solve(
+            problem, start=start, tee=log, checkpoint=arguments.checkpoint, executor=executor, **options
+        )
+    if isinstance(log, HeldBack) and not log.released:
+        advise(result, Options.parse(options))
+    return result
 
 
 def _save(result: Result, figure: Any, arguments: argparse.Namespace) -> Exit:
@@ -121,14 +141,14 @@ def _save(result: Result, figure: Any, arguments: argparse.Namespace) -> Exit:
 
 
 def _write_answer(result: Result, path: Path) -> None:
-    if result.x is not None:
+    if result.x is not None or path.suffix.lower() == ".html":
         result.write(path)
     elif path.is_file():
         # It must not pass for this run's answer, and it may be the only copy of an earlier one.
-        on_own_thread = next(
+        older = next(
             name
             for count in itertools.count(1)
             if not (name := path.with_name(f"{path.stem}.old{count}{path.suffix}")).exists()
         )
-        path.rename(on_own_thread)
-        complain(f"there is no solution to write; the older {path} is now {on_own_thread}")
+        path.rename(older)
+        complain(f"there is no solution to write; the older {path} is now {older}")

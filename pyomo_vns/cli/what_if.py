@@ -9,6 +9,7 @@ import numpy as np
 from ..engine.startup import end_guard
 from ..io.table.amounts import amount
 from ..plot import plot_sweep
+from ..presolve.variants import stated_limits
 from ..problem import Problem
 from ..result import Status
 from ..sweep import row_named, sweep
@@ -21,11 +22,12 @@ def run_sweep(
     problem: Problem, start: np.ndarray | None, arguments: argparse.Namespace, options: dict[str, Any]
 ) -> Exit:
     """Solve with each limit that `--sweep` names, and print the table."""
-    if arguments.output or arguments.checkpoint or arguments.scheduler:
-        raise ValueError("--sweep prints a table, and takes no --output, --checkpoint or --scheduler")
+    if arguments.explain or arguments.checkpoint or arguments.scheduler:
+        raise ValueError("--sweep takes no --explain, --checkpoint or --scheduler")
     name, text = assignment("--sweep", arguments.sweep, EXAMPLE)
     row, figure = row_named(problem, name), figure_for(arguments.plot, 7, 4.5)
-    present = problem.capacities[row] if np.isfinite(problem.capacities[row]) else problem.demands[row]
+    demand, capacity = stated_limits(problem, row)
+    present = capacity if np.isfinite(capacity) else demand
     results = sweep(problem, row, _limits(text, present), start=start, **options)
     end_guard()
     if arguments.json:
@@ -37,6 +39,8 @@ def run_sweep(
         )
     else:
         print(results.summary(arguments.table))
+    if arguments.output:
+        results.write(arguments.output)
     if figure is not None:
         plot_sweep(results, figure.subplots())
         save_figure(figure, arguments.plot)

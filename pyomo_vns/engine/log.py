@@ -1,12 +1,11 @@
 """The log of a run, in the manner of a MIP solver."""
 
-import logging
 import math
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
-from ..io.render import number, percent
+from ..io.render import number, percent, printable, warn
 from ..options import Options
 from ..problem import Problem
 from ..result import Progress, Result, Status, relative_gap
@@ -39,6 +38,11 @@ class Log:
         self._has_header = self._said_compiling = False
         self._last_time = 0.0  # of a line in the table
 
+    @classmethod
+    def to(cls, tee: Any) -> "Log":
+        """The log for the keyword `tee`, which is a flag or a stream."""
+        return cls([tee if hasattr(tee, "write") else sys.stdout] if tee else [])
+
     def silent(self) -> "Log":
         """A log that writes nothing, for a further solve within this run."""
         log = Log([])
@@ -48,14 +52,14 @@ class Log:
     def write(self, line: str) -> None:
         """Write a line to each stream at once."""
         for stream in self._streams:
-            stream.write(line + "\n")
+            stream.write(printable(line) + "\n")
             stream.flush()
 
     def warn(self, line: str) -> None:
         """Write a line that the user must see, with or without a log."""
-        self.write(line)
+        self.write(f"pyomo-vns: {line}")
         if sys.stdout not in self._streams and sys.stderr not in self._streams:
-            logging.getLogger("pyomo_vns").warning("pyomo-vns: %s", line)
+            warn(line)
 
     def compiling(self, kept: bool) -> None:
         """Say once that kernels are compiling, even with no log, since the wait would look like a hang."""

@@ -37,7 +37,8 @@ class Archive:
     """One solution for each nondominated vector of values. They come in batches, so threads need no lock."""
 
     def __init__(self, goals: int, variables: int, kind: type) -> None:
-        self.values, self.x = np.zeros((0, goals)), np.zeros((0, variables), kind)
+        self.values = np.zeros((0, goals))
+        self.x: np.ndarray = np.zeros((0, variables), kind)
         self.visits = np.zeros(0, np.int64)  # by the local search
 
     def __len__(self) -> int:

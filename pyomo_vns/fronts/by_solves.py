@@ -31,7 +31,9 @@ class SolvedFront:
 
     def __init__(self, goals: LinearGoals, names: Sequence[str], session: Session) -> None:
         self._goals, self._names, self._session = goals, names, session
-        self._archive = Archive(*goals.gains.shape, np.int64 if goals.problem.integer.all() else float)
+        self._archive = Archive(
+            len(names), goals.problem.n, np.int64 if goals.problem.integer.all() else float
+        )
         self._grain = np.ones(len(names))
         self._probes = 2 * session.max_points if session.max_points else PARAMS.probes
         self._unproven = 0

@@ -26,7 +26,7 @@ class TreeFront:
     def __init__(self, goals: LinearGoals, knapsack: Knapsack, session: Session) -> None:
         self._goals, self._knapsack, self._session = goals, knapsack, session
         self._rows = rows_of(goals.problem, session.options.feasibility_tol)
-        self._archive = Archive(*knapsack.gains.shape, np.uint8)
+        self._archive = Archive(len(knapsack.gains), len(knapsack.reduction.free), np.uint8)
         self._directions = []
         seeds = []
         for direction in directions_of(knapsack):
@@ -73,7 +73,7 @@ class TreeFront:
         """Whether the local search is still the quicker way to new points."""
         archive, most = self._archive, self._session.max_points
         enough = most is not None and len(archive) > PARAMS.batch * most
-        return not enough and np.mean(archive.visits < PARAMS.first_visits) > 0.02
+        return not enough and bool(np.mean(archive.visits < PARAMS.first_visits) > 0.02)
 
     def _prove(self) -> tuple[bool, int, Status | None]:
         """One round of batches. Return whether most were closed, the work, and the status if none is left."""

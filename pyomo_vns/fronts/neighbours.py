@@ -93,13 +93,8 @@ def _set_out(space: Space, visits: Visits, visit: int, found: Found, size: int) 
 def explore(space: Space, visits: Visits, found: Found, rng: np.ndarray, halt: np.ndarray) -> tuple[int, int]:
     """Flip the subsets of each solution's core, by Gray code. Return the visits and the neighbours kept."""
     short_loops()
-    goals, width, sums, count, rival = (
-        space.tree.shape[1],
-        space.columns.shape[1],
-        found.sums,
-        0,
-        len(space.tree) - 1,
-    )
+    goals, width, sums = space.tree.shape[1], space.columns.shape[1], found.sums
+    count, rival = 0, len(space.tree) - 1
     for visit in range(len(visits.x)):
         if halted(halt) or count == len(found.x):
             return visit, count
@@ -117,7 +112,8 @@ def explore(space: Space, visits: Visits, found: Found, rng: np.ndarray, halt: n
                 good &= sums[0, lane] <= 0
             if not good or count == len(found.x) or covers(space.tree, rival, sums, 0, goals):
                 continue
-            if (leaf := covering_leaf(space.tree, sums, 0, -1)) >= 0:
+            leaf = covering_leaf(space.tree, sums, 0, -1)
+            if leaf >= 0:
                 rival = leaf  # which is likely to cover the next one too
                 continue
             for other in range(first, count):

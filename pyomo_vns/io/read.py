@@ -10,17 +10,17 @@ from ..problem import Problem
 from .layouts import LAYOUTS, parse, recognise
 from .mip_files import parse_mip_file
 from .pisinger_csv import HEAD, parse_pisinger_csv
-from .table import table_problem
-from .table.grid import Grid, csv_grid, find_header, is_header, sheet_grid
+from .table.build import table_problem
+from .table.delimited import csv_grid, find_header
 from .table.roles import ColumnChoices
+from .table.sources import pabulib_grid, parquet_grid, workbook_grid
 from .text import fault, read_text
 from .tokens import Tokens
 from .workbook import SUFFIXES as WORKBOOKS
-from .workbook import read_sheets, with_unsaved_formulas
 
-FORMATS = (*LAYOUTS, "pisinger-csv", "csv", "xlsx", "mps", "lp")
+FORMATS = (*LAYOUTS, "pisinger-csv", "csv", "xlsx", "parquet", "pabulib", "mps", "lp")
 
-_SUFFIXES = {".csv": "csv", ".tsv": "csv", ".mps": "mps", ".lp": "lp"}
+_SUFFIXES = {".csv": "csv", ".tsv": "csv", ".pb": "pabulib", ".mps": "mps", ".lp": "lp"}
 _BLOCK = re.compile(r"^[ \t]*problem[ \t]+(\S+)\.dat[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _MPS = re.compile(r"^ROWS[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _LP = re.compile(r"^[ \t]*(subject to|such that|s\.?t\.?)[ \t]*$", re.IGNORECASE | re.MULTILINE)
@@ -32,14 +32,18 @@ def read(
     *,
     decimal: str | None = None,
     sheet: str | int | None = None,
+    cells: str | None = None,
     profit: str | None = None,
     name: str | None = None,
     resources: Sequence[str] | None = None,
     capacities: Mapping[str, Any] | None = None,
+    limits: Sequence[str] | None = None,
+    rules: Mapping[str, str] | None = None,
+    sense: str | None = None,
 ) -> Problem:
     """Read the one problem in a file: a benchmark instance, an MPS or LP file, or a table of items.
 
-    An optimum that the file states is not kept. The last four parameters are for tables.
+    An optimum that the file states is not kept. The parameters from `sheet` on are for tables.
 
     Parameters
     ----------
@@ -51,6 +55,8 @@ def read(
         The decimal mark, "." or ",". It is needed only where the numbers leave it open.
     sheet
         The name or the index of a workbook's sheet. By default it is the one that holds a table.
+    cells
+        The range that holds the table with its header, such as "B3:F40". By default it is found.
     profit
         The heading of the column of profits, if it is not a usual one such as "profit" or "NPV".
     name
@@ -59,6 +65,13 @@ def read(
         The headings of the limited columns. By default each column of numbers that has a limit is one.
     capacities
         The limits by heading. They override those in the table.
+    limits
+        Rules in words, such as "cost <= 700", "count per club <= 3" or "average risk <= 0.3".
+    rules
+        What some columns mean, by heading: "group", "requires", "excludes", "required", "min quantity",
+        "max quantity" or "ignore".
+    sense
+        "max", which is the default, or "min".
 
     Returns
     -------
@@ -78,16 +91,8 @@ def read(
     >>> pyomo_vns.read("models/cargo.csv", capacities={"mass": 9000}).n
     12
     """
-    problems = read_all(
-        path,
-        format,
-        decimal=decimal,
-        sheet=sheet,
-        profit=profit,
-        name=name,
-        resources=resources,
-        capacities=capacities,
-    )
+    choices = ColumnChoices(profit, name, resources, capacities, limits, rules, sense)
+    problems = read_all(path, format, decimal=decimal, sheet=sheet, cells=cells, **choices._asdict())
     if len(problems) > 1:
         raise fault(
             Path(path), None, f"expected one problem, but the file holds {len(problems)}; use read_all"
@@ -101,6 +106,7 @@ def read_all(
     *,
     decimal: str | None = None,
     sheet: str | int | None = None,
+    cells: str | None = None,
     **columns: Any,
 ) -> list[Problem]:
     """Read all the problems in a file, such as one of OR-Library's collections.
@@ -115,8 +121,10 @@ def read_all(
         The decimal mark, "." or ",". It is needed only where the numbers leave it open.
     sheet
         The name or the index of a workbook's sheet. By default it is the one that holds a table.
+    cells
+        The range that holds the table with its header, such as "B3:F40". By default it is found.
     **columns
-        `profit`, `name`, `resources` and `capacities`, as `read` takes them for a table.
+        `profit`, `limits` and the other keywords that `read` takes for a table.
 
     Returns
     -------
@@ -145,18 +153,29 @@ def read_all(
     # A dot inside a name, as in OR5x100-0.25_1, starts no suffix.
     stem = plain.stem if plain.suffix[1:].isalpha() else plain.name
     if format == "xlsx" or (format is None and path.suffix.lower() in WORKBOOKS):
-        return [table_problem(_sheet(path, sheet, choices.profit), choices, decimal, stem)]
+        return [table_problem(workbook_grid(path, sheet, choices.profit, cells), choices, decimal, stem)]
+    if sheet is not None:
+        raise fault(path, None, "sheet is only for workbooks")
+    if format == "parquet" or (format is None and path.suffix.lower() in (".parquet", ".pq")):
+        if cells is not None:
+            raise fault(path, None, "cells is only for workbooks and CSV files")
+        return [table_problem(parquet_grid(path), choices, decimal, stem)]
     text = read_text(path)
     format = format or ("pisinger-csv" if HEAD.search(text, 0, 2000) else _SUFFIXES.get(plain.suffix.lower()))
     format = format or ("csv" if choices.profit or find_header(text, None) else _sniff(text))
-    if sheet is not None or (format != "csv" and any(wish is not None for wish in choices)):
-        raise fault(
-            path,
-            None,
-            "sheet is only for workbooks, and profit, name, resources and capacities for item tables",
-        )
+    if format == "pabulib" and cells is None:
+        grid = pabulib_grid(path, text)
+        # Ballots with points or ranks are added up as a score.
+        profit = choices.profit or ("score" if "score" in grid.heads else "votes")
+        return [
+            table_problem(
+                grid, choices._replace(profit=profit, name=choices.name or "project_id"), decimal, stem
+            )
+        ]
+    if format != "csv" and any(wish is not None for wish in (cells, *choices)):
+        raise fault(path, None, "cells, profit, limits and the like are only for item tables")
     if format == "csv":
-        grid = csv_grid(path, text, choices.profit)
+        grid = csv_grid(path, text, choices.profit, cells)
         del text
         return [table_problem(grid, choices, decimal, stem)]
     found, problems = _parse(path, text, format, decimal), []
@@ -166,27 +185,6 @@ def read_all(
         except ValueError as error:
             raise fault(path, None, str(error)) from None
     return problems
-
-
-def _sheet(path: Path, wish: str | int | None, profit: str | None) -> Grid:
-    sheets = read_sheets(path)
-    if wish is None:
-        titles = [
-            title
-            for title, rows in sheets.items()
-            if any(is_header(cells, profit) for _, cells in rows[:100])
-        ] or [*sheets][:1]
-    elif str(wish) not in sheets and isinstance(wish, int):
-        titles = [*sheets][wish:][:1]
-    else:
-        titles = [title for title in sheets if title.strip().lower() == str(wish).strip().lower()]
-    if len(titles) != 1:
-        raise fault(
-            path,
-            None,
-            f"choose one of the sheets {', '.join(map(repr, titles or sheets))} with sheet= (--sheet)",
-        )
-    return sheet_grid(path, titles[0], with_unsaved_formulas(path, titles[0], sheets[titles[0]]), profit)
 
 
 def _sniff(text: str) -> str | None:

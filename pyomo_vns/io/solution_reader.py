@@ -1,7 +1,6 @@
 """Reading the solution files that we write, for a problem that may since have changed."""
 
 import json
-import logging
 import os
 import unicodedata
 from collections.abc import Sequence
@@ -12,10 +11,13 @@ import numpy as np
 
 from ..errors import FileFormatError
 from ..problem import Problem, digest_of
-from .render import spreadsheet_text
+from .render import spreadsheet_text, warn
 from .solution_writer import SOLUTION_FORMAT_VERSION
 from .table.amounts import amounts, mark_of
-from .table.grid import Grid, as_text, csv_grid, sheet_grid
+from .table.delimited import csv_grid
+from .table.grid import Grid, as_text
+from .table.sheets import sheet_grid
+from .table.sources import failure_on
 from .text import fault, read_text
 from .workbook import SUFFIXES, read_sheets
 
@@ -56,7 +58,7 @@ def read_solution(path: str | os.PathLike[str], problem: Problem) -> np.ndarray:
     if path.suffix.lower() in SUFFIXES:
         sheets = read_sheets(path)
         title = "Items" if "Items" in sheets else next(iter(sheets))
-        names, values = _from_grid(sheet_grid(path, title, sheets[title], "value"))
+        names, values = _from_grid(sheet_grid(sheets[title], "value", None, failure_on(path, title)))
     elif (text := read_text(path)).lstrip().startswith("{"):
         names, values = _from_json(path, text, problem)
     else:
@@ -152,7 +154,5 @@ def _placed(path: Path, names: Sequence[str] | None, values: np.ndarray, problem
         if name in own:
             x[own[name]] = value
     if gone := [name for name, value in zip(names, values, strict=True) if value and name not in own]:
-        logging.getLogger("pyomo_vns").warning(
-            "%s: the problem no longer has %s.", path, ", ".join(gone[:12])
-        )
+        warn(f"{path}: the problem no longer has {', '.join(gone[:12])}.")
     return x

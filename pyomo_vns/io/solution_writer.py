@@ -1,8 +1,7 @@
-"""Writing a solution as JSON, CSV or a workbook."""
+"""Writing a result, a front or a sweep as JSON, CSV, a workbook or a page."""
 
 import csv
 import json
-import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,99 +10,59 @@ import numpy as np
 
 from ..problem import Problem, amounts_of
 from .files import replacing
-from .render import number, render, spreadsheet_text
-from .summary import difference
-from .workbook import library, write_sheets
+from .render import number, spreadsheet_text
+from .summary import Table
+from .table.source import own_columns
+from .workbook import write_sheets, writer
 
 SOLUTION_FORMAT_VERSION = 1
-MAX_CELL_LENGTH = 32_000  # Excel's limit is 32,767 characters
 _HEADER = ("name", "value", "profit", "version")
 
 
 def solution_format(path: Path) -> str:
     """The suffix of a solution file. It raises if that kind of file cannot be written."""
     suffix = path.suffix.lower()
-    if suffix not in (".csv", ".json", ".xlsx"):
-        raise ValueError(f"{path}: a solution file must end in .xlsx, .csv or .json")
+    if suffix not in (".csv", ".json", ".xlsx", ".html"):
+        raise ValueError(
+            f"{path}: a solution file must end in .xlsx, .csv or .json, or in .html for a report"
+        )
     if suffix == ".xlsx":
-        library()
+        writer()
     return suffix
 
 
-def write_json(path: Path, data: dict[str, Any]) -> None:
-    """Write data as one line of JSON."""
-    with replacing(path) as draft:
-        draft.write_text(json.dumps(data, ensure_ascii=False) + "\n", encoding="utf-8")
-
-
-def write_table(
-    path: Path, data: Callable[[], dict[str, Any]], sheets: Callable[[], dict[str, list[Any]]]
-) -> None:
-    """Write a front or a sweep: its data as JSON, its sheets as a workbook, or the first of them as CSV."""
-    if (suffix := solution_format(path)) == ".json":
-        write_json(path, data())
-    elif suffix == ".csv":
-        _write_lines(path, *next(iter(sheets().values())))
-    else:
-        with replacing(path) as draft:
-            write_sheets(draft, sheets())
-
-
-def _write_lines(path: Path, *lines: Sequence[Any]) -> None:
-    # Excel needs the byte-order mark to read accents.
-    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(
-            [spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in line] for line in lines
-        )
-
-
-def write_csv(path: Path, problem: Problem, x: np.ndarray) -> None:
-    """Write a line for each item."""
-    rows = [
-        (name, str(value), number(profit), str(version))
-        for name, value, profit, version in _items(problem, x)
-    ]
-    with replacing(path) as draft:
-        # Excel needs the byte-order mark to read accents.
-        draft.write_text(render(_HEADER, rows, "csv") + "\n", encoding="utf-8-sig", newline="")
-
-
-def write_workbook(
+def write_file(
     path: Path,
-    problem: Problem,
-    solutions: Sequence[tuple[np.ndarray, float, Sequence[Any]]],
-    resources: Sequence[tuple[str, float, float, float, bool]],
-    facts: Sequence[tuple[str, str]],
+    data: Callable[[], dict[str, Any]],
+    tables: Callable[[], Sequence[Table]],
+    page: Callable[[], str],
 ) -> None:
-    """Write the sheets of a result.
-
-    Each of the `solutions`, best first, is x, its objective and its items.
-    """
-
-    def finite(value: float) -> float | None:
-        return value if math.isfinite(value) else None
-
-    best = solutions[0][0]
-    uses = [
-        (name, load, finite(demand), finite(capacity), finite(capacity - load), binding)
-        for name, load, demand, capacity, binding in resources
-    ]
-    sheets: dict[str, list[Any]] = {
-        "Items": [_HEADER, *_items(problem, best)],
-        "Resources": [("resource", "used", "minimum", "capacity", "left", "binding"), *uses],
-        "Summary": [("fact", "text"), *facts],
-    }
-    if len(solutions) > 1:
-        listed = [
-            (rank, objective, difference(problem, best, x), ", ".join(map(str, selected))[:MAX_CELL_LENGTH])
-            for rank, (x, objective, selected) in enumerate(solutions, 1)
-        ]
-        sheets["Alternatives"] = [("rank", "objective", "changes", "selected"), *listed]
+    """Write what the suffix asks for: the data, the tables as sheets, the first table alone, or the page."""
+    suffix = solution_format(path)
     with replacing(path) as draft:
-        write_sheets(draft, sheets)
+        if suffix == ".json":
+            draft.write_text(json.dumps(data(), ensure_ascii=False) + "\n", encoding="utf-8")
+        elif suffix == ".html":
+            draft.write_text(page(), encoding="utf-8")
+        elif suffix == ".xlsx":
+            write_sheets(draft, {table.title: [table.header, *table.rows] for table in tables()})
+        else:
+            _, header, rows, _ = tables()[0]
+            # Excel needs the byte-order mark to read accents.
+            with draft.open("w", encoding="utf-8-sig", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows(
+                    map(_csv_cell, row) for row in (header, *rows)
+                )
 
 
-def _items(problem: Problem, x: np.ndarray) -> list[tuple[str, float, float, int]]:
-    names = problem.item_names or map(str, range(problem.n))
-    lines = zip(names, amounts_of(problem, x), problem.profits.tolist(), strict=True)
-    return [(*line, SOLUTION_FORMAT_VERSION) for line in lines]
+def _csv_cell(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return spreadsheet_text(cell.replace("\r\n", "\n").replace("\r", "\n"))
+    return number(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def item_table(problem: Problem, x: np.ndarray) -> Table:
+    """A line for each item: its amount, and then the user's own columns."""
+    names, own = problem.item_names or list(map(str, range(problem.n))), own_columns(problem, _HEADER)
+    ours = names, amounts_of(problem, x), problem.profits.tolist(), [SOLUTION_FORMAT_VERSION] * problem.n
+    return Table("Items", (*_HEADER, *own), list(zip(*ours, *own.values(), strict=True)))

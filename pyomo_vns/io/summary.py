@@ -1,6 +1,8 @@
 """Solutions in words."""
 
+import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,28 @@ from ..problem import Problem
 from .render import number
 
 NAMES_SHOWN = 12
+
+
+class Table(NamedTuple):
+    """A table for a reader. A cell is a text, a number or None."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+
+    @property
+    def texts(self) -> list[list[str]]:
+        """The rows, with each number as text."""
+        return [[cell if isinstance(cell, str) else number(cell) for cell in row] for row in self.rows]
+
+
+def use_of(load: float, demand: float, capacity: float) -> str:
+    """The use of a limit, such as "650 of 700" or "30, at least 20"."""
+    if demand == capacity:
+        return f"{number(load)}, as required" if math.isclose(load, demand, abs_tol=1e-6) else number(load)
+    most = f" of {number(capacity)}" if capacity < math.inf else ""
+    return number(load) + most + (f", at least {number(demand)}" if demand > -math.inf else "")
 
 
 def selection(problem: Problem, x: np.ndarray) -> list[str]:
@@ -29,12 +53,12 @@ def difference(problem: Problem, x: np.ndarray | None, other: np.ndarray | None)
         changes.append(
             ("+" if new else "-") + name if {old, new} == {0, 1} else f"{name} {number(old)} -> {number(new)}"
         )
-    return _first_of(changes)
+    return first_of(changes)
 
 
 def some_of(names: Sequence[str], count: int) -> str:
     """A count with the first of its names, such as "2 of 5: app, shop"."""
-    return f"{len(names)} of {count}" + (f": {_first_of(names)}" if names else "")
+    return f"{len(names)} of {count}" + (f": {first_of(names)}" if names else "")
 
 
 def resource_count(problem: Problem) -> int:
@@ -46,5 +70,6 @@ def _name(problem: Problem, item: int) -> str:
     return problem.item_names[item] if problem.item_names else str(item)
 
 
-def _first_of(names: Sequence[str]) -> str:
+def first_of(names: Sequence[str]) -> str:
+    """The first few of some names."""
     return ", ".join(names[:NAMES_SHOWN]) + (", ..." if len(names) > NAMES_SHOWN else "")

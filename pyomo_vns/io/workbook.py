@@ -1,81 +1,80 @@
-"""Excel workbooks, with the `excel` extra."""
+"""Workbooks, with the `excel` extra."""
 
-import re
-import warnings
-import zipfile
+import io
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import FileFormatError, missing_extra
+from .sheet_xml import readable
 
-SUFFIXES = (".xlsx", ".xlsm")
-_UNSAVED = re.compile(rb"<c(?![^>]*t=.str.)[^>]*><f[^>]*(/>|>[^<]*</f>)(<v ?/>|<v></v>)?</c>")
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # of a sheet
 Rows = list[tuple[int, Sequence[Any]]]
 
 
-def library() -> Any:
-    """The openpyxl module. Without it, the error names the extra."""
+def writer() -> Any:
+    """The xlsxwriter module. Without it, the error names the extra."""
     try:
-        import openpyxl
+        import xlsxwriter
     except ImportError:
         raise missing_extra("excel", "An Excel workbook") from None
-    return openpyxl
+    return xlsxwriter
 
 
-def read_sheets(path: Path, formulas: bool = False) -> dict[str, Rows]:
-    """The numbered rows of each sheet: the values that Excel last saved, or else the formulas."""
-    openpyxl = library()
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of styles and extensions that it drops
-        try:
-            book = openpyxl.load_workbook(file, read_only=True, data_only=not formulas)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs state them wrongly
-            return {
-                sheet.title: list(enumerate(sheet.iter_rows(values_only=True), 1))
-                for sheet in book.worksheets
-            }
-        except Exception as error:  # of zip, XML and openpyxl, with no common base
-            raise FileFormatError(f"{path}: expected an Excel workbook ({error})") from None
+def read_sheets(path: Path) -> dict[str, Rows]:
+    """The numbered rows of each sheet, with the values that the spreadsheet last saved."""
+    try:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum
+    except ImportError:
+        raise missing_extra("excel", "A workbook") from None
+    data = path.read_bytes()
+    try:
+        data = readable(path, data) if data.startswith(b"PK") else data
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        titles = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        sheets = {title: _rows(book.get_sheet_by_name(title)) for title in titles}
+    except (FileFormatError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # of zip and calamine, whose panics are not even an Exception
+        raise FileFormatError(f"{path}: expected a workbook ({error})") from None
+    if not sheets:
+        raise FileFormatError(f"{path}: expected a workbook with a sheet")
+    return sheets
 
 
-def with_unsaved_formulas(path: Path, title: str, rows: Rows) -> Rows:
-    """A formula that was never computed reads as an empty cell. Show it, so that it is not taken for 0."""
-    with zipfile.ZipFile(path) as archive:
-        sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        if not any(_UNSAVED.search(sheet) for sheet in sheets):  # Excel saves a result of "" as a string
-            return rows
-    written = dict(read_sheets(path, formulas=True)[title])
-    return [
-        (
-            line,
-            [
-                f"{formula} (not computed: open and save the workbook)" if cell is None and formula else cell
-                for cell, formula in zip(cells, written[line], strict=True)
-            ],
-        )
-        for line, cells in rows
-    ]
+def _rows(sheet: Any) -> Rows:
+    """A cell that is merged over several rows holds for each. A number cannot, and so becomes text."""
+    rows = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        below = [row for row in rows[top + 1 : bottom + 1] if any(cell != "" for cell in row)]
+        if below and left < len(rows[top]):
+            value = rows[top][left]
+            for row in (rows[top], *below):
+                row[left] = value if isinstance(value, str) else f"{value} in merged cells"
+    return list(enumerate(rows, 1))
 
 
 def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[Any]]]) -> None:
     """The first row of each is its header. Text stays text, whatever it looks like."""
-    openpyxl = library()
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes, sheet.column_dimensions["A"].width = "A2", 30
-        for line, cells in enumerate(rows, 1):
-            for column, value in enumerate(cells, 1):
-                if isinstance(value, str):
-                    cell = sheet.cell(
-                        line, column, openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
-                    )
-                    cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
-                else:
-                    sheet.cell(line, column, value)
-        for cell in sheet[1]:
-            cell.font = openpyxl.styles.Font(bold=True)
-    book.save(path)
+    with writer().Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
+        bold, quoted = book.add_format({"bold": True}), book.add_format({"quote_prefix": True})
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 0)
+            sheet.set_column(0, 0, 30)
+            for line, cells in enumerate(rows):
+                if line >= MAX_ROWS or len(cells) > MAX_COLUMNS:
+                    raise ValueError(f"the sheet {title!r} is too large for a workbook; write a .csv file")
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, str):
+                        style = bold if not line else quoted if cell[:1] in ("=", "+", "-", "@") else None
+                        if cell.startswith("<r>") and cell.endswith("</r>"):  # which would go out as XML
+                            cell += " "
+                        if cell:
+                            sheet.write_string(line, column, cell, style)
+                    elif isinstance(cell, bool):
+                        sheet.write_boolean(line, column, cell)
+                    elif cell is not None and math.isfinite(cell):
+                        sheet.write_number(line, column, cell)

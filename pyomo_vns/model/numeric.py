@@ -150,3 +150,10 @@ def exact_floats(values: Any, what: str) -> np.ndarray:
             if isinstance(value, int | np.integer) and int(float(value)) != int(value):
                 raise ValueError(f"{what} holds {value}, which is past 2^53 and cannot be kept exactly")
     return floats
+
+
+def above_level(amounts: np.ndarray, level: float) -> np.ndarray:
+    """The weights of a limit on an average: each amount less the level, as decimals of 15 digits."""
+    sizes = np.maximum(np.abs(amounts), abs(level))
+    scales = 10.0 ** np.clip(14 - np.floor(np.log10(np.where(sizes > 0, sizes, 1))), 0, 22)
+    return np.where(sizes > 1e-8, np.rint((amounts - level) * scales) / scales, amounts - level)

@@ -81,7 +81,9 @@ def extract(model: Any, objectives: Any = None, senses: Sequence[str] | None = N
     ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 3)
     try:
         limits = exact_floats(bounds, "a constraint's bound").reshape(-1, 2)
-        written = Written(matrix[len(wanted) :], *limits.T, _precisions(terms, ends[len(wanted)]))
+        written = Written(
+            matrix[len(wanted) :], limits[:, 0], limits[:, 1], _precisions(terms, ends[len(wanted)])
+        )
         constants = _constants(written.terms)
         problem = Problem(
             np.zeros(len(variables)),

@@ -15,6 +15,8 @@ from pyomo.core.base import ConcreteModel, Suffix, SymbolMap, Var, maximize, min
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionSet
 
+from ..io.render import printable
+from ..io.summary import first_of
 from ..problem import amounts_of
 from ..result import Result, Status
 from .extract import Extraction
@@ -128,7 +130,13 @@ def warn_of_no_solution(result: Result) -> None:
         if result.status in (Status.INFEASIBLE, Status.UNBOUNDED)
         else f"none was found ({result.status})"
     )
-    logger.warning("vns_mkp loaded no solution: %s.", reason)
+    logger.warning("vns_mkp loaded no solution: %s%s.", reason, _clash(result))
+
+
+def _clash(result: Result) -> str:
+    return (
+        f"; these cannot hold together: {printable(first_of(result._conflict))}" if result._conflict else ""
+    )
 
 
 def current_results(model: Any, extraction: Extraction, result: Result) -> current.Results:

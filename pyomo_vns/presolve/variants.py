@@ -7,21 +7,64 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from ..problem import Problem, written_rows
+from ..model.arguments import matrix_of
+from ..model.numeric import above_level
+from ..problem import Problem, averages_of, written_rows
 
 
 def with_capacity(problem: Problem, row: int, limit: float) -> Problem:
     """The problem with another limit on a row: its capacity, its demand if it has only that, or both in an
     equality.
     """
+    demand, capacity = stated_limits(problem, row)
+    only_demand = np.isinf(capacity) and np.isfinite(demand)
+    return with_limits(
+        problem,
+        row,
+        limit if only_demand or demand == capacity else demand,
+        capacity if only_demand else limit,
+    )
+
+
+def stated_limits(problem: Problem, row: int) -> tuple[float, float]:
+    """The demand and the capacity of a row. For an average they are its level, and not the row's own 0."""
+    level = averages_of(problem)[row].level if row in averages_of(problem) else 0.0
+    return float(problem.demands[row] + level), float(problem.capacities[row] + level)
+
+
+def with_limits(problem: Problem, row: int, demand: float, capacity: float) -> Problem:
+    """The problem with other `stated_limits` on a row. An average has one level for both."""
+    demands, capacities = problem.demands.copy(), problem.capacities.copy()
+    if (average := averages_of(problem).get(row)) is None:
+        demands[row], capacities[row] = demand, capacity
+        return with_bounds(problem, demands, capacities)
+    assert problem._table is not None
+    variant, level = with_bounds(problem, demands, capacities), capacity if np.isfinite(capacity) else demand
+    entries = above_level(average.amounts, level), average.items, [0, len(average.items)]
+    rows = problem.weights[:row], sparse.csr_array(entries, (1, problem.n)), problem.weights[row + 1 :]
+    variant.weights = matrix_of(sparse.vstack(rows), problem.n)
+    variant._table = problem._table._replace(
+        averages={**averages_of(problem), row: average._replace(level=level)}
+    )
+    return variant
+
+
+def with_bounds(problem: Problem, demands: np.ndarray, capacities: np.ndarray) -> Problem:
+    """The problem with other bounds on its rows."""
     variant = copy.copy(problem)
     vars(variant).pop("is_knapsack", None)
-    only_demand = np.isinf(problem.capacities[row]) and np.isfinite(problem.demands[row])
-    changed = np.arange(problem.m) == row
-    if not only_demand:
-        variant.capacities = np.where(changed, limit, problem.capacities)
-    if only_demand or problem.demands[row] == problem.capacities[row]:
-        variant.demands = np.where(changed, limit, problem.demands)
+    variant.demands, variant.capacities = demands, capacities
+    if problem._written is not None:
+        written = written_rows(problem)
+        constants = written.terms[:, [problem.n]].toarray().ravel()
+        variant._written = tuple(
+            written._replace(
+                demands=np.where(demands == problem.demands, written.demands, demands + constants),
+                capacities=np.where(
+                    capacities == problem.capacities, written.capacities, capacities + constants
+                ),
+            )
+        )
     return variant
 
 

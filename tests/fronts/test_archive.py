@@ -24,7 +24,7 @@ def test_an_archive_keeps_the_first_of_each_nondominated_vector(goals):
     assert [np.argmax((values == point).all(axis=1)) for point in archive.values] == archive.x[:, 0].tolist()
 
 
-@pytest.mark.parametrize(("goals", "seed"), itertools.product([2, 3, 4], range(4)))
+@pytest.mark.parametrize(("goals", "seed"), list(itertools.product([2, 3, 4], range(4))))
 def test_the_boxes_hold_just_what_no_point_dominates_and_none_lies_in_another(goals, seed):
     points = np.random.default_rng(seed).integers(0, 6, (25, goals)).astype(float)
     corners = without_dominated(np.zeros((1, goals + 1)), points)[:, :-1]

@@ -45,7 +45,7 @@ def test_an_open_decimal_mark_is_asked_for(write):
         (CLEAN.replace("1.25", "1,25"), "line 3: expected a heading above '25'"),
         (CLEAN.replace("13", "lots"), "line 3: expected a number under 'profit', but found 'lots'"),
         (CLEAN.replace(",13,", ",,"), "line 3: expected a number under 'profit', but found an empty cell"),
-        (CLEAN.replace("=1+1", "café"), "line 3: expected a new name"),
+        (CLEAN.replace("=1+1", ""), "line 3: expected the item's name"),
         (CLEAN.replace("volume", "Mass"), "line 1: expected each column"),
         (SEMICOLONS.replace("1,25", "1.25"), "line 3: expected one decimal mark"),
         (CLEAN + "Total,1213.5,7007,8.25\n", "line 5: expected the sums of the items"),

@@ -48,7 +48,7 @@ SAME = {
     "BOM": ORLIB.encode("utf-8-sig"),
     "UTF-16": ORLIB.encode("utf-16"),
     "UTF-16 with no mark": ORLIB.encode("utf-16-be"),
-    "gzip": gzip.compress(ORLIB.encode()),
+    "gzip": gzip.compress(ORLIB.encode(), mtime=0),
     "collection of one": "1\n" + ORLIB,
     "row-major": ORLIB.replace(" 23", ""),
     "item-major": "4 2\n10 3 2\n13 4 1\n7 2 3\n8 3 2\n7 5\n",
@@ -108,7 +108,7 @@ def test_two_layouts_that_fit_are_both_named(write):
         ("1000000000 5 0\n1 2 3\n", "line 1: expected the number of items"),
         ("", "empty"),
         ("just words\n", "expected numbers"),
-        (gzip.compress(ORLIB.encode())[:-9], "gzip"),
+        (gzip.compress(ORLIB.encode(), mtime=0)[:-9], "gzip"),
         (bytes(range(256)), "expected text"),
         (MPS[:-8], "expected 'ENDATA'"),
         (MPS.replace("gain 5", "gain five"), "line 9: expected a number"),
@@ -122,7 +122,12 @@ def test_a_damaged_file_gets_one_line_with_the_place(write, content, message):
 
 @pytest.mark.parametrize(
     ("content", "name"),
-    [(MPS, "m.mps"), (gzip.compress(MPS.encode()), "m.MPS.gz"), (LP, "m.lp"), (LP.encode("utf-16"), "model")],
+    [
+        (MPS, "m.mps"),
+        (gzip.compress(MPS.encode(), mtime=0), "m.MPS.gz"),
+        (LP, "m.lp"),
+        (LP.encode("utf-16"), "model"),
+    ],
 )
 def test_mps_and_lp(write, content, name):
     result = solve(read(write(content, name)))

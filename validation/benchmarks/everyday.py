@@ -21,8 +21,7 @@ from ..plumbing.processes import in_new_process
 def large_table(_: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         plain, table = Path(folder) / "plain.dat", Path(folder) / "table.csv"
-        # In a process of its own, since a child inherits the peak memory of this one.
-        in_new_process(f"from {__name__} import write_both; write_both({str(plain)!r}, {str(table)!r})")
+        write_both(str(plain), str(table))
         code = "began = time.perf_counter(); vns.read({!r})"
         rounds = [
             [

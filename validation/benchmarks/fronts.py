@@ -57,6 +57,10 @@ def quality(bench: Bench) -> None:
             for front, (found, _) in zip(fronts, shares, strict=True):
                 if front.complete and data["exact"] and (found < 100 or len(front) != len(data["front"])):
                     raise SystemExit(f"{name}: a front that is called complete is not the published one")
+                if front.complete and not all(
+                    (front.values >= point).all(axis=1).any() for point in data["front"]
+                ):
+                    raise SystemExit(f"{name}: a published point lies beyond a front that is called complete")
             cells += [f"{shares[:, 0].mean():.1f}"] * (seconds > 1) + [f"{shares[:, 1].mean():.4f}"]
         proven = all(front.complete for front in fronts)
         rows.append([*cells, f"{np.mean([front.runtime for front in fronts]):.2f}" if proven else "-"])

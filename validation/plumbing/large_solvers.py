@@ -90,8 +90,8 @@ def local_mip(problem: Problem, options: Options) -> Result:
     for item, column in enumerate(columns):
         builder.add_var(f"c{item}", *column, kinds.general_integer if problem.integer[item] else kinds.real)
     for row, bounds in enumerate(np.clip([problem.demands, problem.capacities], -1e20, 1e20).T.tolist()):
-        span = slice(*weights.indptr[row : row + 2])
-        builder.add_con(*bounds, weights.indices[span].tolist(), weights.data[span].tolist())
+        if items := weights.indices[span := slice(*weights.indptr[row : row + 2])].tolist():
+            builder.add_con(*bounds, items, weights.data[span].tolist())
     solver = local.LocalMIP(builder.prepare())
     solver.set_time_limit(options.time_limit)
     solver.set_log_obj(False)

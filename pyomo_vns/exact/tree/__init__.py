@@ -24,15 +24,17 @@ def suits_the_tree(presolved: PresolvedProblem) -> bool:
     )
 
 
-def _solve_at_root(root: RootContext) -> Iterator[Outcome]:
-    """A tiny problem ends here, before any thread has started."""
+def solve_at_root(
+    root: RootContext, items: int = PARAMS.tiny, work: int = PARAMS.root_work
+) -> Iterator[Outcome]:
+    """An easy problem of up to so many items ends here within this work, before any thread has started."""
     presolved, relaxation, value, _ = root
-    if 0 < len(presolved.profits) <= PARAMS.tiny and len(presolved.capacities) <= PARAMS.tiny:
+    if 0 < len(presolved.profits) <= items and len(presolved.capacities) <= PARAMS.tiny:
         yield Outcome()  # the run may be over already
         tree = DepthFirstSearch(Columns.of(presolved))
         tree.waiting = roots(relaxation, needed_beyond(presolved, value()), by_count=False)
         for _ in range(PARAMS.root_solutions):
-            x = tree.explore(needed_beyond(presolved, value()), PARAMS.root_work - tree.work)
+            x = tree.explore(needed_beyond(presolved, value()), work - tree.work)
             yield Outcome(x, bound=math.inf if tree.busy else -math.inf)
             if x is None:
                 return
@@ -51,7 +53,7 @@ TREE = Search(
     "tree",
     on_presolved(suits_the_tree),
     title="branch and bound",
-    root_heuristic=_solve_at_root,
+    root_heuristic=solve_at_root,
     provers=_provers,
     relax=solve_root,
     compiled_by_helper=True,

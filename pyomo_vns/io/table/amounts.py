@@ -34,6 +34,11 @@ def amount(cell: Cell, mark: str) -> float | None:
     return float(Decimal(repr(number)) / 100) if percentage and number is not None else number
 
 
+def rough_amount(cell: Cell) -> float:
+    """The number in a cell while the decimal mark is still open, or 0."""
+    return amount(cell, ".") or amount(cell, ",") or 0.0
+
+
 def is_amount(cell: Cell) -> bool:
     """Whether a cell holds a number with either decimal mark."""
     return any(amount(cell, mark) is not None for mark in ".,")

@@ -1,18 +1,19 @@
-"""What each column and row of an item table is for. Where that is in doubt, it asks for the keyword."""
+"""What each column of an item table is for. Where that is in doubt, it asks for the keyword."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..render import warn
 from . import words
-from .amounts import amount, is_amount, is_nothing
+from .amounts import is_amount, is_nothing
 from .grid import MISSING, Cell, Grid, as_text, no_header
+from .limits import Limit
+from .row_roles import RowRoles
 
 _SAMPLE = 40  # cells that tell whether a column is text
 _NO_LETTER = re.compile(r"[ -@\x1f]*")
-_MAY_BE_SPECIAL = re.compile(
-    "capac|budget|limit|avail|max|min|demand|at |bound|tot|sum|mean|average", re.IGNORECASE
-)
 
 
 class ColumnChoices(NamedTuple):
@@ -22,13 +23,16 @@ class ColumnChoices(NamedTuple):
     name: str | None = None
     resources: Sequence[str] | None = None
     capacities: Mapping[str, Any] | None = None
+    limits: Sequence[str] | None = None
+    rules: Mapping[str, str] | None = None
+    sense: str | None = None
     goals: Sequence[str] | None = None  # columns that need no limit, from `pyomo-vns pareto`
 
 
 class Roles:
     """What each column of a table is used for, and which rows hold its limits."""
 
-    def __init__(self, grid: Grid, choices: ColumnChoices) -> None:
+    def __init__(self, grid: Grid, choices: ColumnChoices, limits: Sequence[Limit]) -> None:
         self._grid, self._heads = grid, [words.plain(head) if head != "#" else head for head in grid.heads]
         named = [head.lower() for head in grid.heads if head]
         if len(set(named)) < len(named):
@@ -41,17 +45,23 @@ class Roles:
         listed = [choices.resources] if isinstance(choices.resources, str) else choices.resources
         self._listed = None if listed is None else [self._column(head, "resources") for head in listed]
         self._goals = [self._column(head, "an objective") for head in choices.goals or ()]
-        self.special = self._labelled_rows()  # by row: its kind and label
+        self._limited = {grid.heads.index(limit.column or "") for limit in limits if limit.is_plain}
+        self._mentioned = {grid.heads.index(head) for limit in limits for head in limit.columns}
+        self._has_given = bool(self.given or limits)
+        self._stated = self._stated_rules(choices.rules or {})
+        rows = RowRoles(grid, self._texts)
         self.profit = self._profit(choices.profit)
-        self.name = self._name(choices.name)
-        self.special = {row: found for row, found in self.special.items() if self._is_labelled(row, found)}
-        self.limit_rows = self._limit_rows()
-        self.rules: dict[str, int] = {}
+        self.name = self._name(choices.name, rows.special)
+        self.special, self.limit_rows = rows.settled(self.profit, self.name, self._has_given)
+        self.rules: dict[int, str] = {}  # by column
         self.resources: list[int] = []
         self.ignored: list[int] = []
         for column in range(len(grid.heads)):
             self._assign(column)
-        if not self.resources and not self.rules:
+        if self.name is None:
+            self.name = self._any_name()
+        self.ignored = [column for column in self.ignored if column != self.name]
+        if not self.resources and not self.rules and not limits:
             raise self._no_limits()
 
     @property
@@ -62,8 +72,13 @@ class Roles:
             "name": [] if self.name is None else [heads[self.name] or "the first"],
             "profit": [heads[self.profit]],
             "resources": [heads[column] for column in self.resources],
-            **{rule: [heads[column]] for rule, column in self.rules.items()},
-            "ignored": [heads[column] for column in self.ignored if heads[column]],
+            **{
+                rule: [heads[column] for column in self.rules if self.rules[column] == rule]
+                for rule in self.rules.values()
+            },
+            "ignored": [
+                heads[column] for column in self.ignored if heads[column] and column not in self._mentioned
+            ],
         }
         return "; ".join(f"{role}: {', '.join(columns)}" for role, columns in parts.items() if columns)
 
@@ -84,7 +99,7 @@ class Roles:
         return self._grid.fail(
             line,
             "expected one row named 'capacity', 'budget', 'limit' or 'available'; "
-            "or give capacities= (--capacity)",
+            "or give capacities= (--capacity) or limits= (--limit)",
         )
 
     def _column(self, head: Any, keyword: str) -> int:
@@ -99,6 +114,11 @@ class Roles:
             raise self._refusal(f"{keyword} names {head!r}, but the columns are {columns}")
         return near[0]
 
+    def _stated_rules(self, rules: Mapping[str, str]) -> dict[int, str]:
+        if wrong := [rule for rule in dict(rules).values() if rule not in (*words.RULES, "ignore")]:
+            raise ValueError(f"a rule must be one of {', '.join(words.RULES)} or ignore, not {wrong[0]!r}")
+        return {self._column(head, "rules"): rule for head, rule in dict(rules).items()}
+
     def _filled(self, column: int) -> list[Cell]:
         return [cell for cell in self._grid.cells(column) if cell not in ("", "-", MISSING)]
 
@@ -107,29 +127,13 @@ class Roles:
         joined = self._grid.columns[column]
         if isinstance(joined, str) and _NO_LETTER.fullmatch(joined):
             return False
-        return any(isinstance(cell, str) and not is_amount(cell) for cell in set(self._filled(column)))
+        texts = {cell for cell in self._grid.cells(column) if isinstance(cell, str)} - {"", "-", MISSING}
+        return not all(map(is_amount, texts))
 
     def _is_mostly_numbers(self, column: int) -> bool:
         first = (self._grid.cell(column, row) for row in range(min(_SAMPLE, len(self._grid.lines))))
         sample = [cell for cell in first if not is_nothing(cell)] or self._filled(column)[:_SAMPLE]
         return 2 * sum(map(is_amount, sample)) > len(sample)
-
-    def _labelled_rows(self) -> dict[int, tuple[str, str, int]]:
-        found: dict[int, tuple[str, str, int]] = {}
-        for column in self._texts:
-            for row, cell in enumerate(self._grid.cells(column)):
-                if (
-                    isinstance(cell, str)
-                    and _MAY_BE_SPECIAL.search(cell)
-                    and (kind := words.kind_of_row(words.plain(cell)))
-                ):
-                    if row not in found or self._heads[column] in words.NAME + words.OTHER_NAMES:
-                        found[row] = kind, words.plain(cell), column
-        return found
-
-    def _is_labelled(self, row: int, found: tuple[str, str, int]) -> bool:
-        """A word in another column, such as a status of "available", does not label a named item."""
-        return self.name is None or found[2] == self.name or is_nothing(self._name_cells[row])
 
     def _profit(self, wish: str | None) -> int:
         if wish is not None:
@@ -137,7 +141,9 @@ class Roles:
         for choices in (words.PROFIT, words.VALUE):
             found = [column for column, head in enumerate(self._heads) if head in choices]
             found = [
-                column for column in found if column not in (*self.given, *(self._listed or ()))
+                column
+                for column in found
+                if column not in (*self.given, *self._limited, *(self._listed or ()))
             ] or found
             if len(found) > 1:
                 heads = " and ".join(repr(self._grid.heads[column]) for column in found)
@@ -146,8 +152,8 @@ class Roles:
                 return found[0]
         raise self._refusal(no_header(None))
 
-    def _name(self, wish: str | None) -> int | None:
-        taken = (self.profit, *self.given, *(self._listed or ()))
+    def _name(self, wish: str | None, special: dict[int, tuple[str, str, int]]) -> int | None:
+        taken = (self.profit, *self.given, *self._limited, *self._stated, *(self._listed or ()))
         rules = [head for heads in words.RULES.values() for head in heads]
         free = [
             column for column, head in enumerate(self._heads) if column not in taken and head not in rules
@@ -156,7 +162,7 @@ class Roles:
         found += [column for column in free if self._heads[column] in words.NAME]
         found += [
             column
-            for kind, label, column in self.special.values()
+            for kind, label, column in special.values()
             if label.startswith("capacit") and column in free[:1]
         ]
         found += [column for column in free if self._heads[column] in words.OTHER_NAMES]
@@ -172,58 +178,63 @@ class Roles:
                 for column in labels
                 if len(set(cells := self._filled(column))) == len(cells) > len(self._grid.lines) / 2
             ]
-        self._name_cells = self._grid.cells(found[0]) if found else []
         return found[0] if found else None
 
-    def _limit_rows(self) -> dict[str, int]:
-        """A row of limits has no profit. One that has is an item, a statistic, or in doubt."""
-        rows: dict[str, int] = {}
-        profits = self._grid.cells(self.profit)
-        for row, (kind, label, _) in self.special.items():
-            unpaid = (
-                is_nothing(profits[row])
-                or not is_amount(profits[row])
-                or 0 in (amount(profits[row], mark) for mark in ".,")
-            )
-            if kind in ("capacity", "minimum") and (unpaid or label in ("capacity", "capacities")):
-                if rows.setdefault(kind, row) != row:
-                    raise self._grid.fail(
-                        self._grid.lines[row],
-                        f"expected one row named {kind!r} or the like, but found a second",
-                    )
-        return rows
+    def _any_name(self) -> int | None:
+        """The first unused column that labels every item, though with repeats or by rising numbers."""
+        items = [row for row in range(len(self._grid.lines)) if row not in self.special]
+        for column in self.ignored:
+            if column in self._texts or column == 0 or words.IDENTIFIER.fullmatch(self._heads[column]):
+                labels = list(map(as_text, map(self._grid.cells(column).__getitem__, items)))
+                rising = all(map(str.isdecimal, labels)) and all(
+                    (len(one), one) < (len(other), other) for one, other in itertools.pairwise(labels)
+                )
+                is_label = column in self._texts or words.IDENTIFIER.fullmatch(self._heads[column])
+                if all(labels) and (is_label or (rising and column not in self._mentioned)):
+                    return column
+        return None
 
     def _has_limit(self, column: int) -> bool:
-        return column in self.given or any(
+        return column in (*self.given, *self._limited) or any(
             not is_nothing(self._grid.cell(column, row)) for row in self.limit_rows.values()
         )
 
     def _assign(self, column: int) -> None:
         head, shown = self._heads[column], self._grid.heads[column]
-        if column in (self.profit, self.name) and column not in (*self.given, *(self._listed or ())):
+        asked = column in (*self.given, *self._limited, *(self._listed or ()))
+        if column in (self.profit, self.name) and not asked:
             return
         if not shown:
             self._require_empty(column)
             return
         rule = next((rule for rule, heads in words.RULES.items() if head in heads), None)
-        asked, limited = column in (*self.given, *(self._listed or ())), self._has_limit(column)
+        limited = self._has_limit(column)
         is_label = any(
             found[2] == column for row, found in self.special.items() if row in self.limit_rows.values()
         )
         numeric = asked or self._is_mostly_numbers(column) or (limited and not self._filled(column)[1:])
-        if asked and not limited:
+        if asked and not limited and column not in self._mentioned:
             raise self._refusal(
                 f"the resource {shown!r} has no limit; give it one with capacities= (--capacity)"
             )
         if asked:
             self.resources.append(column)
+        elif self._stated.get(column, "ignore") != "ignore":
+            self.rules[column] = self._stated[column]
         elif column in self._goals and not limited:
             return
+        elif column in self._stated or (column in (*self._mentioned, *self._grid.decisions) and not limited):
+            if rule and rule != "group" and column not in self._stated:
+                self.rules[column] = rule
+            else:
+                self.ignored.append(column)
         elif rule and not (limited and numeric):
-            self.rules[rule] = column
+            self.rules[column] = rule
+        elif not limited and (rule := self._rule_by_shape(column, numeric)):
+            self.rules[column] = rule
         elif self._listed is not None or self._is_identifier(column) or is_label:
             self.ignored.append(column)
-        elif head in words.QUANTITY and numeric and not limited:
+        elif head in words.QUANTITY and numeric and not limited and not self._mentioned:
             raise self._refusal(
                 f"{shown!r} may be a resource or the most of each item. Head it 'max quantity' for that, "
                 "give it a limit, or list the resources with resources= (--resources)"
@@ -234,7 +245,7 @@ class Roles:
             numeric and self.limit_rows and self._grid.cell(column, max(self.limit_rows.values())) == MISSING
         ):
             self.resources.append(column)  # to be refused as a row that is cut short
-        elif numeric and not self.given:
+        elif numeric and not self._has_given:
             if not self.limit_rows:
                 raise self._no_limits()
             raise self._grid.fail(
@@ -244,6 +255,43 @@ class Roles:
             )
         else:
             self.ignored.append(column)
+
+    def _rule_by_shape(self, column: int, numeric: bool) -> str | None:
+        """The rule that a heading hints at, if the cells bear it out. Cells that name items get a warning."""
+        hint = words.rule_hinted_at(self._heads[column])
+        if (numeric and not hint) or self.name is None:
+            return None
+        keys = [
+            key
+            for key, head in enumerate(self._heads)
+            if key == self.name or words.IDENTIFIER.fullmatch(head)
+        ]
+        cells = list(map(as_text, self._grid.cells(column)))
+        filled = [row for row, cell in enumerate(cells) if cell.lower() not in (*words.NO, "none")][:_SAMPLE]
+        known = {
+            as_text(name).casefold(): row
+            for key in keys
+            if key != column and filled
+            for row, name in enumerate(self._grid.cells(key))
+        }
+        naming = sum(
+            all(known.get(part.casefold(), row) != row for part in words.LIST.split(cells[row]) if part)
+            or known.get(cells[row].casefold(), row) != row
+            for row in filled
+        )
+        if 2 * naming > len(filled):
+            if not hint:
+                warn(
+                    f"the column {self._grid.heads[column]!r} names other items, but is ignored. Say what it "
+                    f"means with rules= (--rule), as in '{self._grid.heads[column]}=requires', or 'ignore'"
+                )
+            return hint
+        labels = [cells[row].casefold() for row in filled]
+        return (
+            "group"
+            if hint == "excludes" and len(set(labels)) < len(labels) and not {*labels} & {*words.YES[:4]}
+            else None
+        )
 
     def _is_identifier(self, column: int) -> bool:
         """The row of limits may be numbered with the items, but a number that repeats is an amount."""

@@ -1,5 +1,6 @@
 """The optional columns of rules, as bounds and rows."""
 
+import difflib
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -28,6 +29,13 @@ class Rules:
         self._entries: list[tuple[int, int, float]] = []
         self.capacities: list[float] = []
         self.names: list[str] = []
+        self.required = np.zeros(len(rows), bool)
+        self.by_kind = {
+            "group": self.add_groups,
+            "requires": self.add_requirements,
+            "excludes": self.add_exclusions,
+            "required": self.add_required,
+        }
 
     @property
     def weights(self) -> sparse.csr_array:
@@ -35,15 +43,15 @@ class Rules:
         rows, items, weights = zip(*self._entries, strict=True) if self._entries else ((), (), ())
         return sparse.csr_array((weights, (rows, items)), (len(self.names), len(self._names)), float)
 
-    def required(self, column: int) -> np.ndarray:
-        """By item: whether this column forces it in."""
+    def add_required(self, column: int) -> None:
+        """Force in the items that this column marks."""
         texts = [text.lower() for text in self._texts(column)]
         for item, text in enumerate(texts):
             if text not in YES + NO:
                 raise self._fail(
                     item, f"expected yes or no under {self._grid.heads[column]!r}, but found {text[:40]!r}"
                 )
-        return np.isin(texts, YES)
+        self.required |= np.isin(texts, YES)
 
     def add_groups(self, column: int) -> None:
         """Allow at most one item for each value of this column."""
@@ -57,14 +65,14 @@ class Rules:
 
     def add_requirements(self, column: int) -> None:
         """Allow an item only with those that this column names."""
-        for item, other in self._references(column):
-            self._add(
-                {item: 1, other: -self._most(item)}, 0, f"{self._names[item]} requires {self._names[other]}"
-            )
+        for item, others in self._references(column):
+            name = f"{self._names[item]} requires {' or '.join(self._names[other] for other in others)}"
+            self._add({item: 1, **dict.fromkeys(others, -self._most(item))}, 0, name)
 
     def add_exclusions(self, column: int) -> None:
         """Keep an item apart from those that this column names."""
-        for item, other in sorted({(min(pair), max(pair)) for pair in self._references(column)}):
+        pairs = ((item, other) for item, others in self._references(column) for other in others)
+        for item, other in sorted({(min(pair), max(pair)) for pair in pairs}):
             self._at_most_one([item, other], f"{self._names[item]} excludes {self._names[other]}")
 
     def _at_most_one(self, items: list[int], name: str) -> None:
@@ -84,28 +92,35 @@ class Rules:
         self.capacities.append(capacity)
         self.names.append(name)
 
-    def _references(self, column: int) -> list[tuple[int, int]]:
+    def _references(self, column: int) -> list[tuple[int, tuple[int, ...]]]:
+        """Each item with each entry of its list, which is one item or several that "or" joins."""
         known = {
             name.casefold(): item for keys in (*self._keys, self._names) for item, name in enumerate(keys)
         }
         known |= {name: item for item, name in enumerate(self._names)}
+
+        def split(text: str, patterns: Sequence[str]) -> list[str]:
+            """A name may itself hold a comma or an "or", so a text is cut no more than it must be."""
+            if text.casefold() in known or not patterns:
+                return [text]
+            return [
+                part for piece in re.split(patterns[0], text) if piece for part in split(piece, patterns[1:])
+            ]
+
         pairs = []
         for item, text in enumerate(self._texts(column)):
             if text in NOTHING or (text.lower() == "none" and "none" not in known):
                 continue
-            readings = [[text], re.split(r"\s*[;|\n]\s*", text), re.split(r"\s*[;|\n,]\s*", text)]
-            parts = next(
-                (parts for parts in readings if all(part.casefold() in known for part in parts if part)),
-                readings[-1],
-            )
-            for part in filter(None, parts):
-                other = known.get(part, known.get(part.casefold()))
-                if other is None or other == item:
-                    raise self._fail(
-                        item,
-                        f"expected other items under {self._grid.heads[column]!r}, but found {part[:40]!r}",
-                    )
-                pairs.append((item, other))
+            for entry in split(text, [r"\s*[;|\n]\s*", r"\s*,\s*"]):
+                names = split(entry, [r"(?i)\s+or\s+"])
+                others = [known.get(name, known.get(name.casefold(), item)) for name in names]
+                if item in others:
+                    found = names[others.index(item)][:40]
+                    nearest = difflib.get_close_matches(found, self._names, n=1)
+                    hint = f"; did you mean {nearest[0]!r}?" if nearest and nearest != [found] else ""
+                    head = self._grid.heads[column]
+                    raise self._fail(item, f"expected other items under {head!r}, but found {found!r}{hint}")
+                pairs.append((item, tuple(dict.fromkeys(others))))
         return list(dict.fromkeys(pairs))
 
     def _texts(self, column: int) -> list[str]:

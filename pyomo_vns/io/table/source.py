@@ -1,11 +1,17 @@
 """The columns that a problem keeps of the table that it was read from."""
 
+import re
+from typing import Any
+
 import numpy as np
 
+from ...model.numeric import EXACT_RANGE
 from ...problem import Problem
-from .amounts import amounts
-from .grid import Grid
+from .amounts import amount, amounts, is_nothing
+from .grid import MISSING, Grid, as_text
 from .words import heading_named
+
+_CODE = re.compile(r"0\d|\+|.*\d{16}")  # digits that a number would not keep, as in 007
 
 
 def source_grid(problem: Problem) -> Grid | None:
@@ -34,3 +40,37 @@ def column_numbers(problem: Problem, wish: str) -> tuple[str, np.ndarray]:
     return grid.heads[column], amounts(
         grid, column, grid.cells(column), grid.lines, grid.usual_mark or ".", 0.0
     )
+
+
+def own_columns(problem: Problem, taken: tuple[str, ...]) -> dict[str, list[Any]]:
+    """The user's columns by heading, with numbers as numbers and None in an empty cell.
+
+    A heading that is `taken` gets a note, unless its column is already there as the names or the profits.
+    """
+    if (grid := source_grid(problem)) is None or (table := problem._table) is None:
+        return {}
+    columns = {}
+    for head, cells in zip(grid.heads, grid.columns, strict=True):
+        if (
+            head != table.name
+            or head.lower() != "name"
+            or list(map(as_text, cells)) != list(problem.item_names or ())
+        ):
+            if (head, head.lower()) != (table.profit, "profit"):
+                values = _as_numbers(cells, table.mark) if head != table.name else None
+                values = values or [None if cell in ("", MISSING) else cell for cell in cells]
+                columns[f"{head} (table)" if head.lower() in taken else head] = values
+    return columns
+
+
+def _as_numbers(cells: list[Any], mark: str) -> list[float | None] | None:
+    """The cells as numbers, if each is one or is empty."""
+    known: dict[Any, float | None] = {}
+    for cell in set(cells):
+        number = cell if isinstance(cell, float | int) else amount(cell, mark)
+        if (number is None and not is_nothing(cell)) or (isinstance(cell, str) and _CODE.match(cell)):
+            return None
+        known[cell] = (
+            int(number) if number is not None and number % 1 == 0 and abs(number) < EXACT_RANGE else number
+        )
+    return list(map(known.__getitem__, cells))

@@ -1,12 +1,11 @@
 """Telling rows of totals and other statistics from items."""
 
-from typing import Any
-
 import numpy as np
 
 from .grid import Grid
 
 CLOSE = 2e-3  # a sheet may show its cells rounded
+MAX_BLOCKS = 200  # of subtotals, that a total below the grand one may span
 
 
 def summary_rows(
@@ -25,31 +24,41 @@ def summary_rows(
     if not found:
         return skipped
     is_item, places = ~np.isin(np.arange(len(rows)), list(found)), sorted(found)
-    filled = np.nan_to_num(table)
-    # A row that turns out to be an item counts in the totals after it.
-    for at, (kind, label, _) in sorted(found.items()):
-        own, line, items = table[at], grid.lines[rows[at]], filled[is_item]
+    filled, boundary = np.nan_to_num(table), -1
+    sums = np.vstack([np.zeros(table.shape[1]), np.cumsum(filled * is_item[:, None], axis=0)])
+    counts, last_item = np.append(0, np.cumsum(is_item)), np.flatnonzero(is_item).max(initial=-1)
+    # The sums and the count of the items before each labelled row. One that is an item counts after it.
+    starts, late, late_count = np.zeros((len(places) + 1, table.shape[1] + 1)), np.zeros(table.shape[1]), 0
+
+    extremes = {
+        "minimum": filled[is_item].min(axis=0, initial=np.inf),
+        "capacity": filled[is_item].max(axis=0, initial=-np.inf),
+    }
+
+    def before(row: int) -> np.ndarray:
+        return np.append(sums[row] + late, counts[row] + late_count)
+
+    for turn, (at, after) in enumerate(zip(places, [*places[1:], len(rows)], strict=True)):
+        (kind, label, _), own, line = found[at], table[at], grid.lines[rows[at]]
+        starts[turn + 1] = before(at)
         if kind == "total":
-            before = max((place for place in places if place < at and skipped[place]), default=-1)
-            after = min((place for place in places if place > at), default=len(rows))
-            blocks = [slice(start + 1, at) for start in (before, *places, -1) if start < at] + [
-                slice(at, after),
-                slice(None),
-            ]
-            guesses = [filled[block][is_item[block]].sum(axis=0) for block in blocks if is_item[block].any()]
+            # It may close any of the last blocks or all of them, or head the next block or the table.
+            nearby = [0, boundary + 1, *range(max(turn - MAX_BLOCKS, 0), turn + 1)]
+            blocks = np.vstack([before(at) - starts[nearby], before(after) - before(at), before(len(rows))])
+            guesses = blocks[blocks[:, -1] > 0, :-1]
+        elif last_item >= 0 and kind == "average":
+            guesses = before(len(rows))[None, :-1] / before(len(rows))[-1]
+        elif last_item >= 0 and label[:3] in ("min", "max"):
+            guesses = extremes[kind][None]
         else:
-            statistic: Any = {"average": np.mean, "minimum": np.min, "capacity": np.max}[kind]
-            guesses = (
-                [statistic(items, axis=0)]
-                if len(items) and (kind == "average" or label[:3] in ("min", "max"))
-                else []
-            )
-        agree = [np.isclose(guess, own, rtol=CLOSE, atol=0.01 * (kind == "average")) for guess in guesses]
-        skipped[at] = any((columns | np.isnan(own)).all() for columns in agree)
+            guesses = table[:0]
+        agree = np.isclose(guesses, own, rtol=CLOSE, atol=0.01 if kind == "average" else 1e-8)
+        skipped[at] = (agree | np.isnan(own)).all(axis=1).any()
         if skipped[at]:
+            boundary = turn
             continue
         if kind == "total":
-            is_last, partly = not is_item[at:].any(), any((columns & (own != 0)).any() for columns in agree)
+            is_last, partly = at > last_item, (agree & (own != 0)).any()
             may_be_a_name = (label == "total" and not is_last) or not label.endswith(("total", "totals"))
             if (
                 partly
@@ -62,5 +71,5 @@ def summary_rows(
             raise grid.fail(
                 line, f"{label!r} may be an item or a row of limits; empty its profit, or rename it"
             )
-        is_item[at] = True
+        late, late_count = late + filled[at], late_count + 1
     return skipped

@@ -45,6 +45,7 @@ NO_LIMIT = ("unlimited", "no limit", "none", "inf", "infinity", "n/a")
 IDENTIFIER = re.compile(
     r"(\w+ )?(id|code|sku|ref|reference|index)|((item|project|row) )?(no|nr|number|#)|unnamed.*"
 )
+LIST = re.compile(r"\s*[;|\n,]\s*|\s+or\s+", re.IGNORECASE)  # what parts the names in a cell
 _SEPARATORS, _UNIT = re.compile(r"[\s_:.*-]+"), re.compile(r"\(.*?\)|\[.*?\]|[$€£¥]")
 _MOST = "capacity|capacities|budgets?|limits?|available|availability|maximum|max"
 ROWS = {
@@ -67,6 +68,15 @@ def plain(text: object) -> str:
 def kind_of_row(label: str) -> str | None:
     """What a row with this label holds, if it is not an item."""
     return next((kind for kind, pattern in ROWS.items() if pattern.fullmatch(label)), None)
+
+
+def rule_hinted_at(head: str) -> str | None:
+    """The rule whose stem a heading has. "Required by" and "dependants" point the other way."""
+    if re.search(r"\b(by|for|of)$|depend[ae]nts", head):
+        return None
+    if re.search(r"\b(depend|requir|prereq|predecess)", head):
+        return "requires"
+    return "excludes" if re.search(r"\b(exclu|conflict|incompat)", head) else None
 
 
 def heading_named(wish: str, heads: Sequence[str], what: str = "column") -> int:

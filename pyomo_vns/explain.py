@@ -1,0 +1,174 @@
+"""The reasons for an answer."""
+
+import copy
+import dataclasses
+import difflib
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .engine.clock import Clock
+from .explanation import SHARES, Explanation, ItemReason, LimitReason
+from .io.render import number, warn
+from .io.summary import resource_count
+from .options import Options
+from .plugin.extract import extract
+from .presolve.variants import stated_limits
+from .problem import Problem, row_names_of
+from .result import Result, Status
+from .solve import solve_on_clock
+
+if TYPE_CHECKING:  # they import numba
+    from .reasons.solves import Solves
+    from .reasons.what_ifs import WhatIfs
+
+MIN_SECONDS, SECONDS_PER_QUESTION = 8.0, 0.035  # the default time limit
+FIRST_SHARE = 0.25  # of a time limit, for the solve of a model that comes with no result
+
+
+def explain(result: Any, *, items: Iterable[Any] | None = None, **options: Any) -> Explanation:
+    """Say what it would cost to reverse each decision, and what looser limits would gain.
+
+    If there is no solution, it names a minimal set of rules that clash, and the least easing. The result
+    keeps the reasons for its report. At the time limit or on Ctrl-C, it returns the figures so far.
+
+    Parameters
+    ----------
+    result
+        A `Result`. A `Problem` or a Pyomo model is solved first, and stays as it is.
+    items
+        The names, indices or Pyomo variables to ask about. By default they are all integer variables.
+    **options
+        The options of `solve`. `time_limit` is for the whole call. By default it is 8 s, or 35 ms for each
+        figure if that is more. `max_iterations` holds for each solve, and makes the call repeatable.
+
+    Returns
+    -------
+    Explanation
+        The reasons.
+
+    Raises
+    ------
+    ValueError
+        If an item is unknown or continuous, an option is wrong, or there is neither a solution nor a proof
+        that there is none.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> problem = pyomo_vns.Problem([90, 60, 50], [[50, 30, 30]], [75], item_names="ABC", row_names=["Cost"])
+    >>> told = pyomo_vns.explain(pyomo_vns.solve(problem))
+    >>> told.items["A"]
+    ItemReason(chosen=False, loss=20.0, changes={'B': -1, 'C': -1}, proven=True)
+    >>> told.resources["Cost"].gains
+    {0.01: 0.0, 0.1: 40.0}
+    """
+    clock, parsed, start = Clock(), Options.parse(options), None
+    if parsed.as_published:
+        raise ValueError("explain needs proofs, and so takes no classic algorithm")
+    if not isinstance(result, Result | Problem):
+        extraction = extract(result)
+        result, start = copy.copy(extraction.problem), extraction.current_values()
+        result.item_names = tuple(variable.name for variable in extraction.variables)
+    problem = result if isinstance(result, Problem) else result.problem
+    asked = _items(problem, items)
+    rows = [
+        row
+        for row in range(resource_count(problem))
+        if {*stated_limits(problem, row)} - {0, math.inf, -math.inf}
+    ]
+    if isinstance(result, Problem):
+        first = dataclasses.replace(parsed, time_limit=parsed.time_limit and FIRST_SHARE * parsed.time_limit)
+        result = solve_on_clock(problem, first, clock, start=start)
+    if result.x is None and result.status is not Status.INFEASIBLE:
+        raise ValueError(
+            f"there is no solution to explain, and no proof that none exists: the status is {result.status}"
+        )
+    if parsed.on_budget:
+        seconds = max(MIN_SECONDS, SECONDS_PER_QUESTION * (len(asked) + len(SHARES) * len(rows)))
+        parsed = dataclasses.replace(parsed, time_limit=seconds)
+    with clock.compiling():
+        from .reasons.solves import Solves
+        from .reasons.what_ifs import WhatIfs
+    told, solves, clock.stop.has_results = Explanation(result), Solves(parsed, clock), True
+    if result.x is None:
+        _explain_conflict(told, solves)
+    else:
+        what_ifs = WhatIfs(result, asked, [(row, share) for row in rows for share in SHARES])
+        with clock.stop.on_ctrl_c():
+            what_ifs.settle(solves)
+        _fill_in(told, what_ifs, rows)
+    object.__setattr__(result, "_explanation", told)
+    vars(result).pop("_conflict", None)
+    return told
+
+
+def _items(problem: Problem, items: Iterable[Any] | None) -> list[int]:
+    if items is None:
+        return np.flatnonzero(problem.integer).tolist()
+    places, found = {name: item for item, name in enumerate(problem.item_names or ())}, []
+    listed: Any = [items] if isinstance(items, str | int) or hasattr(items, "is_indexed") else items
+    for one in listed:
+        for wish in one.values() if hasattr(one, "is_indexed") and one.is_indexed() else [one]:
+            name = str(getattr(wish, "name", wish))
+            is_index = isinstance(wish, int | np.integer) and 0 <= wish < problem.n
+            if name not in places and not is_index:
+                nearest = difflib.get_close_matches(name, places, n=1)
+                raise ValueError(
+                    f"there is no item {name!r}" + (f"; did you mean {nearest[0]!r}?" if nearest else "")
+                )
+            found.append(places[name] if name in places else int(wish))
+            if not problem.integer[found[-1]]:
+                raise ValueError(f"{name!r} is continuous, and so has no decision to reverse")
+    return found
+
+
+def _explain_conflict(told: Explanation, solves: "Solves") -> None:
+    from .reasons.conflict import find_conflict, least_easing, rules_of
+
+    rules = rules_of(told.result.problem)
+    told.conflict = rules.names
+    with solves.clock.stop.on_ctrl_c():
+        told.conflict, minimal = find_conflict(rules, solves)
+        told.easing, least = least_easing(told.result.problem, rules, solves)
+        told.proven = minimal and least
+
+
+def _fill_in(told: Explanation, what_ifs: "WhatIfs", rows: list[int]) -> None:
+    problem, x, best = told.result.problem, told.result.x, what_ifs.best
+    names: Any = problem.item_names or range(problem.n)
+    assert x is not None
+
+    def apart(higher: float, lower: float) -> float:
+        """A difference, without the digits that only rounding has put there."""
+        return round(higher - lower, 14 - math.floor(math.log10(max(abs(higher), abs(lower), 1e-9)))) + 0.0
+
+    for item, answer in what_ifs.by_item.items():
+        if answer.x is None:
+            told.items[names[item]] = ItemReason(
+                bool(x[item]), math.inf if answer.proven else None, {}, answer.proven
+            )
+        else:
+            steps = answer.x - x
+            others = [*np.flatnonzero(steps > 0), *np.flatnonzero(steps < 0)]
+            changes = {names[other]: steps[other].item() for other in others if other != item}
+            loss = apart(what_ifs.own.value, answer.value)
+            told.items[names[item]] = ItemReason(bool(x[item]), loss, changes, answer.proven)
+    row_names = row_names_of(problem)
+    for row in rows:
+        answers = {share: what_ifs.by_limit[row, share] for share in SHARES}
+        gains = {
+            share: None if one.x is None else apart(one.value, best.value) for share, one in answers.items()
+        }
+        if (
+            stated_limits(problem, row)[0] < stated_limits(problem, row)[1]
+        ):  # a better plan may have turned up since
+            gains = {share: gain and max(gain, 0.0) for share, gain in gains.items()}
+        told.resources[row_names[row]] = LimitReason(
+            gains, best.proven and all(one.proven for one in answers.values())
+        )
+    told.proven = all(one.proven for part in (told.items, told.resources) for one in part.values())
+    if (gain := apart(best.value, what_ifs.own.value)) > 0:
+        warn(f"a plan that is better by {number(gain)} has turned up; solve again with a higher time_limit")

@@ -1,0 +1,1 @@
+"""The reasons for an answer, from further solves: what-ifs, and the rules that clash."""

@@ -1,0 +1,133 @@
+"""The user's table comes back, and their text stays text in files, pages and terminals."""
+
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from pyomo_vns import explain, pareto, read, read_solution, solve, sweep
+from pyomo_vns.cli import main
+from pyomo_vns.cli.held_back import HeldBack
+
+HOSTILE = "</title><img src=x onerror=alert(1)>"
+TABLE = (
+    f"Project,Code,Value,Cost,Owner\n+Atlas,007,$90,500,=1+1\n{HOSTILE},008,$60,300,\n"
+    "Co\x1b[2Jral,009,$50,300,<r><t>IT</t></r>\nBudget,,,700,\n"
+)
+BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+
+
+@pytest.fixture
+def table(write):
+    return write(TABLE, "plan.csv")
+
+
+def test_the_users_columns_follow_ours(table, tmp_path):
+    result = solve(problem := read(table))
+    own = ["Project", "Code", "Value (table)", "Cost", "Owner"]
+    frame = result.to_frame()
+    assert list(frame) == ["name", "value", "profit", *own]
+    assert frame.iloc[0].tolist() == ["+Atlas", 0, 90, "+Atlas", "007", 90, 500, "=1+1"]
+    for suffix in ("csv", "xlsx"):
+        result.write(tmp_path / f"out.{suffix}")
+        assert read_solution(tmp_path / f"out.{suffix}", problem).tolist() == [0, 1, 1]
+    lines = list(csv.reader((tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert lines[:2] == [
+        ["name", "value", "profit", "version", *own],
+        ["'+Atlas", "0", "90", "1", "'+Atlas", "007", "90", "500", "'=1+1"],
+    ]
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx")["Items"]
+    assert [(sheet[cell].value, sheet[cell].data_type) for cell in ("I2", "H2")] == [
+        ("=1+1", "s"),
+        (500, "n"),
+    ]
+    assert sheet["I4"].value.strip() == "<r><t>IT</t></r>"
+
+
+def test_the_terminal_gets_the_use_of_each_limit_and_no_control_character(table, capsys):
+    for flags in (
+        ["--explain"],
+        ["--sweep", "Cost=300:800:3"],
+        ["--limit", "count where project is Cora = 1"],
+        ["--verbose"],
+    ):
+        main(["solve", str(table), *flags])
+    printed = "".join(capsys.readouterr())
+    assert "use        Cost: 600 of 700" in printed
+    assert ("\x1b" in printed, r"Co\x1b[2Jral" in printed, printed.count("Incumbent")) == (False, True, 1)
+
+
+def test_a_long_run_shows_its_log_from_the_start(capsys):
+    log = HeldBack()
+    log.write("   0.010s first\n")
+    assert capsys.readouterr().err == ""
+    log.write("   3.000s second\n")
+    assert capsys.readouterr().err.split() == ["0.010s", "first", "3.000s", "second"]
+
+
+def test_a_sweep_is_written_with_its_text_guarded(table, tmp_path, capsys):
+    for suffix in ("csv", "xlsx", "json"):
+        output = ["--output", str(tmp_path / f"out.{suffix}")]
+        assert main(["solve", str(table), "--sweep", "Cost=300:500:2", "--table", "csv", *output]) == 0
+    assert "'++Atlas" in capsys.readouterr().out
+    assert pd.read_csv(tmp_path / "out.csv").iloc[1].tolist() == [
+        500,
+        90,
+        "optimal",
+        0,
+        f"'++Atlas, -{HOSTILE}",
+        1,
+    ]
+    assert pd.read_excel(tmp_path / "out.xlsx", "Items")["at 500"].tolist() == [1, 0, 0]
+    assert [one["objective"] for one in json.loads((tmp_path / "out.json").read_text())["results"]] == [
+        60,
+        90,
+    ]
+
+
+def test_each_report_has_its_parts_and_fetches_nothing(table, tmp_path):
+    problem = read(table)
+    reports = {
+        "Limits,Value against Cost,Items,Alternatives,Reasons,Looser limits,Summary": explain(
+            solve(problem, solutions=2)
+        ),
+        "Conflict,Easing,Summary": explain(read(table, limits=["count >= 3"])),
+        "Objective against Cost,Sweep,Items": sweep(problem, "Cost", [-1, 300, 900]),
+        "Value against Cost,Plans,Items,Summary": pareto(problem, ["Value", "Cost"], senses=["max", "min"]),
+    }
+    for headings, report in reports.items():
+        report.write(tmp_path / "plan.html")
+        page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+        assert re.findall("<h2>(.*?)</h2>", page) == headings.split(",")
+        assert not re.search(r"<img|<link|https?:|\x1b", page)
+
+
+@pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
+def test_a_browser_sorts_the_items_and_shows_names_as_text(table, tmp_path):
+    solve(read(table)).write(path := tmp_path / "plan.html")
+    # The page's policy forbids other scripts, so the clicks come from a page that frames it.
+    (tmp_path / "driver.html").write_text(
+        """<iframe src="plan.html" onload="
+        const page = this.contentDocument, items = page.querySelectorAll('table')[1], seen = [];
+        for (const column of [2, 2]) {
+          items.querySelectorAll('button')[column].click();
+          seen.push([...items.tBodies[0].rows].map(row => row.cells[2].textContent).join());
+        }
+        seen.push(page.images.length, page.querySelectorAll('circle').length);
+        seen.push(items.rows[2].cells[0].textContent.length);
+        document.body.textContent = seen.join(' ')"></iframe>"""
+    )
+    flags = "headless disable-gpu no-first-run disable-background-networking"
+    flags += " disable-component-update allow-file-access-from-files dump-dom"
+    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [BROWSER, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
+    shown = subprocess.run(
+        [*command, path.with_name("driver.html").as_uri()], capture_output=True, text=True, timeout=60
+    )
+    assert f"<body>50,60,90 90,60,50 0 3 {len(HOSTILE)}" in shown.stdout
