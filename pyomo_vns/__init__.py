@@ -8,6 +8,7 @@ _startup.import_scipy_alone()
 with _startup.explaining_missing_pyomo_parts():
     from pyomo.contrib.solver.common.factory import SolverFactory as _SolverFactory
 
+    from .allocate import allocate
     from .campaign.many import solve_many
     from .errors import FileFormatError, IncompatibleModelError
     from .explain import explain
@@ -18,6 +19,7 @@ with _startup.explaining_missing_pyomo_parts():
     from .io.solution_reader import read_solution
     from .io.table import from_table
     from .pareto import pareto
+    from .plan import Plan
     from .plugin.build import build_model
     from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
     from .plugin.solver import NAME as _NAME
@@ -38,6 +40,7 @@ __all__ = [
     "Incumbent",
     "ItemReason",
     "LimitReason",
+    "Plan",
     "Point",
     "Problem",
     "Progress",
@@ -47,6 +50,7 @@ __all__ = [
     "Sweep",
     "ValidationReport",
     "__version__",
+    "allocate",
     "build_model",
     "explain",
     "from_table",

@@ -10,7 +10,7 @@ LIBRARIES = {
     "excel": "python-calamine XlsxWriter",
     "parquet": "pyarrow",
     "pandas": "pandas",
-    "dask": "dask[distributed]",
+    "dask": "dask[distributed,dataframe]",
     "scip": "pyscipopt",
     "cpsat": "ortools",
 }

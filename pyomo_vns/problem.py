@@ -187,9 +187,10 @@ class Problem:
         >>> Problem([10, 13, 7], [[3, 4, 2]], [6]).objective([0, 1, 1])
         20.0
         """
-        terms = np.concatenate([self.profits, pair_terms(self)[2]]) * with_products(
-            self, np.asarray(x, float)
-        )
+        amounts, profits = with_products(self, np.asarray(x, float)), self.profits
+        terms = (
+            profits if self.pair_profits is None else np.append(profits, self.pair_profits.data)
+        ) * amounts
         return math.fsum([*terms[terms != 0].tolist(), self.constant])
 
     def is_feasible(self, x: ArrayLike, feasibility_tol: float | None = None) -> bool:

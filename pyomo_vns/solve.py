@@ -200,9 +200,9 @@ def solve_on_clock(
             files.enter_context(clock.stop.on_ctrl_c())
         with clock.compiling():
             # These import numba, which every `pyomo` command would otherwise wait for.
+            from .allocation.run import AnyRun
             from .engine.alternatives import solve_several
             from .engine.ranked import solve_ranked
-            from .engine.run import Run
         kept = None
         if checkpoint is not None:
             require_writable(Path(checkpoint))
@@ -211,7 +211,7 @@ def solve_on_clock(
         if logfile is not None:
             streams = [*streams, files.enter_context(open(logfile, "w", encoding="utf-8"))]
         log = Log(streams)
-        run = Run(
+        run = AnyRun(
             problem, options, clock, log, start=start, callback=callback, checkpoint=kept, executor=executor
         )
         if goals:

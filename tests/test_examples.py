@@ -79,3 +79,12 @@ def test_the_plan_from_the_front_is_the_best_under_its_cap():
     model.cap = pyo.Constraint(expr=model.emissions.expr <= 300)
     pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
     assert ours == pytest.approx(pyo.value(model.worth))
+
+
+def test_the_campaign_keeps_its_limits_and_is_near_its_bound():
+    plan = runpy.run_path(str(ROOT / "models" / "marketing.py"))["plan"]
+    counts = plan.chosen.offer.value_counts()
+    assert plan.chosen.customer.is_unique
+    assert plan.chosen.cost.sum() < 250_000.001
+    assert counts.min() >= 5000 and counts["call"] <= 6000
+    assert plan.chosen.value.sum() == pytest.approx(plan.bound, rel=1e-5)

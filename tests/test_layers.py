@@ -12,9 +12,9 @@ from pyomo_vns.jit.compiler import sources_of
 
 PACKAGE = ROOT / "pyomo_vns"
 # Every module and folder at the top level, from the bottom up.
-LAYERS = """version errors options model problem jit presolve lp io goals result front explanation workers
-heuristics exact engine fronts reasons solve sweep plugin pareto explain validate plot campaign cli __init__
-__main__""".split()
+LAYERS = """version errors options model problem jit presolve lp io goals result front explanation plan
+workers heuristics exact engine allocation fronts reasons solve sweep plugin pareto explain allocate
+validate plot campaign cli __init__ __main__""".split()
 
 
 def imports():

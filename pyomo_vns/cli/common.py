@@ -66,10 +66,10 @@ def declare_shared(parser: argparse.ArgumentParser) -> None:
     declare_options(parser)
 
 
-def declare_options(parser: argparse.ArgumentParser) -> None:
-    """A flag for each option of the solver."""
+def declare_options(parser: argparse.ArgumentParser, names: Sequence[str] = OPTION_NAMES) -> None:
+    """A flag for each of these options of the solver."""
     group = parser.add_argument_group("solver options")
-    for option in fields(Options):
+    for option in (option for option in fields(Options) if option.name in names):
         default = "" if option.default is None else f" Default: {option.default}."
         text = (option.metadata["description"] + default).replace("%", "%%")
         group.add_argument("--" + option.name.replace("_", "-"), metavar="X", help=text)

@@ -121,9 +121,11 @@ class IncumbentStore:
 
         Presolve may improve it.
         """
+        if solution is not None and self.formulation.presolved is None:
+            return self._admit(solution, None, source)
         if solution is None or not self.formulation.accepts(solution):
             return False
-        x = None if self.formulation.presolved is None else self.formulation.reduce(solution)
+        x = self.formulation.reduce(solution)
         return self.offer(x, source) or self._admit(solution, x, source)
 
     def _admit(self, solution: np.ndarray, x: np.ndarray | None, source: str) -> bool:

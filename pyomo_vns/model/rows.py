@@ -164,6 +164,12 @@ class Rows:
         loads = (margins - coarse) * np.append(reach, 1.0)[self._terms.indices]
         return (bound_margins - coarse_bounds).max(axis=0) + row_sums(self._terms, loads)
 
+    def widest_margins(self) -> np.ndarray:
+        """By row: the most that all margins add up to, for binary x."""
+        return self._bound_margins.max(axis=0) + (
+            0 if self._margins is None else row_sums(self._terms, self._margins)
+        )
+
     def outer(self) -> Inequalities:
         """Inequalities that keep every accepted point, even after the rounding of sums of their terms."""
         terms, bounds = self._terms, np.abs(np.where(np.isfinite(self._bounds), self._bounds, 0))

@@ -10,11 +10,9 @@ from ...model.numeric import above_level
 from ...problem import Average
 from .amounts import amount, amounts, bare, is_nothing
 from .grid import MISSING, Grid, as_cell, as_text
-from .limits import Limit
+from .limits import SIDES, Limit, tighten
 from .roles import Roles
 from .words import NO_LIMIT
-
-SIDES = {"<=": [1], ">=": [0], "=": [0, 1]}  # in a pair of a demand and a capacity
 
 
 class LimitRows(NamedTuple):
@@ -70,7 +68,7 @@ class TableLimits:
                     kept.append(items)
                 if limit.average:
                     averages[places[name]] = Average(level, items, values[items])
-                _tighten(pairs[places[name]], limit.sign, 0.0 if limit.average else level)
+                tighten(pairs[places[name]], limit.sign, 0.0 if limit.average else level)
             members = np.concatenate([self._rows[:0], *kept])
             entries = weights[members], members, np.cumsum([0, *map(len, kept)])
             blocks.append(sparse.csr_array(entries, (len(kept), count)))
@@ -84,7 +82,7 @@ class TableLimits:
             for side in SIDES[limit.sign]:
                 bounds[limit.column or ""][side] = np.inf if side else -np.inf
         for limit, level in zip(limits, levels, strict=True):
-            _tighten(bounds[limit.column or ""], limit.sign, level)
+            tighten(bounds[limit.column or ""], limit.sign, level)
 
     def _parts(self, limit: Limit) -> dict[str | None, np.ndarray]:
         """The items of each of a limit's rows, by their value in the column after `per`."""
@@ -142,8 +140,3 @@ class TableLimits:
         if kind == "capacity" and column in roles.given and amount(cell, self._mark) is None:
             return none
         return float(amounts(grid, column, [cell], grid.lines[[row]], self._mark, None)[0])
-
-
-def _tighten(pair: list[float], sign: str, level: float) -> None:
-    for side in SIDES[sign]:
-        pair[side] = min(pair[side], level) if side else max(pair[side], level)

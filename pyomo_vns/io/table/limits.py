@@ -10,6 +10,7 @@ from .words import heading_named
 
 SIGNS = {"<=": "<=", "=<": "<=", "≤": "<=", ">=": ">=", "=>": ">=", "≥": ">=", "==": "=", "=": "="}
 SIGN = re.compile("|".join([*SIGNS, "<", ">"]))
+SIDES = {"<=": [1], ">=": [0], "=": [0, 1]}  # in a pair of a demand and a capacity
 FORM = "WHAT [per COLUMN] [where COLUMN is VALUE] <= NUMBER, or with >= or ="
 _QUOTED = re.compile(r"""(?<![^\s])("[^"]*"|'[^']*'|“[^”]*”)(?!\w)""")
 MAX_LENGTH = 500  # of a limit, whose readings are all tried
@@ -55,6 +56,12 @@ class Limit(NamedTuple):
         listing = ", ".join(map(repr, list(known.values())[:12]))
         hint = f"did you mean {known[nearest[0]]!r}?" if nearest else f"its values are {listing}"
         return self.refusal(f"the column {self.where!r} has no value {self.value!r}; {hint}")
+
+
+def tighten(pair: list[float], sign: str, level: float) -> None:
+    """Let a limit hold too, in a pair of a demand and a capacity."""
+    for side in SIDES[sign]:
+        pair[side] = min(pair[side], level) if side else max(pair[side], level)
 
 
 def parse_limits(texts: Iterable[Limit | str] | str | None, heads: Sequence[str]) -> list[Limit]:

@@ -1,0 +1,165 @@
+"""The allocation of a table, from its limits to the chosen rows."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..engine import blas
+from ..engine.clock import Clock
+from ..engine.log import Log
+from ..io.summary import first_of
+from ..io.table.limits import parse_limits
+from ..io.table.words import heading_named
+from ..model.numeric import EPSILON, EXACT_RANGE
+from ..options import Options, usable_cores
+from ..plan import Plan
+from ..result import Progress, Resource, Status, relative_gap
+from .layout import Layout, layout_of, part_of, scan
+from .part import Part, Prices
+from .partitions import InMemory, OnDask, partitions_of
+from .search import Allocation, Selection, added_up, load_kernels, totals_of
+from .slices import Limits
+
+
+def allocate_table(
+    table: Any, profit: str, texts: Sequence[str], sense: str, options: Options, clock: Clock, log: Log
+) -> Plan:
+    """Read, group, price, search and check."""
+    clock.limit = math.inf if options.time_limit is None else options.time_limit
+    load_kernels(clock, log)
+    with partitions_of(table, clock, options.threads or usable_cores()) as partitions:
+        heads = [head for head in partitions.heads if isinstance(head, str)]
+        profit, limits = heads[heading_named(profit, heads)], parse_limits(texts, heads)
+        scans = partitions.each_frame(functools.partial(scan, profit=profit, limits=limits))
+        if not (count := sum(one.rows for one in scans)) or not limits:
+            raise ValueError(
+                "allocate needs limits, such as limits=['cost <= 1000']" if count else "the table has no rows"
+            )
+        layout = layout_of(scans, profit, sense, limits)
+        log.write(
+            f"{clock.elapsed:8.2f}s {count} rows, {len(layout.rows)} limits"
+            + f", grouped by {layout.group}" * bool(layout.group)
+        )
+        partitions.arrange(layout, count)
+        keeper = _Keeper(partitions, layout, options, clock, log)
+        search = Allocation(partitions.each_part, keeper.limits, keeper, options, clock, log)
+        with blas.on_one_thread(), clock.stop.on_ctrl_c():
+            search.search()
+        status, names = keeper.status or Status.ITERATION_LIMIT, [row.name for row in layout.rows]
+        if keeper.selection is None:
+            if status is Status.INTERRUPTED:
+                raise KeyboardInterrupt
+            clash = first_of(
+                [
+                    name
+                    for name, unmet in zip(names, search.unmet, strict=True)
+                    if unmet or not search.unmet.any()
+                ]
+            )
+            raise ValueError(
+                f"the limits cannot all be met: {clash}" if status is Status.INFEASIBLE
+                else f"no plan that meets the limits was found ({status}); ease them, or raise time_limit"
+            )  # fmt: skip
+        clock.stop.requested = False
+        chosen = partitions.chosen(keeper.selection)
+    prices = dict.fromkeys(names, 0.0)
+    for name, price in zip(names, search.prices.by_row.tolist(), strict=True):
+        prices[name] += layout.sign * price
+    objective, bound = (
+        layout.sign * value + 0.0 for value in (keeper.value, max(keeper.bound, keeper.value))
+    )
+    uses = keeper.resources(search.prices.by_row != 0)
+    return Plan(
+        chosen,
+        objective,
+        bound,
+        status,
+        uses,
+        prices,
+        clock.elapsed,
+        functools.partial(_decide, layout, search.prices),
+    )
+
+
+def _decide(layout: Layout, prices: Prices, frame: Any) -> Any:
+    scan(frame, layout.profit, [row.limit._replace(per=None, where=None) for row in layout.rows])
+    return frame[part_of(frame, 0, layout).choice(prices._replace(noise=0.0)).taken]
+
+
+def _checked_sums(selection: Selection, part: Part) -> np.ndarray:
+    """The `sums` of a solution, with the count of each row's items. A group that it breaks makes them NaN."""
+    taken, (starts, members, least, most) = selection.taken(part), part.groups
+    counts = np.diff(np.append(0, np.cumsum(taken[members]))[starts])
+    sums = np.column_stack([part.sums(taken), [*(taken[items].sum() for items, _ in part.rows), taken.sum()]])
+    return sums if ((least <= counts) & (counts <= most)).all() else sums * np.nan
+
+
+class _Keeper:
+    """Checks each solution in a pass of its own. A row of fractions may be off by the rounding of its sum."""
+
+    def __init__(
+        self, partitions: InMemory | OnDask, layout: Layout, options: Options, clock: Clock, log: Log
+    ) -> None:
+        self._partitions, self._layout, self._options, self._clock, self._log = (
+            partitions,
+            layout,
+            options,
+            clock,
+            log,
+        )
+        _, sizes, _, fractions = added_up(partitions.each_part(totals_of))
+        if ((fractions == 0) & (sizes >= EXACT_RANGE)).any():
+            raise ValueError(
+                "the sums of a column can pass 2^53, where they are no longer exact; use larger units"
+            )
+        self._margins = (fractions[:-1] > 0) * 64 * EPSILON
+        self.limits = Limits(layout.demands, layout.capacities, 2 * self._margins * sizes[:-1])
+        self.value, self.bound, self._sums = -math.inf, math.inf, np.zeros(0)
+        self.selection: Selection | None = None
+
+    @property
+    def status(self) -> Status | None:
+        if self.bound <= self.value:
+            return Status.INFEASIBLE if self.selection is None else Status.OPTIMAL
+        if self._clock.stop.requested:
+            return Status.INTERRUPTED
+        gap, wanted = self.selection and relative_gap(self.value, self.bound), self._options.rel_gap
+        if gap is not None and wanted is not None and gap <= wanted:
+            return Status.GAP_LIMIT
+        return Status.TIME_LIMIT if self._clock.left <= 0 else None
+
+    def offer(self, selection: Selection) -> bool:
+        parts = np.array(self._partitions.each_part(functools.partial(_checked_sums, selection)))
+        sums = np.apply_along_axis(math.fsum, 0, parts)
+        loads, margins = sums[:-1, 0], self._margins * sums[:-1, 1]
+        holds = bool(
+            ((loads <= self.limits.capacities + margins) & (loads >= self.limits.demands - margins)).all()
+            and np.isfinite(sums).all()
+        )
+        if holds and sums[-1, 0] > self.value:
+            self.selection, self.value, self._sums = selection, float(sums[-1, 0]), sums
+            self._report()
+        return holds
+
+    def tighten(self, bound: float) -> None:
+        if bound < self.bound:
+            self.bound = bound
+            self._report()
+
+    def resources(self, binding: np.ndarray) -> list[Resource]:
+        """The use of each limit."""
+        uses = []
+        for at, row in enumerate(self._layout.rows):
+            (load, _, count), level = self._sums[at].tolist(), row.level * row.limit.average
+            load = (level + load / count if count else 0.0) if row.limit.average else load
+            bounds = float(self.limits.demands[at] + level), float(self.limits.capacities[at] + level)
+            uses.append(Resource(row.name, load, *bounds, bool(binding[at])))
+        return uses
+
+    def _report(self) -> None:
+        sign = self._layout.sign
+        objective = None if self.selection is None else sign * self.value
+        self._log.progress(Progress(self._clock.elapsed, objective, sign * max(self.bound, self.value)), "")

@@ -1,0 +1,199 @@
+"""A part of the items, with its groups whole, and the passes over it. A pass keeps no state."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .groups import NOISES, Choice, Groups, choose, subtract_row
+from .params import PARAMS
+
+Row = tuple[np.ndarray, np.ndarray]  # the items in rising order, and their weights
+TIED = 4  # times the noise
+
+
+class Prices(NamedTuple):
+    """A price for each long row, and the noise that breaks ties."""
+
+    by_row: np.ndarray  # above 0 on a capacity, and below 0 on a demand
+    noise: float
+    seed: int
+    profit_share: float = 1.0  # with 0, a pass asks only whether the rows can be met
+
+
+class Totals(NamedTuple):
+    """Sums over the items. The arrays are by row, with the profits last."""
+
+    items: int
+    sizes: np.ndarray  # of the magnitudes
+    nonzeros: np.ndarray
+    fractions: np.ndarray  # how many are not whole numbers
+
+
+class Slice(NamedTuple):
+    """Some items, group by group, with the choice at some prices."""
+
+    items: np.ndarray
+    columns: np.ndarray  # by long row and item
+    profits: np.ndarray
+    taken: np.ndarray
+    lengths: np.ndarray  # by group, as are the rest
+    least: np.ndarray
+    most: np.ndarray
+    stands_for: np.ndarray  # how many groups, in a sample
+
+
+class Survey(NamedTuple):
+    """What a pass has found."""
+
+    value: float  # the reduced profit of the best choice
+    profit: float  # of the choice with noise, as are the loads
+    loads: np.ndarray
+    slice: Slice
+    floor: float = np.inf  # the least loss from flipping an item outside the slice
+
+
+class Part:
+    """Items that are maximised, in groups, under some long rows. It shares the arrays that it is given."""
+
+    def __init__(self, number: int, profits: np.ndarray, rows: list[Row], groups: Groups) -> None:
+        self.number, self.profits, self.rows, self.groups = number, profits, rows, groups
+        numbers = [*(weights for _, weights in rows), profits]
+        sums = [
+            [np.abs(one).sum(), np.count_nonzero(one), np.count_nonzero(one != np.floor(one))]
+            for one in numbers
+        ]
+        self.totals = Totals(len(profits), *np.array(sums, float).T)
+        # A group that is large in some row is moved by a small change in that row's price.
+        sizes = np.zeros(len(profits))
+        for (items, weights), total in zip(rows, self.totals.sizes, strict=False):
+            subtract_row(sizes, items, np.abs(weights), -1 / (total or 1))
+        sizes = (
+            np.maximum.reduceat(sizes.astype(np.float32)[groups.members], groups.starts[:-1])
+            if len(sizes)
+            else sizes
+        )
+        self._sizes = sizes + np.float32(1e-30)
+
+    def __sizeof__(self) -> int:
+        """Dask asks, to know when to spill."""
+        arrays = [self.profits, self._sizes, *self.groups, *(array for row in self.rows for array in row)]
+        return sum(array.nbytes for array in arrays)
+
+    def sample(self, prices: Prices, size: int, turn: int) -> Survey:
+        """About so many items, in groups that are drawn the more often the nearer they are to a change.
+
+        The slice has their reduced profits, with noise.
+        """
+        choice, lengths = self.choice(prices), np.diff(self.groups.starts)
+        wanted, is_open = size * len(lengths) / max(len(self.profits), 1), np.isfinite(choice.margins)
+        chances = PARAMS.even_share * wanted * self._sizes / float(self._sizes.sum() or 1)
+        strata = list(_strata(choice.margins, prices.noise))
+        for groups in strata:
+            ranked = groups[np.argsort(choice.margins[groups] / self._sizes[groups])]
+            certain = (1 - PARAMS.even_share) * wanted / len(strata)
+            certain /= 1 + np.log(max(len(groups) / certain, 1))
+            chances[ranked] += certain / np.arange(1, len(groups) + 1)
+        draws = np.random.default_rng([prices.seed, self.number, turn]).random(len(lengths), np.float32)
+        drawn = np.flatnonzero((draws < chances) & is_open)
+        items = self.groups.members[_spans(self.groups.starts[drawn], lengths[drawn])]
+        columns, noise = self._columns(items), self._noise(prices)
+        reduced = (
+            self.profits[items]
+            - prices.by_row @ columns
+            + noise[items % NOISES]
+            + noise[NOISES + items // NOISES % NOISES]
+        )
+        bounds = lengths[drawn], self.groups.least[drawn], self.groups.most[drawn]
+        return self._survey(
+            choice,
+            Slice(
+                items,
+                columns,
+                reduced,
+                choice.taken[items],
+                *bounds,
+                1 / np.minimum(chances[drawn], 1.0).astype(float),
+            ),
+        )
+
+    def core(self, prices: Prices, size: int, most_cost: float) -> Survey:
+        """The items that cost least to flip, up to `most_cost`, with what their groups have left."""
+        choice, (starts, members, least, most) = self.choice(prices), self.groups
+        costs = choice.costs[members]
+        costs[costs > most_cost] = np.inf
+        places, strata = [members[:0]], list(_strata(costs, prices.noise))
+        for turn, stratum in enumerate(sorted(strata, key=len)):
+            share = (size - sum(map(len, places))) // (len(strata) - turn)
+            places.append(
+                stratum if len(stratum) <= share else stratum[np.argpartition(costs[stratum], share)[:share]]
+            )
+        inside = np.sort(np.concatenate(places))
+        groups, firsts, lengths = np.unique(
+            np.searchsorted(starts, inside, "right") - 1, return_index=True, return_counts=True
+        )
+        items, costs[inside] = members[inside], np.inf
+        whole = np.diff(starts)[groups]
+        fixed = _sums(choice.taken[members[_spans(starts[groups], whole)]], whole) - _sums(
+            choice.taken[items], lengths
+        )
+        bounds = lengths, np.maximum(least[groups] - fixed, 0), np.minimum(most[groups] - fixed, lengths)
+        core = Slice(
+            items,
+            self._columns(items),
+            self.profits[items],
+            choice.taken[items],
+            *bounds,
+            np.ones(len(firsts)),
+        )
+        return self._survey(choice, core)._replace(floor=min(costs.min(initial=np.inf), most_cost))
+
+    def choice(self, prices: Prices) -> Choice:
+        """The best choice at some prices."""
+        count, room = len(self.groups.least), int(np.diff(self.groups.starts).max(initial=1))
+        choice = Choice(
+            np.empty(len(self.profits), bool),
+            prices.profit_share * self.profits,
+            np.empty(count),
+            np.empty(count),
+        )
+        for (items, weights), price in zip(self.rows, prices.by_row.tolist(), strict=True):
+            if price:
+                subtract_row(choice.costs, items, weights, price)
+        choose(self.groups, choice, self._noise(prices), np.empty(room), np.empty(room, np.int32))
+        return choice
+
+    def sums(self, taken: np.ndarray) -> np.ndarray:
+        """For each row and then the profits: the sum over some items, and that of its terms' magnitudes."""
+        terms = [*(weights[taken[items]] for items, weights in self.rows), self.profits[taken]]
+        return np.array([[one.sum(), np.abs(one).sum()] for one in terms])
+
+    def _survey(self, choice: Choice, own: Slice) -> Survey:
+        *loads, profit = self.sums(choice.taken)[:, 0]
+        return Survey(float(choice.values.sum()), profit, np.array(loads), own)
+
+    def _noise(self, prices: Prices) -> np.ndarray:
+        return prices.noise / 2 * (np.random.default_rng([prices.seed, self.number]).random(2 * NOISES) - 0.5)
+
+    def _columns(self, items: np.ndarray) -> np.ndarray:
+        order, columns = np.argsort(items), np.zeros((len(self.rows), len(items)))
+        for column, (own, weights) in zip(columns, self.rows, strict=True):
+            if len(own):
+                places = np.minimum(np.searchsorted(own, items[order]), len(own) - 1)
+                column[order] = np.where(own[places] == items[order], weights[places], 0)
+        return columns
+
+
+def _strata(costs: np.ndarray, noise: float) -> Iterator[np.ndarray]:
+    """The places of the ties, and of the other finite costs. Many ties must not crowd those out."""
+    for marked in (costs <= TIED * noise, (costs > TIED * noise) & (costs < np.inf)):
+        if marked.any():
+            yield np.flatnonzero(marked)
+
+
+def _spans(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
+
+
+def _sums(values: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    return np.diff(np.append(0, np.cumsum(values))[np.append(0, np.cumsum(lengths))])

@@ -1,0 +1,264 @@
+"""The one algorithm behind `solve` and `allocate`: passes that find the prices, then a search of a core."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ..engine import blas
+from ..engine.clock import Clock
+from ..engine.log import Log
+from ..engine.run import Run
+from ..engine.warm_up import saying_if_it_compiles
+from ..model.numeric import EPSILON, EXACT_RANGE, is_among
+from ..options import Options
+from ..problem import Problem
+from ..result import Result, Status
+from .groups import Groups, claim_items
+from .params import PARAMS
+from .part import Part, Prices, Slice, Survey, Totals
+from .slices import Limits, core_problem, fit
+
+Passes = Callable[
+    [Callable[[Part], Any]], list[Any]
+]  # does a job on each part, and gives the results in order
+
+
+class Selection(NamedTuple):
+    """A solution: the choice at some prices, with a few items of each part flipped."""
+
+    prices: Prices
+    flipped: list[np.ndarray]
+
+    def taken(self, part: Part) -> np.ndarray:
+        """Which items of a part it takes."""
+        taken = part.choice(self.prices).taken
+        taken[self.flipped[part.number]] ^= True
+        return taken
+
+
+class Keeper(Protocol):
+    """Checks and keeps what the search finds. Its values are those of the parts, which are maximised."""
+
+    value: float  # of the best solution, or -inf
+
+    @property
+    def status(self) -> Status | None:
+        """The reason to stop, if there is one now."""
+
+    def offer(self, selection: Selection) -> bool:
+        """Keep a solution if it is better. Return False if it fails the check."""
+
+    def tighten(self, bound: float) -> None:
+        """Take a bound on the solutions that beat the best. With -inf there is none."""
+
+
+class Allocation:
+    """One search."""
+
+    def __init__(
+        self, passes: Passes, limits: Limits, keeper: Keeper, options: Options, clock: Clock, log: Log
+    ) -> None:
+        self._passes, self._limits, self._keeper = passes, limits, keeper
+        self._options, self._clock, self._log = options, clock, log
+        self._totals: list[Totals] = passes(totals_of)
+        self.items, self._sizes, nonzeros, fractions = added_up(self._totals)
+        self._units = np.where(nonzeros > 0, self._sizes / np.maximum(nonzeros, 1), 1.0)
+        self._is_exact = (fractions == 0) & (self._sizes < EXACT_RANGE)
+        self.prices = Prices(np.zeros(len(nonzeros) - 1), PARAMS.noise * self._units[-1], options.seed)
+        self.unmet = np.zeros(len(nonzeros) - 1, bool)  # the rows that clash, if there is no solution
+        self.passes = self.iterations = 0
+        self.bound = self._own_bound = math.inf  # the best, and that at the final prices
+        self._pass_seconds = 0.0
+        self._flipped = [np.zeros(0, np.int32)] * len(self._totals)  # in the best solution
+
+    def search(self) -> None:
+        """Go on until the keeper has a reason to stop, the budget is spent, or no larger core can help."""
+        options, keeper, size = (
+            self._options,
+            self._keeper,
+            PARAMS.core + PARAMS.core_per_row * len(self.unmet),
+        )
+        self._find_prices()
+        is_eased, cores = True, 0
+        # A first core is searched even if the time is up, since it is the only way to a solution.
+        while not keeper.status or (
+            keeper.status is Status.TIME_LIMIT and not cores and keeper.value == -math.inf
+        ):
+            is_last, holds = self._search_core(size, is_eased)
+            cores += 1
+            if is_eased and not holds:  # its solution needed more than the margins of the items that it took
+                is_eased = False
+                continue
+            found = keeper.value > -math.inf
+            good = found and self.bound - keeper.value <= PARAMS.good_gap * abs(keeper.value)
+            spent = options.on_budget and (good or cores >= PARAMS.default_cores[not found])
+            if (
+                is_last
+                or spent
+                or self.iterations >= (options.max_iterations or math.inf)
+                or options.max_iterations == 0
+            ):
+                return
+            size *= PARAMS.core_growth
+
+    def _find_prices(self) -> None:
+        """Each pass gives a bound, the true loads and a sample, whose LP gives the next prices."""
+        size, radius, best = (
+            np.clip(PARAMS.sample_share * self.items, *PARAMS.sample),
+            PARAMS.first_radius,
+            self.prices,
+        )
+        size = max(int(size) // len(self._totals), PARAMS.min_part_sample)
+        least = math.inf
+        for turn in range(PARAMS.max_passes):
+            surveys = self._survey(functools.partial(Part.sample, prices=self.prices, size=size, turn=turn))
+            if (bound := self._bound_at(self.prices, surveys)) < least:
+                best, least = self.prices, bound
+            self._tighten(bound)
+            self._log.write(f"{self._clock.elapsed:8.2f}s pass {self.passes} has priced the limits")
+            if self._keeper.status or self._clock.left < 3 * PARAMS.closing_passes * self._pass_seconds:
+                break
+            loads, before = sum(survey.loads for survey in surveys), self.prices.by_row
+            found = fit(_joined(surveys), np.asarray(loads), self._limits, before, self._units, radius)
+            self.prices = self.prices._replace(by_row=found.prices)
+            if not found.unmet.any() and found.error <= PARAMS.settled:
+                return
+            if found.unmet.any():
+                radius *= PARAMS.radius_growth
+                if turn and self._is_infeasible(found.prices, found.prices - before):
+                    return
+        self.prices = best
+
+    def _is_infeasible(self, *rays: np.ndarray) -> bool:
+        """Whether the limits are worth less than any choice uses, at some prices (Farkas)."""
+        for ray in map(self._limits.allowed, rays):
+            strength = np.abs(ray) * self._units[:-1]
+            prices = Prices(np.where(strength > 1e-3 * strength.max(), ray, 0), 0.0, 0, profit_share=0.0)
+            if (
+                self._bound_at(
+                    prices, self._survey(functools.partial(Part.core, prices=prices, size=0, most_cost=-1.0))
+                )
+                < 0
+            ):
+                self.unmet = prices.by_row != 0
+                self._tighten(-math.inf)
+                return True
+        return False
+
+    def _search_core(self, size: int, is_eased: bool) -> tuple[bool, bool]:
+        """Return whether no larger core would help, and whether its solution has passed the check."""
+        keeper, prices, gain = self._keeper, self.prices, float(self._is_exact[-1])
+        rounding = self._rounding(prices)
+        doubt = 2 * prices.noise + rounding  # in the cost of a flip
+        most_cost = self._own_bound - keeper.value - gain + 2 * doubt
+        share = -(-size // len(self._totals))
+        surveys = self._survey(functools.partial(Part.core, prices=prices, size=share, most_cost=most_cost))
+        self._own_bound, floor = self._bound_at(prices, surveys), min(survey.floor for survey in surveys)
+        self._tighten(self._own_bound)
+        is_last, items = floor >= most_cost or size >= PARAMS.max_core, [one.slice.items for one in surveys]
+        core, errors = _joined(surveys), 64 * EPSILON * self._sizes[:-1] * ~self._is_exact[:-1]
+        loads = sum(survey.loads for survey in surveys) - core.columns @ core.taken
+        fixed = sum(survey.profit for survey in surveys) - core.profits @ core.taken
+        problem = core_problem(
+            core, self._limits, loads, self._limits.easing + errors if is_eased else -errors
+        )
+        start = core.taken ^ np.concatenate(list(map(is_among, items, self._flipped)))
+        result, holds = self._solve(problem, start.astype(float), fixed, is_last), True
+        if result.x is not None and fixed + problem.objective(result.x) >= keeper.value + (gain or -rounding):
+            changed = np.split(result.x != core.taken, np.cumsum(list(map(len, items)))[:-1])
+            flipped = [own[marked] for own, marked in zip(items, changed, strict=True)]
+            if holds := keeper.offer(Selection(prices, flipped)):
+                self._flipped = flipped
+        if is_eased and holds:
+            closed = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+            inside = -math.inf if closed or result.bound is None else fixed + result.bound + rounding
+            self._tighten(max(inside, self._own_bound - floor + doubt))
+        return is_last, holds
+
+    def _solve(self, problem: Problem, start: np.ndarray, fixed: float, is_last: bool) -> Result:
+        """The ordinary solve of a core. It gets all the time if that is too short for a larger one."""
+        given, clock = self._options, self._clock
+        seconds = max(clock.left - PARAMS.closing_passes * self._pass_seconds, clock.left / 2, 0)
+        takes_all = is_last or seconds < PARAMS.seconds_per_item * PARAMS.core_growth * problem.n
+        options = dataclasses.replace(
+            given,
+            algorithm=given.algorithm if is_last else "core",
+            time_limit=None
+            if given.time_limit is None
+            else seconds * (1 if takes_all else PARAMS.core_share),
+            max_iterations=given.max_iterations and max(given.max_iterations - self.iterations, 0),
+            feasibility_tol=None,
+            rel_gap=None,
+            target=None
+            if given.rel_gap is None
+            else self.bound - given.rel_gap * abs(self.bound) / 2 - fixed,
+        )
+        self._log.write(f"{clock.elapsed:8.2f}s searching a core of {problem.n} items")
+        result = Run(problem, options, Clock(clock.stop), self._log.silent(), start=start).solve()
+        clock.compile_time += result.compile_time
+        self.iterations += result.iterations
+        if takes_all and result.status is Status.TIME_LIMIT:
+            clock.limit = 0  # what is left is for the check
+        return result
+
+    def _survey(self, job: Callable[[Part], Survey]) -> list[Survey]:
+        began = self._clock.elapsed
+        surveys = self._passes(job)
+        self.passes, self._pass_seconds = self.passes + 1, self._clock.elapsed - began
+        return surveys
+
+    def _bound_at(self, prices: Prices, surveys: list[Survey]) -> float:
+        return (
+            math.fsum(survey.value for survey in surveys)
+            + self._limits.worth(prices.by_row)
+            + self._rounding(prices)
+        )
+
+    def _rounding(self, prices: Prices) -> float:
+        """More than the rounding of a bound: of each reduced profit, of each group, and of their sum."""
+        size = prices.profit_share * self._sizes[-1] + np.abs(prices.by_row) @ self._sizes[:-1]
+        bounds = np.abs([self._limits.demands, self._limits.capacities])
+        size += np.abs(prices.by_row) @ np.where(np.isfinite(bounds), bounds, 0).max(axis=0)
+        return float((len(prices.by_row) + PARAMS.max_taken + 64) * EPSILON * size)
+
+    def _tighten(self, bound: float) -> None:
+        bound = math.floor(bound) if self._is_exact[-1] and math.isfinite(bound) else bound
+        self.bound = min(self.bound, bound)
+        self._keeper.tighten(self.bound)
+
+
+def totals_of(part: Part) -> Totals:
+    """The job of a pass that gathers the totals."""
+    return part.totals
+
+
+def added_up(totals: list[Totals]) -> Totals:
+    """The totals over all parts."""
+    return Totals(*(np.sum(field, axis=0) for field in zip(*totals, strict=True)))
+
+
+def _joined(surveys: list[Survey]) -> Slice:
+    return Slice(
+        *(np.concatenate(field, axis=-1) for field in zip(*(survey.slice for survey in surveys), strict=True))
+    )
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache."""
+    one, span = np.zeros(1, np.int32), np.arange(2, dtype=np.int32)
+    claim_items(span, one, one, one - 1, one - 1)
+    for writeable in (True, False):
+        (weights := np.ones(1)).flags.writeable = writeable
+        Part(0, weights, [(one, weights)], Groups(span, one, one, one + 1)).choice(Prices(np.ones(1), 0.0, 0))
+
+
+def load_kernels(clock: Clock, log: Log) -> None:
+    """Have the kernels ready, while the clock stands still."""
+    with clock.compiling(), saying_if_it_compiles(log.compiling):
+        blas.libraries()
+        warm_up()

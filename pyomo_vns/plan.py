@@ -1,0 +1,163 @@
+"""What `allocate` returns."""
+
+import importlib.util
+import json
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .errors import missing_extra
+from .io.files import replacing
+from .io.render import number, percent, render, render_facts, spreadsheet_text
+from .io.summary import use_of
+from .result import Resource, Status, relative_gap
+
+PLAN_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """The rows that `allocate` has chosen. It prints as a summary.
+
+    Attributes
+    ----------
+    chosen
+        The chosen rows, with all their columns. It is a Dask DataFrame if a client of yours has read the
+        table, and then needs that client. Otherwise it is a pandas DataFrame, in the table's order.
+    objective
+        Their total profit.
+    bound
+        A total that no plan beats.
+    status
+        The reason for which the search stopped.
+    resources
+        The use of each limit, apart from that on the groups. A limit is binding if it has a price.
+    prices
+        By the name of each of those limits, what one more unit of it would add to the objective.
+    runtime
+        The seconds that the call took, without compilation.
+    """
+
+    chosen: Any
+    objective: float
+    bound: float
+    status: Status
+    resources: list[Resource]
+    prices: dict[str, float]
+    runtime: float
+    _decide: Callable[[Any], Any]
+
+    @property
+    def gap(self) -> float | None:
+        """The gap |bound - objective| / |objective|, as a fraction."""
+        return relative_gap(self.objective, self.bound)
+
+    def decide(self, rows: Any) -> Any:
+        """Choose for new customers by the prices alone, with no solve.
+
+        Parameters
+        ----------
+        rows
+            A pandas DataFrame of candidates, with the columns of the table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows of each group whose profit is best, once the prices of what they use are taken off.
+        """
+        return self._decide(rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all but the chosen rows as JSON-ready data."""
+        return {
+            "version": PLAN_FORMAT_VERSION,
+            "status": self.status.value,
+            "objective": self.objective,
+            "bound": self.bound,
+            "use": {row.name: row.load for row in self.resources},
+            "prices": self.prices,
+            "runtime": self.runtime,
+        }
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the plan to one file, a partition at a time. It appears whole or not at all.
+
+        Parameters
+        ----------
+        path
+            A file that ends in `.parquet` or `.csv` for the chosen rows, or in `.json` for `to_dict`.
+
+        Raises
+        ------
+        ValueError
+            If the suffix is another.
+        """
+        suffix = plan_format(path := Path(path))
+        with replacing(path) as draft:
+            if suffix == ".json":
+                draft.write_text(json.dumps(self.to_dict(), ensure_ascii=False) + "\n", encoding="utf-8")
+            elif suffix == ".csv":
+                self._write_csv(draft)
+            else:
+                self._write_parquet(draft)
+
+    def summary(self) -> str:
+        """Return the values, and the use and the price of each limit, as text."""
+        facts = [
+            ("status", self.status.value),
+            ("objective", number(self.objective)),
+            ("bound", number(self.bound)),
+        ]
+        facts += [("gap", percent(self.gap, 6)), ("time", f"{self.runtime:.3f} s")]
+        rows = [(row.name, use_of(*row[1:4]), f"{self.prices[row.name] + 0.0:.6g}") for row in self.resources]
+        return f"{render_facts(facts)}\n\n{render(('limit', 'use', 'price'), rows)}"
+
+    def _pieces(self) -> Iterator[Any]:
+        """An index with a name is the user's data, and becomes a column."""
+        is_dask = hasattr(self.chosen, "to_delayed")
+        for piece in (one.compute() for one in self.chosen.to_delayed()) if is_dask else [self.chosen]:
+            yield piece.reset_index(drop=not any(name and name not in piece for name in piece.index.names))
+
+    def _write_parquet(self, path: Path) -> None:
+        import pyarrow
+        from pyarrow import parquet
+
+        pieces, writer = (
+            (pyarrow.Table.from_pandas(piece, preserve_index=False) for piece in self._pieces()),
+            None,
+        )
+        try:
+            for table in pieces:
+                metadata = {**table.schema.metadata, b"pyomo-vns": json.dumps(self.to_dict())}
+                writer = writer or parquet.ParquetWriter(path, table.schema.with_metadata(metadata))
+                writer.write_table(table.cast(writer.schema))
+        finally:
+            if writer is not None:
+                writer.close()
+
+    def _write_csv(self, path: Path) -> None:
+        def guarded(cell: Any) -> Any:
+            return spreadsheet_text(cell) if isinstance(cell, str) else cell
+
+        with path.open("w", encoding="utf-8-sig", newline="") as file:
+            for place, piece in enumerate(self._pieces()):
+                for head in piece.select_dtypes(exclude=["number", "bool", "datetime"]):
+                    piece[head] = piece[head].astype(object).map(guarded)
+                piece.rename(columns=guarded).to_csv(file, header=not place, index=False, lineterminator="\n")
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"Plan(status='{self.status}', objective={self.objective}, bound={self.bound})"
+
+
+def plan_format(path: Path) -> str:
+    """The suffix of a plan's file. It raises if that kind of file cannot be written."""
+    if (suffix := path.suffix.lower()) not in (".parquet", ".csv", ".json"):
+        raise ValueError(f"{path}: a plan's file must end in .parquet, .csv or .json")
+    if suffix == ".parquet" and not importlib.util.find_spec("pyarrow"):
+        raise missing_extra("parquet", "A Parquet file")
+    return suffix
