@@ -3,9 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+
+from ..jit.arrays import sparse_arrays
+from .normal_equations import add_covariances
 
 MAX_ITERATIONS = 80
-STEP_SHARE = 0.995  # of the way to the boundary
+# Among so many variables, a few would block every step. This share of the undecided may overshoot,
+OVERSHOOTING = 0.005
+KEPT = 0.3  # and each variable keeps at least this share of its distance from a bound
 UNDECIDED = 0.01  # a variable is undecided while it is farther than this share from both of its bounds
 
 
@@ -14,7 +20,7 @@ class GroupedLp(NamedTuple):
 
     profits: np.ndarray
     upper: np.ndarray
-    columns: np.ndarray
+    columns: sparse.csc_array
     limits: np.ndarray
     lengths: np.ndarray  # of the groups, whose variables follow each other
     sums: np.ndarray
@@ -23,12 +29,13 @@ class GroupedLp(NamedTuple):
 def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
     """The duals of the rows, and x. It ends once about as few variables are undecided as at a vertex."""
     starts, rows = np.cumsum(lp.lengths) - lp.lengths, len(lp.limits)
+    arrays, transposed = sparse_arrays(lp.columns), lp.columns.T
 
     def by_group(values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values, starts, axis=-1)
+        return np.add.reduceat(values, starts)
 
     def spread(values: np.ndarray) -> np.ndarray:
-        return np.repeat(values, lp.lengths, axis=-1)
+        return np.repeat(values, lp.lengths)
 
     # Row 0 is x, and row 1 the room above it. Their duals are those of the lower and the upper bounds.
     x = lp.upper * spread(np.clip(lp.sums / by_group(lp.upper), UNDECIDED, 1 - UNDECIDED))
@@ -36,40 +43,47 @@ def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
     dual = np.maximum([-costs, costs], 0) + (np.abs(costs) @ x / len(x) or 1.0) / primal
     for _ in range(MAX_ITERATIONS):
         row_errors, group_errors = lp.limits - lp.columns @ primal[0], lp.sums - by_group(primal[0])
-        undecided = np.count_nonzero(primal.min(axis=0) > UNDECIDED * np.minimum(lp.upper, 1))
+        undecided = int(np.count_nonzero(primal.min(axis=0) > UNDECIDED * np.minimum(lp.upper, 1)))
         if undecided <= 3 * rows + 2 and np.abs(row_errors).max(initial=0) < UNDECIDED:
             break
         ratios = dual / primal
         scales = 1 / ratios.sum(axis=0)
         totals = by_group(scales)
-        means = by_group(lp.columns * scales) / totals
-        centred = lp.columns - spread(means)
-        normal = (centred * scales) @ centred.T
-        normal[np.diag_indices(rows)] *= 1 + 1e-13
+        normal = np.zeros((rows, rows))
+        add_covariances(arrays, scales, lp.lengths, normal, np.zeros((2, rows), int), np.zeros((2, rows)))
+        normal = (normal + normal.T) * (1 + 1e-13 * np.eye(rows))
+        group_steps = group_errors / totals
+        spread_steps = spread(group_steps)
         target, gap = np.zeros_like(primal), (primal * dual).mean()
         for is_corrector in (False, True):
             pull = costs + target[0] - target[1]
             mean_pull = by_group(scales * pull) / totals
-            pull -= spread(mean_pull)
+            pull += spread_steps - spread(mean_pull)
             try:
-                change = np.linalg.solve(
-                    normal, centred @ (scales * pull) + means @ group_errors - row_errors
-                )
+                change = np.linalg.solve(normal, lp.columns @ (scales * pull) - row_errors)
             except np.linalg.LinAlgError:
                 return duals, primal[0]
-            move = scales * (pull - change @ centred + spread(group_errors / totals))
+            charges = transposed @ change
+            charges -= spread(by_group(scales * charges) / totals)
+            move = scales * (pull - charges)
             moves = np.stack([move, -move])
             dual_moves = target - dual - ratios * moves
-            step, dual_step = _step(primal, moves), _step(dual, dual_moves)
+            step, dual_step = (
+                _step(-ways / now, undecided) for ways, now in ((moves, primal), (dual_moves, dual))
+            )
             if not is_corrector:
-                predicted = ((primal + step * moves) * (dual + dual_step * dual_moves)).mean()
-                target = (gap * (predicted / gap) ** 3 - moves * dual_moves) / primal
+                products = np.maximum(primal + step * moves, 0) * np.maximum(dual + dual_step * dual_moves, 0)
+                target = (gap * (products.mean() / gap) ** 3 - moves * dual_moves) / primal
         if not np.isfinite(change).all() or not step > 0:
             break
-        primal, dual, duals = primal + step * moves, dual + dual_step * dual_moves, duals + dual_step * change
-        costs -= dual_step * (change @ centred + spread(mean_pull - group_errors / totals))
+        primal = np.maximum(primal + step * moves, KEPT * primal)
+        primal *= lp.upper / primal.sum(axis=0)
+        dual, duals = np.maximum(dual + dual_step * dual_moves, KEPT * dual), duals + dual_step * change
+        costs -= dual_step * (charges + spread(mean_pull - group_steps))
     return duals, primal[0]
 
 
-def _step(values: np.ndarray, moves: np.ndarray) -> float:
-    return STEP_SHARE / max(-(moves / values).min(), STEP_SHARE)
+def _step(rates: np.ndarray, undecided: int) -> float:
+    """The longest step at which only a few of some variables, which fall at these rates, would pass 0."""
+    fast, allowed = np.sort(rates[rates > 1])[::-1], int(OVERSHOOTING * undecided)
+    return 1 / fast[allowed] if allowed < len(fast) else 1.0

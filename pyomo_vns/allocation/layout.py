@@ -141,16 +141,16 @@ def part_of(frame: Any, number: int, layout: Layout) -> Part:
     """The part for a partition that holds its groups whole. Its items are the partition's rows, in order."""
     count, keys, numbers = len(frame), dict[Any, Any](), dict[str, np.ndarray]()
     for limit in (row.limit for row in layout.rows):
-        for head in {limit.per, limit.where} - {None, *keys}:
+        for head in {head for head in (limit.per, limit.where) if head is not None} - keys.keys():
             keys[head] = _coded(frame, head)
         if limit.column is not None and limit.column not in numbers:
             numbers[limit.column] = _numbers(frame, limit.column)
     everything, rows = np.arange(count, dtype=np.int32), []
     for limit, part, level in layout.rows:
         items = everything
-        for head, value in ((limit.where, limit.value), (limit.per, part)):
-            if head is not None and value is not None:
-                items = items[(keys[head][1] == value.casefold())[keys[head][0][items]]]
+        for column, value in ((limit.where, limit.value), (limit.per, part)):
+            if column is not None and value is not None:
+                items = items[(keys[column][1] == value.casefold())[keys[column][0][items]]]
         weights = np.ones(len(items)) if limit.column is None else numbers[limit.column][items]
         rows.append((items, above_level(weights, level) if limit.average else weights))
     codes, found = (everything, everything) if layout.group is None else frame[layout.group].factorize()

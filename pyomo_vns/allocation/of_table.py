@@ -110,7 +110,7 @@ class _Keeper:
             clock,
             log,
         )
-        _, sizes, _, fractions = added_up(partitions.each_part(totals_of))
+        _, _, sizes, _, fractions = added_up(partitions.each_part(totals_of))
         if ((fractions == 0) & (sizes >= EXACT_RANGE)).any():
             raise ValueError(
                 "the sums of a column can pass 2^53, where they are no longer exact; use larger units"

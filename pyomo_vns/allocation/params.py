@@ -17,6 +17,7 @@ class AllocationParams:
     # The prices.
     sample: tuple[int, int] = (12_000, 150_000)  # items, which are otherwise this share of all:
     sample_share: float = 0.01
+    sample_per_row: int = 100  # groups, at least
     min_part_sample: int = 400
     even_share: float = 0.2  # of a sample, drawn with no regard to doubt
     noise: float = 1e-6  # on each profit, as a share of a typical one, so that no two are tied

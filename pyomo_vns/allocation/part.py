@@ -25,6 +25,7 @@ class Totals(NamedTuple):
     """Sums over the items. The arrays are by row, with the profits last."""
 
     items: int
+    groups: int
     sizes: np.ndarray  # of the magnitudes
     nonzeros: np.ndarray
     fractions: np.ndarray  # how many are not whole numbers
@@ -63,21 +64,24 @@ class Part:
             [np.abs(one).sum(), np.count_nonzero(one), np.count_nonzero(one != np.floor(one))]
             for one in numbers
         ]
-        self.totals = Totals(len(profits), *np.array(sums, float).T)
-        # A group that is large in some row is moved by a small change in that row's price.
-        sizes = np.zeros(len(profits))
-        for (items, weights), total in zip(rows, self.totals.sizes, strict=False):
-            subtract_row(sizes, items, np.abs(weights), -1 / (total or 1))
-        sizes = (
-            np.maximum.reduceat(sizes.astype(np.float32)[groups.members], groups.starts[:-1])
-            if len(sizes)
-            else sizes
-        )
-        self._sizes = sizes + np.float32(1e-30)
+        self.totals = Totals(len(profits), len(groups.least), *np.array(sums, float).T)
+        # Each group's largest share of any row, with that row in the last byte of the number.
+        keys = np.zeros(len(profits), np.int32)
+        for row, ((items, weights), total) in enumerate(zip(rows, self.totals.sizes, strict=False)):
+            shares = np.abs(weights, dtype=np.float32) / np.float32(total or 1)
+            keys[items] = np.maximum(keys[items], shares.view(np.int32) & ~0xFF | row)
+        keys = np.maximum.reduceat(keys[groups.members], groups.starts[:-1]) if len(keys) else keys
+        self._sizes, self._main_rows = keys.view(np.float32) + np.float32(1e-30), keys.astype(np.uint8)
 
     def __sizeof__(self) -> int:
         """Dask asks, to know when to spill."""
-        arrays = [self.profits, self._sizes, *self.groups, *(array for row in self.rows for array in row)]
+        arrays = [
+            self.profits,
+            self._sizes,
+            self._main_rows,
+            *self.groups,
+            *(array for row in self.rows for array in row),
+        ]
         return sum(array.nbytes for array in arrays)
 
     def sample(self, prices: Prices, size: int, turn: int) -> Survey:
@@ -86,16 +90,9 @@ class Part:
         The slice has their reduced profits, with noise.
         """
         choice, lengths = self.choice(prices), np.diff(self.groups.starts)
-        wanted, is_open = size * len(lengths) / max(len(self.profits), 1), np.isfinite(choice.margins)
-        chances = PARAMS.even_share * wanted * self._sizes / float(self._sizes.sum() or 1)
-        strata = list(_strata(choice.margins, prices.noise))
-        for groups in strata:
-            ranked = groups[np.argsort(choice.margins[groups] / self._sizes[groups])]
-            certain = (1 - PARAMS.even_share) * wanted / len(strata)
-            certain /= 1 + np.log(max(len(groups) / certain, 1))
-            chances[ranked] += certain / np.arange(1, len(groups) + 1)
+        chances = self._chances(choice.margins, prices.noise, size * len(lengths) / max(len(self.profits), 1))
         draws = np.random.default_rng([prices.seed, self.number, turn]).random(len(lengths), np.float32)
-        drawn = np.flatnonzero((draws < chances) & is_open)
+        drawn = np.flatnonzero((draws < chances) & np.isfinite(choice.margins))
         items = self.groups.members[_spans(self.groups.starts[drawn], lengths[drawn])]
         columns, noise = self._columns(items), self._noise(prices)
         reduced = (
@@ -167,6 +164,25 @@ class Part:
         """For each row and then the profits: the sum over some items, and that of its terms' magnitudes."""
         terms = [*(weights[taken[items]] for items, weights in self.rows), self.profits[taken]]
         return np.array([[one.sum(), np.abs(one).sum()] for one in terms])
+
+    def _chances(self, margins: np.ndarray, noise: float, wanted: float) -> np.ndarray:
+        """A group's chance falls with its rank by margin, within its stratum.
+
+        There is one for each main row, and another for its ties, so that neither is crowded out.
+        """
+        strata = self._main_rows + 256 * (margins <= TIED * noise).astype(np.uint16)
+        order = np.argsort(margins / self._sizes)
+        order, counts = order[np.argsort(strata[order], kind="stable")], np.bincount(strata)
+        counts = counts[counts > 0]
+        certain = budgets = wanted * (1 / max(len(counts), 1) + counts / max(len(margins), 1)) / 2
+        for _ in range(
+            3
+        ):  # towards the number that are sure to be drawn, if the chances add up to the budget
+            certain = budgets / (1 + np.log(np.maximum(counts / certain, 1)))
+        chances = np.empty(len(margins))
+        chances[order] = np.repeat(certain, counts) / _spans(np.ones(len(counts), int), counts)
+        even = wanted * self._sizes / float(self._sizes.sum() or 1)
+        return (1 - PARAMS.even_share) * chances + PARAMS.even_share * even
 
     def _survey(self, choice: Choice, own: Slice) -> Survey:
         *loads, profit = self.sums(choice.taken)[:, 0]

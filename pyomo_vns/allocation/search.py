@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from scipy import sparse
 
 from ..engine import blas
 from ..engine.clock import Clock
@@ -18,6 +19,7 @@ from ..options import Options
 from ..problem import Problem
 from ..result import Result, Status
 from .groups import Groups, claim_items
+from .interior_point import GroupedLp, solve_grouped
 from .params import PARAMS
 from .part import Part, Prices, Slice, Survey, Totals
 from .slices import Limits, core_problem, fit
@@ -65,7 +67,7 @@ class Allocation:
         self._passes, self._limits, self._keeper = passes, limits, keeper
         self._options, self._clock, self._log = options, clock, log
         self._totals: list[Totals] = passes(totals_of)
-        self.items, self._sizes, nonzeros, fractions = added_up(self._totals)
+        self.items, self._groups, self._sizes, nonzeros, fractions = added_up(self._totals)
         self._units = np.where(nonzeros > 0, self._sizes / np.maximum(nonzeros, 1), 1.0)
         self._is_exact = (fractions == 0) & (self._sizes < EXACT_RANGE)
         self.prices = Prices(np.zeros(len(nonzeros) - 1), PARAMS.noise * self._units[-1], options.seed)
@@ -107,30 +109,36 @@ class Allocation:
 
     def _find_prices(self) -> None:
         """Each pass gives a bound, the true loads and a sample, whose LP gives the next prices."""
-        size, radius, best = (
+        rows = len(self.unmet)
+        size = max(
             np.clip(PARAMS.sample_share * self.items, *PARAMS.sample),
-            PARAMS.first_radius,
-            self.prices,
+            PARAMS.sample_per_row * rows * self.items / self._groups,
         )
         size = max(int(size) // len(self._totals), PARAMS.min_part_sample)
-        least = math.inf
+        radius, unmet, best, least = np.full(rows, PARAMS.first_radius), np.zeros(rows), self.prices, math.inf
+        began = self._clock.elapsed
         for turn in range(PARAMS.max_passes):
             surveys = self._survey(functools.partial(Part.sample, prices=self.prices, size=size, turn=turn))
             if (bound := self._bound_at(self.prices, surveys)) < least:
                 best, least = self.prices, bound
             self._tighten(bound)
             self._log.write(f"{self._clock.elapsed:8.2f}s pass {self.passes} has priced the limits")
-            if self._keeper.status or self._clock.left < 3 * PARAMS.closing_passes * self._pass_seconds:
+            needed = max(
+                3 * PARAMS.closing_passes * self._pass_seconds,
+                PARAMS.core_share * (self._clock.elapsed - began),
+            )
+            if self._keeper.status or self._clock.left < needed:
                 break
             loads, before = sum(survey.loads for survey in surveys), self.prices.by_row
             found = fit(_joined(surveys), np.asarray(loads), self._limits, before, self._units, radius)
             self.prices = self.prices._replace(by_row=found.prices)
             if not found.unmet.any() and found.error <= PARAMS.settled:
                 return
-            if found.unmet.any():
-                radius *= PARAMS.radius_growth
-                if turn and self._is_infeasible(found.prices, found.prices - before):
-                    return
+            if (found.unmet * unmet > 0).any() and self._is_infeasible(found.prices, found.prices - before):
+                return
+            # A price that its radius holds back gets more room, unless it has just overshot.
+            radius *= np.where(found.unmet * unmet < 0, 0.5, np.where(found.unmet, PARAMS.radius_growth, 1))
+            unmet = found.unmet
         self.prices = best
 
     def _is_infeasible(self, *rays: np.ndarray) -> bool:
@@ -250,6 +258,16 @@ def _joined(surveys: list[Survey]) -> Slice:
 @functools.cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
+    solve_grouped(
+        GroupedLp(
+            np.arange(99.0),
+            np.ones(99),
+            sparse.csc_array(np.ones((1, 99))),
+            np.ones(1),
+            np.full(1, 99),
+            np.ones(1),
+        )
+    )
     one, span = np.zeros(1, np.int32), np.arange(2, dtype=np.int32)
     claim_items(span, one, one, one - 1, one - 1)
     for writeable in (True, False):

@@ -35,20 +35,25 @@ class Fit(NamedTuple):
     """New prices, and how far they can be trusted."""
 
     prices: np.ndarray
-    unmet: np.ndarray  # by row: whether the sample could not meet it within the radius
+    unmet: np.ndarray  # by row: 1 or -1 if the sample stays above or below it within the radius, else 0
     error: float  # the standard error, in groups
 
 
 def fit(
-    sample: Slice, loads: np.ndarray, limits: Limits, prices: np.ndarray, units: np.ndarray, radius: float
+    sample: Slice,
+    loads: np.ndarray,
+    limits: Limits,
+    prices: np.ndarray,
+    units: np.ndarray,
+    radius: np.ndarray,
 ) -> Fit:
-    """The prices within a radius of these at which the sample, grown to the whole, meets the limits.
+    """The prices within a radius of these, by row, at which the sample, grown to the whole, meets the limits.
 
     `units` has a typical weight of each row, and then a typical profit.
     """
     counts, rows, scales = np.repeat(sample.stands_for, sample.lengths), len(loads), units[:-1]
-    columns, own = sample.columns / scales[:, None], prices * scales / units[-1]
-    now, reach = columns @ (counts * sample.taken), np.abs(columns) @ counts + 1
+    columns, own = sparse.csc_array(sample.columns) / scales[:, None], prices * scales / units[-1]
+    now, reach = columns @ (counts * sample.taken), abs(columns) @ counts + 1
     demands, capacities = (now + (bound - loads) / scales for bound in (limits.demands, limits.capacities))
     high = np.minimum(capacities, np.maximum(now + reach, demands))
     low = np.minimum(np.maximum(demands, now - reach), high)
@@ -56,8 +61,8 @@ def fit(
     unit, miss = np.eye(rows), 2 * reach + np.abs(low - now)
     spans = np.concatenate([high - low, miss, miss])
     used, count = spans > 0, np.count_nonzero(spans > 0)
-    profits = np.append(sample.profits / units[-1], np.append(own, np.full(2 * rows, -radius))[used])
-    columns = np.hstack([columns, np.hstack([-unit, -unit, unit])[:, used]])
+    profits = np.append(sample.profits / units[-1], np.concatenate([own, -radius, -radius])[used])
+    columns = sparse.hstack([columns, sparse.csc_array(np.hstack([-unit, -unit, unit])[:, used])], "csc")
     lengths, upper = np.append(sample.lengths, np.ones(count, int)), np.append(counts, spans[used])
     least, most = (
         np.append(bound * sample.stands_for, rest)
@@ -65,12 +70,14 @@ def fit(
     )
     # A group whose count may vary ends in a slack.
     ends, is_real = np.cumsum(lengths)[least < most], np.arange(len(upper)) < len(counts)
-    profits, columns, is_real = (np.insert(part, ends, 0, axis=-1) for part in (profits, columns, is_real))
+    profits, is_real = np.insert(profits, ends, 0), np.insert(is_real, ends, False)
+    entries = columns.data, columns.indices, np.insert(columns.indptr, ends, columns.indptr[ends])
+    columns = sparse.csc_array(entries, (rows, len(profits)))
     upper = np.insert(upper, ends, (most - least)[least < most])
     duals, x = solve_grouped(GroupedLp(profits, upper, columns, low, lengths + (least < most), most))
     changed = np.abs(x[is_real] / counts - sample.taken)
     activity = sample.columns @ x[is_real] / scales
-    unmet = np.maximum(activity - high, low - activity) > 0.1
+    unmet = (activity > high + 0.1) * 1 - (activity < low - 0.1)
     error = float(np.sqrt((changed * (changed > 0.1)) @ (counts * (counts - 1))))
     duals = np.where(
         (activity > low + 1) & (activity < high - 1), -own, duals

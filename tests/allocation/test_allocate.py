@@ -127,3 +127,10 @@ def test_the_command_writes_whole_files_or_none(table, tmp_path, capsys, monkeyp
 def test_bad_input_is_named(table, message, limits, change):
     with pytest.raises(ValueError, match=message):
         allocate(table.assign(**change), profit="value", limits=limits)
+
+
+def test_many_rows_of_very_different_sizes_get_their_prices():
+    frame = pd.DataFrame(offers.candidates(10_000, seed=3))
+    frame["region"] = np.random.default_rng(0).pareto(0.7, 10_000).astype(int).clip(0, 59)[frame.customer]
+    limits = [LIMITS[0], "count per region <= 20", "count per region >= 1", "cost <= 5e5"]
+    assert allocate(frame, profit="value", limits=limits).gap < 1e-4

@@ -46,7 +46,14 @@ def test_a_choice_and_the_costs_of_its_flips_are_those_of_brute_force(seed):
 def test_the_interior_point_finds_the_duals_of_highs(seed):
     rng, groups = np.random.default_rng(seed), np.kron(np.eye(300), np.ones(3))
     columns, profits = rng.random((2, 900)), rng.random(900)
-    lp = GroupedLp(profits, np.ones(900), columns, columns.sum(axis=1) * 0.3, np.full(300, 3), np.ones(300))
+    lp = GroupedLp(
+        profits,
+        np.ones(900),
+        sparse.csc_array(columns),
+        columns.sum(axis=1) * 0.3,
+        np.full(300, 3),
+        np.ones(300),
+    )
     known = optimize.linprog(
         -profits, A_eq=np.vstack([columns, groups]), b_eq=[*lp.limits, *lp.sums], bounds=(0, 1)
     )
