@@ -22,8 +22,8 @@ class Groups(NamedTuple):
 class Choice(NamedTuple):
     """The best choice in every group, at some prices."""
 
-    taken: np.ndarray  # by item
-    costs: np.ndarray  # by item: its reduced profit at first, and then the least loss from flipping it
+    taken: np.ndarray  # by item, and all False at first
+    costs: np.ndarray  # in the order of `members`: a reduced profit at first, then the least loss from a flip
     values: np.ndarray  # by group, without noise
     margins: np.ndarray  # by group: the least of its costs
 
@@ -78,23 +78,19 @@ def choose(groups: Groups, choice: Choice, noise: np.ndarray, profits: np.ndarra
         first, least, most = groups.starts[group], groups.least[group], groups.most[group]
         length, value = groups.starts[group + 1] - first, 0.0
         for place in range(length):
-            order[place] = groups.members[first + place]
-            profits[place] = choice.costs[order[place]]
+            profits[place] = choice.costs[first + place]
         for place in range(_take_best(profits, order, length, least, most)):
             value += profits[place]
         for place in range(length):
-            order[place] = groups.members[first + place]
-            profits[place] = (
-                choice.costs[order[place]]
-                + noise[order[place] % NOISES]
-                + noise[NOISES + order[place] // NOISES % NOISES]
-            )
+            order[place] = at = first + place
+            profits[place] = choice.costs[at] + noise[at % NOISES] + noise[NOISES + at // NOISES % NOISES]
         count = _take_best(profits, order, length, least, most)
         entering = max(profits[count] if count < length else -np.inf, 0.0 if count > least else -np.inf)
         leaving = min(profits[count - 1] if count > 0 else np.inf, 0.0 if count < most else np.inf)
         margin = np.inf
         for place in range(length):
             cost = profits[place] - entering if place < count else leaving - profits[place]
-            choice.taken[order[place]], choice.costs[order[place]] = place < count, cost
-            margin = min(margin, cost)
+            choice.costs[order[place]], margin = cost, min(margin, cost)
+        for place in range(count):
+            choice.taken[groups.members[order[place]]] = True
         choice.values[group], choice.margins[group] = value, margin

@@ -50,8 +50,8 @@ def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
         scales = 1 / ratios.sum(axis=0)
         totals = by_group(scales)
         normal = np.zeros((rows, rows))
-        add_covariances(arrays, scales, lp.lengths, normal, np.zeros((2, rows), int), np.zeros((2, rows)))
-        normal = (normal + normal.T) * (1 + 1e-13 * np.eye(rows))
+        add_covariances(arrays, scales, lp.lengths, normal, np.zeros((2, rows), int), np.zeros(rows))
+        normal = normal * (1 + 1e-13 * np.eye(rows))
         group_steps = group_errors / totals
         spread_steps = spread(group_steps)
         target, gap = np.zeros_like(primal), (primal * dual).mean()

@@ -18,33 +18,35 @@ def add_covariances(
 ) -> None:
     """Add up how the columns of each group vary round their mean, with these scales as their weights.
 
-    The whole matrix is `normal` plus its transpose. Each group works on the rows that it touches.
-    `rows` and `room` have two lines each, and start as zeros.
+    `rows` lists those that a group touches, and marks them in its second line. `room` has their sums.
     """
     short_loops()
     indptr, indices, entries = columns
     first = 0
     for length in lengths:
-        touched, total = 0, 0.0
+        touched, total, heaviest = 0, 0.0, first
         for column in range(first, first + length):
             total += scales[column]
-            for entry in range(indptr[column], indptr[column + 1]):
-                row = indices[entry]
-                if not rows[1, row]:  # which holds its place among the touched ones, from 1
-                    rows[0, touched], room[0, touched] = row, 0.0
-                    touched += 1
-                    rows[1, row] = touched
-                room[0, rows[1, row] - 1] += scales[column] * entries[entry]
+            heaviest = column if scales[column] > scales[heaviest] else heaviest
+        # The columns are taken relative to the heaviest, so that no large terms cancel.
         for column in range(first, first + length):
-            for place in range(touched):
-                room[1, place] = -room[0, place] / total
-            for entry in range(indptr[column], indptr[column + 1]):
-                room[1, rows[1, indices[entry]] - 1] += entries[entry]
-            for place in range(touched):
-                row, factor = rows[0, place], scales[column] * room[1, place]
-                for other in range(place):
-                    normal[row, rows[0, other]] += factor * room[1, other]
-                normal[row, row] += factor * room[1, place] / 2
+            if column == heaviest:
+                continue
+            for one, sign in ((column, 1.0), (heaviest, -1.0)):
+                for entry in range(indptr[one], indptr[one + 1]):
+                    row, factor = indices[entry], sign * scales[column] * entries[entry]
+                    if not rows[1, row]:
+                        rows[0, touched], rows[1, row], room[row] = row, 1, 0.0
+                        touched += 1
+                    room[row] += factor
+                    for other in range(indptr[column], indptr[column + 1]):
+                        normal[row, indices[other]] += factor * entries[other]
+                    for other in range(indptr[heaviest], indptr[heaviest + 1]):
+                        normal[row, indices[other]] -= factor * entries[other]
+        for place in range(touched):
+            factor = room[rows[0, place]] / total
+            for other in range(touched):
+                normal[rows[0, place], rows[0, other]] -= factor * room[rows[0, other]]
         for place in range(touched):
             rows[1, rows[0, place]] = 0
         first += length

@@ -15,26 +15,29 @@ class AllocationParams:
     max_taken: int = 100  # of a group
 
     # The prices.
-    sample: tuple[int, int] = (12_000, 150_000)  # items, which are otherwise this share of all:
-    sample_share: float = 0.01
+    sample: tuple[int, int] = (12_000, 200_000)  # items, which are otherwise this share of all:
+    sample_share: float = 0.005
     sample_per_row: int = 100  # groups, at least
     min_part_sample: int = 400
     even_share: float = 0.2  # of a sample, drawn with no regard to doubt
     noise: float = 1e-6  # on each profit, as a share of a typical one, so that no two are tied
     first_radius: float = 4.0  # how far the prices may move, in typical profits for a typical weight
     radius_growth: float = 8.0
-    settled: float = 10.0  # groups; the prices stand once the sample's standard error is below this
+    settled: float = 25.0  # items; the prices stand once the standard error of their flips is below this
+    core_time: float = 0.6  # that a time limit keeps for the cores, as a share of that of the passes
     max_passes: int = 25
 
     # The cores.
     core: int = 400  # items, and so many more for each long row:
     core_per_row: int = 10
+    core_per_error: int = 15  # and for each group that unfinished prices may have wrong
     core_growth: int = 4
     core_share: float = 0.4  # of the time left
     seconds_per_item: float = 3e-4  # that a core needs to be of any use
-    closing_passes: float = 2.0  # the time that the check of a solution takes
+    closing_passes: float = 2.5  # the time that the check of a solution takes
     max_core: int = 500_000
     good_gap: float = 1e-6  # at which a run with no limit ends
+    poor_gap: float = 1e-4  # beyond which the prices are fitted again, once
     default_cores: tuple[int, int] = (2, 5)  # in a run with no limit, with a solution and without one
 
     part_rows: int = 1_000_000  # of a table, in one partition

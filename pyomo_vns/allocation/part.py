@@ -93,13 +93,14 @@ class Part:
         chances = self._chances(choice.margins, prices.noise, size * len(lengths) / max(len(self.profits), 1))
         draws = np.random.default_rng([prices.seed, self.number, turn]).random(len(lengths), np.float32)
         drawn = np.flatnonzero((draws < chances) & np.isfinite(choice.margins))
-        items = self.groups.members[_spans(self.groups.starts[drawn], lengths[drawn])]
+        places = _spans(self.groups.starts[drawn], lengths[drawn])
+        items = self.groups.members[places]
         columns, noise = self._columns(items), self._noise(prices)
         reduced = (
             self.profits[items]
             - prices.by_row @ columns
-            + noise[items % NOISES]
-            + noise[NOISES + items // NOISES % NOISES]
+            + noise[places % NOISES]
+            + noise[NOISES + places // NOISES % NOISES]
         )
         bounds = lengths[drawn], self.groups.least[drawn], self.groups.most[drawn]
         return self._survey(
@@ -117,9 +118,9 @@ class Part:
     def core(self, prices: Prices, size: int, most_cost: float) -> Survey:
         """The items that cost least to flip, up to `most_cost`, with what their groups have left."""
         choice, (starts, members, least, most) = self.choice(prices), self.groups
-        costs = choice.costs[members]
+        costs = choice.costs
         costs[costs > most_cost] = np.inf
-        places, strata = [members[:0]], list(_strata(costs, prices.noise))
+        places, strata = [members[:0]], list(_strata(costs, prices.noise, choice.margins, size))
         for turn, stratum in enumerate(sorted(strata, key=len)):
             share = (size - sum(map(len, places))) // (len(strata) - turn)
             places.append(
@@ -147,16 +148,14 @@ class Part:
 
     def choice(self, prices: Prices) -> Choice:
         """The best choice at some prices."""
-        count, room = len(self.groups.least), int(np.diff(self.groups.starts).max(initial=1))
-        choice = Choice(
-            np.empty(len(self.profits), bool),
-            prices.profit_share * self.profits,
-            np.empty(count),
-            np.empty(count),
-        )
+        reduced = prices.profit_share * self.profits
         for (items, weights), price in zip(self.rows, prices.by_row.tolist(), strict=True):
             if price:
-                subtract_row(choice.costs, items, weights, price)
+                subtract_row(reduced, items, weights, price)
+        count, room = len(self.groups.least), int(np.diff(self.groups.starts).max(initial=1))
+        choice = Choice(
+            np.zeros(len(reduced), bool), reduced.take(self.groups.members), np.empty(count), np.empty(count)
+        )
         choose(self.groups, choice, self._noise(prices), np.empty(room), np.empty(room, np.int32))
         return choice
 
@@ -200,9 +199,12 @@ class Part:
         return columns
 
 
-def _strata(costs: np.ndarray, noise: float) -> Iterator[np.ndarray]:
-    """The places of the ties, and of the other finite costs. Many ties must not crowd those out."""
-    for marked in (costs <= TIED * noise, (costs > TIED * noise) & (costs < np.inf)):
+def _strata(costs: np.ndarray, noise: float, margins: np.ndarray, size: int) -> Iterator[np.ndarray]:
+    """The places of the ties, and of at least so many of the next costs, which ties must not crowd out."""
+    tied, others = costs <= TIED * noise, margins[margins > TIED * noise]
+    # Each margin is the cost of some item, so this many margins reach far enough.
+    reach = np.partition(others, size)[size] if len(others) > size else np.inf
+    for marked in (tied, ~tied & (costs <= reach) & (costs < np.inf)):
         if marked.any():
             yield np.flatnonzero(marked)
 

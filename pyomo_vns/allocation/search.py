@@ -22,7 +22,7 @@ from .groups import Groups, claim_items
 from .interior_point import GroupedLp, solve_grouped
 from .params import PARAMS
 from .part import Part, Prices, Slice, Survey, Totals
-from .slices import Limits, core_problem, fit
+from .slices import Core, Limits, fit
 
 Passes = Callable[
     [Callable[[Part], Any]], list[Any]
@@ -79,12 +79,9 @@ class Allocation:
 
     def search(self) -> None:
         """Go on until the keeper has a reason to stop, the budget is spent, or no larger core can help."""
-        options, keeper, size = (
-            self._options,
-            self._keeper,
-            PARAMS.core + PARAMS.core_per_row * len(self.unmet),
-        )
-        self._find_prices()
+        options, keeper = self._options, self._keeper
+        size = PARAMS.core + PARAMS.core_per_row * len(self.unmet)
+        size += int(PARAMS.core_per_error * self._find_prices())
         is_eased, cores = True, 0
         # A first core is searched even if the time is up, since it is the only way to a solution.
         while not keeper.status or (
@@ -105,10 +102,22 @@ class Allocation:
                 or options.max_iterations == 0
             ):
                 return
+            if found and self._clock.left < (PARAMS.closing_passes + 1) * self._pass_seconds:
+                self._clock.limit = 0  # another core would end too late
+            if (
+                cores == 1
+                and not keeper.status
+                and self.bound - keeper.value > PARAMS.poor_gap * abs(self.bound)
+            ):
+                self._find_prices()
+                self._own_bound = math.inf
             size *= PARAMS.core_growth
 
-    def _find_prices(self) -> None:
-        """Each pass gives a bound, the true loads and a sample, whose LP gives the next prices."""
+    def _find_prices(self) -> float:
+        """Each pass gives a bound, the true loads and a sample, whose LP gives the next prices.
+
+        Return how many groups the final prices may still have wrong.
+        """
         rows = len(self.unmet)
         size = max(
             np.clip(PARAMS.sample_share * self.items, *PARAMS.sample),
@@ -116,30 +125,31 @@ class Allocation:
         )
         size = max(int(size) // len(self._totals), PARAMS.min_part_sample)
         radius, unmet, best, least = np.full(rows, PARAMS.first_radius), np.zeros(rows), self.prices, math.inf
-        began = self._clock.elapsed
-        for turn in range(PARAMS.max_passes):
-            surveys = self._survey(functools.partial(Part.sample, prices=self.prices, size=size, turn=turn))
+        began, error = self._clock.elapsed, 0.0
+        for _ in range(PARAMS.max_passes):
+            surveys = self._survey(
+                functools.partial(Part.sample, prices=self.prices, size=size, turn=self.passes)
+            )
             if (bound := self._bound_at(self.prices, surveys)) < least:
                 best, least = self.prices, bound
             self._tighten(bound)
             self._log.write(f"{self._clock.elapsed:8.2f}s pass {self.passes} has priced the limits")
-            needed = max(
-                3 * PARAMS.closing_passes * self._pass_seconds,
-                PARAMS.core_share * (self._clock.elapsed - began),
-            )
-            if self._keeper.status or self._clock.left < needed:
+            if self._keeper.status:
                 break
             loads, before = sum(survey.loads for survey in surveys), self.prices.by_row
             found = fit(_joined(surveys), np.asarray(loads), self._limits, before, self._units, radius)
             self.prices = self.prices._replace(by_row=found.prices)
-            if not found.unmet.any() and found.error <= PARAMS.settled:
-                return
+            needed = (1 + 2 * PARAMS.closing_passes) * self._pass_seconds
+            is_late = self._clock.left < max(needed, PARAMS.core_time * (self._clock.elapsed - began))
+            if not found.unmet.any() and (found.error <= PARAMS.settled or is_late):
+                return found.error
             if (found.unmet * unmet > 0).any() and self._is_infeasible(found.prices, found.prices - before):
-                return
+                return 0.0
             # A price that its radius holds back gets more room, unless it has just overshot.
             radius *= np.where(found.unmet * unmet < 0, 0.5, np.where(found.unmet, PARAMS.radius_growth, 1))
-            unmet = found.unmet
+            unmet, error = found.unmet, found.error
         self.prices = best
+        return error
 
     def _is_infeasible(self, *rays: np.ndarray) -> bool:
         """Whether the limits are worth less than any choice uses, at some prices (Farkas)."""
@@ -168,26 +178,26 @@ class Allocation:
         self._own_bound, floor = self._bound_at(prices, surveys), min(survey.floor for survey in surveys)
         self._tighten(self._own_bound)
         is_last, items = floor >= most_cost or size >= PARAMS.max_core, [one.slice.items for one in surveys]
-        core, errors = _joined(surveys), 64 * EPSILON * self._sizes[:-1] * ~self._is_exact[:-1]
-        loads = sum(survey.loads for survey in surveys) - core.columns @ core.taken
-        fixed = sum(survey.profit for survey in surveys) - core.profits @ core.taken
-        problem = core_problem(
-            core, self._limits, loads, self._limits.easing + errors if is_eased else -errors
+        own, errors = _joined(surveys), 64 * EPSILON * self._sizes[:-1] * ~self._is_exact[:-1]
+        core, easing = Core(own, prices.by_row, floor), self._limits.easing + errors if is_eased else -errors
+        loads, profit = sum(survey.loads for survey in surveys), sum(survey.profit for survey in surveys)
+        problem = core.problem(
+            self._limits.demands - loads - easing, self._limits.capacities - loads + easing, profit
         )
-        start = core.taken ^ np.concatenate(list(map(is_among, items, self._flipped)))
-        result, holds = self._solve(problem, start.astype(float), fixed, is_last), True
-        if result.x is not None and fixed + problem.objective(result.x) >= keeper.value + (gain or -rounding):
-            changed = np.split(result.x != core.taken, np.cumsum(list(map(len, items)))[:-1])
-            flipped = [own[marked] for own, marked in zip(items, changed, strict=True)]
+        start = own.taken ^ np.concatenate(list(map(is_among, items, self._flipped)))
+        result, holds = self._solve(problem, start[core.kept].astype(float), is_last), True
+        if result.x is not None and problem.objective(result.x) >= keeper.value + (gain or -rounding):
+            changed = np.split(core.flips(result.x), np.cumsum(list(map(len, items)))[:-1])
+            flipped = [part[marked] for part, marked in zip(items, changed, strict=True)]
             if holds := keeper.offer(Selection(prices, flipped)):
                 self._flipped = flipped
         if is_eased and holds:
             closed = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
-            inside = -math.inf if closed or result.bound is None else fixed + result.bound + rounding
+            inside = -math.inf if closed or result.bound is None else result.bound + rounding
             self._tighten(max(inside, self._own_bound - floor + doubt))
         return is_last, holds
 
-    def _solve(self, problem: Problem, start: np.ndarray, fixed: float, is_last: bool) -> Result:
+    def _solve(self, problem: Problem, start: np.ndarray, is_last: bool) -> Result:
         """The ordinary solve of a core. It gets all the time if that is too short for a larger one."""
         given, clock = self._options, self._clock
         seconds = max(clock.left - PARAMS.closing_passes * self._pass_seconds, clock.left / 2, 0)
@@ -201,9 +211,7 @@ class Allocation:
             max_iterations=given.max_iterations and max(given.max_iterations - self.iterations, 0),
             feasibility_tol=None,
             rel_gap=None,
-            target=None
-            if given.rel_gap is None
-            else self.bound - given.rel_gap * abs(self.bound) / 2 - fixed,
+            target=None if given.rel_gap is None else self.bound - given.rel_gap * abs(self.bound) / 2,
         )
         self._log.write(f"{clock.elapsed:8.2f}s searching a core of {problem.n} items")
         result = Run(problem, options, Clock(clock.stop), self._log.silent(), start=start).solve()

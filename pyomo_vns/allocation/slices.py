@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..model.numeric import above_level
 from ..problem import Problem
 from .interior_point import GroupedLp, solve_grouped
 from .part import Slice
@@ -36,7 +37,7 @@ class Fit(NamedTuple):
 
     prices: np.ndarray
     unmet: np.ndarray  # by row: 1 or -1 if the sample stays above or below it within the radius, else 0
-    error: float  # the standard error, in groups
+    error: float  # the standard error of the count of the items that they flip
 
 
 def fit(
@@ -78,23 +79,64 @@ def fit(
     changed = np.abs(x[is_real] / counts - sample.taken)
     activity = sample.columns @ x[is_real] / scales
     unmet = (activity > high + 0.1) * 1 - (activity < low - 0.1)
-    error = float(np.sqrt((changed * (changed > 0.1)) @ (counts * (counts - 1))))
+    error = float(np.sqrt((changed * (changed > 0.1)) @ counts**2))
     duals = np.where(
         (activity > low + 1) & (activity < high - 1), -own, duals
     )  # a row with room has no price
     return Fit(limits.allowed((own + duals) * units[-1] / scales), unmet, error)
 
 
-def core_problem(core: Slice, limits: Limits, loads: np.ndarray, easing: np.ndarray) -> Problem:
-    """The problem in the items of a core, beside these loads of the others."""
-    count, binds = len(core.items), (core.least > 0) | (core.most < core.lengths)
-    entries = np.ones(count), np.arange(count), np.append(0, np.cumsum(core.lengths))
-    groups = sparse.csr_array(entries, (len(core.lengths), count))[binds]
-    return Problem(
-        core.profits,
-        sparse.vstack([sparse.csr_array(core.columns), groups], "csr"),
-        np.append(limits.capacities - loads + easing, core.most[binds]),
-        demands=np.append(
-            limits.demands - loads - easing, np.where(core.least > 0, core.least, -np.inf)[binds]
-        ),
-    )
+class Core:
+    """The problem in the items of a slice, beside the others as they are.
+
+    A group keeps its count if any other count would cost `floor`. Where it then takes one item, the present
+    one is left out, and the others stand for a switch from it. Most groups so become a single variable.
+    """
+
+    def __init__(self, own: Slice, prices: np.ndarray, floor: float) -> None:
+        self._own, count = own, len(own.items)
+        self._groups = groups = np.repeat(np.arange(len(own.lengths)), own.lengths)
+        reduced = own.profits - prices @ own.columns
+        taken = np.bincount(groups, own.taken, len(own.lengths))
+        may_drop, may_add = (
+            np.bincount(groups, marked, len(taken)) > 0
+            for marked in (own.taken & (reduced < floor), ~own.taken & (-reduced < floor))
+        )
+        self._least, self._most = np.where(may_drop, own.least, taken), np.where(may_add, own.most, taken)
+        self._switches = (self._least == 1) & (self._most == 1)
+        self._left_out = own.taken & self._switches[groups]
+        partners = np.full(len(taken), count)  # the place after the last holds zeros
+        partners[groups[self._left_out]] = np.flatnonzero(self._left_out)
+        self.kept = ~self._left_out
+        self._partners = partners[groups[self.kept]]
+
+    def problem(self, demands: np.ndarray, capacities: np.ndarray, profit: float) -> Problem:
+        """The problem under what the present choice leaves of the limits, and with its whole profit."""
+        own, groups = self._own, self._groups[self.kept]
+        table = np.pad(np.vstack([own.columns, own.profits]), [(0, 0), (0, 1)])
+        table = np.where(
+            table[:, self._partners] != 0,
+            above_level(table[:, :-1][:, self.kept], table[:, self._partners]),
+            table[:, :-1][:, self.kept],
+        )
+        present = table @ own.taken[self.kept]
+        least, lengths = self._least * ~self._switches, np.bincount(groups, minlength=len(self._least))
+        binds = (least > 0) | (self._most < lengths)
+        rows = sparse.csr_array(
+            (np.ones(len(groups)), (groups, np.arange(len(groups)))), (len(least), len(groups))
+        )
+        return Problem(
+            table[-1],
+            sparse.vstack([sparse.csr_array(table[:-1]), rows[binds]], "csr"),
+            np.append(capacities + present[:-1], self._most[binds]),
+            demands=np.append(demands + present[:-1], np.where(least > 0, least, -np.inf)[binds]),
+            constant=profit - present[-1],
+        )
+
+    def flips(self, x: np.ndarray) -> np.ndarray:
+        """Which items of the slice a solution changes."""
+        flipped = np.zeros(len(self.kept), bool)
+        flipped[self.kept] = x != self._own.taken[self.kept]
+        return flipped | (
+            self._left_out & (np.bincount(self._groups, flipped, len(self._least)) > 0)[self._groups]
+        )

@@ -152,8 +152,8 @@ def exact_floats(values: Any, what: str) -> np.ndarray:
     return floats
 
 
-def above_level(amounts: np.ndarray, level: float) -> np.ndarray:
-    """The weights of a limit on an average: each amount less the level, as decimals of 15 digits."""
-    sizes = np.maximum(np.abs(amounts), abs(level))
+def above_level(amounts: np.ndarray, level: Any) -> np.ndarray:
+    """Each amount less a level, as decimals of 15 digits. So 100.31 is 0.01 above 100.3."""
+    sizes = np.maximum(np.abs(amounts), np.abs(level))
     scales = 10.0 ** np.clip(14 - np.floor(np.log10(np.where(sizes > 0, sizes, 1))), 0, 22)
     return np.where(sizes > 1e-8, np.rint((amounts - level) * scales) / scales, amounts - level)

@@ -104,9 +104,16 @@ class Rows:
     def hold(self, x: np.ndarray) -> bool:
         """Whether every row holds at x. A row that floats leave open is settled in fractions."""
         point, indptr = np.append(x, 1.0), self._terms.indptr
+        if self._margins is None and self._largest * np.abs(point).sum() < EXACT_RANGE and is_whole(x).all():
+            loads = self._terms @ point  # which are exact
+            return bool((loads <= self._bounds[0]).all() and (-loads <= self._bounds[1]).all())
         starts = np.searchsorted(indptr, np.arange(BLOCK_TERMS, self._terms.nnz, BLOCK_TERMS)).tolist()
         blocks = itertools.pairwise([0, *starts, len(indptr) - 1])
         return all(self._block_holds(point, first, end) for first, end in blocks)
+
+    @cached_property
+    def _largest(self) -> float:
+        return float(max(self._terms.data.max(initial=0), -self._terms.data.min(initial=0)))
 
     def _block_holds(self, point: np.ndarray, first: int, end: int) -> bool:
         terms, span = self._terms, slice(*self._terms.indptr[[first, end]])

@@ -39,7 +39,7 @@ def test_a_choice_and_the_costs_of_its_flips_are_those_of_brute_force(seed):
     flipped = [
         (points @ profits)[points[:, item] != choice.taken[item]].max(initial=-np.inf) for item in range(5)
     ]
-    assert choice.costs.tolist() == (best - np.array(flipped)).tolist()
+    assert choice.costs.tolist() == (best - np.array(flipped))[groups.members].tolist()
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -15,6 +15,7 @@ class RepairParams:
     min_rounds: int = 3
     max_entries: int = 30_000_000  # read in all the rounds
     max_failures: int = 30  # flips in a round that turn out not to help
+    max_idle_rounds: int = 20  # in a row that bring the violation no lower than it has been
     penalty_increase: float = 1.5  # for the violated rows, after a round with no flip
 
 
@@ -25,10 +26,15 @@ def repaired(presolved: PresolvedProblem, start: np.ndarray, params: RepairParam
         presolved.capacities - presolved.weights @ x,
         np.isinf(presolved.soft_costs) / presolved.typical_weights,
     )
+    least, idle = np.inf, 0
     for _ in range(max(params.min_rounds, min(params.max_rounds, params.max_entries // max(columns.nnz, 1)))):
         violated = (slack < 0) & (weight > 0)
         if not violated.any():
             return x
+        violation = -(slack / presolved.typical_weights)[violated].sum()
+        least, idle = min(least, violation), 0 if violation < least else idle + 1
+        if idle > params.max_idle_rounds:
+            return None
         signs = 2.0 * x - 1
         relief = signs * presolved.aggregate(weight * violated)
         helpers = np.flatnonzero(relief > 0)
