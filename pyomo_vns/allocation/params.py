@@ -24,6 +24,7 @@ class AllocationParams:
     first_radius: float = 4.0  # how far the prices may move, in typical profits for a typical weight
     radius_growth: float = 8.0
     settled: float = 25.0  # items; the prices stand once the standard error of their flips is below this
+    impatience: float = 1.5  # on that, for each pass that leaves the bound where it was
     core_time: float = 0.6  # that a time limit keeps for the cores, as a share of that of the passes
     max_passes: int = 25
 
@@ -31,6 +32,7 @@ class AllocationParams:
     core: int = 400  # items, and so many more for each long row:
     core_per_row: int = 10
     core_per_error: int = 15  # and for each group that unfinished prices may have wrong
+    core_kinds: int = 24  # among many ties, no flip has more than this part of a core for its copies
     core_growth: int = 4
     core_share: float = 0.4  # of the time left
     seconds_per_item: float = 3e-4  # that a core needs to be of any use
@@ -38,7 +40,7 @@ class AllocationParams:
     max_core: int = 500_000
     good_gap: float = 1e-6  # at which a run with no limit ends
     poor_gap: float = 1e-4  # beyond which the prices are fitted again, once
-    default_cores: tuple[int, int] = (2, 5)  # in a run with no limit, with a solution and without one
+    default_cores: tuple[int, int] = (3, 5)  # in a run with no limit, with a solution and without one
 
     part_rows: int = 1_000_000  # of a table, in one partition
 

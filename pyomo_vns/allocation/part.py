@@ -9,7 +9,7 @@ from .groups import NOISES, Choice, Groups, choose, subtract_row
 from .params import PARAMS
 
 Row = tuple[np.ndarray, np.ndarray]  # the items in rising order, and their weights
-TIED = 4  # times the noise
+TIED, TWINS = 4, 100  # times the noise: a cost that counts as 0, and a difference that counts as none
 
 
 class Prices(NamedTuple):
@@ -202,11 +202,18 @@ class Part:
 def _strata(costs: np.ndarray, noise: float, margins: np.ndarray, size: int) -> Iterator[np.ndarray]:
     """The places of the ties, and of at least so many of the next costs, which ties must not crowd out."""
     tied, others = costs <= TIED * noise, margins[margins > TIED * noise]
+    has_twins = np.count_nonzero(tied) > size and noise > 0
     # Each margin is the cost of some item, so this many margins reach far enough.
-    reach = np.partition(others, size)[size] if len(others) > size else np.inf
-    for marked in (tied, ~tied & (costs <= reach) & (costs < np.inf)):
-        if marked.any():
-            yield np.flatnonzero(marked)
+    rank = max(size, len(others) // 2 * has_twins)
+    reach = np.partition(others, rank)[rank] if len(others) > rank else np.inf
+    places = np.flatnonzero(~tied & (costs <= reach) & (costs < np.inf))
+    if has_twins:
+        # A core of copies of one flip could repair only one row. Copies keep their order, and so their pairs.
+        kinds = np.rint(costs[places] / (TWINS * noise))
+        order = np.argsort(kinds, kind="stable")
+        copies = np.arange(len(order)) - np.searchsorted(kinds[order], kinds[order])
+        places = places[order[copies < size / PARAMS.core_kinds]]
+    yield from (own for own in (np.flatnonzero(tied), places) if len(own))
 
 
 def _spans(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:

@@ -105,7 +105,7 @@ class Allocation:
             if found and self._clock.left < (PARAMS.closing_passes + 1) * self._pass_seconds:
                 self._clock.limit = 0  # another core would end too late
             if (
-                cores == 1
+                cores == 2
                 and not keeper.status
                 and self.bound - keeper.value > PARAMS.poor_gap * abs(self.bound)
             ):
@@ -125,12 +125,15 @@ class Allocation:
         )
         size = max(int(size) // len(self._totals), PARAMS.min_part_sample)
         radius, unmet, best, least = np.full(rows, PARAMS.first_radius), np.zeros(rows), self.prices, math.inf
-        began, error = self._clock.elapsed, 0.0
+        began, error, settled = self._clock.elapsed, 0.0, PARAMS.settled
         for _ in range(PARAMS.max_passes):
             surveys = self._survey(
                 functools.partial(Part.sample, prices=self.prices, size=size, turn=self.passes)
             )
-            if (bound := self._bound_at(self.prices, surveys)) < least:
+            bound = self._bound_at(self.prices, surveys)
+            # Among ties, the prices can hop between equally good corners for ever.
+            settled *= 1 if bound < least - PARAMS.good_gap * abs(bound) else PARAMS.impatience
+            if bound < least:
                 best, least = self.prices, bound
             self._tighten(bound)
             self._log.write(f"{self._clock.elapsed:8.2f}s pass {self.passes} has priced the limits")
@@ -141,7 +144,7 @@ class Allocation:
             self.prices = self.prices._replace(by_row=found.prices)
             needed = (1 + 2 * PARAMS.closing_passes) * self._pass_seconds
             is_late = self._clock.left < max(needed, PARAMS.core_time * (self._clock.elapsed - began))
-            if not found.unmet.any() and (found.error <= PARAMS.settled or is_late):
+            if not found.unmet.any() and (found.error <= settled or is_late):
                 return found.error
             if (found.unmet * unmet > 0).any() and self._is_infeasible(found.prices, found.prices - before):
                 return 0.0

@@ -102,6 +102,8 @@ class Core:
             np.bincount(groups, marked, len(taken)) > 0
             for marked in (own.taken & (reduced < floor), ~own.taken & (-reduced < floor))
         )
+        # Items that are all in or all out can change in no other way.
+        may_drop, may_add = may_drop | (taken == own.lengths), may_add | (taken == 0)
         self._least, self._most = np.where(may_drop, own.least, taken), np.where(may_add, own.most, taken)
         self._switches = (self._least == 1) & (self._most == 1)
         self._left_out = own.taken & self._switches[groups]
