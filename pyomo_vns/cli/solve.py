@@ -110,7 +110,8 @@ def run(arguments: argparse.Namespace) -> Exit:
 
 
 def _solve(problem: Problem, start: Any, arguments: argparse.Namespace, options: dict[str, Any]) -> Result:
-    log = io.StringIO() if arguments.quiet else sys.stderr if arguments.verbose else HeldBack()
+    is_long = arguments.verbose or arguments.checkpoint or arguments.scheduler
+    log = io.StringIO() if arguments.quiet else sys.stderr if is_long else HeldBack()
     with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:
         executor = workers.start() if workers else None
         result = solve(

@@ -26,6 +26,7 @@ def test_results_go_to_stdout_and_the_log_to_stderr(instance, capsys, tmp_path):
                 str(tmp_path / "x.csv"),
                 "--plot",
                 str(tmp_path / "x.png"),
+                "--verbose",
             ]
         )
         == 0

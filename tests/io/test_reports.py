@@ -84,7 +84,7 @@ def test_a_sweep_is_written_with_its_text_guarded(table, tmp_path, capsys):
         f"'++Atlas, -{HOSTILE}",
         1,
     ]
-    assert pd.read_excel(tmp_path / "out.xlsx", "Items")["at 500"].tolist() == [1, 0, 0]
+    assert pd.read_excel(tmp_path / "out.xlsx", "Items", engine="openpyxl")["at 500"].tolist() == [1, 0, 0]
     assert [one["objective"] for one in json.loads((tmp_path / "out.json").read_text())["results"]] == [
         60,
         90,

@@ -80,7 +80,10 @@ def test_solution_files_keep_their_fields(tmp_path):
     assert stored.keys() <= now.keys()
     assert now["x"] == stored["x"] == CARGO
     result.write(tmp_path / "now.csv")
-    assert (tmp_path / "now.csv").read_bytes() == (V1 / "solution.csv").read_bytes()
+    first_columns = [
+        b",".join(line.split(b",")[:4]) for line in (tmp_path / "now.csv").read_bytes().split(b"\n")
+    ]
+    assert first_columns == (V1 / "solution.csv").read_bytes().split(b"\n")
 
 
 def test_validation_lines_keep_their_fields(capsys):

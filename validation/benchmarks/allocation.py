@@ -34,7 +34,8 @@ problem = pickle.load(open({!r}, "rb"))
 before = peak()
 def run(seed):
     result = vns.solve(problem, time_limit={}, seed=seed, threads=2)
-    return result.gap, next(point.time for point in result.history if point.objective), result.runtime
+    first = next((point.time for point in result.history if point.objective), float("inf"))
+    return float("inf") if result.x is None else result.gap, first, result.runtime
 runs = list(map(run, range(3)))
 """
 
@@ -48,7 +49,7 @@ def arrays(_: Bench) -> None:
     rows = []
     for model, seconds in (
         ("campaign(20_000)", 1), ("campaign(200_000)", 4), ("campaign(1_000_000)", 15),
-        ("tied(200_000, 1)", 8), ("tied(200_000, 50)", 8), ("vns.generate(1_000_000, 30)", 15),
+        ("tied(200_000, 1)", 4), ("tied(200_000, 50)", 4), ("vns.generate(1_000_000, 30)", 15),
     ):  # fmt: skip
         with tempfile.TemporaryDirectory() as folder:
             in_new_process(_MAKE.format(model, path := f"{folder}/problem"))

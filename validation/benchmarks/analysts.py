@@ -7,9 +7,9 @@ import time
 from pathlib import Path
 
 import numpy as np
-import xlsxwriter
 
 from pyomo_vns import Problem, explain, generate, read, solve
+from pyomo_vns.io.workbook import writer
 
 from ..plumbing.bench import ROOT, THREADS, Bench, show
 
@@ -21,7 +21,7 @@ def _workbook(path: Path, items: int, stray: bool = False, block: int = 0) -> Pa
         rows.append([f"item {item}", *own])
         if block and item % block == 0:
             rows.append(["Subtotal", *numbers[item - block : item].sum(axis=0).tolist()])
-    with xlsxwriter.Workbook(path) as book:
+    with writer().Workbook(path) as book:
         sheet = book.add_worksheet()
         for line, row in enumerate([*rows, ["Budget", None, 100 * items, 100 * items]]):
             sheet.write_row(line, 0, row)
