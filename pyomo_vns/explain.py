@@ -71,7 +71,9 @@ def explain(result: Any, *, items: Iterable[Any] | None = None, **options: Any) 
     if not isinstance(result, Result | Problem):
         extraction = extract(result)
         result, start = copy.copy(extraction.problem), extraction.current_values()
-        result.item_names = tuple(variable.name for variable in extraction.variables)
+        result.item_names = extraction.item_names
+        if items is None and extraction.further:
+            items = [variable for variable in extraction.variables if variable.is_integer()]
     problem = result if isinstance(result, Problem) else result.problem
     asked = _items(problem, items)
     rows = [

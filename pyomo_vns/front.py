@@ -132,7 +132,7 @@ class Front(Sequence[Point]):
         """
         if self._variables is None:
             raise ValueError("this front does not come from a Pyomo model; use front[index].x")
-        for variable, amount in zip(self._variables, amounts_of(self.problem, self[index].x), strict=True):
+        for variable, amount in zip(self._variables, amounts_of(self.problem, self[index].x), strict=False):
             variable.set_value(amount, skip_validation=True)
 
     def to_frame(self) -> Any:

@@ -95,6 +95,9 @@ class Options:
     )
     target: float | None = _option(None, NUMBER, "Stop at a solution that is at least this good.")
     rel_gap: float | None = _option(None, SHARE, "Stop at this gap to the bound: 0.01 or 1%.")
+    abs_gap: float | None = _option(
+        None, NON_NEGATIVE, "Stop at this distance from the bound, in the objective's units."
+    )
     seed: int = _option(0, _count(0), "The seed of the random numbers.")
     threads: int | None = _option(
         None, _count(0), "The number of threads that search. By default all usable cores do."

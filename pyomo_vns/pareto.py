@@ -82,7 +82,7 @@ def pareto(
         extraction = extract(model, objectives, senses)
         goals, variables = list(extraction.goals), extraction.variables
         for goal in goals:
-            goal.problem.item_names = tuple(variable.name for variable in variables)
+            goal.problem.item_names = extraction.item_names
     else:
         goals = []
     if len(goals) < 2:

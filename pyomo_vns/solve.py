@@ -81,6 +81,8 @@ def solve(
         The run stops at a solution that is at least this good.
     rel_gap : float or str, optional
         The run stops at this gap to the bound, such as 0.01 or "1%".
+    abs_gap : float, optional
+        The run stops at this distance from the bound.
     seed : int, default 0
         The seed of the random numbers.
     threads : int, optional
@@ -198,11 +200,6 @@ def solve_on_clock(
     with ExitStack() as files:
         if options.solutions > 1:
             files.enter_context(clock.stop.on_ctrl_c())
-        with clock.compiling():
-            # These import numba, which every `pyomo` command would otherwise wait for.
-            from .allocation.run import AnyRun
-            from .engine.alternatives import solve_several
-            from .engine.ranked import solve_ranked
         kept = None
         if checkpoint is not None:
             require_writable(Path(checkpoint))
@@ -211,22 +208,48 @@ def solve_on_clock(
         if logfile is not None:
             streams = [*streams, files.enter_context(open(logfile, "w", encoding="utf-8"))]
         log = Log(streams)
-        run = AnyRun(
-            problem, options, clock, log, start=start, callback=callback, checkpoint=kept, executor=executor
-        )
-        if goals:
-            result = solve_ranked(run, goals, tolerance)
+        small = None
+        if not goals and options.solutions == 1 and kept is None and executor is None:
+            with clock.compiling():
+                from .engine import blas
+                from .engine.small import solve_small
+
+                blas.libraries()
+            with blas.on_one_thread():
+                small = solve_small(problem, options, clock, log, start, callback)
+        if small is not None:
+            result = small
         else:
-            result = run.solve() if options.solutions == 1 else solve_several(run)
+            with clock.compiling():
+                # These import numba, which every `pyomo` command would otherwise wait for.
+                from .allocation.run import AnyRun
+                from .engine.alternatives import solve_several
+                from .engine.ranked import solve_ranked
+            run = AnyRun(
+                problem,
+                options,
+                clock,
+                log,
+                start=start,
+                callback=callback,
+                checkpoint=kept,
+                executor=executor,
+            )
+            if goals:
+                result = solve_ranked(run, goals, tolerance)
+            else:
+                result = run.solve() if options.solutions == 1 else solve_several(run)
         log.end(result, options)
     if (
         result.status is Status.INFEASIBLE
         and problem.m <= SMALL_ROWS
         and problem.weights.nnz <= SMALL_NONZEROS
     ):
-        from .reasons.conflict import quick_conflict
-
-        result = dataclasses.replace(
-            result, _find_conflict=functools.partial(quick_conflict, problem, options)
-        )
+        result = dataclasses.replace(result, _find_conflict=functools.partial(_conflict_of, problem, options))
     return result
+
+
+def _conflict_of(problem: Problem, options: Options) -> list[str]:
+    from .reasons.conflict import quick_conflict  # which imports numba
+
+    return quick_conflict(problem, options)

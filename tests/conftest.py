@@ -27,3 +27,9 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def no_enumeration(monkeypatch):
+    """A small problem then reaches the compiled searches, as a larger one does."""
+    monkeypatch.setattr("pyomo_vns.engine.small.solve_small", lambda *_: None)

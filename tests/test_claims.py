@@ -12,6 +12,12 @@ from validation.generators import small_typed
 TENTH = np.float32(0.1)
 
 
+@pytest.fixture(autouse=True, params=["enumeration", "searches"])
+def either_way(request):
+    if request.param == "searches":
+        request.getfixturevalue("no_enumeration")
+
+
 def solved(profits, row, **options):
     model = pyo.ConcreteModel()
     model.x = x = pyo.Var(range(len(profits)), domain=pyo.Binary)

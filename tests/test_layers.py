@@ -62,7 +62,7 @@ def test_the_import_is_light_and_a_knapsack_loads_only_its_own_kernels():
     code = (
         "import sys, pyomo_vns as v\n"
         "print(*{'numba', 'highspy', 'scipy.stats', 'pandas'} & set(sys.modules), end='|')\n"
-        "v.solve(v.generate(40, 3))\n"
+        "v.solve(v.generate(70, 3))\n"
         "print(*{name.split('.')[2] for name, module in sys.modules.items() if '.heuristics.' in name\n"
         "    for kernel in vars(module).values() if getattr(kernel, 'signatures', None)})"
     )

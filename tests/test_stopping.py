@@ -13,6 +13,8 @@ from pyomo_vns.io.files import replacing, sole_use
 from pyomo_vns.options import Options
 from pyomo_vns.presolve.formulation import formulate
 
+pytestmark = pytest.mark.usefixtures("no_enumeration")
+
 
 def press_ctrl_c(monkeypatch, owner, name, call):
     """Send the signal as that function is called for the given time."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..jit.arrays import sparse_arrays
+from ..jit.sparse import sparse_arrays
 from .normal_equations import add_covariances
 
 MAX_ITERATIONS = 80

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..jit.arrays import SparseArrays
 from ..jit.compiler import entry_kernel
 from ..jit.pointers import short_loops
+from ..jit.sparse import SparseArrays
 
 
 @entry_kernel

@@ -214,6 +214,7 @@ class Allocation:
             max_iterations=given.max_iterations and max(given.max_iterations - self.iterations, 0),
             feasibility_tol=None,
             rel_gap=None,
+            abs_gap=None,
             target=None if given.rel_gap is None else self.bound - given.rel_gap * abs(self.bound) / 2,
         )
         self._log.write(f"{clock.elapsed:8.2f}s searching a core of {problem.n} items")

@@ -174,6 +174,8 @@ class IncumbentStore:
             gap = relative_gap(self._objective, self._bound)
             if options.rel_gap is not None and gap is not None and gap <= options.rel_gap:
                 return Status.GAP_LIMIT
+            if options.abs_gap is not None and abs(self._bound - self._objective) <= options.abs_gap:
+                return Status.GAP_LIMIT
         if self._clock.left <= 0:
             return Status.TIME_LIMIT
         if options.max_iterations is not None and self.iterations >= options.max_iterations:

@@ -12,6 +12,8 @@ from .clock import Clock
 
 DEFAULT_WORK = 500 * MILLISECOND  # for each thread
 DEFAULT_PROOF_WORK = 1600 * MILLISECOND  # for a thread that has a proof in reach
+# The budget doubles, up to this multiple, whenever its second half has closed this share of the gap.
+MAX_EXTENSION, FAST_GAIN = 8, 0.15
 MIN_SHARE = 0.02  # of a thread, which the heuristics keep so that the incumbent still improves
 
 
@@ -32,7 +34,7 @@ class Portfolio:
         self._members, self._provers, self._budget, self._work_left = members, provers, budget, work_left
         self._charged = [0.0] * len(members)
         self._credits = [0.0] * len(provers)
-        self._total_work = 0
+        self._total_work, self._cap, self._halfway = 0, MAX_EXTENSION * budget, -math.inf
         self.has_no_proof_in_reach = False  # though it has had the default budget
 
     @property
@@ -66,8 +68,17 @@ class Portfolio:
         for turn in asking:
             self._credits[turn] += shares[turn] / max(1, sum(shares) + MIN_SHARE) * outcome.work
         self._total_work += outcome.work
+        self._extend_if_gaining(given)
         self.has_no_proof_in_reach = self._total_work >= DEFAULT_WORK and not proof_in_reach
         return outcome._replace(finished=self._total_work >= self._budget and not proof_in_reach)
+
+    def _extend_if_gaining(self, given: Slice) -> None:
+        if self._total_work < self._budget / 2:
+            self._halfway = given.value
+        elif self._budget <= self._total_work < self._cap and given.relaxation is not None:
+            is_first = self._halfway == -math.inf < given.value
+            if is_first or given.value - self._halfway > FAST_GAIN * (given.relaxation.bound - self._halfway):
+                self._budget, self._halfway = min(2 * self._budget, self._cap), given.value
 
     def _search(self, given: Slice) -> Outcome:
         turn = self._charged.index(min(self._charged))

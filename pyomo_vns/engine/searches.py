@@ -11,6 +11,7 @@ from ..heuristics.greedy import GREEDY, REPAIR, ROUNDING
 from ..heuristics.in_the_middle import IN_THE_MIDDLE
 from ..heuristics.lns import LNS
 from ..heuristics.meet_in_the_middle import MEET_IN_THE_MIDDLE
+from ..heuristics.subset_sum import SUBSET_SUM
 from .decomposition import cores_search
 
 _DIRECT = (
@@ -19,6 +20,7 @@ _DIRECT = (
     ROUNDING,
     CORE,
     MEET_IN_THE_MIDDLE,
+    SUBSET_SUM,
     IN_THE_MIDDLE,
     ANNEALING,
     LNS,

@@ -10,9 +10,11 @@ import numpy as np
 from ..lp.completion import Completion
 from ..lp.first_order import Unfinished
 from ..lp.mip import LARGE_LP, TIGHT_TOLERANCES, Mip, has_improving_ray
+from ..lp.scaling import ScaledMip, scale_for_mip
 from ..options import Options
+from ..presolve.big_m import big_ms
 from ..presolve.formulation import Formulation
-from ..workers.protocol import MILLISECOND, NEXT_SLICE, Outcome, Request, Slice
+from ..workers.protocol import MILLISECOND, NEXT_SLICE, Claim, Outcome, Request, Slice
 from ..workers.search import Search, SearchContext
 from .tree import suits_the_tree
 
@@ -54,9 +56,16 @@ def _applies(formulation: Formulation, options: Options) -> bool:
         return False
     if formulation.presolved and options.deterministic and options.algorithm != "exact":
         # Only a time limit would end its first LP. Rows of two entries come cheap.
-        if np.count_nonzero(np.diff(formulation.presolved.weights.indptr) > 2) > LARGE_LP:
+        if np.count_nonzero(np.diff(formulation.problem.weights.indptr) > 2) > LARGE_LP and _has_long_rows(
+            formulation
+        ):
             return False
     return options.highs_assist and not formulation.is_dense_knapsack
+
+
+def _has_long_rows(formulation: Formulation) -> bool:
+    assert formulation.presolved is not None
+    return int(np.count_nonzero(np.diff(formulation.presolved.weights.indptr) > 2)) > LARGE_LP
 
 
 class HighsProver:
@@ -65,6 +74,8 @@ class HighsProver:
     def __init__(self, context: SearchContext) -> None:
         self._context, self._formulation = context, context.formulation
         self._mip: Mip | None = None
+        self._with_cutoff: ScaledMip | None = None  # once an incumbent has made its big-Ms smaller
+        self._claims: dict[int, Claim] = {}  # the latest on each scaled problem
         self._attempts: list[dict[str, Any]] = [{}]
         self._known: np.ndarray | None = None  # the last solution that HiGHS got or gave
         self._work = self._delivered_at = 0
@@ -74,17 +85,38 @@ class HighsProver:
         # Pauses slow it down, so it has a thread to itself where it can.
         self._unpaused = context.threads > 1 and not context.options.deterministic
         multiple = PARAMS.deterministic_wait if context.options.deterministic else PARAMS.wait
-        self._wait = 0.0 if context.options.algorithm == "exact" else multiple * context.first_lp_work
+        # The estimate is for our LP in bits, while HiGHS gets the integers whole.
+        presolved, items = self._formulation.presolved, self._formulation.problem.n
+        lp_work = context.first_lp_work * (
+            min(items / max(len(presolved.profits), 1), 1) ** 3 if presolved else 1
+        )
+        self._wait = 0.0 if context.options.algorithm == "exact" else multiple * lp_work
         self._too_slow = (
             isinstance(context.lp, Unfinished)
             and context.options.algorithm != "exact"
-            and PARAMS.root_lps * context.first_lp_work > 1e9 * context.seconds_left()
+            and PARAMS.root_lps * lp_work > 1e9 * context.seconds_left()
             and not context.options.deterministic
         )
         soon = self._wait < PARAMS.early_wait and not self._too_slow
         if self._unpaused and soon and self._formulation.problem.weights.nnz > PARAMS.early_nonzeros:
             self._mip = self._begin()
             self._mip.let_go()
+
+    @property
+    def _scaled(self) -> ScaledMip:
+        return self._with_cutoff or self._context.scaled
+
+    def _cut_big_ms(self, incumbent: np.ndarray) -> None:
+        """Begin again if the incumbent bounds the variables so well that some big-M shrinks."""
+        problem, before = self._formulation.problem, self._scaled
+        self._with_cutoff = before
+        if big_ms(problem, problem.weights).any():
+            after = scale_for_mip(problem, self._formulation.rows, problem.objective(incumbent))
+            if (after.problem.weights != before.problem.weights).nnz:
+                self._with_cutoff, self._attempts, self._tightened = after, [{}], False
+                if self._mip:
+                    self._mip.close()
+                self._mip = None
 
     @functools.cached_property
     def _completion(self) -> Completion:
@@ -118,7 +150,9 @@ class HighsProver:
 
     def run(self, given: Slice) -> Outcome:
         """Give HiGHS the incumbent, let it go on, and bring back its solution and its bound."""
-        context, scaled = self._context, self._context.scaled
+        if given.solution is not None and self._with_cutoff is None:
+            self._cut_big_ms(given.solution)
+        context, scaled = self._context, self._scaled
         mip = self._mip = self._mip or self._begin()
         if given.solution is not None and given.solution is not self._known:
             mip.offer(self._completion.as_start(given.solution))
@@ -138,11 +172,14 @@ class HighsProver:
             bound = bound if math.isinf(bound) else math.nan
         if ended:
             outcome = self._conclude(mip, outcome)
-        return outcome._replace(claim=functools.partial(scaled.believed, bound))
+        self._claims[id(scaled)] = functools.partial(scaled.believed, bound)
+        return outcome._replace(
+            claim=functools.partial(_tightest, scaled.original.sense, [*self._claims.values()])
+        )
 
     def _begin(self) -> Mip:
         context = self._context
-        mip = Mip(self._context.scaled, context.options.seed, context.seconds_left(), **self._attempts.pop())
+        mip = Mip(self._scaled, context.options.seed, context.seconds_left(), **self._attempts.pop())
         if self._seeks_feasibility:
             mip.drop_objective()
         self._known = None
@@ -150,13 +187,13 @@ class HighsProver:
 
     def _note_progress(self, solution: np.ndarray | None, incumbent: np.ndarray | None, bound: float) -> None:
         """It delivers by a solution, or by closing a part of the gap."""
-        gap = math.inf if incumbent is None else abs(self._context.scaled.objective(incumbent) - bound)
+        gap = math.inf if incumbent is None else abs(self._scaled.objective(incumbent) - bound)
         if solution is not None or not abs(bound - self._mark) < PARAMS.delivery * gap:
             self._delivered_at, self._mark = self._work, bound
 
     def _conclude(self, mip: Mip, outcome: Outcome) -> Outcome:
         """Line up another attempt, for the case that this one does not end the run."""
-        scaled, self._mip = self._context.scaled, None
+        scaled, self._mip = self._scaled, None
         mip.close()
         unbounded = mip.verdict == "maybe unbounded"
         if (
@@ -172,6 +209,11 @@ class HighsProver:
         if scaled.problem.integer.any() or mip.verdict != "optimal":
             return outcome
         return outcome._replace(duals=mip.duals())
+
+
+def _tightest(sense: str, claims: list[Claim], x: np.ndarray | None) -> float | None:
+    bounds = [bound for claim in claims if (bound := claim(x)) is not None]
+    return min(bounds, key=lambda bound: bound if sense == "max" else -bound, default=None)
 
 
 def _provers(context: SearchContext) -> dict[int, HighsProver]:

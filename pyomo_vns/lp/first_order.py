@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..jit.arrays import SparseArrays, as_record
+from ..jit.arrays import as_record
 from ..jit.halt import new_halt
+from ..jit.sparse import SparseArrays
 from ..model.numeric import by_entry, row_maxima
 from ..presolve.presolved import PresolvedProblem, Relaxation
 from .pdhg import DONE, INFO, Lp, Side, iterate

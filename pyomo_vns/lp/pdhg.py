@@ -15,11 +15,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit.arrays import SparseArrays, record_type
+from ..jit.arrays import record_type
 from ..jit.atomics import increment, read
 from ..jit.compiler import entry_kernel, kernel, summing_kernel
 from ..jit.halt import halted
 from ..jit.pointers import pointer, short_loops
+from ..jit.sparse import SparseArrays
 
 TAKEN, DONE = 0, 8  # in `counters`, a cache line apart
 MOVED, FROM_ANCHOR = range(2)  # the squared distances that a step measures

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..jit.arrays import SparseArrays, take_room
+from ..jit.arrays import take_room
 from ..jit.compiler import entry_kernel, kernel
 from ..jit.pointers import short_loops
+from ..jit.sparse import SparseArrays
 from ..presolve.presolved import PresolvedProblem, Relaxation
 
 BANDS = 50  # of LP values; all items of one band are tried before any of the next

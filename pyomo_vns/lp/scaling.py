@@ -12,6 +12,7 @@ import numpy as np
 
 from ..model.numeric import by_entry, distinct, is_whole, row_maxima, row_sums, with_entries
 from ..model.rows import Rows
+from ..presolve.big_m import big_ms, with_small_ms
 from ..presolve.domains import implied_domains
 from ..presolve.objective import BOUND_ERROR, in_units, solve_error
 from ..presolve.plain_rows import Plain, plain_rows
@@ -83,14 +84,21 @@ class ScaledMip(NamedTuple):
         return objective if room <= noise and not self.has_near_ties else bound + sign * noise
 
 
-def scale_for_mip(problem: Problem, rows: Rows) -> ScaledMip:
-    """Scale a problem for a MIP solver, and ease the rows that are finer than its tolerances."""
+def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> ScaledMip:
+    """Scale a problem for a MIP solver, and ease the rows that are finer than its tolerances.
+
+    The `value` of a known solution bounds the variables, and so makes big-Ms smaller.
+    """
     plain = plain_rows(problem, rows, lambda: implied_domains(problem, rows)[2:])
+    plain, (lower, upper) = with_small_ms(problem, rows, plain, value)
     amounts = _typical_amounts(problem, plain)
     columns = _power_of_two(amounts * ~problem.integer, 0, 2**17, 2**10)
     weights = with_entries(plain.weights, plain.weights.data * columns[plain.weights.indices])
     sizes, continuous = np.abs(weights.data), ~problem.integer[weights.indices]
-    largest, mixed = row_maxima(weights, sizes), row_maxima(weights, sizes * continuous)
+    # Among whole numbers, a big-M lets a solver's tolerance admit too much, but never too little.
+    is_plain = by_entry(weights, row_sums(weights, continuous | ~is_whole(weights.data)) == 0)
+    largest = row_maxima(weights, sizes * ~(is_plain & big_ms(problem, weights)))
+    mixed = row_maxima(weights, sizes * continuous)
     scales = np.where(
         mixed > 0, _power_of_two(mixed, 2**-4, 2**10, 1), _power_of_two(largest, 1, 2**17, 2**10)
     )
@@ -120,15 +128,21 @@ def scale_for_mip(problem: Problem, rows: Rows) -> ScaledMip:
         return -_within_reach(demands), _within_reach(capacities)
 
     eased = problem
-    if unit != 1 or (scales != 1).any() or (columns != 1).any() or room.any() or rows.coarse.any():
+    if (
+        unit != 1
+        or (scales != 1).any()
+        or (columns != 1).any()
+        or room.any()
+        or plain.weights is not problem.weights
+    ):
         eased = Problem(
             problem.profits * columns / unit,
             with_entries(weights, weights.data * ~faint / by_entry(weights, scales)),
             bounds(room)[1],
             demands=bounds(room)[0],
             sense=problem.sense,
-            lower=problem.lower / columns,
-            upper=problem.upper / columns,
+            lower=lower / columns,
+            upper=upper / columns,
             integer=problem.integer,
             name=problem.name,
         )

@@ -1,16 +1,27 @@
 """From a Pyomo model to a Problem. The model is only read, and whatever cannot be solved is refused."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core.base import Block, Constraint, Expression, Objective, Piecewise, Suffix, Var, maximize
+from pyomo.core.base import (
+    Block,
+    Constraint,
+    Expression,
+    Objective,
+    Piecewise,
+    SOSConstraint,
+    Suffix,
+    Var,
+    maximize,
+)
 from pyomo.core.base.block import BlockData
-from pyomo.core.expr import NegationExpression, SumExpression
+from pyomo.core.expr import DivisionExpression, NegationExpression, SumExpression
 from pyomo.core.expr.numvalue import NumericValue, native_numeric_types, value
 from pyomo.core.kernel.block import IBlock
+from pyomo.core.kernel.objective import IObjective
 from pyomo.repn.util import categorize_valid_components
 from scipy import sparse
 
@@ -19,13 +30,14 @@ from ..goals import listed, senses_of
 from ..model.arguments import vector_of
 from ..model.numeric import SINGLE_EPSILON, by_entry, exact_floats, summed_as_typed
 from ..model.rows import Written
+from ..presolve.domains import implied_domains
 from ..presolve.goals import Goal
 from ..presolve.variants import with_objective
-from ..problem import Problem
-from .linear import NotLinear, Terms
+from ..problem import Problem, amounts_of, rows_of
+from .linear import NotLinear, Terms, is_constant
+from .rewrite import Rewriter, Row, refusal
 
 _REMEDIES = {
-    "SOSConstraint": "Write it as a linear row, such as sum(x) <= 1 for SOS1 on binaries",
     "LogicalConstraint": "Apply TransformationFactory('core.logical_to_linear') first",
     "Disjunct": "Apply TransformationFactory('gdp.bigm') first",
     "Disjunction": "Apply TransformationFactory('gdp.bigm') first",
@@ -37,19 +49,30 @@ class Extraction:
     """A Pyomo model as a problem, with the components that its items and rows stand for."""
 
     problem: Problem
-    variables: list[Any]  # of the model, for each item of the problem
+    variables: list[Any]  # of the model, for the first items of the problem
     objective: Any | None
-    constraints: Sequence[Any] = ()  # for each row
+    constraints: Sequence[Any] = ()  # of the model; one for each row, unless it has been rewritten
     goals: Sequence[Goal] = ()  # if several objectives were asked for
+    further: Sequence[Any] = ()  # the variables of the other items, which the rewriting has made
+    rewritten: bool = False
 
     def current_values(self) -> np.ndarray:
         """The variables' values as a start. One with no value counts as the allowed value nearest to 0."""
         x = np.array(
-            [np.nan if variable.value is None else variable.value for variable in self.variables], float
+            [np.nan if one.value is None else one.value for one in (*self.variables, *self.further)], float
         )
         x = np.where(np.isnan(x), np.clip(0, self.problem.lower, self.problem.upper), x)
         # A MIP solver leaves values such as 0.9999999.
         return np.where(self.problem.integer & (np.abs(x - x.round()) <= 1e-5), x.round(), x)
+
+    def amounts(self, x: np.ndarray) -> list[float]:
+        """The values of the model's variables in a solution."""
+        return amounts_of(self.problem, x)[: len(self.variables)]
+
+    @property
+    def item_names(self) -> tuple[str, ...]:
+        """A name for each item."""
+        return tuple(variable.name for variable in (*self.variables, *self.further))
 
 
 def active_objectives(model: Any) -> list[Any]:
@@ -58,32 +81,109 @@ def active_objectives(model: Any) -> list[Any]:
     return list(model.component_data_objects(Objective, active=True))
 
 
-def extract(model: Any, objectives: Any = None, senses: Sequence[str] | None = None) -> Extraction:
+def extract(
+    model: Any, objectives: Any = None, senses: Sequence[str] | None = None, left_out: Container[int] = ()
+) -> Extraction:
     """Read the active parts of a Pyomo model. What cannot be solved raises IncompatibleModelError.
 
-    `objectives` are Objectives, their names or expressions, in place of the active one.
+    `objectives` are Objectives, their names or expressions, in place of the active one. `left_out` has the
+    ids of constraints to skip.
     """
-    wanted = _objectives(model, objectives, senses)
-    constraints = list(model.component_data_objects(Constraint, active=True))
-    terms, ends, bounds, products = Terms(takes_products=True), [0], [], []
+    wanted, reading = _objectives(model, objectives, senses), _Reading(model.name)
+    constraints, sets = (
+        [one for one in model.component_data_objects(kind, active=True) if id(one) not in left_out]
+        for kind in (Constraint, SOSConstraint)
+    )
     for objective in wanted:
-        _read(terms, objective, objective.expr)
-        ends.append(len(terms.variables))
-        products.append(terms.products)
-        terms.products = []
-    terms.takes_products = False
+        reading.add_objective(objective)
     for constraint in constraints:
-        lower, body, upper = _bounded(constraint)
-        _read(terms, constraint, body)
-        ends.append(len(terms.variables))
-        bounds.append((lower, upper))
-    variables, matrix = _as_matrix(terms, ends, [*wanted, *constraints])
-    ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 3)
+        reading.add_row(constraint, *_bounded(constraint))
     try:
-        limits = exact_floats(bounds, "a constraint's bound").reshape(-1, 2)
-        written = Written(
-            matrix[len(wanted) :], limits[:, 0], limits[:, 1], _precisions(terms, ends[len(wanted)])
+        if sets or reading.rewriter.has_products:
+            reading.add_links(sets)
+        variables, problem, matrix = reading.problem()
+        goals = []
+        for objective, span, pairs in zip(
+            wanted, map(slice, reading.ends, reading.ends[1:]), reading.pairs, strict=False
+        ):
+            sums, exact = summed_as_typed(matrix.indices[span], matrix.data[span], matrix.shape[1])
+            exact = tuple(entry for entry in exact if entry[0] < problem.n)
+            profits, bonuses = vector_of(sums[:-1], "profits"), _pair_profits(pairs, variables)
+            own = with_objective(problem, profits, objective.sense, float(sums[-1]), bonuses, exact)
+            goals.append(Goal(objective.name, own))
+    except ValueError as error:
+        raise IncompatibleModelError(f"In model '{model.name}', {error}.") from None
+    count = len(variables) - sum(map(reading.rewriter.owns, variables))
+    asked, rewritten = (
+        () if objectives is None else goals,
+        any(isinstance(row, Row) for row in reading.sources),
+    )
+    return Extraction(
+        goals[0].problem,
+        variables[:count],
+        wanted[0].component,
+        constraints,
+        asked,
+        variables[count:],
+        rewritten,
+    )
+
+
+class _Reading:
+    """The terms of the objectives and then of the rows, as they are read."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self.rewriter = name, Rewriter()
+        self._terms, self.ends = Terms(self.rewriter.product), [0]
+        self.sources: list[Any] = []  # for each objective and row
+        self.pairs: list[list[Any]] = []  # by objective: its products of binaries
+        self._bounds: list[tuple[Any, Any]] = []
+
+    def add_objective(self, objective: "_Objective") -> None:
+        self._terms.keeps_pairs, self._terms.products = True, []
+        self._read(objective, objective.expr)
+        self._terms.keeps_pairs = False
+        self.pairs.append(self._terms.products)
+
+    def add_row(self, source: Any, lower: Any, body: Any, upper: Any) -> None:
+        try:
+            rows = [] if isinstance(source, Row) else self.rewriter.ratio(source, lower, body, upper)
+        except NotLinear as error:
+            raise refusal(source, str(error)) from None
+        for row in rows:
+            self.add_row(row, *row.bounded)
+        if not rows:
+            self._read(source, body)
+            self._bounds.append((lower, upper))
+
+    def add_links(self, sets: list[Any]) -> None:
+        """Their coefficients are bounds, which the other rows may imply."""
+        variables, problem, _ = self.problem()
+        implied = implied_domains(problem, rows_of(problem, None), every_solution=True)
+        ranges = dict(
+            zip(
+                map(id, variables),
+                zip(implied.lower.tolist(), implied.upper.tolist(), strict=True),
+                strict=True,
+            )
         )
+
+        def known_range(variable: Any) -> tuple[float, float]:
+            if variable.fixed:
+                return variable.value, variable.value
+            stated, (least, most) = _range(variable)[:2], ranges.get(id(variable), (-math.inf, math.inf))
+            return _rounded_out(least, stated[0], -1), _rounded_out(most, stated[1], 1)
+
+        for row in self.rewriter.links(sets, known_range):
+            self.add_row(row, *row.bounded)
+
+    def problem(self) -> tuple[list[Any], Problem, sparse.csr_array]:
+        """The variables with the user's first, the problem without an objective, and all the terms."""
+        terms, first = self._terms, len(self.pairs)
+        variables, matrix = _as_matrix(terms, self.ends, self.sources, self.rewriter.owns)
+        ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 3)
+        limits = exact_floats(self._bounds, "a constraint's bound").reshape(-1, 2)
+        written = Written(matrix[first:], limits[:, 0], limits[:, 1], _precisions(terms, self.ends[first]))
         constants = _constants(written.terms)
         problem = Problem(
             np.zeros(len(variables)),
@@ -93,22 +193,31 @@ def extract(model: Any, objectives: Any = None, senses: Sequence[str] | None = N
             lower=ranges[:, 0],
             upper=ranges[:, 1],
             integer=ranges[:, 2],
-            name=model.name,
-            row_names=[constraint.name for constraint in constraints],
+            name=self._name,
+            row_names=[source.name for source in self.sources[first:]],
         )
         if terms.single or written.terms.nnz != problem.weights.nnz:
             problem._written = tuple(written)
-        goals = []
-        for objective, span, pairs in zip(wanted, map(slice, ends, ends[1:]), products, strict=False):
-            sums, exact = summed_as_typed(matrix.indices[span], matrix.data[span], matrix.shape[1])
-            exact = tuple(entry for entry in exact if entry[0] < problem.n)
-            profits, bonuses = vector_of(sums[:-1], "profits"), _pair_profits(pairs, variables, objective)
-            own = with_objective(problem, profits, objective.sense, float(sums[-1]), bonuses, exact)
-            goals.append(Goal(objective.name, own))
-    except ValueError as error:
-        raise IncompatibleModelError(f"In model '{model.name}', {error}.") from None
-    asked = () if objectives is None else goals
-    return Extraction(goals[0].problem, variables, wanted[0].component, constraints, asked)
+        return variables, problem, matrix
+
+    def _read(self, source: Any, expression: Any) -> None:
+        self.rewriter.source = source
+        try:
+            self._terms.read(expression)
+        except NotLinear as error:
+            raise refusal(source, str(error)) from None
+        except (ValueError, ArithmeticError) as error:
+            raise refusal(source, f"cannot be evaluated: {error}") from None
+        self.ends.append(len(self._terms.variables))
+        self.sources.append(source)
+
+
+def _rounded_out(implied: float, stated: float, way: int) -> float:
+    """The stated bound, unless the implied one is much tighter. That is rounded outward to a plain number."""
+    if not math.isfinite(implied):
+        return stated
+    plain = way * math.ceil(way * implied)
+    return plain if way * stated > max(2 * way * plain, 0) else stated
 
 
 class _Objective(NamedTuple):
@@ -141,8 +250,8 @@ def _objectives(model: Any, objectives: Any, senses: Sequence[str] | None) -> li
             raise ValueError(f"model '{model.name}' has no objective or expression named {text!r}")
         if not isinstance(one, NumericValue):
             raise TypeError(f"an objective of a Pyomo model must be one Objective or expression, not {one!r}")
-        name = name or (one.name if one.is_component_type() else f"objective {len(found) + 1}")
-        if getattr(one, "ctype", None) is Objective:
+        name = name or (one.name if hasattr(one, "ctype") else f"objective {len(found) + 1}")
+        if getattr(one, "ctype", None) in (Objective, IObjective):
             found.append(_Objective(name, one.expr, "max" if one.sense == maximize else "min", one))
         else:
             found.append(_Objective(name, one, usual))
@@ -150,20 +259,14 @@ def _objectives(model: Any, objectives: Any, senses: Sequence[str] | None) -> li
     return [objective._replace(sense=sense) for objective, sense in zip(found, chosen, strict=True)]
 
 
-def _read(terms: Terms, component: Any, expression: Any) -> None:
-    try:
-        terms.read(expression)
-    except NotLinear as error:
-        raise _refusal(component, str(error)) from None
-    except (ValueError, ArithmeticError) as error:
-        raise _refusal(component, f"cannot be evaluated: {error}") from None
-
-
-def _as_matrix(terms: Terms, ends: list[int], components: list[Any]) -> tuple[list[Any], sparse.csr_array]:
+def _as_matrix(
+    terms: Terms, ends: list[int], components: list[Any], is_further: Callable[[Any], bool]
+) -> tuple[list[Any], sparse.csr_array]:
     """The variables as they first appear, and a row of terms for each component, as in `Written`."""
     keys = list(map(id, terms.variables))
     variables = dict(zip(keys, terms.variables, strict=True))
     variables.pop(id(None), None)
+    variables = dict(sorted(variables.items(), key=lambda pair: is_further(pair[1])))
     column = {key: place for place, key in enumerate([*variables, id(None)])}
     try:
         numbers = _finite(terms.coefficients)
@@ -172,7 +275,7 @@ def _as_matrix(terms: Terms, ends: list[int], components: list[Any]) -> tuple[li
             try:
                 _finite(terms.coefficients[first:end])
             except ValueError as error:
-                raise _refusal(component, str(error)) from None
+                raise refusal(component, str(error)) from None
         raise
     columns = np.fromiter(map(column.__getitem__, keys), np.int32, len(keys))
     return list(variables.values()), sparse.csr_array(
@@ -201,45 +304,33 @@ def _constants(terms: sparse.csr_array) -> np.ndarray:
     return np.bincount(rows[constant], terms.data[constant], terms.shape[0])
 
 
-def _pair_profits(products: list[Any], variables: list[Any], objective: Any) -> sparse.coo_array | None:
+def _pair_profits(products: list[Any], variables: list[Any]) -> sparse.coo_array | None:
     if not products:
         return None
     column = {id(variable): place for place, variable in enumerate(variables)}
     left, right, profits = zip(*products, strict=True)
     places = [[column[id(variable)] for variable in side] for side in (left, right)]
-    for place in sorted({*places[0], *places[1]}):
-        lower, upper, integer = _range(variables[place])
-        if not (integer and lower >= 0 and upper <= 1):
-            name = variables[place].name
-            raise _refusal(
-                objective, f"has a nonlinear term: a product with '{name}', which is not binary. Linearise it"
-            )
     pairs = sparse.coo_array((_finite(list(profits)), places), (len(variables),) * 2)
     pairs.eliminate_zeros()
     return pairs if pairs.nnz else None
 
 
-def _refusal(component: Any, reason: str) -> IncompatibleModelError:
-    return IncompatibleModelError(f"{component.ctype.__name__} '{component.name}' {reason}.")
-
-
 def _require_supported(model: Any) -> None:
-    if isinstance(model, IBlock):
-        raise IncompatibleModelError(
-            "A pyomo.kernel model is not supported. Build a pyomo.environ.ConcreteModel."
-        )
-    if not isinstance(model, BlockData):
+    is_kernel = isinstance(model, IBlock)
+    if not (is_kernel or isinstance(model, BlockData)):
         raise TypeError(f"expected a Pyomo model, not {type(model).__name__}")
-    if not model.parent_component().is_constructed():
+    if not (is_kernel or model.parent_component().is_constructed()):
         raise IncompatibleModelError(
             f"Model '{model.name}' is not constructed. Solve the result of model.create_instance(data)."
         )
     if not model.active:
         raise IncompatibleModelError(f"Block '{model.name}' is deactivated. Activate it.")
-    valid = {Block, Constraint, Expression, Objective, Piecewise, Suffix, Var}
+    if is_kernel:  # whose parts are all of these kinds
+        return
+    valid = {Block, Constraint, Expression, Objective, Piecewise, SOSConstraint, Suffix, Var}
     for ctype, components in categorize_valid_components(model, active=True, valid=valid)[1].items():
         remedy = _REMEDIES.get(ctype.__name__, "Reformulate it as linear constraints, or deactivate it")
-        raise _refusal(components[0], f"is not supported by vns_mkp. {remedy}")
+        raise refusal(components[0], f"is not supported by vns_mkp. {remedy}")
 
 
 def _bounded(constraint: Any) -> tuple[Any, Any, Any]:
@@ -250,17 +341,23 @@ def _bounded(constraint: Any) -> tuple[Any, Any, Any]:
         ):
             # A bound such as budget - spent joins the terms, since the sizes of its parts set its margin.
             body = SumExpression([body, NegationExpression((upper if lower is None else lower,))])
-            if math.isfinite(value(upper if lower is None else lower)):
+            if math.isfinite(value(upper if lower is None else lower)) and not _has_ratio(body.args[0]):
                 return (-math.inf if lower is None else 0), body, (math.inf if upper is None else 0)
             body = body.args[0]
         lower = -math.inf if lower is None else value(lower)
         upper = math.inf if upper is None else value(upper)
     except (ValueError, ArithmeticError) as error:
-        raise _refusal(constraint, f"has a bound that cannot be evaluated: {error}") from None
+        raise refusal(constraint, f"has a bound that cannot be evaluated: {error}") from None
     if not (lower < math.inf and upper > -math.inf):
         bound = upper if lower < math.inf else lower
-        raise _refusal(constraint, f"has the bound {bound}. Give it a finite number")
+        raise refusal(constraint, f"has the bound {bound}. Give it a finite number")
     return lower, body, upper
+
+
+def _has_ratio(body: Any) -> bool:
+    while not is_constant(body) and body.is_named_expression_type():
+        body = body.expr
+    return isinstance(body, DivisionExpression) and not is_constant(body.args[1])
 
 
 def _is_number(bound: Any) -> bool:
@@ -272,11 +369,11 @@ def _range(variable: Any) -> tuple[float, float, bool]:
     try:
         lower, upper = variable.bounds
     except ValueError as error:
-        raise _refusal(variable, f"has a bound that is not a number: {error}") from None
+        raise refusal(variable, f"has a bound that is not a number: {error}") from None
     lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
     if variable.is_continuous():
         return lower, upper, False
     if not variable.is_integer():
-        raise _refusal(variable, "has a domain with gaps. Make it Binary, Integers or Reals, or fix it")
+        raise refusal(variable, "has a domain with gaps. Make it Binary, Integers or Reals, or fix it")
     # A computed bound such as 0.3 / 0.1 is meant to be whole.
     return np.ceil(lower - 1e-9), np.floor(upper + 1e-9), True

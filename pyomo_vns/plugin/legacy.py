@@ -19,13 +19,13 @@ class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**canonical(keywords))
 
-    def solve(self, model: Any, **keywords: Any) -> SolverResults:
+    def solve(self, model: Any = None, **keywords: Any) -> SolverResults:
         """Solve a Pyomo model, and load the solution into its variables.
 
         Parameters
         ----------
         model
-            A Pyomo model, or a block of one.
+            A Pyomo model, or a block of one. By default it is that of `set_instance`.
         **keywords
             The options of `pyomo_vns.solve`, and Pyomo's usual keywords, such as `timelimit`, `tee`,
             `warmstart`, `load_solutions` and `options`.
@@ -51,17 +51,29 @@ class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
         >>> print(results.solver.termination_condition)
         optimal
         """
-        suffixes = keywords.pop("suffixes", None) or ()
+        model, suffixes = self._instance(model), keywords.pop("suffixes", None) or ()
         if text := keywords.pop("options_string", None):
             keywords["options"] = canonical(keywords.get("options") or {}) | canonical(text)
         config, extraction, result, _, timer = self._call(model, keywords)
-        if missing := [name for name in suffixes if result.duals is None or name not in ("dual", "rc")]:
+        filled = ("slack",) if result.duals is None else ("slack", "dual", "rc")
+        if missing := [name for name in suffixes if name not in filled]:
             logging.getLogger("pyomo_vns").warning("There are no suffixes %s: %s.", missing, ONLY_LP_SUFFIXES)
         results = legacy_results(extraction, result, NAME, config.symbolic_solver_labels)
         if config.load_solutions:
             with timed(timer, "load solution"):
                 load_legacy(model, extraction, result, results)
         return results
+
+    @property
+    def highs_options(self) -> Any:
+        """The `options`, under the name that APPSI has for them."""
+        return self.options
+
+    @highs_options.setter
+    def highs_options(self, options: Any) -> None:
+        self.set_options(options)
+
+    gurobi_options = cplex_options = cbc_options = highs_options
 
     def set_options(self, options: Any) -> None:
         """Set options for all later calls, from a mapping or from text such as "seed=3 threads=1"."""

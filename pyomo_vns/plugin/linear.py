@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 from pyomo.core.base.var import VarData
@@ -28,8 +29,10 @@ class NotLinear(Exception):
 class Terms:
     """The terms of all the expressions read so far. Pyomo's visitor, which is slower, reads unusual parts."""
 
-    def __init__(self, takes_products: bool = False) -> None:
-        self.takes_products = takes_products
+    def __init__(self, product_of: Callable[[Any, Any], Any] | None = None) -> None:
+        """`product_of` gives the variable that stands for the product of two."""
+        self._product_of = product_of
+        self.keeps_pairs = False  # whether a product of binaries goes to `products` instead
         self.products: list[tuple[Any, Any, Any]] = []  # two variables and a coefficient
         self._in_products: set[int] = set()
         self.variables: list[Any] = []  # None for a constant; none is fixed; one may repeat
@@ -58,23 +61,26 @@ class Terms:
                 for multiplier in multipliers:
                     coarse = single or was_single(multiplier)
                     pending.append((part, factor * multiplier, coarse, split or len(multipliers) > 1))
-            elif isinstance(node, DivisionExpression) and _is_constant(node.args[1]):
+            elif isinstance(node, DivisionExpression) and is_constant(node.args[1]):
                 divisor = _plain(value(node.args[1], exception=False))
                 pending.append((node.args[0], factor / divisor, single or was_single(divisor), split))
-            elif not (self.takes_products and self._take_product(node, factor)):
+            elif not (self._product_of and self._take_product(node, factor)):
                 self._visit(node, factor, single)
 
     def _take_product(self, node: Any, factor: Any) -> bool:
         """Multiply out a product, or a square, of linear expressions."""
-        if isinstance(node, PowExpression) and _is_constant(node.args[1]) and value(node.args[1]) == 2:
+        if isinstance(node, PowExpression) and is_constant(node.args[1]) and value(node.args[1]) == 2:
             sides = node.args[0], node.args[0]
         elif isinstance(node, ProductExpression):
             sides = node.args
         else:
             return False
-        for (left, weight), (right, other) in itertools.product(*map(_terms_of, sides)):
+        for (left, weight), (right, other) in itertools.product(*map(self._terms_of, sides)):
             if left is None or right is None:
                 self._add(right if left is None else left, weight * other, factor, False)
+                continue
+            if self._product_of and not (self.keeps_pairs and self._are_binary(left, right)):
+                self._add(self._product_of(left, right), weight * other, factor, False)
                 continue
             self.products.append((left, right, factor * weight * other))
             for variable in (left, right):
@@ -82,6 +88,22 @@ class Terms:
                     self._in_products.add(id(variable))
                     self._add(variable, 0, 1, False)
         return True
+
+    def _are_binary(self, *variables: Any) -> bool:
+        return all(id(variable) in self._in_products or is_binary(variable) for variable in variables)
+
+    def _terms_of(self, node: Any) -> list[tuple[Any, Any]]:
+        if (
+            type(node) is MonomialTermExpression
+            and type(node.args[0]) in (int, float)
+            and not node.args[1].fixed
+        ):
+            return [node.args[::-1]]
+        if type(node) is VarData and not node.fixed:
+            return [(node, 1)]
+        terms = Terms(self._product_of)
+        terms.read(node)
+        return list(zip(terms.variables, terms.coefficients, strict=True))
 
     def _take_monomials(self, nodes: Any, factor: Any, single: bool) -> list[Any]:
         """Add the numbers, the variables and their plain multiples to the terms. Return the other nodes."""
@@ -136,17 +158,14 @@ class Terms:
             self._add(variable, _plain(repn.linear.get(id(variable), 0)), factor, single)
 
 
-def _terms_of(node: Any) -> list[tuple[Any, Any]]:
-    if type(node) is MonomialTermExpression and type(node.args[0]) in (int, float) and not node.args[1].fixed:
-        return [node.args[::-1]]
-    if type(node) is VarData and not node.fixed:
-        return [(node, 1)]
-    terms = Terms()
-    terms.read(node)
-    return list(zip(terms.variables, terms.coefficients, strict=True))
+def is_binary(variable: Any) -> bool:
+    """Whether a variable can only be 0 or 1."""
+    least, most = variable.bounds
+    return variable.is_integer() and least is not None and most is not None and least > -1 and most < 2
 
 
-def _is_constant(node: Any) -> bool:
+def is_constant(node: Any) -> bool:
+    """Whether an expression has no variable that is free."""
     return type(node) in native_numeric_types or not node.is_potentially_variable() or node.is_fixed()
 
 
@@ -161,11 +180,11 @@ def _as_multiple(node: Any, split: bool) -> tuple[Any, list[Any]] | None:
         and not (right.fixed or left.args[1].fixed)
     ):
         return None  # c * x * y, which is worth a quick answer
-    if type(right) in native_numeric_types or not _is_constant(left):
+    if type(right) in native_numeric_types or not is_constant(left):
         left, right = right, left
     if type(left) in native_numeric_types:
         return right, [_plain(left)]
-    if not _is_constant(left):
+    if not is_constant(left):
         return None
     constant = Terms()
     constant.read(left)

@@ -11,18 +11,17 @@ from pyomo.common.collections import ComponentMap
 from pyomo.contrib.solver.common import results as current
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, NoSolutionError
-from pyomo.core.base import ConcreteModel, Suffix, SymbolMap, Var, maximize, minimize
+from pyomo.core.base import ConcreteModel, Suffix, SymbolMap, Var, maximize, minimize, value
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionSet
 
 from ..io.render import printable
 from ..io.summary import first_of
-from ..problem import amounts_of
 from ..result import Result, Status
 from .extract import Extraction
 
 logger = logging.getLogger("pyomo_vns")
-ONLY_LP_SUFFIXES = "vns_mkp fills only dual and rc, for a model with no integer variable"
+ONLY_LP_SUFFIXES = "vns_mkp fills only slack, and dual and rc for a linear model with no integer variable"
 
 # convergenceCriteriaSatisfied reads as "optimal" all over Pyomo, so it is kept for proofs.
 _CONDITIONS = {
@@ -43,7 +42,7 @@ class Loader(SolutionLoader):
     def __init__(self, model: Any, extraction: Extraction, result: Result) -> None:
         self._model, self._variables, self._x = model, extraction.variables, result.x
         self._constraints, self._result = extraction.constraints, result
-        self._id = None
+        self._id, self._amounts = None, extraction.amounts
 
     def get_number_of_solutions(self) -> int:
         """The number of solutions that were found."""
@@ -65,7 +64,7 @@ class Loader(SolutionLoader):
         """The values of these variables, or of all."""
         if self._x is None:
             raise NoSolutionError
-        values = ComponentMap(zip(self._variables, amounts_of(self._result.problem, self._x), strict=True))
+        values = ComponentMap(zip(self._variables, self._amounts(self._x), strict=True))
         if vars_to_load is None:
             return values
         return ComponentMap((variable, values.get(variable, variable.value)) for variable in vars_to_load)
@@ -90,13 +89,25 @@ class Loader(SolutionLoader):
             else ComponentMap((item, costs.get(item, 0.0)) for item in vars_to_load)
         )
 
+    def get_slacks(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
+        """The nearer bound of each constraint less its body, at the values that the model holds."""
+        slacks = {}
+        for row in self._constraints if cons_to_load is None else cons_to_load:
+            load = value(row.body)
+            slacks[row] = min(
+                (bound - load for bound in (row.ub, row.lb) if bound is not None), key=abs, default=math.inf
+            )
+        return slacks
+
     def load_import_suffixes(self) -> None:
-        """Fill the suffixes `dual` and `rc`, and warn of those that stay empty."""
-        sources: dict[str, Any] = {"dual": self.get_duals, "rc": self.get_reduced_costs}
+        """Fill the suffixes `slack`, `dual` and `rc`, and warn of those that stay empty."""
+        sources: dict[str, Any] = {"slack": self.get_slacks}
+        if self._result.duals is not None:
+            sources |= {"dual": self.get_duals, "rc": self.get_reduced_costs}
         for suffix in self._model.component_objects(Suffix, active=True):
-            if suffix.import_enabled():
+            if suffix.direction & Suffix.IMPORT:
                 suffix.clear()
-                if suffix.local_name in sources and self._result.duals is not None:
+                if suffix.local_name in sources:
                     suffix.update(sources[suffix.local_name]())
                 else:
                     logger.warning("Suffix '%s' stays empty: %s.", suffix.name, ONLY_LP_SUFFIXES)
@@ -212,7 +223,7 @@ def legacy_results(
     labels = [variable.name if labelled else f"x{item}" for item, variable in enumerate(extraction.variables)]
     symbols.addSymbols(zip(extraction.variables, labels, strict=True))
     solution.variable.update(
-        zip(labels, ({"Value": amount} for amount in amounts_of(problem, result.x)), strict=True)
+        zip(labels, ({"Value": amount} for amount in extraction.amounts(result.x)), strict=True)
     )
     if result.duals is not None and result.reduced_costs is not None:
         names = [row.name if labelled else f"c{index}" for index, row in enumerate(extraction.constraints)]
@@ -232,7 +243,7 @@ def legacy_results(
     for other in result.alternatives[1:]:
         solution = results.solution.add()
         solution.status = SolutionStatus.feasible
-        amounts = [] if other.x is None else amounts_of(problem, other.x)
+        amounts = [] if other.x is None else extraction.amounts(other.x)
         solution.variable.update(zip(labels, ({"Value": amount} for amount in amounts), strict=True))
         if extraction.objective is not None:
             solution.objective[label] = {"Value": other.objective}

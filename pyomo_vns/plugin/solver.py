@@ -1,6 +1,7 @@
 """The solver of Pyomo's new interface, `pyomo.contrib.solver`."""
 
 import copy
+import dataclasses
 import datetime
 import io
 from collections.abc import Callable, Iterator, Mapping
@@ -19,18 +20,29 @@ from pyomo.core.staleflag import StaleFlagManager
 
 from ..engine.clock import Clock
 from ..options import ALIASES, OPTION_NAMES, Domain, Options, require_known
-from ..problem import amounts_of
 from ..result import Incumbent, Result, Status
 from ..solve import advise, solve_on_clock
 from ..version import __version__
 from .extract import Extraction, extract
-from .results import current_results, warn_of_no_solution
+from .foreign_options import translated
+from .persistent import PersistentHabits
+from .results import Loader, current_results, warn_of_no_solution
 
 NAME = "vns_mkp"
 LOAD_SECONDS = 1e-5  # set aside from the time limit, for each variable that Pyomo will load
-_ALIASES = {**ALIASES, "warmstart_discrete_vars": "warmstart", "options": "solver_options"}
+_APPSI = {"mip_gap": "rel_gap", "stream_solver": "tee", "load_solution": "load_solutions"}
+_ALIASES = {**ALIASES, **_APPSI, "warmstart_discrete_vars": "warmstart", "options": "solver_options"}
 # These steer solvers that run as programs, and their files. This one has neither.
-_IGNORED = ("executable", "keepfiles", "solnfile", "solver_io", "file_determinism", "io_options", "validate")
+_IGNORED: tuple[str, ...] = (
+    "executable",
+    "keepfiles",
+    "solnfile",
+    "solver_io",
+    "file_determinism",
+    "io_options",
+    "validate",
+)
+_IGNORED += ("manage_env", "env", "save_results", "only_child_vars")
 
 
 def _check_of(name: str, domain: Domain) -> Callable[[Any], Any]:
@@ -53,6 +65,8 @@ def _configuration() -> SolverConfig:
     config.declare("objectives", ConfigValue(description="Ranked goals, which are optimised in turn."))
     config.declare("senses", ConfigValue(description="'max' or 'min' for each of them."))
     config.declare("objective_tol", ConfigValue(description="The share that a goal may lose to later ones."))
+    for name, ours in _APPSI.items():
+        config.declare(name, ConfigValue(description=f"The name that APPSI has for {ours}."))
     config.declare("report_timing", ConfigValue(False, Bool, "Print where the time went."))
     return config
 
@@ -67,25 +81,30 @@ class Call(NamedTuple):
     timer: HierarchicalTimer
 
 
-class VnsMkp(SolverBase):
+class VnsMkp(PersistentHabits, SolverBase):
     """Variable neighbourhood search for multidimensional knapsacks and other linear models."""
 
     CONFIG = _configuration()
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**canonical(keywords))
+        self._warned: set[str] = set()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle has the settings, and neither the model nor its solution."""
+        fresh = self.CONFIG.value()
+        settings = {
+            name: value
+            for name, value in self.config.items()
+            if name != "solver_options" and value != fresh[name]
+        }
+        return _with_settings, (type(self), settings, self.config.solver_options.value())
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "VnsMkp":
         """The same settings in a new solver. Streams and callbacks are shared."""
-        twin = memo[id(self)] = type(self)()
-        for name, value in self.config.items():
-            if name == "solver_options":
-                twin.config.solver_options.set_value(copy.deepcopy(value.value()))
-            elif name == "tee":
-                twin.config.tee = list(value)
-            else:
-                twin.config[name] = value
-        return twin
+        kind, settings, options = self.__reduce__()[1]
+        memo[id(self)] = _with_settings(kind, settings, copy.deepcopy(options))
+        return memo[id(self)]
 
     def available(self) -> Availability:
         """Always fully available, since it needs no program and no licence."""
@@ -99,13 +118,13 @@ class VnsMkp(SolverBase):
         """False, since each solve reads the model anew."""
         return False
 
-    def solve(self, model: Any, **keywords: Any) -> Results:
+    def solve(self, model: Any = None, **keywords: Any) -> Results:
         """Solve a Pyomo model, and load the solution into its variables.
 
         Parameters
         ----------
         model
-            A Pyomo model, or a block of one.
+            A Pyomo model, or a block of one. By default it is that of `set_instance`.
         **keywords
             The options of `pyomo_vns.solve`, and Pyomo's usual keywords, such as `tee`,
             `load_solutions` and `solver_options`.
@@ -131,7 +150,7 @@ class VnsMkp(SolverBase):
         >>> print(results.solution_status.name)
         optimal
         """
-        began = datetime.datetime.now(datetime.UTC)
+        began, model = datetime.datetime.now(datetime.UTC), self._instance(model)
         config, extraction, result, log, timer = self._call(model, keywords)
         results = current_results(model, extraction, result)
         results.solver_name, results.solver_version, results.solver_config = NAME, self.version(), config
@@ -150,15 +169,13 @@ class VnsMkp(SolverBase):
         config, options = self._settings(keywords)
         timer, log = HierarchicalTimer() if config.timer is None else config.timer, io.StringIO()
         with timed(timer, "read model"):
-            extraction = extract(model, config.objectives, config.senses)
+            extraction = extract(model, config.objectives, config.senses, self._removed)
         extraction_time = clock.elapsed
         StaleFlagManager.mark_all_as_stale()
         clock.reserved = LOAD_SECONDS * extraction.problem.n
 
         def callback(incumbent: Incumbent) -> object:
-            values = ComponentMap(
-                zip(extraction.variables, amounts_of(extraction.problem, incumbent.x), strict=True)
-            )
+            values = ComponentMap(zip(extraction.variables, extraction.amounts(incumbent.x), strict=True))
             return config.callback(incumbent._replace(x=values))
 
         start = extraction.current_values() if config.warmstart else None
@@ -176,6 +193,9 @@ class VnsMkp(SolverBase):
                 goals=extraction.goals,
                 objective_tol=config.objective_tol,
             )
+        if extraction.rewritten:  # its rows are no longer the user's
+            result = dataclasses.replace(result, duals=None, reduced_costs=None)
+        self._loader = Loader(model, extraction, result)
         if not config.tee:
             advise(result, options)
         if config.report_timing:
@@ -188,16 +208,28 @@ class VnsMkp(SolverBase):
 
     def _settings(self, keywords: Mapping[str, Any]) -> tuple[SolverConfig, Options]:
         """The settings of one call, on a copy of the solver's. The most specific source wins."""
-        given = canonical(keywords)
+        habits = {ours: self.config[name] for name, ours in _APPSI.items() if self.config[name] is not None}
+        given = {name: value for name, value in habits.items() if name not in OPTION_NAMES} | canonical(
+            keywords
+        )
         require_known(given, self.config)
-        chosen = {name: self.config[name] for name in OPTION_NAMES}
-        chosen |= canonical(self.config.solver_options) | canonical(given.pop("solver_options", {}))
+        chosen = {name: habits.get(name, self.config[name]) for name in OPTION_NAMES}
+        foreign = canonical(self.config.solver_options), canonical(given.pop("solver_options", {}))
+        chosen |= translated(foreign[0] | foreign[1], OPTION_NAMES, self._warned)
         chosen |= {name: given.pop(name) for name in OPTION_NAMES if name in given}
         options = Options.parse(chosen)
         config = self.config(preserve_implicit=True)
         for name, value in {**given, **vars(options)}.items():
             config[name] = value
         return config, options
+
+
+def _with_settings(kind: type[VnsMkp], settings: dict[str, Any], options: dict[str, Any]) -> VnsMkp:
+    solver = kind()
+    for name, value in settings.items():
+        solver.config[name] = value
+    solver.config.solver_options.set_value(options)
+    return solver
 
 
 def canonical(settings: Any) -> dict[str, Any]:

@@ -110,7 +110,7 @@ def warm_start(
             start = on_own_thread(lambda: Completion(scaled, lambda: 1).as_start(solution))
             if fix_by_reduced_cost:
                 fixed = fixable_items(formulation, solution, lambda: (total - clock.elapsed) / 4)
-        if scaled.problem is not result.problem:
+        if scaled.problem is not result.problem or extraction.rewritten:
             given = build_model(scaled.problem)
             view = Extraction(scaled.problem, list(given.x.values()), given.profit)
         seconds = None if time_limit is None else max(total - clock.elapsed - handover, 0.001)

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..jit.arrays import SparseArrays
 from ..jit.compiler import entry_kernel, kernel
 from ..jit.pointers import short_loops
+from ..jit.sparse import SparseArrays
 from ..model.numeric import distinct, row_sums
 from ..problem import Problem
 from .presolved import PresolvedProblem, Relaxation

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..jit.arrays import SparseArrays, sparse_arrays
+from ..jit.sparse import SparseArrays, sparse_arrays
 from ..model.digest import fingerprint
 from ..model.numeric import EPSILON, row_maxima, row_sums, typical_sizes
 

@@ -16,6 +16,8 @@ from pyomo_vns.allocation.params import PARAMS
 from pyomo_vns.engine.searches import SEARCHES
 from validation.generators.offers import campaign, tied
 
+pytestmark = pytest.mark.usefixtures("no_enumeration")
+
 
 def with_params(monkeypatch, **changes):
     for module in (part, recognise, search):

@@ -65,7 +65,8 @@ def test_a_run_with_highs_can_be_stopped():
 
 def test_highs_proves_nothing_past_its_tolerances():
     rows = [[1, 1, -1e12], [1, -1, 0], [1, 2, 0]]
-    problem = Problem([3, 2, -1], rows, [0, 1, 4], upper=[np.inf, np.inf, 1], integer=[False, False, True])
+    # A switch that may be 2 is no binary, so its coefficient stays as it is.
+    problem = Problem([3, 2, -1], rows, [0, 1, 4], upper=[np.inf, np.inf, 2], integer=[False, False, True])
     result = solve(problem, max_iterations=20)
     assert (result.status, result.objective) == ("iteration_limit", pytest.approx(7))
 

@@ -15,6 +15,8 @@ from pyomo_vns.heuristics.greedy import GREEDY
 from pyomo_vns.io.generators import orlib_lines
 from validation.generators import textbook
 
+pytestmark = pytest.mark.usefixtures("no_enumeration")
+
 PROBLEM = generate(80, 8, tightness=0.3, seed=3)
 
 

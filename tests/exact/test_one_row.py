@@ -3,6 +3,8 @@ import pytest
 
 from pyomo_vns import Problem, solve
 
+pytestmark = pytest.mark.usefixtures("no_enumeration")
+
 
 def hard_case(seed, items=150):
     """Profits that follow the weights closely, as in Pisinger's classes."""

@@ -12,6 +12,8 @@ from pyomo_vns.lp.reference import solve_with_highs
 from pyomo_vns.presolve.presolved import PresolvedProblem
 from validation.generators import structured, textbook
 
+pytestmark = pytest.mark.usefixtures("no_enumeration")
+
 ITEMS = 12
 
 

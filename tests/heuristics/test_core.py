@@ -19,10 +19,11 @@ from pyomo_vns.heuristics.core.state import (
     new_elite,
     new_solution,
 )
-from pyomo_vns.jit.arrays import as_record, sparse_arrays
+from pyomo_vns.jit.arrays import as_record
 from pyomo_vns.jit.compiler import kernel
 from pyomo_vns.jit.lanes import LANES, NARROW_LIMIT, at_most, first_lane, lane, least, splat
 from pyomo_vns.jit.rng import new_rng
+from pyomo_vns.jit.sparse import sparse_arrays
 
 
 @kernel

@@ -1,6 +1,5 @@
 import numpy as np
 import pyomo.environ as pyo
-import pyomo.kernel as pmo
 import pytest
 from helpers import toy_model, values
 from pyomo.gdp import Disjunction
@@ -89,9 +88,8 @@ def _adding(component):
 
 
 REFUSALS = {
-    "nonlinear term": _adding(lambda m: pyo.Constraint(expr=m.x[0] * m.x[1] <= 0)),
+    "nonlinear term": _adding(lambda m: pyo.Constraint(expr=pyo.exp(m.x[0]) <= 2)),
     "gaps": lambda m: _free(m, domain=pyo.RangeSet(0, 10, 5)),
-    "SOS1": _adding(lambda m: pyo.SOSConstraint(var=m.x, sos=1)),
     "logical_to_linear": _adding(
         lambda m: pyo.LogicalConstraint(expr=pyo.lor(pyo.BooleanVar(), pyo.BooleanVar()))
     ),
@@ -116,9 +114,6 @@ def test_a_refusal_names_the_component_and_leaves_the_model(cause):
     assert not model.x[2].stale
 
 
-@pytest.mark.parametrize(
-    ("model", "message"), [(pyo.AbstractModel, "create_instance"), (pmo.block, "kernel")]
-)
-def test_other_kinds_of_model_are_refused(model, message):
-    with pytest.raises(IncompatibleModelError, match=message):
-        solve(model())
+def test_an_abstract_model_is_refused():
+    with pytest.raises(IncompatibleModelError, match="create_instance"):
+        solve(pyo.AbstractModel())

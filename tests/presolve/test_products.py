@@ -54,7 +54,7 @@ def test_products_are_multiplied_out_as_they_are_written():
 
 @pytest.mark.parametrize(
     ("term", "message"),
-    [(lambda m: m.x[0] * m.y, "'y', which is not binary"), (lambda m: m.x[0] * m.x[1] * m.x[2], "nonlinear")],
+    [(lambda m: m.y * m.y, "neither is binary"), (lambda m: m.x[0] ** m.y, "nonlinear")],
 )
 def test_other_products_are_refused_by_name(term, message):
     model = toy_model()

@@ -1,14 +1,17 @@
 """Start-up, memory, scale and the answer to Ctrl-C. Each figure comes from a new process. Unix only."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
 
+import numpy as np
+
 from ..plumbing.bench import Bench, show
 from ..plumbing.processes import in_new_process
 
-_TOY = "pyo.SolverFactory('vns_mkp').solve(vns.build_model(vns.generate(10, 2)))"
+_TOY = "pyo.SolverFactory('vns_mkp').solve(vns.build_model(vns.generate(70, 2)))"
 # The first incumbent is the greedy one, just before the LP.
 _CTRL_C = """
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it as ignored
@@ -21,17 +24,43 @@ pyo.SolverFactory('vns_mkp').solve(model, timelimit=60, callback=press_later)
 """
 
 
+_SCRIPT = """
+import pyomo.environ as pyo, random, sys
+if sys.argv[1] == "vns_mkp":
+    import pyomo_vns
+random.seed(0)
+(items, rows, continuous), m = map(int, sys.argv[2:]), pyo.ConcreteModel()
+m.x = pyo.Var(range(items), domain=lambda _, j: pyo.UnitInterval if j < continuous else pyo.Binary)
+m.goal = pyo.Objective(expr=sum(random.randint(1, 99) * x for x in m.x.values()), sense=pyo.maximize)
+m.rows = pyo.ConstraintList()
+for _ in range(rows):
+    m.rows.add(sum(random.randint(1, 99) * x for x in m.x.values()) <= 25 * items)
+pyo.assert_optimal_termination(pyo.SolverFactory(sys.argv[1]).solve(m))
+"""
+
+
 def start_up(_: Bench) -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        first, *later = (in_new_process(_TOY, NUMBA_CACHE_DIR=cache)[0] for _ in range(4))
-    began = time.perf_counter()
-    subprocess.check_call([sys.executable, "-c", "import pyomo.environ, numba"])
-    rows = [
-        ["solves a toy model, compiling", f"{first:.1f}"],
-        ["solves it again, slowest of 3", f"{max(later):.1f}"],
-        ["only imports Pyomo and numba", f"{time.perf_counter() - began:.1f}"],
-    ]
-    show(["a new process", "s"], rows)
+    """The seconds of a whole script. Those after the first run are medians of three."""
+
+    def seconds(solver: str, sizes: tuple[int, ...], cache: str) -> float:
+        began, command = time.perf_counter(), [sys.executable, "-c", _SCRIPT, solver, *map(str, sizes)]
+        subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True, capture_output=True)
+        return time.perf_counter() - began
+
+    rows = []
+    for name, sizes in {
+        "2x4": (4, 2, 0),
+        "5x50": (50, 5, 0),
+        "5x50, with 10 continuous": (50, 5, 10),
+        "5x100": (100, 5, 0),
+    }.items():
+        with tempfile.TemporaryDirectory() as cache:
+            first = seconds("vns_mkp", sizes, cache)
+            later = np.median(
+                [[seconds(solver, sizes, cache) for solver in ("vns_mkp", "highs")] for _ in range(3)], axis=0
+            )
+        rows.append([name, *(f"{figure:.2f}" for figure in (first, *later))])
+    show(["a script, in s", "its first run", "later runs", "with `highs`"], rows)
 
 
 def gk11(bench: Bench) -> None:

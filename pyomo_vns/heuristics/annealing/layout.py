@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ...jit.arrays import SparseArrays, sparse_arrays
+from ...jit.sparse import SparseArrays, sparse_arrays
 from ...model.numeric import by_entry, typical_sizes
 from ...presolve.presolved import PresolvedProblem
 from ...presolve.structure import Structure

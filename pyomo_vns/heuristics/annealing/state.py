@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...jit.arrays import SparseArrays, record_type
+from ...jit.arrays import record_type
+from ...jit.sparse import SparseArrays
 
 MAX_MOVE_LENGTH = 48  # in options
 DRAWS, STRIDE = 2**12, 256  # random thresholds, and how many a sweep reads in a row

@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...jit.arrays import SparseArrays, aligned_zeros, new_record, record_type
+from ...jit.arrays import aligned_zeros, new_record, record_type
 from ...jit.lanes import LANES
+from ...jit.sparse import SparseArrays
 from .params import CoreParams
 
 SLOTS = 2 * LANES  # of a core: those below LANES start inside the knapsack, the others outside

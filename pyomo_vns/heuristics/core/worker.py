@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...jit.arrays import as_record, sparse_arrays
+from ...jit.arrays import as_record
 from ...jit.lanes import LANES
+from ...jit.sparse import sparse_arrays
 from ...presolve.presolved import PresolvedProblem, Relaxation
 from ...workers.protocol import Outcome, Slice
 from .params import CoreParams

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...jit.arrays import SparseArrays, take_room
+from ...jit.arrays import take_room
 from ...jit.compiler import entry_kernel
+from ...jit.sparse import SparseArrays
 
 
 @entry_kernel

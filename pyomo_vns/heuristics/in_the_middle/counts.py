@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit.arrays import SparseArrays, sparse_arrays
+from ...jit.sparse import SparseArrays, sparse_arrays
 from ...model.numeric import by_entry, is_among, row_sums, with_entries
 from ...presolve.presolved import PresolvedProblem
 

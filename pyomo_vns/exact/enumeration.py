@@ -1,0 +1,74 @@
+"""A small problem in numpy alone, which spares its user the import of numba and the loading of kernels.
+
+It decides a few items at a time for all partial solutions at once, and keeps those whose reduced costs and
+unused capacities still allow the value that is needed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..presolve.presolved import PresolvedProblem, Relaxation
+
+
+@dataclass(frozen=True)
+class EnumerationParams:
+    """The sizes at which the enumeration takes about as long as setting up the compiled searches."""
+
+    max_variables: int = 64
+    max_items: int = 128  # binary ones
+    max_rows: int = 200
+    step: int = 4  # items at a time
+    beam: int = 40  # partial solutions that the first pass keeps
+    max_cells: int = 600_000  # partial solutions times rows, over a whole pass
+    few_items: int = 12  # which need no LP
+
+
+PARAMS = EnumerationParams()
+_SUBSETS = (np.arange(2**PARAMS.step)[:, None] >> np.arange(PARAMS.step)) & 1
+
+
+def relaxation_of(presolved: PresolvedProblem) -> Relaxation:
+    """The LP relaxation. Any duals would do, but with these few partial solutions survive."""
+    (rows, items), duals = presolved.weights.shape, np.zeros(len(presolved.capacities))
+    if rows and items > PARAMS.few_items:
+        from ..lp.small import lp_duals
+
+        duals = lp_duals(presolved.profits, presolved.by_column, presolved.capacities)
+    return Relaxation.at(presolved, duals)
+
+
+def solutions_worth(
+    presolved: PresolvedProblem, lp: Relaxation, needed: float, beam: int | None = None
+) -> np.ndarray | None:
+    """All solutions that may be worth so much, the best first. None if that takes too much work.
+
+    With a `beam`, only so many partial solutions are kept, and some solutions may be missed.
+    """
+    costs, gap = np.abs(lp.reduced_costs), lp.bound - needed + lp.allowance
+    order, preferred = np.argsort(-costs, kind="stable"), lp.reduced_costs > 0
+    order = order[costs[order] <= gap]
+    weights = presolved.weights.toarray()
+    # What a flip does to the slacks, and in the last column to the loss.
+    flips = np.vstack([weights * np.where(preferred, 1, -1), costs]).T[order]
+    ends = np.vstack([flips[:, :-1], np.zeros(len(weights))])[::-1]
+    most, least = (np.cumsum(np.clip(ends, *side), axis=0)[::-1] for side in ((0, None), (None, 0)))
+    states, trail, cells = np.append(presolved.capacities - weights @ preferred, 0)[None], [], 0
+    for first in range(0, max(len(order), 1), PARAMS.step):
+        block = flips[first : first + PARAMS.step]
+        moves, end = _SUBSETS[: 2 ** len(block), : len(block)] @ block, first + len(block)
+        parents, subsets = np.nonzero(states[:, -1:] + moves[:, -1] <= gap)
+        if (cells := cells + len(parents) * states.shape[1]) > PARAMS.max_cells:
+            return None
+        states = states[parents] + moves[subsets]
+        losses = states[:, -1] + np.maximum(states[:, :-1] + least[end], 0) @ lp.duals
+        kept = np.flatnonzero((losses <= gap) & (states[:, :-1] >= -most[end]).all(axis=1))
+        if (beam is not None and len(kept) > beam) or end == len(order):
+            kept = kept[np.argsort(losses[kept], kind="stable")[:beam]]
+        states = states[kept]
+        trail.append((order[first:end], parents[kept], subsets[kept]))
+    x, places = np.tile(preferred.astype(np.uint8), (len(states), 1)), np.arange(len(states))
+    for items, parents, subsets in reversed(trail):
+        x[:, items] ^= _SUBSETS[subsets[places], : len(items)].astype(np.uint8)
+        places = parents[places]
+    return x

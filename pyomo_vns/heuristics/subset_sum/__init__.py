@@ -1,0 +1,127 @@
+"""Subset sums, and "nearest to a target": all that counts of the binary items is one sum.
+
+Some items are drawn and split in two, and all sums of one half are matched with those of the other (Horowitz
+and Sahni 1974). The rest are fixed at random, such that the target lies amid the sums.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...lp.completion import Completion
+from ...options import Options
+from ...presolve.formulation import Formulation
+from ...problem import Problem
+from ...workers.protocol import FAVOUR, Outcome, PortfolioMember, Slice, WorkerFactory
+from ...workers.search import Search, SearchContext
+
+
+@dataclass(frozen=True)
+class SubsetSumParams:
+    """The parameters of the matching."""
+
+    half: int = 16  # items, whose sums take some milliseconds to match
+    sum_work: int = 60  # for each sum
+    max_rows: int = 4
+    max_items: int = 20_000
+
+
+PARAMS = SubsetSumParams()
+
+
+class Sums(NamedTuple):
+    """The weights of the binary items, and the sums at which some row is tight."""
+
+    weights: np.ndarray
+    targets: np.ndarray
+
+
+def sums_of(problem: Problem) -> Sums | None:
+    """None unless the rows and the profits of the binaries are all multiples of one vector."""
+    binary = problem.integer
+    if not (0 < problem.m <= PARAMS.max_rows and 0 < binary.sum() <= PARAMS.max_items):
+        return None
+    if (problem.lower[binary] != 0).any() or (problem.upper[binary] != 1).any():
+        return None
+    table = np.vstack([problem.weights.toarray(), problem.profits])[:, binary]
+    weights = table[np.abs(table[:-1]).sum(axis=1).argmax()]
+    factors = table @ weights / (weights @ weights or 1)
+    if not np.allclose(table, factors[:, None] * weights, rtol=1e-9, atol=0):
+        return None
+    limits, used = np.stack([problem.demands, problem.capacities]), np.flatnonzero(factors[:-1])
+    targets = (limits[:, used] / factors[used]).ravel()
+    return Sums(weights, targets[np.isfinite(targets)]) if np.isfinite(targets).any() else None
+
+
+class SubsetSumWorker:
+    """Proposes the sums that lie nearest to a target, from either side."""
+
+    def __init__(self, context: SearchContext, sums: Sums, draws: np.random.Generator) -> None:
+        self._problem, self._sums, self._draws = context.formulation.problem, sums, draws
+        self._accepts, self._context = context.formulation.accepts, context
+        self._least_misses: dict[tuple[float, int], float] = {}  # by target and side
+
+    def run(self, given: Slice) -> Outcome:
+        """Match one draw of items."""
+        weights, target = self._sums.weights, float(self._draws.choice(self._sums.targets))
+        order = self._draws.permutation(len(weights))
+        halves, rest = np.array_split(order[: 2 * PARAMS.half], 2), order[2 * PARAMS.half :]
+        x, room = np.zeros(len(weights)), target - weights[order[: 2 * PARAMS.half]].sum() / 2
+        for item, weight in zip(rest.tolist(), weights[rest].tolist(), strict=True):
+            x[item] = abs(room - weight) < abs(room)
+            room -= weight * x[item]
+        left, right = (_all_sums(weights[half]) for half in halves)
+        wanted, ranks = target - weights @ x - left, np.argsort(right)
+        above = np.searchsorted(right[ranks], wanted + 1e-12 * abs(target))
+        solutions = []
+        for side in (0, 1):
+            places = ranks[np.clip(above - 1 + side, 0, len(right) - 1)]
+            misses = (right[places] - wanted) * (2 * side - 1)
+            best = int(np.where(misses < -1e-12 * abs(target), np.inf, misses).argmin())
+            if abs(misses[best]) < self._least_misses.get((target, side), np.inf):
+                self._least_misses[target, side] = abs(misses[best])
+                for half, subset in zip(halves, (best, places[best]), strict=True):
+                    x[half] = subset >> np.arange(len(half)) & 1
+                solutions.append(self._completed(x))
+        sign = 1 if self._problem.sense == "max" else -1
+        found = max(
+            (one for one in solutions if one is not None),
+            key=lambda one: sign * self._problem.objective(one),
+            default=None,
+        )
+        work = PARAMS.sum_work * (len(left) + len(right) + 10 * len(rest))
+        return Outcome(
+            work=work,
+            iterations=1,
+            solution=found,
+            finished=not len(rest) and len(self._least_misses) == 2 * len({*self._sums.targets}),
+        )
+
+    def _completed(self, x: np.ndarray) -> np.ndarray | None:
+        point = np.clip(0.0, self._problem.lower, self._problem.upper)
+        point[self._problem.integer] = x
+        if self._problem.integer.all():
+            return point.astype(np.int64) if self._accepts(point) else None
+        return Completion(self._context.scaled, self._context.seconds_left).checked(point)
+
+
+def _all_sums(weights: np.ndarray) -> np.ndarray:
+    """The sum of each subset, at the place whose bits say which items it has."""
+    sums = np.zeros(1)
+    for weight in weights:
+        sums = np.append(sums, sums + weight)
+    return sums
+
+
+def _applies(formulation: Formulation, options: Options) -> bool:
+    return not options.as_published and sums_of(formulation.problem) is not None
+
+
+def _factories(context: SearchContext) -> list[WorkerFactory]:
+    sums = sums_of(context.formulation.problem)
+    assert sums is not None
+    return [lambda rng: PortfolioMember(SubsetSumWorker(context, sums, np.random.default_rng(rng)), FAVOUR)]
+
+
+SUBSET_SUM = Search("subset sum", _applies, factories=_factories, sample=None)
