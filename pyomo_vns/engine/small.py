@@ -3,10 +3,13 @@
 import numpy as np
 
 from ..exact.enumeration import PARAMS, relaxation_of, solutions_worth
+from ..lp.threads import on_own_thread
 from ..options import Options
 from ..presolve.formulation import Formulation, formulate
+from ..presolve.presolved import PresolvedProblem
 from ..problem import Problem
-from ..result import Callback, Result
+from ..result import Callback, Result, Status
+from ..workers.protocol import MILLISECOND, Outcome
 from .clock import Clock
 from .incumbent_store import IncumbentStore
 from .log import Log
@@ -14,6 +17,8 @@ from .log import Log
 NAME = "enumeration"
 MIN_SECONDS = 0.05  # of a time limit, since it cannot be stopped
 MAX_NEAR_TIES = 20  # that the final check is asked to tell apart
+HIGHS_WORK = 200 * MILLISECOND  # about what the import of numba would take
+HIGHS_SHARE = 0.25  # of a time limit, at most
 
 
 def solve_small(
@@ -35,37 +40,72 @@ def solve_small(
         return None
     if problem.m > PARAMS.max_rows or (formulation := formulate(problem, options)) is None:
         return None
-    if (candidates := _candidates(formulation)) is None:
+    limit = np.inf if options.time_limit is None else options.time_limit
+    if formulation.presolved is not None:
+        outcomes = _enumerated(formulation, formulation.presolved)
+    elif options.highs_assist or not problem.integer.any():
+        outcomes = on_own_thread(lambda: _by_highs(formulation, options.seed, HIGHS_SHARE * limit))
+    else:
         return None
-    clock.limit = np.inf if options.time_limit is None else options.time_limit
+
+    def entered(store: IncumbentStore) -> IncumbentStore:
+        store.start_from(start, None)
+        for outcome in outcomes:
+            store.enter(outcome)
+        return store
+
+    trial = entered(IncumbentStore(formulation, options, Clock(), Log([]), None))
+    if not outcomes or trial.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+        return None
+    clock.limit = limit
     log.begin(problem, options, 1)
-    log.searching(formulation, [NAME])
-    store = IncumbentStore(formulation, options, clock, log, callback)
-    store.start_from(start, None)
-    for x in candidates:
-        store.offer(x, NAME)
-    store.tighten(-np.inf, NAME)
-    return store.result()
+    log.searching(formulation, [outcomes[-1].source])
+    return entered(IncumbentStore(formulation, options, clock, log, callback)).result()
 
 
-def _candidates(formulation: Formulation) -> list[np.ndarray] | None:
-    """Some solutions that pass the check, among which is an optimal one. None if that is not proven."""
-    presolved = formulation.presolved
-    if presolved is None or not formulation.problem.integer.all():
-        return None
+def _enumerated(formulation: Formulation, presolved: PresolvedProblem) -> list[Outcome]:
+    """Some solutions that pass the check, and the proof that none is better. Without a proof, nothing."""
     if len(presolved.profits) > PARAMS.max_items or len(presolved.capacities) > PARAMS.max_rows:
-        return None
+        return []
     lp, slack = relaxation_of(presolved), 1.0 if presolved.whole else -presolved.step
     needed, found = presolved.min_value - 1, []
     for beam in (PARAMS.beam, None):
         if (solutions := solutions_worth(presolved, lp, needed, beam)) is None:
-            return None
+            return []
         values = solutions @ presolved.profits
+        if presolved.has_soft_rows:
+            values -= presolved.charge(solutions @ presolved.weights.T)
         best = solutions[(values >= needed) & (values >= values.max(initial=-np.inf) + 2 * min(slack, 0))]
         found += list(best[:1] if presolved.whole or beam else best[: MAX_NEAR_TIES + 1])
         needed = presolved.value(found[-1]) + slack if found else needed
-    if len(found) > MAX_NEAR_TIES or not all(
-        formulation.accepts(formulation.restore(x)) for x in found[::-1]
-    ):
-        return None
-    return found[::-1]
+    if len(found) > MAX_NEAR_TIES or not all(formulation.accepts(formulation.restore(x)) for x in found):
+        return []
+    return [*(Outcome(x, source=NAME) for x in found[::-1]), Outcome(bound=-np.inf, source=NAME)]
+
+
+def _by_highs(formulation: Formulation, seed: int, seconds: float) -> list[Outcome]:
+    """The verdict of HiGHS, if it comes soon, on a model that does not come down to bounded integers."""
+    # A model of a few binaries has no need of highspy.
+    from ..lp.completion import Completion
+    from ..lp.mip import Mip
+    from ..lp.scaling import scale_for_mip
+
+    scaled = scale_for_mip(formulation.problem, formulation.rows)
+    if not scaled.trusted:
+        return []
+    mip = Mip(scaled, seed, seconds)
+    try:
+        mip.advance(HIGHS_WORK, False, np.zeros(1))
+    finally:
+        mip.close()
+    if mip.verdict not in ("optimal", "infeasible"):
+        return []
+    found, has_duals = mip.take_found(), mip.verdict == "optimal" and not scaled.problem.integer.any()
+    return [
+        Outcome(
+            solution=Completion(scaled, lambda: seconds).checked(found[0]) if found else None,
+            claim=lambda x: scaled.believed(mip.bound, x),
+            duals=mip.duals() if has_duals else None,
+            source="HiGHS",
+        )
+    ]

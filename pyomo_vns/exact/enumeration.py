@@ -48,7 +48,8 @@ def solutions_worth(
     costs, gap = np.abs(lp.reduced_costs), lp.bound - needed + lp.allowance
     order, preferred = np.argsort(-costs, kind="stable"), lp.reduced_costs > 0
     order = order[costs[order] <= gap]
-    weights = presolved.weights.toarray()
+    weights, is_soft = presolved.weights.toarray(), np.isfinite(presolved.soft_costs)
+    surcharges = np.where(is_soft, presolved.soft_costs - lp.duals, 0)  # for a unit above a capacity
     # What a flip does to the slacks, and in the last column to the loss.
     flips = np.vstack([weights * np.where(preferred, 1, -1), costs]).T[order]
     ends = np.vstack([flips[:, :-1], np.zeros(len(weights))])[::-1]
@@ -62,7 +63,9 @@ def solutions_worth(
             return None
         states = states[parents] + moves[subsets]
         losses = states[:, -1] + np.maximum(states[:, :-1] + least[end], 0) @ lp.duals
-        kept = np.flatnonzero((losses <= gap) & (states[:, :-1] >= -most[end]).all(axis=1))
+        excess = np.maximum(-most[end] - states[:, :-1], 0)
+        losses += excess @ surcharges
+        kept = np.flatnonzero((losses <= gap) & (excess @ ~is_soft == 0))
         if (beam is not None and len(kept) > beam) or end == len(order):
             kept = kept[np.argsort(losses[kept], kind="stable")[:beam]]
         states = states[kept]

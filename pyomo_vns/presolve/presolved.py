@@ -76,7 +76,7 @@ class PresolvedProblem:
     @cached_property
     def min_value(self) -> float:
         """No solution is worth less, so a bound below this proves that there is none."""
-        return float(np.minimum(self.profits, 0).sum()) - self._charge(self.row_sizes)
+        return float(np.minimum(self.profits, 0).sum()) - float(self.charge(self.row_sizes))
 
     @property
     def is_dense(self) -> bool:
@@ -110,15 +110,16 @@ class PresolvedProblem:
     def value(self, x: np.ndarray) -> float:
         """The profit of x, less the cost of the soft constraints that it violates."""
         gross = float(self.profits[x != 0].sum())
-        return gross - self._charge(self.weights @ x) if self.has_soft_rows else gross
+        return gross - float(self.charge(self.weights @ x)) if self.has_soft_rows else gross
 
     def admits(self, x: np.ndarray) -> bool:
         """Whether x meets all the hard rows."""
         return bool(((self.weights @ x <= self.capacities) | np.isfinite(self.soft_costs)).all())
 
-    def _charge(self, loads: np.ndarray) -> float:
-        return float(
-            np.where(np.isinf(self.soft_costs), 0, self.soft_costs) @ np.maximum(loads - self.capacities, 0)
+    def charge(self, loads: np.ndarray) -> np.ndarray:
+        """What the soft constraints cost at some loads, or at each line of a table of loads."""
+        return np.maximum(loads - self.capacities, 0) @ np.where(
+            np.isinf(self.soft_costs), 0, self.soft_costs
         )
 
     def round_bound(self, bound: float) -> float:
