@@ -182,12 +182,11 @@ def cores_search(table: Sequence[Search]) -> Search:
     """The search that runs those of a table on cores."""
 
     def factories(context: SearchContext) -> list[WorkerFactory]:
-        # It is nearly always the last to have gained a little, so that earns it no favour.
         return [
             lambda rng: PortfolioMember(
                 CoreRuns(context, table, np.random.default_rng(rng)),
-                favour=1,
                 weight=lambda value: PARAMS.weight,
+                helper=True,
             )
         ]
 

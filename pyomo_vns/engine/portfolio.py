@@ -14,6 +14,7 @@ DEFAULT_WORK = 500 * MILLISECOND  # for each thread
 DEFAULT_PROOF_WORK = 1600 * MILLISECOND  # for a thread that has a proof in reach
 # The budget doubles, up to this multiple, whenever its second half has closed this share of the gap.
 MAX_EXTENSION, FAST_GAIN = 8, 0.15
+HELPER_CREDIT = 2  # a helper is favoured until the run is this many times as old as at its last gain
 MIN_SHARE = 0.02  # of a thread, which the heuristics keep so that the incumbent still improves
 
 
@@ -33,6 +34,7 @@ class Portfolio:
         """
         self._members, self._provers, self._budget, self._work_left = members, provers, budget, work_left
         self._charged = [0.0] * len(members)
+        self._value, self._leader, self._favoured_until = -math.inf, -1, [0] * len(members)
         self._credits = [0.0] * len(provers)
         self._total_work, self._cap, self._halfway = 0, MAX_EXTENSION * budget, -math.inf
         self.has_no_proof_in_reach = False  # though it has had the default budget
@@ -44,6 +46,7 @@ class Portfolio:
 
     def plan(self, given: Slice) -> Callable[[], Outcome]:
         """Choose the next slice. This runs on the calling thread, and the slice on any."""
+        self._note_finder(given)
         left = self._work_left(self._total_work)
         requests = [prover.request(given.value, self._total_work, left) for _, prover in self._provers]
         shares = [request.share * request.ready for request in requests]
@@ -51,6 +54,15 @@ class Portfolio:
         rest = max(MIN_SHARE, 1 - sum(itertools.compress(shares, in_reach)))
         shares = [share if first else share * rest for share, first in zip(shares, in_reach, strict=True)]
         return functools.partial(self._run, given, shares, any(in_reach))
+
+    def _note_finder(self, given: Slice) -> None:
+        gained, self._value = given.value > self._value, given.value
+        if given.solution is None or given.finder < 0:
+            return
+        if not self._members[given.finder][1].helper:
+            self._leader = given.finder
+        elif gained:
+            self._favoured_until[given.finder] = HELPER_CREDIT * self._total_work
 
     def _run(self, given: Slice, shares: list[float], proof_in_reach: bool) -> Outcome:
         asking = [turn for turn, share in enumerate(shares) if share > 0]
@@ -84,7 +96,7 @@ class Portfolio:
         turn = self._charged.index(min(self._charged))
         name, member = self._members[turn]
         outcome = member.worker.run(given)._replace(finder=turn, source=name)
-        favoured = given.solution is not None and turn == given.finder
+        favoured = turn == self._leader or self._total_work < self._favoured_until[turn]
         weight = member.weight(given.value) * (member.favour if favoured else 1)
         self._charged[turn] += math.inf if outcome.finished else outcome.work / weight
         return outcome

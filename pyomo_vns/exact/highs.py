@@ -14,6 +14,7 @@ from ..lp.scaling import ScaledMip, scale_for_mip
 from ..options import Options
 from ..presolve.big_m import big_ms
 from ..presolve.formulation import Formulation
+from ..presolve.objective import is_better
 from ..workers.protocol import MILLISECOND, NEXT_SLICE, Claim, Outcome, Request, Slice
 from ..workers.search import Search, SearchContext
 from .tree import suits_the_tree
@@ -35,10 +36,14 @@ class HighsParams:
     early_wait: int = 100 * MILLISECOND  # unless it would have to wait longer than this
     default_work: int = 5000 * MILLISECOND  # in a run with no limit
     first_solution_patience: int = 10  # times that, while there is no solution and no search of ours
-    trial_work: int = 2000 * MILLISECOND  # after which, on a knapsack, it must deliver to keep its full share
-    delivery: float = 0.1  # the share of the gap that it has to close for that, unless it finds a solution
-    shares: tuple[float, float] = (0.97, 0.6)  # of its thread: while it delivers, and while it does not
-    shares_of_only_thread: tuple[float, float] = (0.7, 0.5)
+    # Beside our searches and under a time limit, it has a trial. After that it runs only while it delivers,
+    # or while they have stalled.
+    trial_share: float = 0.1  # of the time of all threads
+    max_trial_share: float = 0.3  # of the time limit
+    delivery: float = 0.1  # the share of the gap that it has to close, unless it finds a new incumbent
+    stall_ratio: float = 8.0  # they have stalled once the run is this many times as old as at its last gain
+    share: float = 0.97  # of its thread
+    share_of_only_thread: float = 0.7
     checked_solutions: int = 3  # of those that it has found in one slice
 
 
@@ -75,12 +80,19 @@ class HighsProver:
         self._context, self._formulation = context, context.formulation
         self._mip: Mip | None = None
         self._with_cutoff: ScaledMip | None = None  # once an incumbent has made its big-Ms smaller
-        self._claims: dict[int, Claim] = {}  # the latest on each scaled problem
+        self._claims: dict[tuple[int, bool], Claim] = {}  # the latest by scaled problem, and the trial's
         self._attempts: list[dict[str, Any]] = [{}]
         self._known: np.ndarray | None = None  # the last solution that HiGHS got or gave
         self._work = self._delivered_at = 0
         self._mark = math.nan  # HiGHS's bound when it last delivered
-        self._seeks_feasibility = self._tightened = False
+        self._seeks_feasibility = self._tightened = self._held = False
+        self._trial, self._value, self._gained_at = math.inf, -math.inf, 0.0  # the times are in seconds
+        options, self._began_with = context.options, context.seconds_left()
+        if options.time_limit is not None and self._formulation.presolved and options.algorithm != "exact":
+            share = min(PARAMS.trial_share * context.threads, PARAMS.max_trial_share)
+            self._trial = share * options.time_limit
+        # Seconds can pass with no chance of a pause, so on all but a small model the trial is a run apart.
+        self._is_cut_short = self._trial < self._began_with and self._is_large
         context.at_end(lambda: self._mip.close() if self._mip else None)
         # Pauses slow it down, so it has a thread to itself where it can.
         self._unpaused = context.threads > 1 and not context.options.deterministic
@@ -98,9 +110,13 @@ class HighsProver:
             and not context.options.deterministic
         )
         soon = self._wait < PARAMS.early_wait and not self._too_slow
-        if self._unpaused and soon and self._formulation.problem.weights.nnz > PARAMS.early_nonzeros:
+        if self._unpaused and soon and self._is_large:
             self._mip = self._begin()
             self._mip.let_go()
+
+    @property
+    def _is_large(self) -> bool:
+        return self._formulation.problem.weights.nnz > PARAMS.early_nonzeros
 
     @property
     def _scaled(self) -> ScaledMip:
@@ -123,7 +139,7 @@ class HighsProver:
         return Completion(self._context.scaled, self._context.seconds_left)
 
     def request(self, value: float, done: int, left: float) -> Request:
-        """Ask for most of the thread while HiGHS delivers, and for less when it does not."""
+        """Ask for most of the thread, or for none of it."""
         patience = (
             PARAMS.first_solution_patience
             if self._known is None and self._formulation.presolved is None
@@ -137,16 +153,27 @@ class HighsProver:
         )
         if spent or waits or left_out or not (self._mip or self._attempts):
             return Request()
-        knapsack_like = self._formulation.presolved is not None and self._formulation.presolved.has_dense_row
-        delivers = not knapsack_like or self._work < max(PARAMS.trial_work, 2 * self._delivered_at)
-        if self._unpaused and not delivers:
-            self._unpaused = False
+        if not self._is_worth_its_time(value):
             if self._mip:
                 self._mip.hold()
+            # Until it has paused, it is using the thread.
+            return NEXT_SLICE if self._mip and self._mip.is_running else Request()
         if self._unpaused:
             return NEXT_SLICE
-        full, reduced = PARAMS.shares if self._context.threads > 1 else PARAMS.shares_of_only_thread
-        return Request(full if delivers else reduced, proof_in_reach=True)
+        share = PARAMS.share if self._context.threads > 1 else PARAMS.share_of_only_thread
+        return Request(share, proof_in_reach=True)
+
+    def _is_worth_its_time(self, value: float) -> bool:
+        if self._trial == math.inf:
+            return True
+        age = self._began_with - self._context.seconds_left()
+        if value > self._value:
+            self._value, self._gained_at = value, age
+        in_trial = self._is_cut_short or self._work < 1e9 * self._trial
+        self._held = not (
+            in_trial or self._work < 2 * self._delivered_at or age > PARAMS.stall_ratio * self._gained_at
+        )
+        return not self._held
 
     def run(self, given: Slice) -> Outcome:
         """Give HiGHS the incumbent, let it go on, and bring back its solution and its bound."""
@@ -158,7 +185,8 @@ class HighsProver:
             mip.offer(self._completion.as_start(given.solution))
             self._known = given.solution
         if self._unpaused:
-            work = mip.let_go(min(2 * given.work / 1e9, max(context.seconds_left(), 0.001)))
+            seconds = min(2 * given.work / 1e9, max(context.seconds_left(), 0.001))
+            work = mip.wait(seconds) if self._held else mip.let_go(seconds)
         else:
             work = mip.advance(given.work, not context.options.deterministic, context.halt)
         self._work += work
@@ -170,25 +198,29 @@ class HighsProver:
         if self._seeks_feasibility:  # so only a proof that there is no solution counts
             outcome = outcome._replace(unbounded=solution is not None or given.solution is not None)
             bound = bound if math.isinf(bound) else math.nan
+        self._claims[id(scaled), self._is_cut_short] = functools.partial(scaled.believed, bound)
         if ended:
             outcome = self._conclude(mip, outcome)
-        self._claims[id(scaled)] = functools.partial(scaled.believed, bound)
         return outcome._replace(
             claim=functools.partial(_tightest, scaled.original.sense, [*self._claims.values()])
         )
 
     def _begin(self) -> Mip:
         context = self._context
-        mip = Mip(self._scaled, context.options.seed, context.seconds_left(), **self._attempts.pop())
+        seconds = min(context.seconds_left(), self._trial if self._is_cut_short else math.inf)
+        mip = Mip(self._scaled, context.options.seed, seconds, **self._attempts.pop())
         if self._seeks_feasibility:
             mip.drop_objective()
         self._known = None
         return mip
 
     def _note_progress(self, solution: np.ndarray | None, incumbent: np.ndarray | None, bound: float) -> None:
-        """It delivers by a solution, or by closing a part of the gap."""
+        """It delivers by a new incumbent, or by closing a part of the gap."""
         gap = math.inf if incumbent is None else abs(self._scaled.objective(incumbent) - bound)
-        if solution is not None or not abs(bound - self._mark) < PARAMS.delivery * gap:
+        gains = solution is not None and is_better(self._formulation.problem, solution, incumbent)
+        sign = 1 if self._formulation.problem.sense == "max" else -1
+        closes = math.isfinite(bound) and not sign * (self._mark - bound) < PARAMS.delivery * gap
+        if gains or closes:
             self._delivered_at, self._mark = self._work, bound
 
     def _conclude(self, mip: Mip, outcome: Outcome) -> Outcome:
@@ -203,9 +235,12 @@ class HighsProver:
         ):
             self._seeks_feasibility = True
             self._attempts.append({})
-        elif not self._tightened and mip.verdict != "time limit":
+        elif mip.verdict == "time limit":
+            self._attempts += [{}] if self._is_cut_short else []
+        elif not self._tightened:
             self._tightened = True
             self._attempts.append({**TIGHT_TOLERANCES, "presolve": "off" if unbounded else "choose"})
+        self._is_cut_short = False
         if scaled.problem.integer.any() or mip.verdict != "optimal":
             return outcome
         return outcome._replace(duals=mip.duals())

@@ -58,7 +58,7 @@ class Mip:
         self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
         self._thread = highs_thread(self._run)
         self._due: Callable[[], bool] = lambda: True
-        self._calls, self._cancelled, self._running, self._at_once = 0, False, False, False
+        self._calls, self._cancelled, self.is_running, self._at_once = 0, False, False, False
         self._offered: np.ndarray | None = None
         self._found: deque[np.ndarray] = deque()
         self.bound = self._sign * math.inf  # on the scaled problem, as HiGHS claims it
@@ -108,15 +108,19 @@ class Mip:
             )
 
         self._go_until(lambda: done() >= work)
-        while self._running and not halt[0]:
-            self._running = not self._paused.acquire(timeout=0.005)
+        while self.is_running and not halt[0]:
+            self.is_running = not self._paused.acquire(timeout=0.005)
         return max(done(), self._call_work)
 
     def let_go(self, seconds: float = 0.0) -> int:
         """Go on with no more pauses. Wait so long for its end, and return that as work."""
-        began = time.perf_counter()
         self._go_until(lambda: False)
-        self._running = not self._paused.acquire(timeout=seconds)
+        return self.wait(seconds)
+
+    def wait(self, seconds: float) -> int:
+        """Wait at most so long for the running HiGHS to pause or end, and return that as work."""
+        began = time.perf_counter()
+        self.is_running = not self._paused.acquire(timeout=seconds)
         return int((time.perf_counter() - began) * 1e9)
 
     def hold(self) -> None:
@@ -127,9 +131,9 @@ class Mip:
         self._due = due
         if self._thread.ident is None:
             self._thread.start()
-        elif not self._running:
+        elif not self.is_running:
             self._go.release()
-        self._running = True
+        self.is_running = True
 
     def take_found(self) -> list[np.ndarray]:
         """The improving solutions since the last call, the best first. They are not checked."""

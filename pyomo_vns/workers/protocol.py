@@ -87,6 +87,8 @@ class PortfolioMember(NamedTuple):
     favour: float = FAVOUR  # while the incumbent is its find, it gets this many times the work of another
     brief: bool = False  # whether a step is shorter than a slice, so that it may run on the caller's thread
     weight: Callable[[float], float] = lambda value: 1.0  # its usual share, beside an incumbent of this value
+    # A helper improves on the others' incumbents. So it takes no favour from them, and its own soon runs out.
+    helper: bool = False
 
 
 WorkerFactory = Callable[[np.ndarray], PortfolioMember]  # makes one thread's worker from its random numbers

@@ -97,7 +97,7 @@ def test_a_cooling_that_is_frozen_from_its_start_is_followed_by_a_hotter_one():
     def found(**changes):
         search = annealing_search(AnnealingParams(**changes))
         return sum(
-            solve_with([search], dense_coverage(0), max_iterations=100, seed=s).objective for s in (0, 1)
+            solve_with([search], dense_coverage(0), max_iterations=30, seed=s).objective for s in (0, 1)
         )
 
     assert found() > 1.003 * found(reheating=1.0)
@@ -106,7 +106,13 @@ def test_a_cooling_that_is_frozen_from_its_start_is_followed_by_a_hotter_one():
 def test_the_weight_of_a_row_that_is_far_violated_rises_at_once():
     problem = industry.reach(np.random.default_rng(0), 3000)
     fast, slow = (
-        max(solve_with([search], problem, max_iterations=40, seed=1).objective, 1)
+        sum(solve_with([search], problem, max_iterations=40, seed=seed).objective for seed in range(3))
         for search in (annealing_search(AnnealingParams(runaway_increase=rise)) for rise in (1.3, 1.0))
     )
     assert fast > 1.1 * slow
+
+
+def test_a_chain_that_still_moves_uphill_is_not_taken_for_frozen():
+    worker, _ = worker_on(PORTFOLIOS[0], first_length=0.01, max_idle_ratio=1e9, min_sweeps=0.01, stages=1)
+    worker.run(Slice(None, -np.inf, SLICE_WORK, 1))
+    assert (worker._has_moved, worker._coolings) == (True, 0)

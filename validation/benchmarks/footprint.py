@@ -40,7 +40,7 @@ pyo.assert_optimal_termination(pyo.SolverFactory(sys.argv[1]).solve(m))
 
 
 def start_up(_: Bench) -> None:
-    """The seconds of a whole script. Those after the first run are medians of three."""
+    """The seconds of a whole script. Those after the first run are medians of nine."""
 
     def seconds(solver: str, sizes: tuple[int, ...], cache: str) -> float:
         began, command = time.perf_counter(), [sys.executable, "-c", _SCRIPT, solver, *map(str, sizes)]
@@ -57,7 +57,7 @@ def start_up(_: Bench) -> None:
         with tempfile.TemporaryDirectory() as cache:
             first = seconds("vns_mkp", sizes, cache)
             later = np.median(
-                [[seconds(solver, sizes, cache) for solver in ("vns_mkp", "highs")] for _ in range(3)], axis=0
+                [[seconds(solver, sizes, cache) for solver in ("vns_mkp", "highs")] for _ in range(9)], axis=0
             )
         rows.append([name, *(f"{figure:.2f}" for figure in (first, *later))])
     show(["a script, in s", "its first run", "later runs", "with `highs`"], rows)

@@ -78,7 +78,7 @@ class AnnealingParams:
     min_penalty: float = 1e-4
     max_penalty: float = 1e3
     empty_group_penalty: float = 10.0  # in largest profits, for a group that must have an item and has none
-    far: float = 8.0  # in typical weights: slack beyond this earns nothing, and at twice this the dual is 0
+    far: float = 4.0  # in typical weights: slack beyond this earns nothing, and at twice this the dual is 0
     far_penalty: float = 3.0  # a violation beyond it costs this much more, so that no state runs away
     runaway_increase: float = 1.3  # of a weight, after each slice that ends twice that far beyond its row
     adaptation_work: int = 2000  # between two changes of the weights

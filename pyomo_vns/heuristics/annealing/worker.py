@@ -59,11 +59,12 @@ class AnnealingWorker:
             chain.info["best_value"], self._improved_at = -math.inf, self._temperature
         elif best > before:
             self._improved_at = self._temperature
-        if chain.info["uphill"] * MILLISECOND > params.frozen_rate * done:
+        if is_active := chain.info["uphill"] * MILLISECOND > params.frozen_rate * done:
             self._active_at, self._has_moved = self._temperature, True
         fall = min(self._speed * done / self._length, chain.info["sweeps"] / params.min_sweeps)
         self._temperature *= math.exp(-fall)
         frozen = min(self._improved_at / params.cold_ratio, self._active_at / params.frozen_ratio)
+        frozen = 0.0 if is_active else frozen  # one step of a short cooling can exceed those ratios
         if self._temperature < max(frozen, self._improved_at / params.max_idle_ratio):
             self._end(best, given)
         return Outcome(x, done, 1)

@@ -29,7 +29,15 @@ def _applies(formulation: Formulation, options: Options) -> bool:
 
 def _factories(params: LnsParams, context: SearchContext) -> list[WorkerFactory]:
     def factory(worker: Callable[[SearchContext, np.random.Generator, LnsParams], Worker]) -> WorkerFactory:
-        return lambda rng: PortfolioMember(worker(context, np.random.default_rng(rng), params), params.favour)
+        def member(rng: np.ndarray) -> PortfolioMember:
+            own = worker(context, np.random.default_rng(rng), params)
+            if context.formulation.presolved is None:
+                return PortfolioMember(own, params.favour)
+            return PortfolioMember(
+                own, params.helper_favour, weight=lambda _: params.helper_weight, helper=True
+            )
+
+        return member
 
     if isinstance(context.lp, Unfinished) or context.first_lp_work > params.max_lp_work:
         context.log("The LP is too slow for LNS")

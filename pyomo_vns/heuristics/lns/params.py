@@ -11,6 +11,8 @@ class LnsParams:
 
     max_lp_work: int = 350 * MILLISECOND  # for the first LP; these searches solve LPs by the hundred
     favour: float = 3.0  # as in `PortfolioMember`
+    helper_weight: float = 0.15  # of each, beside our other searches, which it seldom beats
+    helper_favour: float = 30.0  # so that it takes over where it does
 
     # Diving.
     max_dive_depth: int = 200  # in LPs

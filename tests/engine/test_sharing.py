@@ -1,0 +1,44 @@
+"""How a thread's time is shared between our searches, their helpers and HiGHS."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+from helpers import context_of
+
+from pyomo_vns.engine.portfolio import Portfolio
+from pyomo_vns.exact.highs import HighsProver
+from pyomo_vns.options import Options
+from pyomo_vns.workers.protocol import Outcome, PortfolioMember, Slice
+from validation.generators import relatives
+
+
+def turns(portfolio, count, value, finder):
+    given = Slice(None, value, 1000, 1, finder, np.zeros(1))
+    return Counter(portfolio.plan(given)().source for _ in range(count))
+
+
+def test_a_helper_takes_no_favour_from_the_leader_and_its_own_runs_out():
+    worker = SimpleNamespace(run=lambda given: Outcome(work=given.work))
+    members = [(name, PortfolioMember(worker, 4, helper=name == "helper")) for name in ("a", "b", "helper")]
+    portfolio = Portfolio(members, [], math.inf, lambda done: math.inf)
+    assert turns(portfolio, 90, 1.0, finder=0) == {"a": 60, "b": 15, "helper": 15}
+    assert turns(portfolio, 90, 2.0, finder=2) == {"a": 40, "b": 10, "helper": 40}
+    assert turns(portfolio, 90, 2.0, finder=2) == {"a": 60, "b": 15, "helper": 15}
+
+
+def test_after_its_trial_highs_runs_only_while_it_delivers_or_our_searches_have_stalled():
+    context, left = context_of(relatives.portfolio(60, 3, 0)), [100.0]
+    prover = HighsProver(replace(context, options=Options(time_limit=100), seconds_left=lambda: left[0]))
+
+    def asks(age, value):
+        left[0] = 100 - age
+        return prover.request(value, 10**12, math.inf).share > 0
+
+    assert asks(5, 1.0)
+    prover._work = 30 * 10**9
+    assert [asks(10, 2.0), asks(70, 2.0), asks(90, 2.0), asks(91, 3.0)] == [False, False, True, False]
+    prover._delivered_at = prover._work
+    assert asks(92, 4.0)
