@@ -5,22 +5,18 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .errors import missing_extra
-from .io.page import page, section
-from .io.render import number, percent, render_facts, render_html
-from .io.report import solution_sections
+from .io.render import render_facts, render_html
+from .io.result_views import facts_of, page_of, sheets_of
 from .io.solution_writer import SOLUTION_FORMAT_VERSION, item_table, solution_format, write_file
-from .io.summary import NAMES_SHOWN, Table, difference, first_of, resource_count, selection, some_of, use_of
 from .model.rows import CONTINUOUS_SHARE, TOLERANCE
 from .problem import Problem, amounts_of, averages_of, row_names_of
-
-MAX_CELL_LENGTH = 32_000  # Excel's limit is 32,767 characters
 
 
 class Status(StrEnum):
@@ -246,7 +242,7 @@ class Result:
 
     def summary(self) -> str:
         """Return the status, the values, the selected items and the use of the limits as lines of text."""
-        return render_facts(self._facts())
+        return render_facts(facts_of(self))
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with a row for each item.
@@ -320,85 +316,7 @@ class Result:
         """
         if solution_format(path := Path(path)) in (".csv", ".xlsx") and self.x is None:
             raise ValueError(f"there is no solution to write to {path}: the status is {self.status}")
-        write_file(path, self.to_dict, self._sheets, self._page)
-
-    def _sheets(self) -> list[Table]:
-        assert self.x is not None
-        uses = [
-            (name, load, demand, capacity, capacity - load, binding)
-            for name, load, demand, capacity, binding in self.resources[: resource_count(self.problem)]
-        ]
-        return [
-            item_table(self.problem, self.x),
-            Table("Resources", ("resource", "used", "minimum", "capacity", "left", "binding"), uses),
-            Table("Summary", ("fact", "text"), self._facts()),
-            *self._further_tables(),
-        ]
-
-    def _further_tables(self) -> list[Table]:
-        """The alternatives and the reasons, where there are any."""
-        listed = [
-            (
-                rank,
-                one.objective,
-                difference(self.problem, self.x, one.x),
-                ", ".join(map(str, one.selected))[:MAX_CELL_LENGTH],
-            )
-            for rank, one in enumerate(self.alternatives if self._runners_up else (), 1)
-        ]
-        tables = [Table("Alternatives", ("rank", "objective", "changes", "selected"), listed)] * bool(listed)
-        return tables + ([] if self._explanation is None else self._explanation._tables())
-
-    def _page(self) -> str:
-        problem, further = self.problem, self._further_tables()
-        facts = [fact for fact in self._facts() if fact[0].strip().isalpha() and fact[0] != "use"]
-        if self.x is None:
-            lead, sections = f"There is no plan: the status is {self.status}.", list(map(section, further))
-        else:
-            goal = (problem._table and problem._table.profit) or "objective"
-            proof = f"The best possible is within {percent(self.gap, 2)} of it."
-            total = f"a total {goal} of {number(self.objective)}"
-            lead = f"Choose {len(self.selected)} of {problem.n} items, for {total}. "
-            lead += (
-                "No plan is better."
-                if self.objective == self.bound and self.status is Status.OPTIMAL
-                else proof
-            )
-            sections = solution_sections(problem, self.x, self.resources[: resource_count(problem)], further)
-        return page(
-            problem.name or "Plan", lead, [*sections, section(Table("Summary", ("fact", "text"), facts))]
-        )
-
-    def _facts(self) -> list[tuple[str, str]]:
-        """The lines of the summary, each as a label and a text."""
-        problem = self.problem
-        facts = [("problem", problem.name)] if problem.name else []
-        if problem._table and problem._table.columns:
-            facts.append(("columns", problem._table.columns))
-        facts.append(("status", self.status.value))
-        if self._conflict:
-            facts.append(("conflict", first_of(self._conflict)))
-        if self.bound is not None:
-            facts.append(("objective", "no solution found" if self.x is None else number(self.objective)))
-            facts.append(("bound", number(self.bound)))
-        if self.x is not None:
-            resources = self.resources[: resource_count(problem)]
-            facts.append(("gap", percent(self.gap)))
-            if self._goals:
-                facts.append(("goals", ", ".join(f"{name} {number(value)}" for name, value in self._goals)))
-            facts.append(("selected", some_of(selection(problem, self.x), problem.n)))
-            facts.append(("binding", some_of([row.name for row in resources if row.binding], len(resources))))
-            shown = resources if len(resources) <= NAMES_SHOWN else [row for row in resources if row.binding]
-            for place, row in enumerate(shown[:NAMES_SHOWN]):
-                facts.append(("" if place else "use", f"{row.name}: {use_of(*row[1:4])}"))
-        if self._ranked is not None:
-            count, proven = len(self.alternatives), "proven" if self._ranked else "not proven"
-            facts.append(("solutions", f"{count}, {proven} to be the {count} best"))
-            for rank, other in enumerate(self.alternatives[1:], 2):
-                facts.append(
-                    (f"  {rank}", f"{number(other.objective)}: {difference(problem, self.x, other.x)}")
-                )
-        return [*facts, ("time", f"{self.runtime:.3f} s")]
+        write_file(path, self.to_dict, partial(sheets_of, self), partial(page_of, self))
 
     def __str__(self) -> str:
         return self.summary()
@@ -407,4 +325,4 @@ class Result:
         return f"Result(status='{self.status}', objective={self.objective}, bound={self.bound})"
 
     def _repr_html_(self) -> str:
-        return render_html(self._facts())
+        return render_html(facts_of(self))

@@ -61,16 +61,10 @@ def _applies(formulation: Formulation, options: Options) -> bool:
         return False
     if formulation.presolved and options.deterministic and options.algorithm != "exact":
         # Only a time limit would end its first LP. Rows of two entries come cheap.
-        if np.count_nonzero(np.diff(formulation.problem.weights.indptr) > 2) > LARGE_LP and _has_long_rows(
-            formulation
-        ):
+        forms = formulation.problem, formulation.presolved
+        if all(np.count_nonzero(np.diff(form.weights.indptr) > 2) > LARGE_LP for form in forms):
             return False
     return options.highs_assist and not formulation.is_dense_knapsack
-
-
-def _has_long_rows(formulation: Formulation) -> bool:
-    assert formulation.presolved is not None
-    return int(np.count_nonzero(np.diff(formulation.presolved.weights.indptr) > 2)) > LARGE_LP
 
 
 class HighsProver:

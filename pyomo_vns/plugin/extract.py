@@ -1,7 +1,7 @@
 """From a Pyomo model to a Problem. The model is only read, and whatever cannot be solved is refused."""
 
 import math
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -113,7 +113,7 @@ def extract(
             goals.append(Goal(objective.name, own))
     except ValueError as error:
         raise IncompatibleModelError(f"In model '{model.name}', {error}.") from None
-    count = len(variables) - sum(map(reading.rewriter.owns, variables))
+    count = len(variables) - len(reading.rewriter.made)
     asked, rewritten = (
         () if objectives is None else goals,
         any(isinstance(row, Row) for row in reading.sources),
@@ -180,7 +180,7 @@ class _Reading:
     def problem(self) -> tuple[list[Any], Problem, sparse.csr_array]:
         """The variables with the user's first, the problem without an objective, and all the terms."""
         terms, first = self._terms, len(self.pairs)
-        variables, matrix = _as_matrix(terms, self.ends, self.sources, self.rewriter.owns)
+        variables, matrix = _as_matrix(terms, self.ends, self.sources, self.rewriter.made)
         ranges = np.array([_range(variable) for variable in variables], float).reshape(-1, 3)
         limits = exact_floats(self._bounds, "a constraint's bound").reshape(-1, 2)
         written = Written(matrix[first:], limits[:, 0], limits[:, 1], _precisions(terms, self.ends[first]))
@@ -260,13 +260,17 @@ def _objectives(model: Any, objectives: Any, senses: Sequence[str] | None) -> li
 
 
 def _as_matrix(
-    terms: Terms, ends: list[int], components: list[Any], is_further: Callable[[Any], bool]
+    terms: Terms, ends: list[int], components: list[Any], further: set[int]
 ) -> tuple[list[Any], sparse.csr_array]:
-    """The variables as they first appear, and a row of terms for each component, as in `Written`."""
+    """The variables as they first appear, and a row of terms for each component, as in `Written`.
+
+    Those whose ids are in `further` come last.
+    """
     keys = list(map(id, terms.variables))
     variables = dict(zip(keys, terms.variables, strict=True))
     variables.pop(id(None), None)
-    variables = dict(sorted(variables.items(), key=lambda pair: is_further(pair[1])))
+    if further:
+        variables = dict(sorted(variables.items(), key=lambda pair: pair[0] in further))
     column = {key: place for place, key in enumerate([*variables, id(None)])}
     try:
         numbers = _finite(terms.coefficients)

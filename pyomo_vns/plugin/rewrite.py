@@ -36,13 +36,9 @@ class Rewriter:
 
     def __init__(self) -> None:
         self._scratch: Any = None
-        self._made: set[int] = set()
+        self.made: set[int] = set()  # the ids of the further variables
         self._products: dict[frozenset[int], tuple[Any, Any, Any, Any]] = {}
         self.source: Any = None  # the component that is being read
-
-    def owns(self, variable: Any) -> bool:
-        """Whether a variable is one of the further ones."""
-        return id(variable) in self._made
 
     @property
     def has_products(self) -> bool:
@@ -87,7 +83,7 @@ class Rewriter:
         """The rows of the products (McCormick 1976) and of some special ordered sets."""
 
         def bounds(source: Any, variable: Any) -> tuple[float, float]:
-            least, most = variable.bounds if self.owns(variable) else known_range(variable)
+            least, most = variable.bounds if id(variable) in self.made else known_range(variable)
             if not math.isfinite(most - least):
                 raise refusal(
                     source, f"needs bounds on '{variable.name}', and the rows imply none. Give it both"
@@ -125,7 +121,7 @@ class Rewriter:
             self._scratch.auxiliary = VarList()
         variable = self._scratch.auxiliary.add()
         variable.domain = domain
-        self._made.add(id(variable))
+        self.made.add(id(variable))
         variable.set_value(start, skip_validation=True)
         return variable
 

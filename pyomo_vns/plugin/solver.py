@@ -33,16 +33,10 @@ LOAD_SECONDS = 1e-5  # set aside from the time limit, for each variable that Pyo
 _APPSI = {"mip_gap": "rel_gap", "stream_solver": "tee", "load_solution": "load_solutions"}
 _ALIASES = {**ALIASES, **_APPSI, "warmstart_discrete_vars": "warmstart", "options": "solver_options"}
 # These steer solvers that run as programs, and their files. This one has neither.
-_IGNORED: tuple[str, ...] = (
-    "executable",
-    "keepfiles",
-    "solnfile",
-    "solver_io",
-    "file_determinism",
-    "io_options",
-    "validate",
-)
-_IGNORED += ("manage_env", "env", "save_results", "only_child_vars")
+_IGNORED = (
+    "executable", "keepfiles", "solnfile", "solver_io", "file_determinism", "io_options", "validate",
+    "manage_env", "env", "save_results", "only_child_vars",
+)  # fmt: skip
 
 
 def _check_of(name: str, domain: Domain) -> Callable[[Any], Any]:

@@ -12,8 +12,9 @@ import numpy as np
 from ...lp.completion import Completion
 from ...options import Options
 from ...presolve.formulation import Formulation
+from ...presolve.objective import is_better
 from ...problem import Problem
-from ...workers.protocol import FAVOUR, Outcome, PortfolioMember, Slice, WorkerFactory
+from ...workers.protocol import Outcome, PortfolioMember, Slice, WorkerFactory
 from ...workers.search import Search, SearchContext
 
 
@@ -74,7 +75,7 @@ class SubsetSumWorker:
         left, right = (_all_sums(weights[half]) for half in halves)
         wanted, ranks = target - weights @ x - left, np.argsort(right)
         above = np.searchsorted(right[ranks], wanted + 1e-12 * abs(target))
-        solutions = []
+        found = None
         for side in (0, 1):
             places = ranks[np.clip(above - 1 + side, 0, len(right) - 1)]
             misses = (right[places] - wanted) * (2 * side - 1)
@@ -83,13 +84,9 @@ class SubsetSumWorker:
                 self._least_misses[target, side] = abs(misses[best])
                 for half, subset in zip(halves, (best, places[best]), strict=True):
                     x[half] = subset >> np.arange(len(half)) & 1
-                solutions.append(self._completed(x))
-        sign = 1 if self._problem.sense == "max" else -1
-        found = max(
-            (one for one in solutions if one is not None),
-            key=lambda one: sign * self._problem.objective(one),
-            default=None,
-        )
+                solution = self._completed(x)
+                if solution is not None and is_better(self._problem, solution, found):
+                    found = solution
         work = PARAMS.sum_work * (len(left) + len(right) + 10 * len(rest))
         return Outcome(
             work=work,
@@ -121,7 +118,7 @@ def _applies(formulation: Formulation, options: Options) -> bool:
 def _factories(context: SearchContext) -> list[WorkerFactory]:
     sums = sums_of(context.formulation.problem)
     assert sums is not None
-    return [lambda rng: PortfolioMember(SubsetSumWorker(context, sums, np.random.default_rng(rng)), FAVOUR)]
+    return [lambda rng: PortfolioMember(SubsetSumWorker(context, sums, np.random.default_rng(rng)))]
 
 
 SUBSET_SUM = Search("subset sum", _applies, factories=_factories, sample=None)
