@@ -18,7 +18,7 @@ from pyomo.core.base import (
     maximize,
 )
 from pyomo.core.base.block import BlockData
-from pyomo.core.expr import DivisionExpression, NegationExpression, SumExpression
+from pyomo.core.expr import NegationExpression, SumExpression
 from pyomo.core.expr.numvalue import NumericValue, native_numeric_types, value
 from pyomo.core.kernel.block import IBlock
 from pyomo.core.kernel.objective import IObjective
@@ -34,8 +34,8 @@ from ..presolve.domains import implied_domains
 from ..presolve.goals import Goal
 from ..presolve.variants import with_objective
 from ..problem import Problem, amounts_of, rows_of
-from .linear import NotLinear, Terms, is_constant
-from .rewrite import Rewriter, Row, refusal
+from .linear import NotLinear, Terms
+from .rewrite import Rewriter, Row, as_ratio, refusal
 
 _REMEDIES = {
     "LogicalConstraint": "Apply TransformationFactory('core.logical_to_linear') first",
@@ -345,7 +345,7 @@ def _bounded(constraint: Any) -> tuple[Any, Any, Any]:
         ):
             # A bound such as budget - spent joins the terms, since the sizes of its parts set its margin.
             body = SumExpression([body, NegationExpression((upper if lower is None else lower,))])
-            if math.isfinite(value(upper if lower is None else lower)) and not _has_ratio(body.args[0]):
+            if math.isfinite(value(upper if lower is None else lower)) and as_ratio(body.args[0]) is None:
                 return (-math.inf if lower is None else 0), body, (math.inf if upper is None else 0)
             body = body.args[0]
         lower = -math.inf if lower is None else value(lower)
@@ -356,12 +356,6 @@ def _bounded(constraint: Any) -> tuple[Any, Any, Any]:
         bound = upper if lower < math.inf else lower
         raise refusal(constraint, f"has the bound {bound}. Give it a finite number")
     return lower, body, upper
-
-
-def _has_ratio(body: Any) -> bool:
-    while not is_constant(body) and body.is_named_expression_type():
-        body = body.expr
-    return isinstance(body, DivisionExpression) and not is_constant(body.args[1])
 
 
 def _is_number(bound: Any) -> bool:

@@ -31,6 +31,20 @@ def refusal(component: Any, reason: str) -> IncompatibleModelError:
     return IncompatibleModelError(f"{kind} '{component.name}' {reason}.")
 
 
+def as_ratio(body: Any) -> tuple[Any, Any] | None:
+    """The numerator and the denominator, if an expression is a multiple of one division by variables."""
+    factor = 1
+    while not isinstance(body, DivisionExpression):
+        if hasattr(body, "is_named_expression_type") and body.is_named_expression_type():
+            body = body.expr
+        elif type(body) is ProductExpression and any(map(is_constant, body.args)):
+            constant, body = sorted(body.args, key=is_constant, reverse=True)
+            factor *= value(constant)
+        else:
+            return None
+    return None if is_constant(body.args[1]) else (factor * body.args[0], body.args[1])
+
+
 class Rewriter:
     """Makes the further variables of one extraction, and the rows that tie them to the user's."""
 
@@ -63,18 +77,9 @@ class Rewriter:
 
     def ratio(self, source: Any, lower: float, body: Any, upper: float) -> list[Row]:
         """The rows for a limit on a ratio, with the denominator multiplied out. Any other body has none."""
-        factor = 1
-        while not isinstance(body, DivisionExpression):
-            if hasattr(body, "is_named_expression_type") and body.is_named_expression_type():
-                body = body.expr
-            elif type(body) is ProductExpression and any(map(is_constant, body.args)):
-                constant, body = sorted(body.args, key=is_constant, reverse=True)
-                factor *= value(constant)
-            else:
-                return []
-        if is_constant(body.args[1]):
+        if (parts := as_ratio(body)) is None:
             return []
-        top, bottom = factor * body.args[0], body.args[1]
+        top, bottom = parts
         rows = [Row(source, 0, top - lower * bottom, math.inf)] if lower > -math.inf else []
         rows += [Row(source, -math.inf, top - upper * bottom, 0)] if upper < math.inf else []
         return [*rows, *_positive(source, bottom)] or [Row(source, -math.inf, bottom, math.inf)]

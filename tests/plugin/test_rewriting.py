@@ -107,3 +107,10 @@ def test_what_cannot_be_rewritten_is_refused_with_a_remedy_that_works(message, r
         solved(model)
     remedy(model)
     assert (solved(model), model.profit()) == ("optimal", 23)
+
+
+def test_a_multiple_of_a_ratio_under_a_computed_limit():
+    model = toy_model()
+    model.most = pyo.Param(initialize=80, mutable=True)
+    model.share = pyo.Constraint(expr=100 * (model.x[0] / (1 + model.x[1])) <= model.most - 40)
+    assert (solved(model), model.profit(), model.x[0].value) == ("optimal", 21, 0)
