@@ -41,7 +41,20 @@ class Point(NamedTuple):
 class Front(Sequence[Point]):
     """A sequence of plans of which none is worse than another in every objective. It prints as a table.
 
-    They are in the order of the first objective, from its best value down.
+    They are in the order of the first objective, from its best value down. `pareto` makes it.
+
+    Parameters
+    ----------
+    goals
+        The objectives, each with its name and its problem.
+    x
+        A row for each plan.
+    status
+        The reason for which the search stopped.
+    runtime
+        The seconds that it took.
+    variables
+        Those of the Pyomo model, if the front comes from one.
 
     Attributes
     ----------

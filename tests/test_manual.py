@@ -149,7 +149,7 @@ def test_the_examples_in_the_docstrings_print_what_they_say(thing, clone):
 def test_each_public_name_is_in_the_reference_with_all_its_parameters(name):
     thing = PUBLIC[name]
     assert f"::: {thing.__module__}.{name}\n" in text_of("api.md")
-    if name not in ("Status", "Sweep", "Front", "FileFormatError"):
+    if name not in ("Status", "Sweep", "FileFormatError"):
         listed = re.findall(r"^\**(\w+)$", inspect.getdoc(thing), re.MULTILINE)
         assert [
             one for one in inspect.signature(thing).parameters if one not in listed and one[0] != "_"

@@ -6,9 +6,10 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from helpers import context_of
 
-from pyomo_vns.engine.portfolio import Portfolio
+from pyomo_vns.engine.portfolio import MAX_EXTENSION, Portfolio
 from pyomo_vns.exact.highs import HighsProver
 from pyomo_vns.options import Options
 from pyomo_vns.workers.protocol import Outcome, PortfolioMember, Slice
@@ -42,3 +43,14 @@ def test_after_its_trial_highs_runs_only_while_it_delivers_or_our_searches_have_
     assert [asks(10, 2.0), asks(70, 2.0), asks(90, 2.0), asks(91, 3.0)] == [False, False, True, False]
     prover._delivered_at = prover._work
     assert asks(92, 4.0)
+
+
+@pytest.mark.parametrize(("growth", "budgets"), [(0.0, 1), (0.001, 1), (0.1, MAX_EXTENSION)])
+def test_the_default_budget_goes_on_up_to_its_cap_while_the_gap_closes_fast(growth, budgets):
+    worker = SimpleNamespace(run=lambda given: Outcome(work=given.work))
+    portfolio = Portfolio([("a", PortfolioMember(worker))], [], 10_000, lambda done: math.inf)
+    for slices in range(1, 1000):
+        given = Slice(None, -((1 - growth) ** slices), 1000, 1, relaxation=SimpleNamespace(bound=0.0))
+        if portfolio.plan(given)().finished:
+            break
+    assert slices == 10 * budgets

@@ -38,9 +38,12 @@ def test_counts_admit_the_same_points_as_the_rows(seed):
 
 
 def test_it_finds_good_partitions_and_needs_its_preferences_for_that(monkeypatch):
-    problem = crews(0)
-    annealed = solve_with([ANNEALING], problem, max_iterations=150).objective
-    assert solve_with([IN_THE_MIDDLE], problem, max_iterations=12).objective < annealed
+    problems = list(map(crews, range(3)))
+    found, annealed = (
+        sum(solve_with([search], problem, max_iterations=iterations).objective for problem in problems)
+        for search, iterations in ((IN_THE_MIDDLE, 48), (ANNEALING, 150))
+    )
+    assert found < 0.9 * annealed
     limp = InTheMiddleParams(min_push=(1e-12, 1e-12), max_firmness=1e-9)
     monkeypatch.setattr(in_the_middle, "PARAMS", limp)
-    assert solve_with([IN_THE_MIDDLE], problem, max_iterations=12).objective is None
+    assert solve_with([IN_THE_MIDDLE], problems[0], max_iterations=12).objective is None

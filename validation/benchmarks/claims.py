@@ -52,6 +52,6 @@ PARTS = [
     _part(check_arrays, 3000),
     _part(check_mixed, 1000),
     _part(check_logic, 1000),
-    _part(check_typed, 20_000),
-    _part(check_planted, 20_000),
+    _part(check_typed, 200_000),
+    _part(check_planted, 200_000),
 ]
