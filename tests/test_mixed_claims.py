@@ -80,9 +80,27 @@ def test_the_bound_covers_a_point_that_the_check_accepts(problem, x, tolerance):
     assert result.bound >= problem.objective(x) * (1 - 1e-7)
 
 
-@pytest.mark.parametrize("seeds", [range(300), range(300, 600), [22082, 27136, 199665]], ids=str)
+@pytest.mark.parametrize("seeds", [range(300), range(300, 600), [22082, 27136, 167377, 199665]], ids=str)
 def test_no_claim_excludes_a_planted_point(seeds):
     assert [(seed, faults) for seed in seeds if (faults := planted.check_planted(seed)[1])] == []
+
+
+@pytest.mark.parametrize("seeds", [range(100), [13, 1861, 3452, 36427, 73462, 74404, 75472]], ids=str)
+def test_no_claim_excludes_the_one_point_that_tight_rows_leave(seeds):
+    assert [(seed, faults) for seed in seeds if (faults := planted.check_pinched(seed)[1])] == []
+
+
+@pytest.mark.parametrize("options", [{}, {"max_iterations": 10}], ids=["small", "ordinary"])
+def test_an_optimum_that_the_presolve_of_highs_loses_is_found(options):
+    """The second flow at its most meets every row exactly. The last item is a costly way round them."""
+    rows = [[-7900, 1, 0, 0, 0], [0, 0, -5800, 1, 0], [0, 0.07, 0, 2.5, 14500], [0, 1.1, 0, 0.07, 406]]
+    rows += [[0, 0.07, 0, 2.5, 0], [0, 1, 0, 0.97, 0], [0, 0.07, 0, 0.3, 0], [0, 1.1, 0, 1, 0]]
+    problem = Problem(
+        [-5, 0, -20, 1, -1000], rows, [0, 0, INF, 406, 14500, 5626, 1740, 5800],
+        demands=[-INF, -INF, 14500, 406] + [-INF] * 4, upper=[1, INF, 1, INF, 1], integer=[1, 0, 1, 0, 1],
+    )  # fmt: skip
+    result = solve(problem, **options)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(5780))
 
 
 def test_a_point_that_misses_by_the_error_of_a_solve_is_repaired():

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..lp.completion import Completion
 from ..lp.first_order import Unfinished
-from ..lp.mip import LARGE_LP, TIGHT_TOLERANCES, Mip, has_improving_ray
-from ..lp.scaling import ScaledMip, scale_for_mip
+from ..lp.mip import TIGHT_TOLERANCES, Mip
+from ..lp.scaling import LARGE_LP, ScaledMip, scale_for_mip
+from ..lp.verdict import has_improving_ray
 from ..options import Options
 from ..presolve.big_m import big_ms
 from ..presolve.formulation import Formulation

@@ -8,9 +8,8 @@ import numpy as np
 
 from ..problem import is_solution, tidied
 from .highs import STATUS, load_problem
-from .mip import LARGE_LP
 from .repair import repaired
-from .scaling import ScaledMip
+from .scaling import LARGE_LP, ScaledMip
 
 
 class Completion:

@@ -3,6 +3,8 @@
 Import this module only where it is used: highspy and OR-Tools cannot be loaded into one process.
 """
 
+from typing import Any
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -11,6 +13,21 @@ from ..problem import Problem
 
 STATUS = highspy.HighsModelStatus
 Bounds = tuple[np.ndarray, np.ndarray]
+# HiGHS's own sub-MIPs would repeat our LNS and cannot be paused, and strong branching would take most of the
+# time.
+SUB_MIP_SETTINGS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def set_options(highs: highspy.Highs, **settings: Any) -> None:
+    """Set some of HiGHS's options."""
+    for name, setting in settings.items():
+        highs.setOptionValue(name, setting)
 
 
 def load_model(

@@ -5,40 +5,20 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from ..problem import Problem
-from .highs import STATUS, load_model, load_problem
+from .highs import SUB_MIP_SETTINGS, load_problem, set_options
 from .scaling import ScaledMip
 from .threads import highs_thread
+from .verdict import Verdict, run_to_verdict
 
 CALL_WORK, ENTRY_WORK = 150_000, 60  # what passes between two callbacks: a fixed part, and for each nonzero
 PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it then ends by itself
 NEAR = 0.005  # the gap within which a solution is good enough for the root
 ROOT_CALLS = 25  # a callback at the root stands for this many in the tree
-LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
-# HiGHS's own sub-MIPs would repeat our LNS and cannot be paused, and strong branching would take most of the
-# time.
-SUB_MIP_SETTINGS = {
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-}
 TIGHT_TOLERANCES = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
-WITH_RAY, SECOND_OPINION = {"presolve": "off", "solver": "simplex"}, {"mip_feasibility_tolerance": 1e-8}
-
-Verdict = Literal["optimal", "infeasible", "maybe unbounded", "time limit", "failed"]
-_VERDICTS: dict[Any, Verdict] = {
-    STATUS.kOptimal: "optimal",
-    STATUS.kInfeasible: "infeasible",
-    STATUS.kUnbounded: "maybe unbounded",
-    STATUS.kUnboundedOrInfeasible: "maybe unbounded",
-    STATUS.kTimeLimit: "time limit",
-}
 
 
 class Mip:
@@ -47,13 +27,8 @@ class Mip:
     def __init__(self, scaled: ScaledMip, seed: int, seconds: float, **settings: Any) -> None:
         self._scaled, self._sign = scaled, 1 if scaled.problem.sense == "max" else -1
         self._highs = highs = load_problem(scaled.problem)
-        for name, setting in {
-            "threads": 1,
-            "random_seed": seed % 2**31,
-            "time_limit": max(seconds, 0.0),
-            **settings,
-        }.items():
-            highs.setOptionValue(name, setting)
+        set_options(highs, threads=1, random_seed=seed % 2**31, time_limit=max(seconds, 0.0), **settings)
+        self._is_whole = True  # a run with fixed items makes no claim, so its verdict needs no check
         self._call_work = CALL_WORK + ENTRY_WORK * scaled.problem.weights.nnz
         self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
         self._thread = highs_thread(self._run)
@@ -74,6 +49,7 @@ class Mip:
 
     def fix(self, items: np.ndarray, values: np.ndarray) -> None:
         """Fix some integers, before the run begins."""
+        self._is_whole = not len(items)
         self._highs.changeColsBounds(
             len(items), items.astype(np.int32), values.astype(float), values.astype(float)
         )
@@ -162,7 +138,7 @@ class Mip:
                 [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]
             ):
                 event.subscribe(self._check_in if is_mip else lambda event: event.interrupt(self._cancelled))
-            verdict = run_to_verdict(highs, self._scaled)
+            verdict = run_to_verdict(highs, self._scaled, checked=self._is_whole)
             solution, info = highs.getSolution(), highs.getInfo()
             if solution.value_valid:
                 self._found.append(np.array(solution.col_value))
@@ -198,42 +174,3 @@ class Mip:
 def sub_mip(scaled: ScaledMip, seed: int, seconds: float, *, has_start: bool) -> Mip:
     """A run for one neighbourhood of an LNS."""
     return Mip(scaled, seed, seconds, mip_heuristic_run_feasibility_jump=not has_start, **SUB_MIP_SETTINGS)
-
-
-def run_to_verdict(highs: Any, scaled: ScaledMip) -> Verdict:
-    """Run HiGHS and return its verdict, which is "infeasible" only if that has been confirmed.
-
-    An LP must show a dual ray that passes our check. A mixed model has none, and is run again at another
-    tolerance: HiGHS's presolve can lose a feasible range that is about as wide as its tolerance.
-    """
-    highs.run()
-    if highs.getModelStatus() == STATUS.kInfeasible and not scaled.problem.integer.all():
-        is_lp = not scaled.problem.integer.any()
-        for name, setting in (WITH_RAY if is_lp else SECOND_OPINION).items():
-            highs.setOptionValue(name, setting)
-        highs.run()
-        if is_lp and highs.getModelStatus() == STATUS.kInfeasible:
-            return "infeasible" if scaled.is_refuted_by(np.array(highs.getDualRay()[2])) else "failed"
-    return _VERDICTS.get(highs.getModelStatus(), "failed")
-
-
-def has_improving_ray(problem: Problem, seconds: float) -> bool:
-    """Whether some direction improves the objective for ever. With any solution, the problem is unbounded."""
-
-    def cone(bounds: np.ndarray, free: float) -> np.ndarray:
-        return np.where(np.isfinite(bounds), 0.0, free)
-
-    gains = problem.profits * (1 if problem.sense == "max" else -1)
-    rows = cone(problem.demands, -np.inf), cone(problem.capacities, np.inf)
-    highs = load_model(
-        gains, problem.weights.tocsc(), rows, (cone(problem.lower, -1), cone(problem.upper, 1))
-    )
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("time_limit", max(seconds, 0.05))
-    highs.run()
-    if highs.getModelStatus() != STATUS.kOptimal:
-        return False
-    ray = np.array(highs.getSolution().col_value)
-    loads, noise = problem.weights @ ray, 1e-10 * (abs(problem.weights) @ np.abs(ray))
-    holds = (loads <= rows[1] + noise).all() and (loads >= rows[0] - noise).all()
-    return bool(holds and gains @ ray > 1e-9 * (np.abs(gains) @ np.abs(ray)))

@@ -52,7 +52,7 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
     """Solve a problem with HiGHS alone, to a gap of zero."""
     from .completion import Completion
     from .highs import load_problem  # not before they are needed: see that module
-    from .mip import has_improving_ray, run_to_verdict
+    from .verdict import has_improving_ray, run_to_verdict
 
     began, linear = time.perf_counter(), linearised(problem)
     problem = linear.problem

@@ -21,6 +21,7 @@ from ..problem import Problem, rows_of
 MIP_TOLERANCE = 1e-6
 NEAR_TIE = 1e-9  # profits that differ by less, as a share of the largest, look equal to a MIP solver
 MAX_RANGE, MAX_RANGE_IN_LP = 1e7, 1e11  # within a row that has a continuous variable
+LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
 
 
 class ScaledMip(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from unittest import mock
 
-from ..generators.planted import check_planted
+from ..generators.planted import check_pinched, check_planted
 from ..generators.small_arrays import check_arrays
 from ..generators.small_logic import check_logic
 from ..generators.small_mixed import check_mixed
@@ -54,4 +54,5 @@ PARTS = [
     _part(check_logic, 1000),
     _part(check_typed, 200_000),
     _part(check_planted, 200_000),
+    _part(check_pinched, 50_000),
 ]

@@ -125,6 +125,20 @@ def big_m_links(draft: Draft) -> None:
         draft.row({flow: draft.rate() for flow in flows}, draws.choice(["<=", ">=", "="]))
 
 
+def pinched(draft: Draft) -> None:
+    """More tight rows than variables, which leave a single point, and often a costly way round them."""
+    draws = draft.draws
+    draws.choice([big_m_links, big_m_links, equalities, soft_limits])(draft)
+    real = [item for item, (*_, is_integer) in enumerate(draft.variables) if not is_integer]
+    for _ in range(draws.randint(0, 3)):
+        draft.row({item: draft.rate() for item in real}, draws.choice(["<=", ">="]))
+    if draws.random() < 0.5:
+        draft.variables.append((0, 0, 1, -1000, True))
+        for terms, demand, _ in draft.rows:
+            if 0 < demand < 10**14:  # larger whole numbers would be refused
+                terms[len(draft.variables) - 1] = demand
+
+
 def equalities(draft: Draft, integers: bool = True) -> None:
     draws = draft.draws
     whole = draft.integers(draws.randint(1, 3)) if integers else []
@@ -147,8 +161,8 @@ def linear_programme(draft: Draft) -> None:
 KINDS = (carried_cash, soft_limits, big_m_links, equalities, linear_programme)
 
 
-def planted_model(seed: int) -> Planted:
-    draft, kind = Draft(seed), KINDS[seed % len(KINDS)]
+def planted_model(seed: int, kinds: tuple = KINDS) -> Planted:
+    draft, kind = Draft(seed), kinds[seed % len(kinds)]
     kind(draft)
     return draft.finished(kind.__name__)
 
@@ -169,11 +183,16 @@ def faults_of(case: Planted, result: Result) -> list[str]:
     return faults
 
 
-def check_planted(seed: int) -> tuple[str, list[str]]:
+def check_planted(seed: int, kinds: tuple = KINDS) -> tuple[str, list[str]]:
     """Every third model goes without HiGHS's help, where our own proofs have to stand alone."""
-    case = planted_model(seed)
+    case = planted_model(seed, kinds)
     if not case.problem.is_feasible(case.point, case.tolerance):
         return "not solved", ["the check rejects the planted point"]
     options = {"max_iterations": 10, "highs_assist": seed % 3 > 0, "feasibility_tol": case.tolerance}
     result = solve(case.problem, threads=1, seed=seed, **options)
     return "cut short" if result.status == "iteration_limit" else result.status, faults_of(case, result)
+
+
+def check_pinched(seed: int) -> tuple[str, list[str]]:
+    """These are the models on which a MIP solver's presolve errs most."""
+    return check_planted(seed, (pinched,))

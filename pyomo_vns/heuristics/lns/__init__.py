@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...lp.first_order import Unfinished
-from ...lp.mip import LARGE_LP
+from ...lp.scaling import LARGE_LP
 from ...options import Options
 from ...presolve.formulation import Formulation
 from ...workers.protocol import PortfolioMember, Worker, WorkerFactory
