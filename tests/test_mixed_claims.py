@@ -85,7 +85,7 @@ def test_no_claim_excludes_a_planted_point(seeds):
     assert [(seed, faults) for seed in seeds if (faults := planted.check_planted(seed)[1])] == []
 
 
-@pytest.mark.parametrize("seeds", [range(100), [13, 1861, 3452, 36427, 73462, 74404, 75472]], ids=str)
+@pytest.mark.parametrize("seeds", [range(100), [13, 1861, 3452, 36427, 39345, 73462, 74404, 75472]], ids=str)
 def test_no_claim_excludes_the_one_point_that_tight_rows_leave(seeds):
     assert [(seed, faults) for seed in seeds if (faults := planted.check_pinched(seed)[1])] == []
 
@@ -101,6 +101,13 @@ def test_an_optimum_that_the_presolve_of_highs_loses_is_found(options):
     )  # fmt: skip
     result = solve(problem, **options)
     assert (result.status, result.objective) == ("optimal", pytest.approx(5780))
+
+
+@pytest.mark.parametrize("upper", [1e12, INF])
+def test_a_profit_below_the_tolerance_of_highs_is_covered_by_the_bound(upper):
+    rows = [[1, 0, 0], [0, 1, -1]]
+    problem = Problem([1000, 1e-10, 1e-10], rows, [1, 1], upper=[1, upper, upper], integer=[1, 0, 0])
+    assert solve(problem, max_iterations=10).bound >= problem.objective([1, 1e12, 1e12]) - 1e-3
 
 
 def test_a_point_that_misses_by_the_error_of_a_solve_is_repaired():

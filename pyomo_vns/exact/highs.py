@@ -248,7 +248,7 @@ def _tightest(sense: str, claims: list[Claim], x: np.ndarray | None) -> float | 
 
 def _provers(context: SearchContext) -> dict[int, HighsProver]:
     if context.formulation.presolved is None and not context.scaled.trusted:
-        context.log("A row holds numbers too far apart for HiGHS, such as a big-M: its bounds will not count")
+        context.log("Some numbers lie too far apart for HiGHS, such as a big-M: its bounds will not count")
     return {0: HighsProver(context)}
 
 

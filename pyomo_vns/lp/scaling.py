@@ -18,7 +18,7 @@ from ..presolve.objective import BOUND_ERROR, in_units, solve_error
 from ..presolve.plain_rows import Plain, plain_rows
 from ..problem import Problem, rows_of
 
-MIP_TOLERANCE = 1e-6
+MIP_TOLERANCE, DUAL_TOLERANCE = 1e-6, 1e-7
 NEAR_TIE = 1e-9  # profits that differ by less, as a share of the largest, look equal to a MIP solver
 MAX_RANGE, MAX_RANGE_IN_LP = 1e7, 1e11  # within a row that has a continuous variable
 LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
@@ -38,7 +38,7 @@ class ScaledMip(NamedTuple):
     origin: np.ndarray  # the original row
     row_scales: np.ndarray
     uneased: tuple[np.ndarray, np.ndarray]  # the demand and capacity that continuous values should keep to
-    trusted: bool  # False if a row that cannot be eased has numbers too far apart for a MIP solver
+    trusted: bool  # False if the objective, or a row that cannot be eased, has numbers too far apart
 
     def objective(self, x: np.ndarray) -> float:
         """The objective of `problem` at a point of the original."""
@@ -123,6 +123,10 @@ def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> S
     step = units.unit * units.whole * goal_is_whole
     plain_profits = units.whole and units.unit >= 1e-4 and top <= 2**24
     unit = 1.0 if plain_profits or not top else math.ldexp(1.0, math.frexp(top)[1] - 16)
+    # The solver takes a very small profit for zero, however far a continuous variable could go on it.
+    overlooked = ~problem.integer & (problem.profits != 0)
+    overlooked &= np.abs(problem.profits * columns) < DUAL_TOLERANCE * unit
+    trusted &= bool(np.abs(problem.profits[overlooked]) @ (upper - lower)[overlooked] <= MIP_TOLERANCE * unit)
 
     def bounds(room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         demands, capacities = (room - plain.demands) / scales, (plain.capacities + room) / scales
