@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..problem import is_solution, tidied
-from .highs import STATUS, load_problem
+from .highs import STATUS, load_problem, set_options
 from .repair import repaired
 from .scaling import LARGE_LP, ScaledMip
 
@@ -28,8 +28,7 @@ class Completion:
         highs = load_problem(self._scaled.problem, relaxed=True)
         count = self._scaled.problem.m
         highs.changeRowsBounds(count, np.arange(count, dtype=np.int32), *self._scaled.uneased)
-        highs.setOptionValue("threads", 1)
-        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        set_options(highs, threads=1, primal_feasibility_tolerance=1e-9)
         if self._scaled.problem.m > LARGE_LP:
             seconds_left = self._seconds_left
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(seconds_left() < -0.05))
@@ -75,7 +74,7 @@ class Completion:
         highs, problem = self._highs, self._scaled.problem
         highs.changeColsBounds(len(lower), self._integers, lower, upper)
         # HiGHS's clock adds up over its runs. A solution found at the last moment gets a little grace.
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(self._seconds_left(), 0.05))
+        set_options(highs, time_limit=highs.getRunTime() + max(self._seconds_left(), 0.05))
         highs.run()
         size = problem.weights.nnz + problem.n
         self.work += 200_000 + size * (80 + 3 * highs.getInfo().simplex_iteration_count)

@@ -30,6 +30,11 @@ def set_options(highs: highspy.Highs, **settings: Any) -> None:
         highs.setOptionValue(name, setting)
 
 
+def start_from(highs: highspy.Highs, x: np.ndarray) -> None:
+    """Give HiGHS a solution, in its own units, to begin its next run with."""
+    highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)
+
+
 def load_model(
     profits: np.ndarray,
     weights: sparse.csc_array,
@@ -39,8 +44,7 @@ def load_model(
 ) -> highspy.Highs:
     """A silent HiGHS that holds this maximisation problem."""
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
+    set_options(highs, output_flag=False, small_matrix_value=1e-12)
     # As arrays: a HighsLp would copy them number by number, in a quarter of the time that an LP takes.
     highs.passModel(
         len(profits), weights.shape[0], weights.nnz, int(highspy.MatrixFormat.kColwise),
@@ -60,6 +64,5 @@ def load_problem(problem: Problem, relaxed: bool = False) -> highspy.Highs:
     highs.changeObjectiveOffset(problem.constant)
     if problem.sense == "min":
         highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", 0.0)
+    set_options(highs, mip_rel_gap=0.0, mip_abs_gap=0.0)
     return highs

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .highs import SUB_MIP_SETTINGS, load_problem, set_options
+from .highs import SUB_MIP_SETTINGS, load_problem, set_options, start_from
 from .scaling import ScaledMip
 from .threads import highs_thread
 from .verdict import Verdict, run_to_verdict
@@ -126,9 +126,7 @@ class Mip:
         highs, is_mip = self._highs, bool(self._scaled.problem.integer.any())
         try:
             if self._offered is not None and self._at_once and is_mip:
-                highs.setSolution(
-                    len(self._offered), np.arange(len(self._offered), dtype=np.int32), self._offered
-                )
+                start_from(highs, self._offered)
                 self._offered = None
             highs.cbMipImprovingSolution.subscribe(
                 lambda event: self._found.append(np.array(event.data_out.mip_solution))

@@ -9,6 +9,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from .highs import set_options
+
 _LOSS = re.compile(r"ignored|not defined|duplicate|ERROR")  # HiGHS only warns when it drops part of a file
 
 
@@ -18,9 +20,7 @@ def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
     A ValueError says what is wrong.
     """
     highs, messages = highspy.Highs(), []
-    highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    highs.setOptionValue("large_matrix_value", 1e20)
+    set_options(highs, log_to_console=False, small_matrix_value=1e-12, large_matrix_value=1e20)
     highs.cbLogging.subscribe(lambda event: messages.append(event.message))
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / f"model.{kind}"  # HiGHS goes by the suffix, and reads only plain UTF-8

@@ -51,7 +51,7 @@ def _exact(number: float) -> int | Fraction:
 def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float | None = None) -> Reference:
     """Solve a problem with HiGHS alone, to a gap of zero."""
     from .completion import Completion
-    from .highs import load_problem  # not before they are needed: see that module
+    from .highs import load_problem, set_options  # not before they are needed: see that module
     from .verdict import has_improving_ray, run_to_verdict
 
     began, linear = time.perf_counter(), linearised(problem)
@@ -61,7 +61,7 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
         return Reference(value, value, value is None, True, 0.0)
     scaled = scale_for_mip(problem, rows_of(problem, feasibility_tol))
     highs = load_problem(scaled.problem)
-    highs.setOptionValue("time_limit", float(time_limit))
+    set_options(highs, time_limit=float(time_limit))
     highs.HandleUserInterrupt = True
     verdict = on_own_thread(lambda: run_to_verdict(highs, scaled), highs.cancelSolve)
     seconds, solution = time.perf_counter() - began, highs.getSolution()

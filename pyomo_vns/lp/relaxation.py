@@ -8,7 +8,7 @@ import numpy as np
 from ..model.numeric import by_entry, with_entries
 from ..presolve.presolved import PresolvedProblem, Relaxation
 from .first_order import FirstOrder
-from .highs import STATUS, load_model
+from .highs import STATUS, load_model, set_options
 
 # HiGHS gets LPs of up to this size, on which it takes a fraction of a second. Rows of two entries come cheap.
 DIRECT_NONZEROS, DIRECT_ROWS, MAX_SHORT_ROWS = 30_000, 500, 5000
@@ -99,17 +99,14 @@ def _solve_with_highs(presolved: PresolvedProblem, seconds: float) -> tuple[np.n
     )
     for row in np.flatnonzero(np.isfinite(lp.soft_costs)):
         highs.addCol(-lp.soft_costs[row], 0, np.inf, 1, np.array([row], np.int32), np.array([-1.0]))
-    highs.setOptionValue("time_limit", seconds)
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("presolve", "off")
+    set_options(highs, time_limit=seconds, threads=1, presolve="off")
     if not lp.is_dense:
         # Side constraints make the LP degenerate. The duals of a vertex then leave many settled items with
         # no reduced cost; those of an interior point do not.
-        highs.setOptionValue("solver", "ipm")
-        highs.setOptionValue("run_crossover", "off")
+        set_options(highs, solver="ipm", run_crossover="off")
     highs.run()
     if highs.getModelStatus() == STATUS.kInfeasible:
-        highs.setOptionValue("solver", "simplex")
+        set_options(highs, solver="simplex")
         highs.run()
         return np.abs(highs.getDualRay()[2]) * unit, None
     solution = highs.getSolution()

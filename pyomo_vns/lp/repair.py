@@ -7,7 +7,7 @@ from ..model.inequalities import Inequalities
 from ..model.numeric import is_whole, row_maxima, row_sums, with_entries
 from ..model.rows import Rows
 from ..problem import Problem, is_solution, tidied
-from .highs import STATUS, load_model
+from .highs import STATUS, load_model, set_options
 
 # Of the fine margins. The first try uses none, since a user would rather see 0 than 0.0000001.
 SHARES = (0.0, 0.5, 0.999)
@@ -49,8 +49,7 @@ def _nearest(problem: Problem, sides: Inequalities, x: np.ndarray) -> np.ndarray
         (np.full(len(excess), -np.inf), -excess / worst),
         (np.zeros(len(most)), most),
     )
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("time_limit", SECONDS)
+    set_options(highs, threads=1, time_limit=SECONDS)
     highs.run()
     if highs.getModelStatus() != STATUS.kOptimal:
         return None

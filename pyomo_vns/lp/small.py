@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from .highs import STATUS, load_model
+from .highs import STATUS, load_model, set_options
 from .threads import on_own_thread
 
 
@@ -13,8 +13,7 @@ def lp_duals(profits: np.ndarray, weights: sparse.csc_array, capacities: np.ndar
     highs = load_model(
         profits, weights, (np.full(rows, -np.inf), capacities), (np.zeros(items), np.ones(items))
     )
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("threads", 1)
+    set_options(highs, presolve="off", threads=1)
     on_own_thread(highs.run)
     return (
         np.array(highs.getSolution().row_dual)

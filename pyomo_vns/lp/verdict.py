@@ -9,7 +9,7 @@ import numpy as np
 from ..presolve.objective import proof_precision
 from ..problem import Problem
 from .completion import Completion
-from .highs import STATUS, SUB_MIP_SETTINGS, load_model, set_options
+from .highs import STATUS, SUB_MIP_SETTINGS, load_model, set_options, start_from
 from .scaling import LARGE_LP, ScaledMip
 
 # A second opinion is brief.
@@ -44,7 +44,7 @@ def run_to_verdict(highs: Any, scaled: ScaledMip, checked: bool = True) -> Verdi
         refutations = (_refutation(highs, scaled, tolerance) for tolerance in OTHER_TOLERANCES)
         if (x := next((x for x in refutations if x is not None), None)) is not None:
             set_options(highs, presolve="off")
-            highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x / scaled.column_scales)
+            start_from(highs, x / scaled.column_scales)
             highs.run()
     return _VERDICTS.get(highs.getModelStatus(), "failed")
 
