@@ -18,7 +18,7 @@ from ..presolve.formulation import Formulation, formulate
 from ..presolve.presolved import Relaxation
 from ..workers.protocol import MILLISECOND, Outcome, PortfolioMember, Slice, WorkerFactory
 from ..workers.search import Search, SearchContext
-from .nested import NestedRun
+from .nested import SET_UP_ENTRY_WORK, NestedRun
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class CoresParams:
     first_size: int = 150
     size_ratio: int = 3  # from one kind of core to the next
     max_share: float = 0.7  # of the items, in a core
+    # Of the time left. A set-up cannot be stopped, and a large one takes up to three times its estimate.
+    max_set_up_share: float = 0.2
     max_size_with_highs: int = 1500  # on a larger core its root alone can take seconds and 500 MB
     noise: float = 0.7  # on the doubt of each item, on a log scale, so that no two cores are alike
     region_ratio: tuple[float, float] = (1, 3)  # of a region's size to that of the core that is taken from it
@@ -102,7 +104,7 @@ class CoreRuns:
         if not given.iterations:
             return Outcome()
         if (attempt := self._attempt) is None:
-            kind = min(self._kinds, key=lambda kind: (kind.charged, self._draws.random()))
+            kind = min(self._kinds_in_time(), key=lambda kind: (kind.charged, self._draws.random()))
             if (attempt := self._begin(kind, given)) is None:
                 self._account(kind, 0.0, self._choice_work + MILLISECOND)
                 return Outcome(work=self._choice_work + MILLISECOND, iterations=1)
@@ -115,6 +117,15 @@ class CoreRuns:
         )
         self._attempt = attempt if goes_on else None
         return Outcome(work=work) if goes_on else Outcome(self._end(attempt, given), work, 1)
+
+    def _kinds_in_time(self) -> list[Kind]:
+        """The kinds whose set-up leaves time to search. The smallest always does."""
+        if self._context.options.deterministic:
+            return self._kinds
+        presolved, work_left = self._presolved, 1000 * MILLISECOND * self._context.seconds_left()
+        item_work = SET_UP_ENTRY_WORK * max(presolved.weights.nnz, 1) / len(presolved.profits)
+        max_size = max(PARAMS.max_set_up_share * work_left / item_work, PARAMS.first_size)
+        return [kind for kind in self._kinds if kind.size <= max_size]
 
     def _begin(self, kind: Kind, given: Slice) -> Attempt | None:
         """None means that the fixed items leave the core with no solution."""

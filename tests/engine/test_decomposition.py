@@ -1,20 +1,22 @@
 """Cores of large problems, and the runs on them."""
 
+import dataclasses
 import io
 import itertools
 
 import numpy as np
 import pytest
-from helpers import solve_with
+from helpers import context_of, solve_with
 
 from pyomo_vns import Problem, solve
-from pyomo_vns.engine import log
+from pyomo_vns.engine import decomposition, log
 from pyomo_vns.engine.searches import SEARCHES
 from pyomo_vns.model import rows
 from pyomo_vns.options import Options
 from pyomo_vns.presolve import presolved as presolved_module
 from pyomo_vns.presolve.cores import core_problem, movable_core, region
 from pyomo_vns.presolve.formulation import formulate
+from pyomo_vns.workers.protocol import Slice
 from validation.generators import industry
 
 
@@ -75,3 +77,21 @@ def test_a_huge_problem_is_left_to_the_lp_and_the_cores_and_checked_in_blocks(mo
         x = result.x.copy()
         x[item] ^= 1
         assert problem.is_feasible(x) == (problem.weights @ x <= problem.capacities).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "seconds_left", "largest"),
+    [({}, 10.0, 1350), ({}, 0.02, 450), ({}, 0.0, 150), ({"max_iterations": 100}, 0.0, 1350)],
+    ids=["ample", "late", "at the limit", "deterministic"],
+)
+def test_no_core_is_begun_whose_set_up_would_overrun_the_limit(monkeypatch, options, seconds_left, largest):
+    context = dataclasses.replace(
+        context_of(industry.make("auction-3k")),
+        options=Options(time_limit=10, **options),
+        seconds_left=lambda: seconds_left,
+    )
+    runs, sizes = decomposition.CoreRuns(context, [], np.random.default_rng(0)), []
+    monkeypatch.setattr(runs, "_begin", lambda kind, given: sizes.append(kind.size))
+    for _ in range(30):
+        runs.run(Slice(None, -np.inf, 1, 1))
+    assert max(sizes) == largest
