@@ -82,6 +82,19 @@ def where_less(_: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> An
     return emit(_short(_short, _short, _short, _short), select)
 
 
+@intrinsic(
+    lambda mask, chosen, otherwise: np.where(np.int64(mask) >> np.arange(LANES) & 1, chosen, otherwise)
+)
+def where_bit(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """`chosen` in the lanes whose bit is set in the mask, and `otherwise` in the rest."""
+
+    def select(builder: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+        bits = builder.bitcast(builder.trunc(mask, ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(bits, chosen, otherwise)
+
+    return emit(_short(types.int64, _short, _short), select)
+
+
 @intrinsic(lambda fine: np.clip(fine >> FINE_BITS, -NARROW_LIMIT, NARROW_LIMIT).astype(np.int16))
 def narrowed(_: Any, fine: Any) -> Any:
     """int32 lanes as int16: the fine places are rounded down, and the rest is clipped."""
@@ -125,9 +138,9 @@ def at_most(_: Any, left: Any, right: Any) -> Any:
     return emit(types.int64(_short, _short), compare)
 
 
-@intrinsic(lambda mask: (mask & -mask).bit_length() - 1)
+@intrinsic(lambda mask: (int(mask) & -int(mask) or 2**64).bit_length() - 1)
 def first_lane(_: Any, mask: Any) -> Any:
-    """The lowest set bit of a mask from `at_most`."""
+    """The lowest set bit of a mask from `at_most`; 64 if there is none."""
     return emit(types.int64(types.int64), lambda builder, mask: builder.cttz(mask, ir.IntType(1)(0)))
 
 
@@ -139,18 +152,6 @@ def lane(_: Any, lanes: Any, index: Any) -> Any:
         return builder.sext(builder.extract_element(lanes, index), _I64)
 
     return emit(types.int64(_short, types.int64), extract)
-
-
-@intrinsic(lambda lanes, index, value: np.where(np.arange(LANES) == index, splat(value), lanes))
-def with_lane(_: Any, lanes: Any, index: Any, value: Any) -> Any:
-    """The vector with one lane replaced."""
-
-    def replace(builder: Any, lanes: Any, index: Any, value: Any) -> Any:
-        numbers = ir.Constant(_short.vector, list(range(LANES)))
-        chosen = builder.icmp_signed("==", numbers, _everywhere(builder, builder.trunc(index, _I16)))
-        return builder.select(chosen, _everywhere(builder, builder.trunc(value, _I16)), lanes)
-
-    return emit(_short(_short, types.int64, types.int64), replace)
 
 
 @intrinsic(lambda mask: (int(mask) % 2**64).bit_count())

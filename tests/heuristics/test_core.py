@@ -145,7 +145,7 @@ def test_one_scan_finds_the_best_feasible_neighbour(rows, least_weight):
         case = Fixture(rows, seed, least_weight)
         neighbours = [case.neighbour(*move) for move in MOVES]
         expected = max((case.profits @ x for x in neighbours if case.penalty(x) == 0), default=-np.inf)
-        tabu_search(case.core, params(scans=1), case.candidates, case.solution, case.pool)
+        tabu_search(case.core, False, params(scans=1), case.candidates, case.solution, case.pool)
         assert case.pool.info["best_value"][0] == expected
 
 
@@ -153,7 +153,7 @@ def test_one_scan_finds_the_best_feasible_neighbour(rows, least_weight):
 def test_a_tabu_search_scans_no_solution_twice_and_keeps_its_sums(rows, least_weight):
     case = Fixture(rows, 0, least_weight)
     case.pool.info["best_value"] = case.profits.sum()
-    scans = tabu_search(case.core, params(scans=200), case.candidates, case.solution, case.pool)
+    scans = tabu_search(case.core, False, params(scans=200), case.candidates, case.solution, case.pool)
     assert np.count_nonzero(case.pool.tabu) >= scans - 3 > 32  # two may share a place
     write_back(case.core, case.core["taken"], case.candidates, case.solution)
     assert case.core["value"] == case.profits @ case.solution.x

@@ -10,11 +10,11 @@ from pyomo_vns.heuristics.core.params import CoreParams
 from pyomo_vns.heuristics.core.worker import CoreWorker, search_space
 from pyomo_vns.jit.rng import new_rng
 from pyomo_vns.workers.protocol import UNLIMITED, Slice
-from validation.generators import structured, textbook
+from validation.generators import structured
 
 KNAPSACKS = [generate(250, 30, tightness=0.25, seed=seed) for seed in range(6)]
 GK = [generate(200, 50, kind="gk", seed=seed) for seed in range(10)]
-QUANTITIES = [textbook.unbounded_knapsack(200, 50, seed) for seed in range(6)]
+NO_WALK = {"min_walk_rows": 1000}
 
 
 def total(problems, iterations, **changes):
@@ -35,11 +35,12 @@ def iterate(worker, count, value=-np.inf):
 @pytest.mark.parametrize(
     ("problems", "iterations", "usual", "without"),
     [
-        pytest.param(KNAPSACKS, 30, {}, {"scans": 1}, id="the tabu search"),
+        pytest.param(KNAPSACKS, 30, NO_WALK, {"scans": 1}, id="the tabu search"),
         pytest.param(KNAPSACKS, 30, {}, {"tabu_table_size": 1}, id="its table"),
-        pytest.param(KNAPSACKS, 30, {"scans": 2, "anneal_steps": 5000}, {"anneal_steps": 0}, id="the shake"),
+        pytest.param(
+            KNAPSACKS, 30, {"scans": 2, "steps": 2, "anneal_steps": 5000}, {"anneal_steps": 0}, id="the shake"
+        ),
         pytest.param(GK, 1000, {}, {"pool_size": 1, "pool_growth": 1.0}, id="the elite pool"),
-        pytest.param(QUANTITIES, 300, {}, {"quantity_steps": 1, "quantity_heat": 1.0}, id="the long shake"),
     ],
 )
 def test_the_search_is_better_with_the_part(problems, iterations, usual, without):

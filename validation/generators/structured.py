@@ -43,6 +43,14 @@ def sparse_knapsack(n: int, m: int, nonzeros: int, seed: int) -> Problem:
     return Problem(profits, weights, np.floor(weights.sum(axis=1) / 2), name=f"sparse-{m}x{n}")
 
 
+def uneven_sizes(n: int, m: int, seed: int) -> Problem:
+    """A knapsack whose largest items are hundreds of times its smallest, as projects often are."""
+    random = np.random.default_rng(seed)
+    weights = np.ceil(100 * random.lognormal(0, 1, n) * random.lognormal(0, 0.5, (m, n)))
+    profits = np.round(weights.mean(axis=0) * random.uniform(1, 1.5, n))
+    return Problem(profits, weights, np.floor(0.4 * weights.sum(axis=1)), name=f"uneven-{m}x{n}-{seed}")
+
+
 def quantities(n: int, m: int, most: int, seed: int) -> Problem:
     """A Chu-Beasley knapsack with up to `most` of each item."""
     base = generate(n, m, seed=seed)

@@ -1,6 +1,5 @@
 """The core search: VNS with simulated annealing and tabu search, on small dense subproblems."""
 
-import dataclasses
 import functools
 
 import numpy as np
@@ -15,12 +14,6 @@ from .worker import CoreWorker, search_space
 def _factories(params: CoreParams, context: SearchContext) -> list[WorkerFactory]:
     """A window can cut off the optimum, so the whole presolved problem gets a worker too."""
     reduction, formulation = context.reduction, context.formulation
-    if (reduction.bits.size[reduction.free] > 1).any():
-        params = dataclasses.replace(
-            params,
-            anneal_steps=params.quantity_steps * params.anneal_steps,
-            heat=params.quantity_heat * params.heat,
-        )
 
     def factory(form: Restriction, favour: float) -> WorkerFactory:
         space = search_space(form.presolved, form.relaxation, params)

@@ -1,4 +1,4 @@
-"""Checking the moves that a scan proposes as new incumbents."""
+"""Checking the moves that are proposed as new incumbents."""
 
 import numpy as np
 
@@ -10,6 +10,22 @@ from .moves import slot_bits, soft_costs_after
 from .scan import profit_lost, seat_of
 from .state import Candidates, Core, Elite, Solution
 from .subproblem import write_back
+
+
+@kernel
+def note_if_better(
+    core: Core, taken: int, value: float, candidates: Candidates, solution: Solution, elite: Elite
+) -> None:
+    """Keep the solution that takes these slots for this profit, if it is better and fits the rows."""
+    short_loops()
+    pool = elite.info[0]
+    write_back(core, taken, candidates, solution)
+    for row in range(len(solution.slack)):
+        if solution.slack[row] < 0:
+            value += candidates.soft_cost[row] * solution.slack[row]
+    if value >= pool.best_value + candidates.step and value > -np.inf:
+        pool.best_value = value
+        copy(solution.x, elite.best_x)
 
 
 @kernel
@@ -32,10 +48,6 @@ def check_improving_moves(
             soft_costs = soft_costs_after(core, leaving, entering)
             if soft_costs == np.inf or value - soft_costs < pool.best_value + candidates.step:
                 continue
-            write_back(core, core.taken ^ slot_bits(leaving, entering), candidates, solution)
-            for row in range(len(solution.slack)):
-                if solution.slack[row] < 0:
-                    value += candidates.soft_cost[row] * solution.slack[row]
-            if value >= pool.best_value + candidates.step and value > -np.inf:
-                pool.best_value = value
-                copy(solution.x, elite.best_x)
+            note_if_better(
+                core, core.taken ^ slot_bits(leaving, entering), value, candidates, solution, elite
+            )

@@ -1,10 +1,10 @@
-"""The one move of the core, a swap of two slots, taken singly."""
+"""The one move of the core, a swap of two slots, taken singly; and the table that forbids a return."""
 
 import numpy as np
 
 from ...jit.compiler import kernel
 from ...jit.lanes import FINE_BITS, LANES, add, load, maximum, narrowed, splat, store, subtract, total
-from ...jit.pointers import short_loops
+from ...jit.pointers import pointer, short_loops
 from .state import ROWS, Core
 
 
@@ -54,12 +54,29 @@ def slot_bits(leaving: int, entering: int) -> np.int64:
 
 
 @kernel
+def exchange(core: Core, leaving: int, entering: int) -> None:
+    """Update the running sums for a swap of two slots."""
+    short_loops()
+    profit = pointer(core.profit, 0)
+    core.taken ^= slot_bits(leaving, entering)
+    core.value += profit[entering] - profit[leaving]
+    for first in range(0, core.rows, LANES):
+        store(core.fine_excess, first, fine_excess_after(core, leaving, entering, first))
+
+
+@kernel
 def swap(core: Core, inside_at: int, outside_at: int) -> None:
     """Exchange the slots at an inside and an outside position, and update the running sums."""
     short_loops()
     leaving, entering = int(core.inside[inside_at]), int(core.outside[outside_at])
     core.inside[inside_at], core.outside[outside_at] = entering, leaving
-    core.taken ^= slot_bits(leaving, entering)
-    core.value += core.profit[entering] - core.profit[leaving]
-    for first in range(0, core.rows, LANES):
-        store(core.fine_excess, first, fine_excess_after(core, leaving, entering, first))
+    exchange(core, leaving, entering)
+
+
+@kernel
+def make_tabu(tabu: np.ndarray, key: np.uint64) -> bool:
+    """Mark a solution, and return whether it is new."""
+    index, mark = key & np.uint64(len(tabu) - 1), np.uint16(key >> np.uint64(48))
+    new = tabu[index] != mark
+    tabu[index] = mark
+    return new

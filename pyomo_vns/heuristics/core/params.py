@@ -34,16 +34,38 @@ class CoreParams:
     chains: int = 5  # the temperatures of a shake
     cooling: float = 0.6  # the factor from one to the next
     max_uphill: float = 12.0  # in temperatures; a worse move is refused without a draw
-    quantity_steps: int = (
-        80  # integers in binary make a rugged landscape, so they get this many times the steps
-    )
-    quantity_heat: float = 2.7  # and this many times the heat
 
     # The tabu search.
-    scans: int = 600  # its length
-    tabu_table_size: int = 2**17  # of the hash table of scanned solutions; a power of two
+    scans: int = 600  # its length by scans
+    steps: int = 1200  # and as a quadratic walk
+    tabu_table_size: int = 2**17  # of the hash table of visited solutions; a power of two
     surplus: float = 2.5  # in typical weights: how far it is drawn beyond the profit of a new incumbent
     max_checks: int = 3000  # of moves against the float64 rows; ties can propose thousands
+
+    # The quadratic walk.
+    min_walk_rows: int = 11  # with fewer, it takes time from meet in the middle, which does better
+    max_slack: float = 2.0  # in deviations of a row's weights; beyond it, a square misjudges most rows
+    min_share: float = 0.1  # of the work, which both the walks and the scans keep
+    memory: float = 0.995  # the factor by which their past gains fade in an iteration
+    min_greed: float = 0.55  # each walk draws a weight for the reduced costs from here
+    greed_range: float = 0.7  # up to so much more
+    min_stretch: float = 0.8  # the centre follows the incumbent's gap, from this many times its own
+    max_stretch: float = 3.0
+    likely_items: int = 100  # those of least reduced cost, whose weights stand for a move
+    blur: float = 0.33  # the variance around the centre: so much of their weights'
+    slack_variance: float = 0.6  # and so much of the slack's
+    count_blur: float = 0.01  # of their mean weight squared, so that an add or a drop is not out of reach
+    margin: float = 0.15  # in deviations of their weights
+    walk_markup: float = 0.4  # the `penalty_markup` where there is a walk
+
+    # The centre.
+    entropy: float = (
+        5.0  # the logarithm of its solutions; the best found on Chu and Beasley's kind have 2 to 7
+    )
+    first_temperature: float = 0.1  # in mean reduced costs
+    dual_lift: float = 0.1  # of the mean dual, since none may start at 0
+    newton_steps: int = 40  # it usually takes 8 to 20
+    near_centre: float = 0.1  # a squared distance, in standard deviations
 
     # The elite pool.
     pool_size: int = 32  # of the first pool

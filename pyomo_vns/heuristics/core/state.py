@@ -19,6 +19,20 @@ BLOCKED = 2**15 - 1  # the score of a move that may not be made
 Params = Any  # the `CoreParams` as a record
 
 
+class Quadratic(NamedTuple):
+    """The cost that the quadratic walk follows, by candidate."""
+
+    gram: np.ndarray  # its second derivatives
+    pull: np.ndarray  # by row too: how a unit of slack lowers the first derivative
+    slack: np.ndarray  # by row: what a good solution leaves
+    margin: np.ndarray  # by row: how much more the walk aims for, since too little is worse than too much
+    log_odds: np.ndarray  # of being chosen
+    gap: float  # of a good solution, from the bound; 0 where there is no walk
+
+
+NO_QUADRATIC = Quadratic._make([np.zeros((0, 0), np.float32), np.zeros((0, 0)), *np.zeros((3, 0)), 0.0])
+
+
 class Candidates(NamedTuple):
     """The items that the search may change, by rising reduced cost, and what the LP says of them."""
 
@@ -30,6 +44,7 @@ class Candidates(NamedTuple):
     soft_cost: np.ndarray  # by row: what a unit of violation really costs; inf if it is not allowed
     positions: int  # the inside positions of a core
     step: float  # the least gain that counts as an improvement
+    quadratic: Quadratic = NO_QUADRATIC
 
 
 class Reach(NamedTuple):
@@ -38,6 +53,7 @@ class Reach(NamedTuple):
     free: int  # those whose flip could lead to a better solution
     cheap: int  # those whose reduced cost is next to nothing
     band: float  # the most by which like profits differ
+    gap: float = np.inf
 
 
 class Solution(NamedTuple):
@@ -59,7 +75,9 @@ class Elite(NamedTuple):
     penalty_weight: np.ndarray  # by row: as in Candidates, but raised while no feasible solution turns up
     best_x: np.ndarray
     key: np.ndarray  # by item, for the Zobrist hash
-    tabu: np.ndarray  # a hash table of the solutions that have had a scan
+    tabu: np.ndarray  # a hash table of the solutions that have been visited
+    work: np.ndarray  # what the scans and the walks have lately taken
+    gains: np.ndarray  # and how many members each have brought
 
 
 class Workspace(NamedTuple):
@@ -88,6 +106,11 @@ CORE = record_type(
         ("shifted", np.int16, (ROWS, LANES)),  # `entering` plus `excess`
         ("floor", np.int16, (2, LANES)),  # by `is_blank`: BLOCKED, or the least int16
         ("score", np.int16, (LANES, LANES)),  # what each swap adds to the penalised cost
+        ("gram", np.int16, (SLOTS, SLOTS)),  # this and the next four are the quadratic cost
+        ("half_square", np.int16, SLOTS),  # half of its diagonal
+        ("slope", np.int16, SLOTS),
+        ("drop_cost", np.int16, SLOTS),
+        ("add_cost", np.int16, SLOTS),
         ("item", np.int32, SLOTS),
         ("key", np.uint64, SLOTS),  # for the Zobrist hash
         ("profit", np.float64, SLOTS),
@@ -100,6 +123,8 @@ CORE = record_type(
         ("rows", np.int64),
         ("positions", np.int64),  # the inside positions in use: a multiple of BLOCK
         ("taken", np.int64),  # a bit for each slot that is inside
+        ("filled", np.int64),  # and for each that holds an item
+        ("movable", np.int64),  # of those, the ones that the walk's next step may move
         ("tolerated", np.int64),  # the most penalty that a solution can have: 0 unless there are soft rows
         ("checks", np.int64),  # of proposed moves against all the rows, in this tabu search
         ("value", np.float64),
@@ -145,4 +170,6 @@ def new_elite(candidates: Candidates, params: CoreParams) -> Elite:
         best_x=np.zeros(items, np.uint8),
         key=np.random.SeedSequence(0).generate_state(items, np.uint64),
         tabu=np.zeros(params.tabu_table_size, np.uint16),
+        work=np.zeros(2),
+        gains=np.zeros(2),
     )

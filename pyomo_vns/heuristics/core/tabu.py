@@ -1,4 +1,4 @@
-"""Solution-based tabu search: move to the best neighbour that has had no scan yet.
+"""Solution-based tabu search: move to the best neighbour that it has not visited yet.
 
 The tabu table follows Lai, Hao, Glover and Lü (2018), but lasts from one tabu search to the next.
 """
@@ -6,13 +6,14 @@ The tabu table follows Lai, Hao, Glover and Lü (2018), but lasts from one tabu 
 import numpy as np
 
 from ...jit.compiler import kernel
-from ...jit.lanes import LANES, NARROW_LIMIT, at_most, bit_count, first_lane, lane, least, splat, with_lane
+from ...jit.lanes import LANES, NARROW_LIMIT, at_most, bit_count, first_lane, lane, least, splat, where_bit
 from ...jit.pointers import pointer, short_loops
-from .improvements import check_improving_moves
-from .moves import soft_costs_paid, swap
+from .improvements import check_improving_moves, note_if_better
+from .moves import make_tabu, soft_costs_paid, swap
 from .scan import best_moves, round_excess, scan, seat
 from .state import BLOCKED, Candidates, Core, Elite, Params, Solution
 from .subproblem import write_back
+from .walk import step_on
 
 
 @kernel
@@ -21,15 +22,6 @@ def _key_of(x: np.ndarray, keys: np.ndarray) -> np.uint64:
     for item in range(len(x)):
         key ^= keys[item] * np.uint64(x[item])
     return key
-
-
-@kernel
-def _make_tabu(tabu: np.ndarray, key: np.uint64) -> bool:
-    """Mark a solution, and return whether it is new."""
-    index, mark = key & np.uint64(len(tabu) - 1), np.uint16(key >> np.uint64(48))
-    new = tabu[index] != mark
-    tabu[index] = mark
-    return new
 
 
 @kernel
@@ -46,48 +38,65 @@ def _move_on(core: Core, key: np.uint64, tabu: np.ndarray) -> np.uint64:
         leaving = int(pointer(core.inside, inside_at)[0])
         entering = int(pointer(core.outside, outside_at)[0])
         new_key = key ^ core.key[leaving] ^ core.key[entering]
-        if _make_tabu(tabu, new_key):
+        if make_tabu(tabu, new_key):
             swap(core, inside_at, outside_at)
             seat(core, inside_at, outside_at)
             return new_key
-        best = with_lane(best, outside_at, BLOCKED)
+        best = where_bit(1 << outside_at, splat(BLOCKED), best)
 
 
 @kernel
-def tabu_search(core: Core, params: Params, candidates: Candidates, solution: Solution, elite: Elite) -> int:
-    """Make at most `params.scans` scans, note each new incumbent, and return the number of scans.
+def _scan_and_check(
+    core: Core, penalty: int, surplus: int, candidates: Candidates, solution: Solution, elite: Elite
+) -> None:
+    """Score every neighbour, and note any that is a new incumbent."""
+    short_loops()
+    wanted = elite.info[0].best_value + candidates.step
+    needed = int(min(max((wanted - core.value) * core.scale, -NARROW_LIMIT), NARROW_LIMIT))
+    needed -= 2  # for the rounding of two profits
+    improving_loss = max(-needed - core.tolerated, -NARROW_LIMIT)
+    least_loss = max(improving_loss - surplus, -NARROW_LIMIT)
+    penalty += max(least_loss, 0)  # so that no move at all would score 0
+    enough = max(-needed - penalty, -BLOCKED)
+    if at_most(scan(core, penalty, least_loss, improving_loss), splat(enough)):
+        check_improving_moves(core, least_loss, improving_loss, enough, candidates, solution, elite)
+
+
+@kernel
+def tabu_search(
+    core: Core, walks: bool, params: Params, candidates: Candidates, solution: Solution, elite: Elite
+) -> int:
+    """Move by the quadratic walk or by scans, note each new incumbent, and return the number of moves.
 
     `solution` becomes the fittest one seen that is either fitter than it was, or well apart.
     """
     short_loops()
     pool, key = elite.info[0], _key_of(solution.x, elite.key)
-    for position in range(LANES):
+    for position in range(0 if walks else LANES):
         seat(core, position, position)
     start = fittest = core.taken
     start_fitness = best_fitness = -np.inf
     surplus = min(int(params.surplus * core.typical_weight), NARROW_LIMIT)
-    scans = core.checks = 0
-    while scans < params.scans and core.checks < params.max_checks:
-        scans += 1
-        penalty = round_excess(core)
+    moves = core.checks = 0
+    while moves < (params.steps if walks else params.scans) and core.checks < params.max_checks:
+        moves += 1
+        penalty, previous = round_excess(core), key
         wanted = pool.best_value + candidates.step
         ceiling = wanted + soft_costs_paid(core) if wanted > -np.inf else np.inf
         fitness = min(core.value, ceiling) * core.scale - penalty
-        start_fitness = fitness if scans == 1 else start_fitness
+        start_fitness = fitness if moves == 1 else start_fitness
         if fitness > best_fitness and (
             fitness > start_fitness or bit_count(start ^ core.taken) >= params.spacing
         ):
             fittest, best_fitness = core.taken, fitness
-        needed = int(min(max((wanted - core.value) * core.scale, -NARROW_LIMIT), NARROW_LIMIT))
-        needed -= 2  # for the rounding of two profits
-        improving_loss = max(-needed - core.tolerated, -NARROW_LIMIT)
-        least_loss = max(improving_loss - surplus, -NARROW_LIMIT)
-        penalty += max(least_loss, 0)  # so that no move at all would score 0
-        enough = max(-needed - penalty, -BLOCKED)
-        if at_most(scan(core, penalty, least_loss, improving_loss), splat(enough)):
-            check_improving_moves(core, least_loss, improving_loss, enough, candidates, solution, elite)
-        previous, key = key, _move_on(core, key, elite.tabu)
+        if walks:
+            if (penalty == 0) & (core.value >= wanted):
+                note_if_better(core, core.taken, core.value, candidates, solution, elite)
+            key = step_on(core, key, elite.tabu)
+        else:
+            _scan_and_check(core, penalty, surplus, candidates, solution, elite)
+            key = _move_on(core, key, elite.tabu)
         if key == previous:
             break
     write_back(core, fittest, candidates, solution)
-    return scans
+    return moves

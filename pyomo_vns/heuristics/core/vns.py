@@ -11,8 +11,9 @@ from ...jit.rng import below, uniform
 from .elite import adapt_penalty_weights, admit, restart_if_stale, value_of
 from .shake import shake
 from .state import Candidates, Core, Elite, Params, Reach, Solution, Workspace
-from .subproblem import choose_items, choose_rows, load_core
+from .subproblem import choose_items, choose_rows, load_core, write_back
 from .tabu import tabu_search
+from .walk import load_quadratic
 
 
 @kernel
@@ -40,14 +41,22 @@ def _draw_parents(candidates: Candidates, elite: Elite, solution: Solution, rng:
 
 
 @kernel
-def _work_of(core: Core, elite: Elite, solution: Solution, steps: int, scans: int) -> int:
+def _work_of(core: Core, elite: Elite, solution: Solution, steps: int, moves: int, walks: bool) -> int:
     """The nanoseconds of an iteration, by a model of each of its parts that was fitted to timings."""
     shaking = steps * (12 + core.rows // 8)
-    scan = 100 + core.positions * (core.rows + 4) * 2 // 5 + 2 * core.rows
+    move = 60 + core.rows if walks else 100 + core.positions * (core.rows + 4) * 2 // 5 + 2 * core.rows
     pool = (len(solution.slack) + len(solution.x) // 32) * elite.info[0].size // 4
     checks = core.checks * (100 + 2 * core.rows + len(solution.slack))
     loading = 8000 + 250 * core.rows + 10 * len(solution.slack) + 4 * len(solution.x)
-    return shaking + scans * scan + checks + pool + loading
+    return shaking + moves * move + checks + pool + loading
+
+
+@kernel
+def _walk_is_due(elite: Elite, params: Params) -> bool:
+    """Walks and scans share the work by the square of the rate at which each brings members to the pool."""
+    scans, walks = elite.work[0], elite.work[1]
+    ratio = ((elite.gains[0] + 1) / (scans + 1) * (walks + 1) / (elite.gains[1] + 1)) ** 2
+    return walks <= min(max(1 / (1 + ratio), params.min_share), 1 - params.min_share) * (scans + walks)
 
 
 @kernel
@@ -82,12 +91,24 @@ def search(workspace: Workspace, params: Params, reach: Reach, work: int, iterat
         core.value = value_of(candidates.profit, solution.x)
 
         shake(core, params, pool.k, rng)
-        scans = tabu_search(core, params, candidates, solution, elite)
-        pool.k = 0 if admit(elite, candidates, solution, params) else (pool.k + 1) % params.k_max
+        write_back(core, core.taken, candidates, solution)
+        walks = candidates.quadratic.gap > 0 and _walk_is_due(elite, params)
+        if walks:
+            stretch = min(max(reach.gap / candidates.quadratic.gap, params.min_stretch), params.max_stretch)
+            greed = params.min_greed + params.greed_range * uniform(rng)
+            load_quadratic(core, candidates.quadratic, solution.slack, greed, stretch)
+        moves = tabu_search(core, walks, params, candidates, solution, elite)
+        admitted = admit(elite, candidates, solution, params)
+        pool.k = 0 if admitted else (pool.k + 1) % params.k_max
 
         adapt_penalty_weights(elite, candidates, solution.slack, params)
         restart_if_stale(elite, params)
         pool.iterations += 1
-        pool.neighbours += scans * core.positions * LANES
-        done += _work_of(core, elite, solution, params.anneal_steps, scans)
+        pool.neighbours += moves * core.positions * LANES
+        spent = _work_of(core, elite, solution, params.anneal_steps, moves, walks)
+        for kind in range(2):
+            elite.work[kind] = params.memory * elite.work[kind] + spent * (kind == walks)
+            gained = kind == walks and admitted and pool.age > pool.room
+            elite.gains[kind] = params.memory * elite.gains[kind] + gained
+        done += spent
     return int(done)

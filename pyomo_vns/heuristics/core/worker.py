@@ -11,7 +11,8 @@ from ...jit.sparse import sparse_arrays
 from ...presolve.presolved import PresolvedProblem, Relaxation
 from ...workers.protocol import Outcome, Slice
 from .params import CoreParams
-from .state import BLOCK, Candidates, Reach, Workspace, new_core, new_elite, new_solution
+from .quadratic import centre_of, quadratic_of
+from .state import BLOCK, NO_QUADRATIC, Candidates, Reach, Workspace, new_core, new_elite, new_solution
 from .vns import search
 
 
@@ -33,17 +34,21 @@ class SearchSpace:
         free = int(np.searchsorted(self.flip_cost, gap))
         cheap = int(np.searchsorted(self.flip_cost, self.params.small_cost * gap)) if gap < np.inf else 0
         profits = self.candidates.profit[: cheap + 1]
-        return Reach(free, cheap, self.params.alike * float(np.abs(profits - profits.mean()).mean()))
+        return Reach(free, cheap, self.params.alike * float(np.abs(profits - profits.mean()).mean()), gap)
 
 
 def search_space(presolved: PresolvedProblem, relaxation: Relaxation, params: CoreParams) -> SearchSpace:
     """Take the items of least reduced cost as the candidates, and fit the parameters to their rows."""
+    if (centre := centre_of(presolved, relaxation, params)) is not None:
+        relaxation = Relaxation.at(presolved, centre.duals)
+        params = dataclasses.replace(params, penalty_markup=params.walk_markup)
     items = relaxation.order[: params.max_candidates]
     fixed = relaxation.x.round().astype(np.uint8)
     fixed[items] = 0
     capacity = presolved.capacities - presolved.weights @ fixed
-    weights = presolved.by_column[:, items]
+    weights, costs = presolved.by_column[:, items], relaxation.reduced_costs[items]
     rows = np.bincount(weights.indices, minlength=len(capacity)).astype(bool) | (capacity < 0)
+    rows |= centre is not None
     crowding = weights.nnz / len(items)
     candidates = Candidates(
         profit=presolved.profits[items],
@@ -54,6 +59,7 @@ def search_space(presolved: PresolvedProblem, relaxation: Relaxation, params: Co
         soft_cost=presolved.soft_costs[rows],
         positions=min(LANES, BLOCK * round(params.base_blocks + params.blocks_per_crowding * crowding**0.5)),
         step=presolved.step,
+        quadratic=NO_QUADRATIC if centre is None else quadratic_of(presolved, centre, items, costs, params),
     )
     thinning = params.thinning_crowding / (params.thinning_crowding - params.dense_crowding + crowding)
     return SearchSpace(
@@ -62,7 +68,7 @@ def search_space(presolved: PresolvedProblem, relaxation: Relaxation, params: Co
         items=items,
         fixed=fixed,
         fixed_value=float(presolved.profits @ fixed),
-        flip_cost=np.abs(relaxation.reduced_costs[items]),
+        flip_cost=np.abs(costs),
         bound=relaxation.bound,
     )
 
