@@ -1,7 +1,7 @@
 """Depth-first branch and bound, with reduced-cost fixing at every node, so that deep nodes are tiny."""
 
 from ...jit.compiler import entry_kernel, kernel
-from ...jit.doubles import BLOCK, load, multiply, multiply_add, splat, store, subtract
+from ...jit.doubles import BLOCK, add, load, multiply, multiply_add, splat, store, subtract
 from ...jit.pointers import pointer
 from .node import HEAD, SCORE, Node, Tree, fix, node_at
 from .params import PARAMS
@@ -18,18 +18,23 @@ def _fix_by_reduced_cost(tree: Tree, source: Node, target: Node, columns: int, g
 
     Return how many, and the costliest.
     """
-    width, items, kept, costliest, most = source.width, source.items, 0, -1, -1.0
+    width, items, listed = source.width, source.items, pointer(tree.chosen, 0)
+    # Both lists come first, with no jump that depends on the data: the kept from the front, the fixed behind.
+    kept, fixed, costliest, most = 0, columns, -1, -1.0
     for column in range(columns):
         name, cost = source.nonbasic[column], source.table[column * width + source.goal]
-        if name >> 1 < items and cost > gap:
-            fix(tree, target, name, 0)
-        elif name >> 1 != items:
-            for first in range(0, width, BLOCK):
-                store(target.table, kept * width + first, load(source.table, column * width + first))
-            target.nonbasic[kept] = name
-            cost = cost if name >> 1 < items else -1.0
-            costliest, most = kept if cost > most else costliest, max(cost, most)
-            kept += 1
+        goes = (name >> 1 < items) & (cost > gap)
+        listed[kept], listed[fixed] = column, name
+        cost = cost if (name >> 1 < items) & (cost <= gap) else -1.0
+        costliest, most = kept if cost > most else costliest, max(cost, most)
+        kept, fixed = kept + ((name >> 1 != items) > goes), fixed + goes
+    for index in range(columns, fixed):
+        fix(tree, target, listed[index], 0)
+    for index in range(kept):
+        column = listed[index]
+        target.nonbasic[index] = source.nonbasic[column]
+        for first in range(0, width, BLOCK):
+            store(target.table, index * width + first, load(source.table, column * width + first))
     return kept, costliest
 
 
@@ -43,11 +48,11 @@ def _hardest_row(tree: Tree, node: Node, columns: int, gap: float) -> tuple[int,
             movable * (gap + 1e-30) / (abs(node.table[column * width + node.goal]) + COST_FLOOR * gap + 1e-30)
         )
     for first in range(0, width, BLOCK):
-        squares = splat(1e-9)
+        squares, others = splat(1e-9), splat(0.0)
         for column in range(columns):
             part = multiply(load(node.table, column * width + first), splat(weight[column]))
-            squares = multiply_add(part, part, squares)
-        store(ease, first, squares)
+            squares, others = others, multiply_add(part, part, squares)
+        store(ease, first, add(squares, others))
     best, most = -1, -1.0
     for lane in range(node.goal):
         fraction = abs(node.values[lane] * (1 - node.values[lane]))

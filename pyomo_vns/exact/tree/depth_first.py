@@ -84,7 +84,7 @@ class DepthFirstSearch:
             x=np.zeros(items + 1, np.uint8),
             entry=np.zeros(scratch),
             ratio=np.zeros(scratch),
-            chosen=np.zeros(scratch, np.int64),
+            chosen=np.zeros(2 * scratch, np.int64),
             place=np.arange(scratch, dtype=float),
         )
         self._info = info[0]

@@ -91,6 +91,6 @@ def fix(tree: Tree, node: Node, name: int, moved: int) -> None:
     """Record that an item stays where the tableau has its 0, or with `moved` at the other bound."""
     item, value = name >> 1, (name & 1) ^ moved
     pointer(tree.x, 0)[item] = value
-    column = pointer(tree.original, (item if value else node.items) * node.width)
+    column = pointer(tree.original, (node.items + value * (item - node.items)) * node.width)
     for first in range(0, node.width, BLOCK):
         store(node.fixed, first, add(load(node.fixed, first), load(column, first)))

@@ -42,6 +42,21 @@ def _worst_row(tree: Tree, node: Node) -> int:
 
 
 @kernel
+def _set_ratios(tree: Tree, node: Node, columns: int, row: int, sign: float) -> None:
+    """`tree.entry` gets the row times `sign`, and `tree.ratio` minus the step at which each column enters."""
+    width, table, entry, ratio = node.width, node.table, pointer(tree.entry, 0), pointer(tree.ratio, 0)
+    store(entry, columns & -BLOCK, splat(0.0))
+    for column in range(columns):
+        entry[column], ratio[column] = sign * table[column * width + row], table[column * width + node.goal]
+    for first in range(
+        0, columns, BLOCK
+    ):  # apart, since one by one the test would be a jump that is a toss-up
+        value = load(entry, first)
+        quotient = divide(load(ratio, first), value)
+        store(ratio, first, where_less(value, splat(-MIN_PIVOT), quotient, splat(-np.inf)))
+
+
+@kernel
 def _pivot(tree: Tree, node: Node, columns: int, row: int, sign: float, entering: int) -> None:
     """`sign` is -1 if the leaving variable goes to its upper bound. `tree.entry` is the row times that."""
     width, table, entry = node.width, node.table, pointer(tree.entry, 0)
@@ -54,12 +69,12 @@ def _pivot(tree: Tree, node: Node, columns: int, row: int, sign: float, entering
         store(table, entering * width + first, multiply(at_row, splat(sign)))
         values = multiply_add(at_row, splat(-beyond), load(node.values, first))
         store(node.values, first, multiply_add(change, splat(shortfall), values))
-        squares, at = splat(1e-3), first
+        squares, others, at = splat(1e-3), splat(0.0), first  # two sums in turn, so that neither waits
         for column in range(columns):
             new = multiply_add(change, splat(entry[column]), load(table, at))
             store(table, at, new)
-            squares, at = multiply_add(new, new, squares), at + width
-        store(norm, first, squares)
+            squares, others, at = others, multiply_add(new, new, squares), at + width
+        store(norm, first, add(squares, others))
     node.basic[row], node.nonbasic[entering] = node.nonbasic[entering], node.basic[row] ^ (sign < 0)
     node.spans[row] = pointer(tree.span, 0)[node.basic[row] >> 1]
 
@@ -83,11 +98,7 @@ def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int
             break
         sign = -1.0 if node.values[row] > 0 else 1.0
         shortfall = node.values[row] - node.spans[row] if sign < 0 else -node.values[row]
-        store(ratio, columns & -BLOCK, splat(-np.inf))
-        for column in range(columns):
-            entry[column] = value = sign * table[column * width + row]
-            quotient = table[column * width + node.goal] / value
-            ratio[column] = quotient if value < -MIN_PIVOT else -np.inf
+        _set_ratios(tree, node, columns, row, sign)
         room, step, flipped = node.values[node.goal] - needed, 0.0, 0
         while True:
             entering = best_place(tree, ratio, columns, -np.inf)
