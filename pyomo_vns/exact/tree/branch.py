@@ -121,7 +121,7 @@ def explore(tree: Tree, needed: float, work: int) -> int:
         pointer(tree.x, 0)[frame.item] = frame.value
         if not frame.solved:
             info.nodes += 1
-            info.work += 400 + (columns + node.goal) * (width + 16) // 4
+            info.work += 280 + (columns + node.goal) * (width + 16) // 6
             row, sign, step = reoptimise(tree, node, columns, needed)
             while True:
                 bound = proven_bound(tree, node, columns, row, sign, step)
@@ -143,7 +143,7 @@ def explore(tree: Tree, needed: float, work: int) -> int:
             continue
         if info.root_only:
             return OPEN
-        info.work += 200 + columns * (width + 16) // 4
+        info.work += 140 + columns * (width + 16) // 6
         columns, column = _fix_by_reduced_cost(tree, node, node, columns, gap)
         frame.columns, frame.solved, row, moved = columns, 1, -1, 1
         if column < 0 or node.table[column * width + node.goal] < LARGE_REDUCED_COST * gap:

@@ -17,8 +17,8 @@ class TreeParams:
     few_items: int = 32  # a tree over fewer is too small to be worth any preparation
 
     # Branching.
-    large_reduced_cost: float = 0.6  # the share of the gap from which a nonbasic item is branched on
-    cost_floor: float = 0.2  # of the gap; added to each reduced cost when the fractional items are compared
+    large_reduced_cost: float = 0.8  # the share of the gap from which a nonbasic item is branched on
+    cost_floor: float = 0.4  # of the gap; added to each reduced cost when the fractional items are compared
 
     # The passes.
     pass_growth: float = 6.0  # of the work, from one pass to the next

@@ -123,7 +123,7 @@ def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int
             entry[column] = -entry[column]
             node.nonbasic[column] ^= 1
         _pivot(tree, node, columns, row, sign, entering)
-        info.work += 170 + columns * (width + 16) // 5
+        info.work += 120 + columns * (width + 16) // 8
     return 0, 1.0, 0.0
 
 
