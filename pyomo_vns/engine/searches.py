@@ -5,6 +5,7 @@ from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
 from ..exact.tree import TREE
 from ..heuristics.annealing import ANNEALING
+from ..heuristics.beliefs import BELIEFS
 from ..heuristics.classic import CLASSIC
 from ..heuristics.core import CORE
 from ..heuristics.greedy import GREEDY, REPAIR, ROUNDING
@@ -22,6 +23,7 @@ _DIRECT = (
     MEET_IN_THE_MIDDLE,
     SUBSET_SUM,
     IN_THE_MIDDLE,
+    BELIEFS,
     ANNEALING,
     LNS,
     CLASSIC,

@@ -43,6 +43,7 @@ class HighsParams:
     max_trial_share: float = 0.3  # of the time limit
     delivery: float = 0.1  # the share of the gap that it has to close, unless it finds a new incumbent
     stall_ratio: float = 8.0  # they have stalled once the run is this many times as old as at its last gain
+    stall_share: float = 0.5  # of the run's age: what it may then have had of its thread
     share: float = 0.97  # of its thread
     share_of_only_thread: float = 0.7
     checked_solutions: int = 3  # of those that it has found in one slice
@@ -165,9 +166,8 @@ class HighsProver:
         if value > self._value:
             self._value, self._gained_at = value, age
         in_trial = self._is_cut_short or self._work < 1e9 * self._trial
-        self._held = not (
-            in_trial or self._work < 2 * self._delivered_at or age > PARAMS.stall_ratio * self._gained_at
-        )
+        stalled = age > PARAMS.stall_ratio * self._gained_at and self._work < 1e9 * PARAMS.stall_share * age
+        self._held = not (in_trial or self._work < 2 * self._delivered_at or stalled)
         return not self._held
 
     def run(self, given: Slice) -> Outcome:

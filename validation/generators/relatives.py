@@ -106,6 +106,15 @@ def instances(folder: Path, family: str) -> list[tuple[Problem, float]]:
     return found
 
 
+def tight_assignment(jobs: int, machines: int, seed: int) -> Problem:
+    """A generalised assignment problem of Chu and Beasley's type D: the cheaper a job, the more it weighs."""
+    random = np.random.default_rng(seed)
+    weight = random.integers(1, 101, (machines, jobs))
+    cost = 111 - weight + random.integers(-10, 11, weight.shape)
+    capacity = np.floor(0.8 * weight.sum(axis=1) / machines)
+    return _problem(*gap(cost, weight, capacity), sense="min", name=f"assignment-{machines}x{jobs}-{seed}")
+
+
 def portfolio(n: int, budgets: int, seed: int) -> Problem:
     """Projects in up to four variants, with conflicts, requirements, shared set-ups and pair bonuses."""
     random, setups, pairs = np.random.RandomState(seed), n // 20, n // 2

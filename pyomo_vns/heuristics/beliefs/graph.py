@@ -1,0 +1,48 @@
+"""From a presolved problem to the groups and the rows of whole cells on which beliefs are passed."""
+
+import numpy as np
+from scipy import sparse
+
+from ...jit.sparse import sparse_arrays
+from ...model.numeric import by_entry, row_maxima, with_entries
+from ...presolve.presolved import PresolvedProblem
+from ...presolve.structure import Structure
+from .params import PARAMS
+from .sweep import Graph
+
+
+def suits_beliefs(presolved: PresolvedProblem, structure: Structure) -> bool:
+    """Whether a problem is only groups and several knapsacks, of which an item is in few."""
+    has_logic = len(structure.implied) or len(structure.exclusions)
+    if has_logic or presolved.has_soft_rows or structure.penalised.sum() < PARAMS.min_rows:
+        return False
+    weights, capacities = presolved.weights[structure.penalised], presolved.capacities[structure.penalised]
+    return bool(
+        0 < weights.nnz <= PARAMS.max_rows_of_item * weights.shape[1]
+        and min(weights.data.min(), capacities.min()) > 0
+        and np.diff(weights.indptr) @ _cells(weights, capacities) <= PARAMS.max_cells
+    )
+
+
+def _cells(weights: sparse.csr_array, capacities: np.ndarray) -> np.ndarray:
+    whole = row_maxima(weights, weights.data % 1) == 0
+    return np.where(whole, np.minimum(capacities, PARAMS.max_capacity), PARAMS.max_capacity)
+
+
+def graph_of(presolved: PresolvedProblem, structure: Structure) -> Graph:
+    """Weights are rounded up to whole cells, so what fits a row here fits it in the problem."""
+    weights, capacities = presolved.weights[structure.penalised], presolved.capacities[structure.penalised]
+    cells = _cells(weights, capacities)
+    cell, room = capacities / cells, np.floor(cells)
+    sizes = np.minimum(np.ceil(weights.data / by_entry(weights, cell)), by_entry(weights, room + 1))
+    lone = structure.group < 0
+    group = np.where(lone, len(structure.required) + np.cumsum(lone) - 1, structure.group)
+    members = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+    return Graph(
+        rows=sparse_arrays(with_entries(weights, sizes.astype(np.int64)), np.int32),
+        capacity=room.astype(np.int64),
+        cell=cell,
+        group=group.astype(np.int64),
+        members=sparse_arrays(members, np.int32),
+        optional=np.append(~structure.required, np.ones(lone.sum())),
+    )

@@ -1,0 +1,27 @@
+"""The tuned numbers of belief propagation."""
+
+from dataclasses import dataclass
+
+Range = tuple[float, float]  # from which each attempt draws a value, evenly on a log scale
+
+
+@dataclass(frozen=True)
+class BeliefParams:
+    """The parameters of belief propagation, tuned on every second generalised assignment problem."""
+
+    min_rows: int = 3  # knapsack rows; fewer are easy to fill
+    max_rows_of_item: float = 1.5  # on average; rows that share their items mislead each other
+    max_capacity: int = 1000  # a row with more, or with fractions, is scaled to this and rounded up
+    max_cells: int = 50_000_000  # of all the rows' tables
+    heat: Range = (0.12, 0.7)  # the temperature, as a share of the incumbent's gap for each row
+    max_gap: float = 0.1  # in typical profits: the most that this gap counts as
+    pace: Range = (0.025, 0.2)  # of the reinforcement
+    noise: Range = (0.03, 0.5)  # on the profits, in temperatures
+    max_sweeps: float = 12.0  # an attempt ends after this many, divided by its pace
+    settled: float = 0.3  # or when the doubts of all groups add up to less
+    first_weight: float = 1.5  # its share of the time, which it keeps while the incumbent is its own
+    min_weight: float = 0.1  # else each attempt lowers it, down to this
+    weight_decay: float = 0.75
+
+
+PARAMS = BeliefParams()
