@@ -44,6 +44,7 @@ class HighsParams:
     delivery: float = 0.1  # the share of the gap that it has to close, unless it finds a new incumbent
     stall_ratio: float = 8.0  # they have stalled once the run is this many times as old as at its last gain
     stall_share: float = 0.5  # of the run's age: what it may then have had of its thread
+    far_gap: float = 0.1  # of the objective; beyond it, only new incumbents earn it time on a large model
     share: float = 0.97  # of its thread
     share_of_only_thread: float = 0.7
     checked_solutions: int = 3  # of those that it has found in one slice
@@ -81,7 +82,7 @@ class HighsProver:
         self._known: np.ndarray | None = None  # the last solution that HiGHS got or gave
         self._work = self._delivered_at = 0
         self._mark = math.nan  # HiGHS's bound when it last delivered
-        self._seeks_feasibility = self._tightened = self._held = False
+        self._seeks_feasibility = self._tightened = self._held = self._is_far = False
         self._trial, self._value, self._gained_at = math.inf, -math.inf, 0.0  # the times are in seconds
         options, self._began_with = context.options, context.seconds_left()
         if options.time_limit is not None and self._formulation.presolved and options.algorithm != "exact":
@@ -167,7 +168,7 @@ class HighsProver:
             self._value, self._gained_at = value, age
         in_trial = self._is_cut_short or self._work < 1e9 * self._trial
         stalled = age > PARAMS.stall_ratio * self._gained_at and self._work < 1e9 * PARAMS.stall_share * age
-        self._held = not (in_trial or self._work < 2 * self._delivered_at or stalled)
+        self._held = not (in_trial or self._work < 2 * self._delivered_at or (stalled and not self._is_far))
         return not self._held
 
     def run(self, given: Slice) -> Outcome:
@@ -210,12 +211,14 @@ class HighsProver:
         return mip
 
     def _note_progress(self, solution: np.ndarray | None, incumbent: np.ndarray | None, bound: float) -> None:
-        """It delivers by a new incumbent, or by closing a part of the gap."""
+        """It delivers by a new incumbent, or by closing a part of a gap that a proof could close."""
         gap = math.inf if incumbent is None else abs(self._scaled.objective(incumbent) - bound)
+        if incumbent is not None and self._is_large and (self._is_cut_short or math.isfinite(gap)):
+            self._is_far = not gap <= PARAMS.far_gap * abs(self._scaled.objective(incumbent))
         gains = solution is not None and is_better(self._formulation.problem, solution, incumbent)
         sign = 1 if self._formulation.problem.sense == "max" else -1
         closes = math.isfinite(bound) and not sign * (self._mark - bound) < PARAMS.delivery * gap
-        if gains or closes:
+        if gains or (closes and not self._is_far):
             self._delivered_at, self._mark = self._work, bound
 
     def _conclude(self, mip: Mip, outcome: Outcome) -> Outcome:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from helpers import context_of
 
+from pyomo_vns import solve
 from pyomo_vns.engine.portfolio import MAX_EXTENSION, Portfolio
 from pyomo_vns.exact.highs import HighsProver
 from pyomo_vns.options import Options
@@ -43,6 +44,31 @@ def test_after_its_trial_highs_runs_only_while_it_delivers_or_our_searches_have_
     assert [asks(10, 2.0), asks(70, 2.0), asks(90, 2.0), asks(91, 3.0)] == [False, False, True, False]
     prover._delivered_at = prover._work
     assert asks(92, 4.0)
+
+
+def stalled_prover(problem):
+    options = Options(time_limit=100)
+    left = [100.0]
+    prover = HighsProver(replace(context_of(problem), options=options, seconds_left=lambda: left[0]))
+    prover.request(1.0, 10**12, math.inf)
+    left[0], prover._is_cut_short = 20.0, False
+    return prover
+
+
+@pytest.mark.parametrize(("seconds", "asks"), [(35, True), (45, False)])
+def test_while_our_searches_have_stalled_highs_gets_half_of_its_thread(seconds, asks):
+    prover = stalled_prover(relatives.portfolio(60, 3, 0))
+    prover._work = seconds * 10**9
+    assert (prover.request(1.0, 10**12, math.inf).share > 0) == asks
+
+
+@pytest.mark.parametrize(("gap", "asks"), [(0.05, True), (0.5, False)])
+def test_far_from_a_proof_of_a_large_model_highs_gets_only_its_trial(gap, asks):
+    problem = relatives.portfolio(600, 5, 0)
+    prover, x = stalled_prover(problem), solve(problem, max_iterations=5, highs_assist=False).x
+    prover._work = 30 * 10**9
+    prover._note_progress(None, x, problem.objective(x) * (1 + gap))
+    assert (prover.request(1.0, 10**12, math.inf).share > 0) == asks
 
 
 @pytest.mark.parametrize(("growth", "budgets"), [(0.0, 1), (0.001, 1), (0.1, MAX_EXTENSION)])

@@ -29,7 +29,7 @@ def test_the_moves_keep_the_structure_and_every_running_sum(seed):
     layout = Layout(presolved, model.structure, AnnealingParams())
     chain = Chain(layout, np.full(penalised.sum(), 0.3), new_rng(seed), new_halt(), trusted=True)
     sampler, state, seen = (
-        CoolingSampler(3, True, np.random.default_rng(seed), layout.params),
+        CoolingSampler(3, layout.choices, np.random.default_rng(seed), layout.params),
         chain.state,
         set(),
     )

@@ -78,7 +78,8 @@ def test_with_many_rows_the_first_slice_improves_on_the_incumbent():
 
 
 def test_draws_drift_to_the_settings_that_do_well():
-    sampler, heats = CoolingSampler(5, False, np.random.default_rng(0), AnnealingParams()), []
+    choices = worker_on(PORTFOLIOS[0])[1].choices
+    sampler, heats = CoolingSampler(5, choices, np.random.default_rng(0), AnnealingParams()), []
     for _ in range(200):
         heats.append(sampler.draw().heat)
         sampler.judge(heats[-1])

@@ -59,6 +59,9 @@ class AnnealingParams:
     links_with_bonuses: Range = (1, 2)
     optimism_with_bonuses: Range = (1.5, 3)
     waste_with_one_row: Range = (0.05, 0.4)  # and no links, since single steps cross one row well enough
+    # Where the items themselves weigh in that row, the dual alone should steer the chain.
+    waste_with_plain_row: Range = (0.01, 0.1)
+    markup_with_plain_row: Range = (0.01, 0.1)
     optimism_with_no_row: Range = (1, 1.5)  # since the estimates are then exact
     memory: int = 8  # the recent coolings among which the best is the parent of the next
     min_memory: int = 3  # until there are so many, all draws are blind

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .params import AnnealingParams
+from .state import Choices
 
 
 class Cooling(NamedTuple):
@@ -26,18 +27,21 @@ class CoolingSampler:
     """Draws settings from the ranges that suit a model, often near the best of the recent ones."""
 
     def __init__(
-        self, rows: int, has_bonuses: bool, draws: np.random.Generator, params: AnnealingParams
+        self, rows: int, choices: Choices, draws: np.random.Generator, params: AnnealingParams
     ) -> None:
         ranges = {name: getattr(params, name) for name in Cooling._fields if name != "strict"}
         self._has_links, self._strict_chance = True, 0.0
         if rows > params.many_rows:
             ranges |= {"sample": params.sample_with_many_rows, "inertia": params.inertia_with_many_rows}
             self._strict_chance = params.strict_chance
-        if rows == 1 and has_bonuses:
+        has_terms = choices.column_count > choices.options
+        if rows == 1 and has_terms and len(choices.rows.indices):
             ranges |= {"waste": params.waste_with_bonuses, "links": params.links_with_bonuses}
             ranges["optimism"] = params.optimism_with_bonuses
         elif rows <= 1:
             ranges["waste"], self._has_links = params.waste_with_one_row, False
+        if rows == 1 and not has_terms:
+            ranges |= {"waste": params.waste_with_plain_row, "markup": params.markup_with_plain_row}
         if rows == 0:
             ranges["optimism"] = params.optimism_with_no_row
         self._names, (self._low, high) = list(ranges), np.log(list(ranges.values())).T

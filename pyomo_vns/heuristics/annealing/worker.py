@@ -29,8 +29,7 @@ class AnnealingWorker:
         trusted = len(duals) > params.many_rows if is_large else len(duals) >= params.min_trusted_rows
         self._layout, self._params = layout, params
         self._chain = Chain(layout, duals, rng, context.halt, trusted=trusted)
-        has_bonuses = len(choices.triggers.indices) > 0 and len(choices.rows.indices) > 0
-        self._sampler = CoolingSampler(len(duals), has_bonuses, np.random.default_rng(rng[2:]), params)
+        self._sampler = CoolingSampler(len(duals), choices, np.random.default_rng(rng[2:]), params)
         entries = sum(len(part.indices) for part in (choices.columns, choices.triggers, choices.excludes))
         self._min_work = params.refresh_ratio * (entries + choices.column_count)
         self._length = params.first_length * (MILLISECOND + self._min_work)
