@@ -16,6 +16,15 @@ from .portfolio import Portfolio
 from .threads import Threads
 
 T = TypeVar("T")
+MAX_SLICE_WORK, SLICES = (
+    20 * MILLISECOND,
+    25,
+)  # a longer slice than usual is at most this part of the run so far
+
+
+def _slice_work(done: int) -> int:
+    """Short at first, so that an easy problem ends at once; long later, since each hand-over takes 0.4 ms."""
+    return max(min(SLICE_WORK, MILLISECOND // 2 + done // 4), min(MAX_SLICE_WORK, done // SLICES))
 
 
 class Scheduler:
@@ -79,8 +88,7 @@ class Scheduler:
                 idle.clear()
             plans = {}
             for worker, iterations in zip(idle, self._iteration_shares(len(idle)), strict=True):
-                # Short slices at first, so that an easy problem ends at once.
-                work = min(SLICE_WORK, MILLISECOND // 2 + work_done[worker] // 4)
+                work = _slice_work(work_done[worker])
                 given = Slice(
                     store.x, store.value, work, iterations, finder, store.solution, store.relaxation
                 )

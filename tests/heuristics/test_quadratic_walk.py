@@ -125,4 +125,4 @@ def test_the_work_goes_to_whichever_of_the_walk_and_the_scan_gains():
         return worker.elite.work[1] / worker.elite.work.sum()
 
     assert share_of_walks(scans=1) > 0.7
-    assert share_of_walks(steps=1) < 0.3
+    assert share_of_walks(margin=20.0) < 0.3

@@ -2,10 +2,12 @@
 
 import functools
 import statistics
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
+import numba
 import numpy as np
 
 from pyomo_vns import Problem, Result, generate
@@ -18,6 +20,8 @@ from pyomo_vns.heuristics.annealing import ANNEALING
 from pyomo_vns.heuristics.annealing.chain import Chain
 from pyomo_vns.heuristics.core import CORE, core_search
 from pyomo_vns.heuristics.core.params import CoreParams
+from pyomo_vns.jit.arrays import aligned_empty
+from pyomo_vns.jit.lanes import LANES, least, load, minimum, splat, subtract
 from pyomo_vns.options import Options
 
 from ..generators import relatives, structured, textbook
@@ -100,7 +104,8 @@ def compare(
 def contributions(bench: Bench) -> None:
     variants = {
         "the whole search": tuned(),
-        "one scan in a tabu search": tuned(scans=1),
+        "no quadratic walk": tuned(min_walk_rows=1000),
+        "one move in a tabu search": tuned(scans=1, steps=1),
         "a small tabu table": tuned(tabu_table_size=2**10),
         "a pool of one": tuned(pool_size=1, pool_growth=1.0),
         "no random cores": tuned(density=4.0),
@@ -110,6 +115,23 @@ def contributions(bench: Bench) -> None:
     compare(bench, "parts", variants, generated(48), 0.3)
     some = {name: variants[name] for name in ("the whole search", "no cores of like profit")}
     compare(bench, "parts-large", some, generated(24, ("GK 50x1500", "GK 100x1000")), 1.5)
+
+
+def walks(bench: Bench) -> None:
+    """Where the quadratic cost is a worse guide: the scans and the moving centre are there for these."""
+    makers = {
+        "uneven sizes, 20x400": functools.partial(structured.uneven_sizes, 400, 20),
+        "a third filled, 50x500": functools.partial(structured.sparse_knapsack, 500, 50, 9000),
+        "unbounded 30x300": functools.partial(textbook.unbounded_knapsack, 300, 30),
+    }
+    variants = {
+        "walks and scans": tuned(),
+        "only scans": tuned(min_walk_rows=1000),
+        "only walks": tuned(scans=1),
+        "a fixed centre": tuned(min_stretch=1.0, max_stretch=1.0),
+    }
+    classes = {name: [(make(seed), None) for seed in range(1000, 1036)] for name, make in makers.items()}
+    compare(bench, "walks", variants, classes, 0.3)
 
 
 def annealing(bench: Bench) -> None:
@@ -125,25 +147,29 @@ def annealing(bench: Bench) -> None:
     compare(bench, "annealing-long", dict(list(variants.items())[:3]), generated(5), 3)
 
 
-def annealing_on_quantities(bench: Bench) -> None:
-    makers = {
-        "unbounded 30x300": functools.partial(textbook.unbounded_knapsack, 300, 30),
-        "unbounded 50x200": functools.partial(textbook.unbounded_knapsack, 200, 50),
-        "up to 3 of each, 30x250": functools.partial(structured.quantities, 250, 30, 3),
-    }
-    classes = {name: [(make(seed), None) for seed in range(1000, 1040)] for name, make in makers.items()}
-    compare(bench, "quantities", {"with SA": tuned(), "no shake": tuned(anneal_steps=0)}, classes, 0.5)
-
-
 def annealing_on_relatives(bench: Bench) -> None:
     variants = {
-        "with SA": tuned(),
-        "the same moves, never uphill": frozen,
-        "the core search alone": functools.partial(_without, "choices"),
+        "all searches": tuned(),
+        "SA never uphill": frozen,
+        "no SA": functools.partial(_without, "choices"),
+        "no belief propagation": functools.partial(_without, "beliefs"),
     }
     families = ("mmkp", "multiple", "gap", "dckp", "sukp")
     classes = {name: relatives.instances(bench.data / "relatives", name)[1:4:2] for name in families}
     compare(bench, "relatives", variants, classes, 1, 4)
+
+
+@numba.njit
+def _only_score(table: np.ndarray, rounds: int) -> int:
+    """The walk's load, subtraction and minimum for 32 neighbours, with nothing to wait for in between."""
+    a = b = c = d = splat(0)
+    for turn in range(rounds):
+        for first in range(0, len(table), 4 * LANES):
+            a = minimum(a, subtract(splat(turn), load(table, first)))
+            b = minimum(b, subtract(splat(turn), load(table, first + LANES)))
+            c = minimum(c, subtract(splat(turn), load(table, first + 2 * LANES)))
+            d = minimum(d, subtract(splat(turn), load(table, first + 3 * LANES)))
+    return least(minimum(minimum(a, b), minimum(c, d)))
 
 
 def threads(bench: Bench) -> None:
@@ -155,12 +181,24 @@ def threads(bench: Bench) -> None:
         seconds = run.solve().runtime
         return run.neighbours / seconds / 1e9
 
+    def limit() -> float:
+        table, rounds = aligned_empty(1024).view(np.int16)[:4096], 2_000_000
+        _only_score(table, 1)
+        began = time.perf_counter()
+        _only_score(table, rounds)
+        return len(table) * rounds / (time.perf_counter() - began) / 1e9
+
     with ThreadPoolExecutor(2) as pool:
-        rounds = [(rate(1), rate(2), sum(pool.map(rate, (1, 1)))) for _ in range(16)]
+        rounds = [(rate(1), rate(2), sum(pool.map(rate, (1, 1))), limit()) for _ in range(16)]
     means = [statistics.fmean(rates) for rates in zip(*rounds, strict=True)]
-    names = ("1 thread", "2 threads", "two solves of 1 thread at once")
+    names = (
+        "1 thread",
+        "2 threads",
+        "two solves of 1 thread at once",
+        "1 thread that does nothing but score",
+    )
     rows = ([name, f"{mean:.2f}", f"{mean / means[0]:.2f}"] for name, mean in zip(names, means, strict=True))
     show(["30x500", "10^9 neighbours a second", "ratio"], rows)
 
 
-PARTS = [contributions, annealing, annealing_on_quantities, annealing_on_relatives, threads]
+PARTS = [contributions, walks, annealing, annealing_on_relatives, threads]

@@ -38,7 +38,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--other", type=Path, required=True, help="the other checkout")
     parser.add_argument("--pattern", default=SAMPLE, help="of the names of the public knapsacks")
     parser.add_argument("--seconds", type=float, default=1)
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=3)
 
 
 def _solver_in(checkout: Path) -> Callable[..., tuple]:
@@ -83,7 +83,8 @@ def quality(bench: Bench) -> None:
     for problem in _sample(bench):
         best = best_known()[digest_of(problem)].best
         for seed in range(bench.arguments.seeds):
-            found = [solve(problem, time_limit=bench.arguments.seconds, seed=seed)[0] for solve in solvers]
+            mixed = shuffled(problem, np.random.default_rng(seed), problem.name)
+            found = [solve(mixed, time_limit=bench.arguments.seconds, seed=seed)[0] for solve in solvers]
             for group in (re.sub(r"-.*|(?<=gk).*", "", problem.name), "all"):
                 gaps[group].append([100 * (best - objective) / best for objective in found])
     groups = sorted(gaps.items(), key=lambda entry: entry[0] == "all")
@@ -95,7 +96,7 @@ def quality(bench: Bench) -> None:
 
 
 def related(bench: Bench) -> None:
-    """The same for the last instances of each of the knapsack's relatives, shuffled."""
+    """The same for the last instances of each of the knapsack's relatives."""
     solvers, rows = [_solver_in(ROOT), _solver_in(bench.arguments.other)], []
     for family in relatives.FAMILIES:
         gaps = []

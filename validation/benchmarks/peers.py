@@ -6,7 +6,7 @@ from pyomo_vns.plot import new_figure
 
 from ..plumbing.bench import ROOT, Bench, overall, show
 from ..plumbing.solvers import cp_sat, highs, scip, warm_highs
-from .quality import SEEDS, ours
+from .quality import ours
 
 PEERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cp_sat}
 PICTURE = ROOT / "docs" / "gap-against-time.png"
@@ -38,7 +38,7 @@ def gap_table(
 def quality(bench: Bench) -> None:
     problems = sample(bench)
     small = [problem for problem in problems if problem.n <= 500]
-    runs = {"pyomo-vns": {t: ours(bench, small if t < 1 else problems, t) for t in SEEDS}}
+    runs = {"pyomo-vns": {t: ours(bench, small if t < 1 else problems, t) for t in (0.1, 0.3, 1, 10)}}
     for name, peer in PEERS.items():
         runs[name] = {
             t: bench.run(f"{name}-{t}", some, peer, time_limit=t) for t, some in ((1, small), (10, problems))

@@ -3,9 +3,9 @@
 import csv
 import gzip
 import io
+import json
 import re
 import statistics
-import tempfile
 from pathlib import Path
 
 from pyomo_vns import Problem, read, read_all, solve
@@ -15,8 +15,8 @@ from ..plumbing.bench import Bench, overall, show
 from ..plumbing.solvers import highs, scip
 
 HEADER = ["instances", "limit s", "proven", "median s", "longest proof s"]
-OPEN_ROUNDS = ((1, None), (10, 12), (60, 4))  # seconds, and how many of the likeliest get them
-OPEN_SECONDS = 1200  # in all; what the rounds leave goes to the likeliest in turn
+OPEN_ROUNDS = ((3, None), (20, 12))  # seconds, and how many of the likeliest get them
+OPEN_SECONDS, OPEN_TURN = 7200, 120  # in all, and at a time; what the rounds leave goes to the likeliest
 
 
 def row_of(name: str, seconds: float, records: list[Record]) -> list[object]:
@@ -31,7 +31,7 @@ def knapsacks(bench: Bench) -> None:
         *((size, "orlib", f"OR{size}", 3) for size in ("5x100", "5x250", "10x100")),
         *((size, "orlib", f"OR{size}", 60) for size in ("30x100", "5x500")),
         ("gk01, gk02", "gk", "gk0[12]", 60),
-        ("10x250, 6 to 8", "orlib", "OR10x250.*_[678]$", 60),
+        ("10x250", "orlib", "OR10x250", 60),
     ):
         problems = bench.load(folder, pattern)
         records = bench.run(f"proofs-{seconds}", problems, time_limit=seconds)
@@ -69,51 +69,59 @@ def peers(bench: Bench) -> None:
 
 
 class OpenProof:
-    def __init__(self, problem: Problem, best: float, runs: Path) -> None:
-        self.problem, self.best, self.path = problem, best, runs / f"{problem.name}.proof.json"
-        self.seconds = 0.0
+    """A proof that goes on from its checkpoint. A second file keeps its figures from one call to the next."""
+
+    def __init__(self, problem: Problem, runs: Path) -> None:
+        self.problem, self.path = problem, runs / f"{problem.name}.proof.json"
+        self.figures = {"seconds": 0.0, "share": 0.0}
+        if (kept := self.path.with_suffix(".figures")).exists():
+            self.figures = json.loads(kept.read_text())
 
     def go_on(self, seconds: float) -> None:
-        """The estimate comes from the share done that the log gives at the end."""
+        """The nodes and the share done are those that the log gives at the end."""
         log = io.StringIO()
-        self.result = solve(self.problem, threads=2, time_limit=seconds, tee=log, checkpoint=self.path)
-        self.seconds += self.result.runtime
-        share = float(re.findall(r"about (\S+)% done", log.getvalue())[-1]) / 100
-        self.estimate = self.seconds / max(share, 1e-30)
+        result = solve(self.problem, threads=2, time_limit=seconds, tee=log, checkpoint=self.path)
+        nodes, share = re.findall(r"Tree: (\S+) nodes.*about (\S+)% done", log.getvalue())[-1]
+        self.figures = {
+            "seconds": self.figures["seconds"] + result.runtime,
+            "share": 1.0 if result.status == "optimal" else min(float(share) / 100, 0.99),
+            "ours": result.objective,
+            "bound": result.bound,
+            "nodes": nodes,
+        }
+        self.path.with_suffix(".figures").write_text(json.dumps(self.figures))
 
     @property
-    def row(self) -> list[object]:
-        result = self.result
-        figures = (f"{figure:.0f}" for figure in (self.best, result.objective, result.bound, self.seconds))
-        return [
-            self.problem.name,
-            *figures,
-            "proven" if result.status == "optimal" else f"{self.estimate / 3600:.2g}",
-        ]
+    def seconds_left(self) -> float:
+        return self.figures["seconds"] * (1 / max(self.figures["share"], 1e-30) - 1)
 
 
 def open_instances(bench: Bench) -> None:
     """Those with no proof on record. The likeliest go on from their checkpoints, for ever longer."""
     table = csv.DictReader((bench.data / "best_known.csv").read_text().splitlines())
-    best = {entry["instance"]: float(entry["best"]) for entry in table if entry["proven"] == "no"}
-    problems = [one for folder in ("orlib", "gk") for one in bench.load(folder) if one.name in best]
-    with tempfile.TemporaryDirectory() as folder:
-        proofs = [OpenProof(problem, best[problem.name], Path(folder)) for problem in problems]
+    best = {entry["instance"]: entry["best"] for entry in table if entry["proven"] == "no"}
+    problems = bench.load("orlib", "30x250") + bench.load("gk", "gk0[1-5]")
+    bench.runs.mkdir(parents=True, exist_ok=True)
+    proofs = [OpenProof(problem, bench.runs) for problem in problems if problem.name in best]
 
-        def likeliest() -> list[OpenProof]:
-            proofs.sort(key=lambda proof: (proof.result.status != "optimal", proof.estimate))
-            rows = (proof.row for proof in proofs[:12])
-            show(["instance", "best known", "ours", "bound", "spent s", "estimated hours in all"], rows)
-            return [proof for proof in proofs if proof.result.status != "optimal"]
+    def likeliest() -> list[OpenProof]:
+        proofs.sort(key=lambda proof: proof.seconds_left)
+        return [proof for proof in proofs if proof.figures["share"] < 1]
 
-        left = proofs
-        for seconds, kept in OPEN_ROUNDS:
-            for proof in left[:kept]:
+    for seconds, kept in OPEN_ROUNDS:
+        for proof in likeliest()[:kept]:
+            if proof.figures["seconds"] < seconds:
                 proof.go_on(seconds)
-            left = likeliest()
-        while (seconds := OPEN_SECONDS - sum(proof.seconds for proof in proofs)) > 1:
-            left[0].go_on(min(seconds, 120))
-            left = likeliest()
+    while (seconds := OPEN_SECONDS - sum(proof.figures["seconds"] for proof in proofs)) > 1:
+        likeliest()[0].go_on(min(seconds, OPEN_TURN))
+    likeliest()
+    rows = (
+        [proof.problem.name, best[proof.problem.name]]
+        + [f"{proof.figures[name]:.0f}" for name in ("ours", "bound", "seconds")]
+        + [proof.figures["nodes"], f"{proof.seconds_left / 3600:.2g}" if proof.seconds_left else "proven"]
+        for proof in proofs[:12]
+    )
+    show(["instance", "best known", "ours", "bound", "spent s", "nodes", "estimated hours left"], rows)
 
 
 PARTS = [knapsacks, one_row, peers, open_instances]

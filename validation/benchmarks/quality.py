@@ -3,10 +3,9 @@
 from pyomo_vns import Problem
 from pyomo_vns.campaign.records import Record
 
-from ..plumbing.bench import SIZE_CLASSES, Bench, overall, show
+from ..plumbing.bench import SEEDS, SIZE_CLASSES, Bench, overall, show
 
 REPORTING, TUNING = r"_([6-9]|10)$", r"_[1-5]$"  # the search was tuned on instances 1 to 5 of each group
-SEEDS = {0.1: range(3), 0.3: range(3), 1: range(3), 10: range(2)}  # by time limit
 
 
 def cells(problems: list[Problem], records: list[Record], prefix: str) -> list[str]:
@@ -18,7 +17,7 @@ def cells(problems: list[Problem], records: list[Record], prefix: str) -> list[s
 
 
 def ours(bench: Bench, problems: list[Problem], seconds: float) -> list[Record]:
-    return bench.run(f"ours-{seconds}", problems, seeds=SEEDS[seconds], time_limit=seconds)
+    return bench.run(f"ours-{seconds}", problems, seeds=SEEDS, time_limit=seconds)
 
 
 def sac94(bench: Bench) -> None:
@@ -34,7 +33,7 @@ def sac94(bench: Bench) -> None:
 def orlib(bench: Bench) -> None:
     problems, unseen = bench.load("orlib"), bench.load("orlib", REPORTING)
     short = ours(bench, unseen, 1)
-    tuned = bench.run("ours-1", bench.load("orlib", TUNING), time_limit=1)
+    tuned = ours(bench, bench.load("orlib", TUNING), 1)
     long = ours(bench, bench.load("orlib", "(10x500|30x250|30x500).*" + REPORTING), 10)
     show(
         ["class", "1 s: gap %", "hits", "10 s: gap %", "hits", "tuned on, 1 s: gap %", "hits"],
@@ -44,6 +43,8 @@ def orlib(bench: Bench) -> None:
         ),
     )
     halves = [overall(problems, runs) for runs in (short, tuned)]
+    for size in SIZE_CLASSES[-2:]:
+        print(f"all 30 of {size} at 1 s: {cells(problems, short + tuned, size)[0]}%")
     print(f"all 270 at 1 s: {sum(half.mean_gap for half in halves) / 2:.4f}%")
     print(f"the longest call at 1 s: {max(max(half.seconds) for half in halves):.3f} s")
 
@@ -51,7 +52,10 @@ def orlib(bench: Bench) -> None:
 def gk(bench: Bench) -> None:
     problems = bench.load("gk")
     columns = [ours(bench, problems, seconds) for seconds in (1, 10)]
-    rows = {one.name: [one] for one in problems} | {"the even ones": problems[1::2], "all": problems}
+    rows = {one.name: [one] for one in problems} | {
+        "the even ones from gk04": problems[3::2],
+        "all": problems,
+    }
     show(
         ["gap %", "1 s", "10 s"],
         ([name, *(f"{overall(some, runs).mean_gap:.4f}" for runs in columns)] for name, some in rows.items()),

@@ -1,13 +1,12 @@
-"""The knapsack's relatives as textbook Pyomo models, on two threads, with no help from HiGHS."""
+"""The knapsack's relatives as textbook Pyomo models, on two threads."""
 
-import statistics
+import numpy as np
 
 from pyomo_vns.campaign.records import Record
 from pyomo_vns.campaign.report import gap_percent
-from pyomo_vns.io.render import number
 
 from ..generators import relatives
-from ..plumbing.bench import Bench, show
+from ..plumbing.bench import SEEDS, Bench, show
 from ..plumbing.solvers import cp_sat, highs, scip
 from .records import keep_if_above
 
@@ -17,55 +16,69 @@ RECORDS = ("dckp", "sukp", "qkp", "gap")  # the other sets list only references
 
 
 def ours(bench: Bench, problems: list, seconds: float) -> list[Record]:
-    return bench.run(f"family-{seconds}", problems, time_limit=seconds, highs_assist=False)
+    return bench.run(f"family-{seconds}", problems, seeds=SEEDS, time_limit=seconds)
 
 
-def gaps_of(listed: list, records: list[Record]) -> list[float]:
-    """A gap below zero counts as zero."""
-    pairs = zip(listed, records, strict=True)
-    return [max(0.0, gap_percent(record.objective, best, problem.sense)) for (problem, best), record in pairs]
+def gaps_of(listed: list, records: list[Record]) -> np.ndarray:
+    """By instance and seed. A gap below zero counts as zero."""
+    seeds = len(records) // len(listed)
+    pairs = zip((entry for entry in listed for _ in range(seeds)), records, strict=True)
+    gaps = [gap_percent(record.objective, best, problem.sense) for (problem, best), record in pairs]
+    return np.maximum(gaps, 0).reshape(-1, seeds)
 
 
 def public_sets(bench: Bench) -> None:
-    """The search was tuned on the first, third, fifth and so on of each set."""
+    """The search was tuned on the first, third, fifth and so on of each set, but on all of dckp."""
     rows = []
     for family, seconds in SECONDS.items():
         listed = relatives.instances(bench.data / "relatives", family)
         records = ours(bench, [problem for problem, _ in listed], seconds)
         gaps = gaps_of(listed, records)
-        means = (f"{statistics.fmean(some):.3f}" for some in (gaps, gaps[::2], gaps[1::2]))
-        rows.append([family, seconds, *means, f"{gaps.count(0)} of {len(gaps)}"])
-        if family in RECORDS:
-            for (problem, best), record in zip(listed, records, strict=True):
-                keep_if_above(problem, best, record)
-    show(["set", "s", "mean gap %", "tuned on", "not tuned on", "at the listed value"], rows)
+        means = (f"{some.mean():.3f}" for some in (gaps, gaps[::2], gaps[1::2]))
+        rows.append([family, seconds, *means, f"{(gaps == 0).sum()} of {gaps.size}"])
+        for place, record in enumerate(records if family in RECORDS else ()):
+            keep_if_above(*listed[place // len(SEEDS)], record)
+    show(["set", "s", "mean gap %", "odd instances", "even instances", "runs at the listed value"], rows)
+
+
+def without_highs(bench: Bench) -> None:
+    """What the help of HiGHS costs or brings, on the even instances."""
+    rows = []
+    for family in relatives.FAMILIES:
+        listed = relatives.instances(bench.data / "relatives", family)[1::2]
+        problems = [problem for problem, _ in listed]
+        alone = bench.run("family-alone", problems, seeds=SEEDS, time_limit=5, highs_assist=False)
+        rows.append(
+            [family, *(f"{gaps_of(listed, runs).mean():.3f}" for runs in (ours(bench, problems, 5), alone))]
+        )
+    show(["mean gap % at 5 s", "default", "highs_assist=False"], rows)
+
+
+def _with_peers(bench: Bench, problems: list) -> list[list[Record]]:
+    others = (bench.run(f"family-{name}", problems, peer, time_limit=5) for name, peer in PEERS.items())
+    return [ours(bench, problems, 5), *others]
 
 
 def peers(bench: Bench) -> None:
-    """Two instances of each set that were not tuned on: one from the middle, and the last."""
+    """On two of the even instances of each set: one from the middle, and the last."""
     rows = []
     for family in relatives.FAMILIES:
-        unseen = relatives.instances(bench.data / "relatives", family)[1::2]
-        listed = [unseen[len(unseen) // 2 - 1], unseen[-1]]
-        problems = [problem for problem, _ in listed]
-        runs = [
-            ours(bench, problems, 5),
-            *(bench.run(f"family-{name}", problems, peer, time_limit=5) for name, peer in PEERS.items()),
-        ]
-        rows.append([family, *(f"{statistics.fmean(gaps_of(listed, records)):.3f}" for records in runs)])
+        even = relatives.instances(bench.data / "relatives", family)[1::2]
+        listed = [even[len(even) // 2 - 1], even[-1]]
+        runs = _with_peers(bench, [problem for problem, _ in listed])
+        rows.append([family, *(f"{gaps_of(listed, records).mean():.3f}" for records in runs)])
     show(["mean gap % at 5 s", "pyomo-vns", *PEERS], rows)
 
 
 def mixtures(bench: Bench) -> None:
-    problems = [relatives.portfolio(*shape, seed=0) for shape in ((400, 5), (1000, 3), (2000, 10))]
-    runs = [
-        ours(bench, problems, 5),
-        *(bench.run(f"family-{name}", problems, peer, time_limit=5) for name, peer in PEERS.items()),
-    ]
-    show(
-        ["at 5 s", "pyomo-vns", *PEERS],
-        ([row[0].instance, *(number(one.objective) for one in row)] for row in zip(*runs, strict=True)),
-    )
+    rows = []
+    for shape in ((400, 5), (1000, 3), (2000, 10)):
+        problem = relatives.portfolio(*shape, seed=0)
+        means = (
+            np.mean([record.objective or 0 for record in runs]) for runs in _with_peers(bench, [problem])
+        )
+        rows.append([problem.name, *(f"{mean:.0f}" for mean in means)])
+    show(["at 5 s", "pyomo-vns", *PEERS], rows)
 
 
-PARTS = [public_sets, peers, mixtures]
+PARTS = [public_sets, without_highs, peers, mixtures]

@@ -234,8 +234,13 @@ SHAPES = {
 
 
 def shuffled(problem: Problem, rng: np.random.Generator, name: str) -> Problem:
-    """The same linear problem with its rows and items in a random order."""
-    rows, items = rng.permutation(problem.m), rng.permutation(problem.n)
+    """The same problem with its rows and items in a random order."""
+    return reordered(problem, rng.permutation(problem.m), rng.permutation(problem.n), name)
+
+
+def reordered(problem: Problem, rows: np.ndarray, items: np.ndarray, name: str) -> Problem:
+    """The same problem with its rows and items in these orders."""
+    pairs = problem.pair_profits
     return Problem(
         problem.profits[items],
         problem.weights[rows][:, items],
@@ -246,6 +251,7 @@ def shuffled(problem: Problem, rng: np.random.Generator, name: str) -> Problem:
         lower=problem.lower[items],
         upper=problem.upper[items],
         integer=problem.integer[items],
+        pair_profits=None if pairs is None else pairs.tocsr()[items][:, items],
         name=name,
     )
 

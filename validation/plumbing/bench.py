@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import functools
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -14,10 +15,10 @@ from pyomo_vns.io.render import render
 from pyomo_vns.options import Options
 from pyomo_vns.problem import digest_of
 
-from .solvers import plugin
+from .solvers import on_shuffled, plugin
 
 ROOT = Path(__file__).parents[2]
-THREADS = 2
+THREADS, SEEDS = 2, range(3)
 SIZE_CLASSES = [f"OR{m}x{n}" for m in (5, 10, 30) for n in (100, 250, 500)]
 
 
@@ -47,11 +48,16 @@ class Bench:
         self, label: str, problems: Sequence[Problem], solver: Solver | None = None,
         seeds: Iterable[int] = (0,), jobs: int = 1, **options: object,
     ) -> list[Record]:  # fmt: skip
-        """Runs in processes of their own: by default one at a time, through the plugin, on two threads."""
+        """Runs in processes of their own: by default one at a time, through the plugin, on two threads.
+
+        The problems are shuffled, except for the classic search, which is compared with its published tables.
+        """
         parsed, seeds = Options.parse({"threads": THREADS, **options}), list(seeds)
         self.runs.mkdir(parents=True, exist_ok=True)
         results = ResultsFile(self.runs / f"{label}.jsonl", vars(parsed))
-        if failures := run_campaign(problems, seeds, parsed, results, local_workers(jobs), solver or plugin):
+        solver = solver or plugin
+        solver = solver if parsed.as_published else functools.partial(on_shuffled, solver)
+        if failures := run_campaign(problems, seeds, parsed, results, local_workers(jobs), solver):
             raise RuntimeError("\n".join(failures))
         finished = {record.key: record for record in results.records}  # generated problems can share a name
         named = [(problem.name, digest_of(problem)) for problem in problems]

@@ -1,5 +1,6 @@
 """Our solver and its peers behind one signature. Each answer is checked in exact arithmetic."""
 
+import dataclasses
 import functools
 import math
 import time
@@ -9,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_vns import Problem, Result, Status, build_model, warm_start
-from pyomo_vns.campaign.runner import solve_directly
+from pyomo_vns.campaign.runner import Solver, solve_directly
 from pyomo_vns.errors import missing_extra
 from pyomo_vns.lp.reference import holds_exactly
 from pyomo_vns.lp.scaling import scale_for_mip
@@ -17,6 +18,8 @@ from pyomo_vns.lp.threads import on_own_thread
 from pyomo_vns.options import Options
 from pyomo_vns.plugin.mip_solvers import SHORT_SCIP_LOG
 from pyomo_vns.problem import rows_of, tidied
+
+from ..generators.industry import reordered
 
 _STATUSES = {"optimal": Status.OPTIMAL, "maxIterations": Status.ITERATION_LIMIT}
 
@@ -76,6 +79,16 @@ def plugin(problem: Problem, options: Options) -> Result:
     load_kernels()
     return _through_pyomo(
         problem, lambda model: pyo.SolverFactory("vns_mkp").solve(model, options=vars(options))
+    )
+
+
+def on_shuffled(solver: Solver, problem: Problem, options: Options) -> Result:
+    """The seed also orders the rows and the items, so that no figure rests on the order of a file."""
+    draws = np.random.default_rng(options.seed)
+    rows, items = draws.permutation(problem.m), draws.permutation(problem.n)
+    result = solver(reordered(problem, rows, items, problem.name), options)
+    return dataclasses.replace(
+        result, problem=problem, x=None if result.x is None else result.x[np.argsort(items)]
     )
 
 

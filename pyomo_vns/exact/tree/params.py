@@ -36,7 +36,7 @@ class TreeParams:
     # Its share of a thread.
     share_in_reach: float = 0.95
     early_share: float = 0.5  # a better incumbent shrinks the tree, so the heuristics get their part at first
-    early_part: float = 0.25  # of a proof's time
+    early_part: float = 0.1  # of a proof's time
     hopeless_share: float = 0.04  # of one thread; still enough to lower the bound
     reach_ratio: int = 30  # a proof is in reach if it needs at most this many times the work done so far
     first_reach: int = 10_000_000  # plus this
