@@ -4,7 +4,7 @@ from pyomo_vns import Problem
 from pyomo_vns.campaign.records import Record
 from pyomo_vns.plot import new_figure
 
-from ..plumbing.bench import ROOT, Bench, overall, show
+from ..plumbing.bench import ROOT, Bench, mean_gap, show
 from ..plumbing.solvers import cp_sat, highs, scip, warm_highs
 from .quality import ours
 
@@ -26,7 +26,7 @@ def gap_table(
 ) -> None:
     def cell(some: list[Problem], records: list[Record]) -> str:
         ran = {record.instance for record in records}
-        return f"{overall(some, records).mean_gap:.4f}" if all(p.name in ran for p in some) else "-"
+        return f"{mean_gap(some, records):.4f}" if all(p.name in ran for p in some) else "-"
 
     rows = {problem.name: [problem] for problem in problems} | totals
     show(
@@ -49,7 +49,7 @@ def quality(bench: Bench) -> None:
     figure = new_figure(6.5, 4)
     ax = figure.subplots()
     for name, by_time in runs.items():
-        gaps = [overall(small, records).mean_gap for records in by_time.values()]
+        gaps = [mean_gap(small, records) for records in by_time.values()]
         ax.loglog(list(by_time), gaps, marker="o", label=name, linewidth=2.5 if name == "pyomo-vns" else 1.2)
     ax.set(xlabel="time limit, seconds", ylabel="mean gap to the best-known value, %")
     ax.set_title(f"{len(small)} OR-Library and GK instances of up to 500 items, 2 threads", fontsize="medium")

@@ -1,9 +1,12 @@
 """The default search on the public knapsack sets, through the plugin, on two threads."""
 
 from pyomo_vns import Problem
+from pyomo_vns.campaign.best_known import best_known
 from pyomo_vns.campaign.records import Record
+from pyomo_vns.problem import digest_of
 
-from ..plumbing.bench import SEEDS, SIZE_CLASSES, Bench, overall, show
+from ..plumbing.bench import SEEDS, SIZE_CLASSES, Bench, mean_gap, overall, show
+from .records import keep_if_above
 
 REPORTING, TUNING = r"_([6-9]|10)$", r"_[1-5]$"  # the search was tuned on instances 1 to 5 of each group
 
@@ -12,12 +15,15 @@ def cells(problems: list[Problem], records: list[Record], prefix: str) -> list[s
     own = [record for record in records if record.instance.startswith(prefix)]
     if not own:
         return ["", ""]
-    group = overall(problems, own)
-    return [f"{group.mean_gap:.4f}", f"{group.hits}/{len(own)}"]
+    return [f"{mean_gap(problems, own):.4f}", f"{overall(problems, own).hits}/{len(own)}"]
 
 
 def ours(bench: Bench, problems: list[Problem], seconds: float) -> list[Record]:
-    return bench.run(f"ours-{seconds}", problems, seeds=SEEDS, time_limit=seconds)
+    records = bench.run(f"ours-{seconds}", problems, seeds=SEEDS, time_limit=seconds)
+    for place, record in enumerate(records):
+        problem = problems[place // len(SEEDS)]
+        keep_if_above(problem, best_known()[digest_of(problem)].best, record)
+    return records
 
 
 def sac94(bench: Bench) -> None:
@@ -42,11 +48,10 @@ def orlib(bench: Bench) -> None:
             for size in [*SIZE_CLASSES, ""]
         ),
     )
-    halves = [overall(problems, runs) for runs in (short, tuned)]
     for size in SIZE_CLASSES[-2:]:
         print(f"all 30 of {size} at 1 s: {cells(problems, short + tuned, size)[0]}%")
-    print(f"all 270 at 1 s: {sum(half.mean_gap for half in halves) / 2:.4f}%")
-    print(f"the longest call at 1 s: {max(max(half.seconds) for half in halves):.3f} s")
+    print(f"all 270 at 1 s: {mean_gap(problems, short + tuned):.4f}%")
+    print(f"the longest call at 1 s: {max(record.runtime for record in short + tuned):.3f} s")
 
 
 def gk(bench: Bench) -> None:
@@ -58,7 +63,7 @@ def gk(bench: Bench) -> None:
     }
     show(
         ["gap %", "1 s", "10 s"],
-        ([name, *(f"{overall(some, runs).mean_gap:.4f}" for runs in columns)] for name, some in rows.items()),
+        ([name, *(f"{mean_gap(some, runs):.4f}" for runs in columns)] for name, some in rows.items()),
     )
 
 

@@ -22,12 +22,13 @@ PLAN = [
 
 
 def keep_if_above(problem: Problem, best: float, record: Record) -> None:
-    if gap_percent(record.objective, best, problem.sense) < 0:
+    """Keep a solution that beats both the listed value and any that is kept already."""
+    path = FOLDER / f"{problem.name}.json"
+    to_beat = json.loads(path.read_text())["objective"] if path.exists() else best
+    if gap_percent(record.objective, to_beat, problem.sense) < 0:
         kept = {"best_known": best, "objective": record.objective, "seed": record.seed}
         FOLDER.mkdir(exist_ok=True)
-        (FOLDER / f"{problem.name}.json").write_text(
-            json.dumps({"version": 1, **kept, "items_from_0": record.x[0]}) + "\n"
-        )
+        path.write_text(json.dumps({"version": 1, **kept, "items_from_0": record.x[0]}) + "\n")
         print(f"{problem.name}: {record.objective:.0f} beats the listed {best:.0f}")
 
 

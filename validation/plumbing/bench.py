@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import functools
 import re
+import statistics
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -66,6 +67,11 @@ class Bench:
 
 def show(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(render(header, [list(map(str, row)) for row in rows], "markdown") + "\n", flush=True)
+
+
+def mean_gap(problems: Sequence[Problem], records: Sequence[Record]) -> float:
+    """In percent. A run above the listed value counts as at it, so that it makes up for no other run."""
+    return statistics.fmean(max(gap, 0.0) for gap in overall(problems, records).all_gaps)
 
 
 def overall(problems: Sequence[Problem], records: Sequence[Record]) -> Group:
