@@ -65,9 +65,10 @@ def _through_pyomo(problem: Problem, solve: Callable[[pyo.ConcreteModel], object
 
 @functools.cache
 def load_kernels() -> None:
-    solve_directly(Problem([3, 2, 2], np.eye(3).repeat(2, 0)[1:5] + 1, 3), Options())
-    solve_directly(Problem([3, 3, 4], [[2, 2, 3]], 5), Options())
-    solve_directly(Problem(np.ones(12), np.eye(12) + np.roll(np.eye(12), 1, 1), 1), Options())
+    """Once in each process, so that no run's time includes it."""
+    from pyomo_vns.engine import searches, warm_up  # imports highspy, which CP-SAT cannot stand
+
+    warm_up.load_kernels(searches.SEARCHES, lambda kept: None)
 
 
 def directly(problem: Problem, options: Options) -> Result:
