@@ -1,5 +1,7 @@
 """The centre, the quadratic cost around it, and the walk that follows the cost."""
 
+import itertools
+
 import numpy as np
 import pytest
 from helpers import callable_from_python, context_of, solve_with
@@ -70,6 +72,26 @@ def test_the_centre_does_not_depend_on_the_units_of_the_rows():
 )
 def test_there_is_no_walk_where_it_would_not_pay(problem):
     assert centre_of(*relaxed(problem), CoreParams()) is None
+
+
+def test_there_is_no_walk_if_the_centre_is_not_found():
+    assert centre_of(*relaxed(generate(250, 30)), CoreParams(newton_steps=2)) is None
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(40))
+def test_odd_dense_models_get_their_optimum_with_no_warning(seed):
+    """Repeated and opposite rows, both signs, far-apart units, and profits that tie or are all zero."""
+    random = np.random.default_rng(seed)
+    items = int(random.integers(8, 15))
+    weights = random.integers(-5 * (seed % 2), 20, (14, items)) * 2.0 ** random.integers(-20, 20, (14, 1))
+    weights[1], weights[2] = weights[0], weights[0] * (-1 if seed % 3 else 1)
+    capacities = weights @ random.integers(2, size=items)
+    capacities[3:] += random.integers(2, size=11) * np.abs(weights[3:]).mean(axis=1)
+    problem = Problem(random.integers(1 + 50 * (seed % 5), size=items), weights, capacities)
+    subsets = np.array(list(itertools.product((0, 1), repeat=items)))
+    best = (subsets @ problem.profits)[(subsets @ weights.T <= capacities).all(axis=1)].max()
+    assert solve_with([core_search(CoreParams())], problem, max_iterations=200).objective == best
 
 
 def test_each_step_makes_the_cheapest_swap_add_or_drop_as_numpy_finds_it():

@@ -12,7 +12,7 @@ class BeliefParams:
     min_rows: int = 3  # knapsack rows; fewer are easy to fill
     max_rows_of_item: float = 1.5  # on average; rows that share their items mislead each other
     max_capacity: int = 1000  # a row with more, or with fractions, is scaled to this and rounded up
-    max_cells: int = 50_000_000  # of all the rows' tables
+    max_cells: int = 20_000_000  # of all the rows' tables, at 8 bytes each
     heat: Range = (0.12, 0.7)  # the temperature, as a share of the incumbent's gap for each row
     max_gap: float = 0.1  # in typical profits: the most that this gap counts as
     pace: Range = (0.025, 0.2)  # of the reinforcement

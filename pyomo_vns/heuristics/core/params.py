@@ -59,9 +59,7 @@ class CoreParams:
     walk_markup: float = 0.4  # the `penalty_markup` where there is a walk
 
     # The centre.
-    entropy: float = (
-        5.0  # the logarithm of its solutions; the best found on Chu and Beasley's kind have 2 to 7
-    )
+    entropy: float = 5.0  # the logarithm of its solutions; at the gaps of good ones it is 2 to 7
     first_temperature: float = 0.1  # in mean reduced costs
     dual_lift: float = 0.1  # of the mean dual, since none may start at 0
     newton_steps: int = 40  # it usually takes 8 to 20

@@ -42,8 +42,11 @@ def _scaled_weights(presolved: PresolvedProblem, items: np.ndarray) -> np.ndarra
 
 def _cooled(
     profits: np.ndarray, weights: np.ndarray, capacities: np.ndarray, centre: Centre, params: CoreParams
-) -> Centre:
-    """Newton's method, from a first guess to the temperature that leaves only a few solutions."""
+) -> Centre | None:
+    """Newton's method, from a first guess to the temperature that leaves only a few solutions.
+
+    None if it does not get there, as where equalities leave no slack.
+    """
 
     def free_energy(duals: np.ndarray) -> float:
         of_items = np.logaddexp(0, (profits - duals @ weights) / temperature).sum()
@@ -66,9 +69,9 @@ def _cooled(
         # Only a part of the distribution adds up to the capacities, by the central limit theorem.
         surplus = entropy - np.linalg.slogdet(2 * np.pi * variance)[1] / 2 - params.entropy
         if abs(surplus) < 1:
-            break
+            return Centre(duals, float(temperature))
         temperature /= np.exp(np.clip(surplus / (len(duals) / 2 + spread @ log_odds**2), -1, 1))
-    return Centre(duals, float(temperature))
+    return None
 
 
 def centre_of(presolved: PresolvedProblem, lp: Relaxation, params: CoreParams) -> Centre | None:
@@ -84,7 +87,8 @@ def centre_of(presolved: PresolvedProblem, lp: Relaxation, params: CoreParams) -
     temperature = params.first_temperature * np.abs(profits - duals @ weights).mean() + RIDGE * duals.mean()
     room = (presolved.capacities - presolved.weights @ fixed) / typical
     centre = _cooled(profits, weights, room, Centre(duals, temperature), params)
-    if not np.median(centre.slack - params.max_slack * weights[:, : params.likely_items].std(axis=1)) < 0:
+    deviations = weights[:, : params.likely_items].std(axis=1)
+    if centre is None or not np.median(centre.slack - params.max_slack * deviations) < 0:
         return None
     return centre._replace(duals=centre.duals / typical)
 
