@@ -16,10 +16,8 @@ from .portfolio import Portfolio
 from .threads import Threads
 
 T = TypeVar("T")
-MAX_SLICE_WORK, SLICES = (
-    20 * MILLISECOND,
-    25,
-)  # a longer slice than usual is at most this part of the run so far
+MAX_SLICE_WORK = 20 * MILLISECOND
+SLICES = 25  # a slice that is longer than usual fits this often into the run so far
 
 
 def _slice_work(done: int) -> int:

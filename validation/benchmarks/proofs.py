@@ -105,8 +105,8 @@ def open_instances(bench: Bench) -> None:
     proofs = [OpenProof(problem, bench.runs) for problem in problems if problem.name in best]
 
     def likeliest() -> list[OpenProof]:
-        proofs.sort(key=lambda proof: proof.seconds_left)
-        return [proof for proof in proofs if proof.figures["share"] < 1]
+        unfinished = (proof for proof in proofs if proof.figures["share"] < 1)
+        return sorted(unfinished, key=lambda proof: proof.seconds_left)
 
     for seconds, kept in OPEN_ROUNDS:
         for proof in likeliest()[:kept]:
@@ -114,7 +114,7 @@ def open_instances(bench: Bench) -> None:
                 proof.go_on(seconds)
     while (seconds := OPEN_SECONDS - sum(proof.figures["seconds"] for proof in proofs)) > 1:
         likeliest()[0].go_on(min(seconds, OPEN_TURN))
-    likeliest()
+    proofs.sort(key=lambda proof: proof.seconds_left)
     rows = (
         [proof.problem.name, best[proof.problem.name]]
         + [f"{proof.figures[name]:.0f}" for name in ("ours", "bound", "seconds")]

@@ -48,9 +48,8 @@ def _set_ratios(tree: Tree, node: Node, columns: int, row: int, sign: float) -> 
     store(entry, columns & -BLOCK, splat(0.0))
     for column in range(columns):
         entry[column], ratio[column] = sign * table[column * width + row], table[column * width + node.goal]
-    for first in range(
-        0, columns, BLOCK
-    ):  # apart, since one by one the test would be a jump that is a toss-up
+    # In vectors, since one by one the test of the sign is a jump that the processor cannot predict.
+    for first in range(0, columns, BLOCK):
         value = load(entry, first)
         quotient = divide(load(ratio, first), value)
         store(ratio, first, where_less(value, splat(-MIN_PIVOT), quotient, splat(-np.inf)))
