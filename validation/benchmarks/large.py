@@ -97,26 +97,28 @@ import numpy as np
 from validation.generators.industry import *
 from validation.plumbing.solvers import load_kernels
 load_kernels()
-problem = shuffled({}, np.random.default_rng(2), "")
-result = vns.solve(problem, time_limit={})
+problem = shuffled({model}, np.random.default_rng({seed}), "")
+result = vns.solve(problem, time_limit={seconds}, seed={seed})
 first = next(point.time for point in result.history if point.objective is not None)
 """
 
 
 def scale(bench: Bench) -> None:
-    """Each shape at two sizes, ten times apart, and the largest mine for a minute."""
+    """Each shape at two sizes, ten times apart, and the largest mine for a minute. Means of the seeds."""
     rng, rows = "np.random.default_rng(2)", []
     models = [(f"{shape}({rng}, {size})", SECONDS) for shape, size in (
         ("auction", "30_000"), ("auction", "300_000"), ("pit", "50, 20"), ("pit", "158, 20"),
     )]  # fmt: skip
     models.append((f"mine_schedule(Path({str(bench.data / 'selection')!r}), 'kd')", 60))
+    figures = "problem.weights.nnz, first, 100 * result.gap, result.runtime, result.objective"
     for model, seconds in models:
-        figures = "problem.weights.nnz, first, result.objective, result.bound, result.runtime"
-        _, memory, nonzeros, first, *rest = in_new_process(_SOLVE.format(model, seconds), figures)
-        rows.append(
-            [model.split("(")[0], nonzeros, f"{first:.2f}", f"{memory:.0f}", *(f"{n:.9g}" for n in rest)]
-        )
-    show(["shape", "nonzeros", "first solution, s", "peak MB", "objective", "bound", "seconds"], rows)
+        codes = (_SOLVE.format(model=model, seconds=seconds, seed=seed) for seed in SEEDS)
+        _, memory, nonzeros, *rest = np.mean([in_new_process(code, figures) for code in codes], axis=0)
+        rows.append([model.split("(")[0], f"{nonzeros:,.0f}", f"{memory:.0f}", *(f"{n:.2f}" for n in rest)])
+    show(
+        ["shape", "nonzeros", "peak MB", "first solution, s", "gap to the bound %", "took s", "objective"],
+        rows,
+    )
 
 
 PARTS = [beside_peers, bounds, scale]
