@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from ..plumbing.bench import Bench, show
+from ..plumbing.bench import SEEDS, Bench, show
 from ..plumbing.processes import in_new_process
 
 _TOY = "pyo.SolverFactory('vns_mkp').solve(vns.build_model(vns.generate(70, 2)))"
@@ -80,21 +80,22 @@ def default_budget(bench: Bench) -> None:
 
 
 def scale(_: Bench) -> None:
-    """Set-up is the time of a solve that makes one iteration."""
+    """Means over a model for each seed. Set-up is the time of a solve that makes one iteration."""
     in_new_process("from validation.plumbing.solvers import load_kernels; load_kernels()")
     rows, base = [], in_new_process(_TOY)[1]
     for name, make, limit in (
-        ("dense 30x10,000", "vns.generate(10_000, 30)", 2),
-        ("dense 30x100,000", "vns.generate(100_000, 30)", 10),
-        ("sparse 1,000x5,000", "sparse_knapsack(5000, 1000, 50_000, 0)", 2),
-        ("sparse 10,000x50,000", "sparse_knapsack(50_000, 10_000, 500_000, 0)", 10),
+        ("dense 30x10,000", "vns.generate(10_000, 30, seed=seed)", 2),
+        ("dense 30x100,000", "vns.generate(100_000, 30, seed=seed)", 10),
+        ("sparse 1,000x5,000", "sparse_knapsack(5000, 1000, 50_000, seed)", 2),
+        ("sparse 10,000x50,000", "sparse_knapsack(50_000, 10_000, 500_000, seed)", 10),
     ):
         code = (
             f"from validation.generators.structured import sparse_knapsack\nproblem = {make}\n"
             f"setup = vns.solve(problem, max_iterations=1).runtime\n"
-            f"result = vns.solve(problem, time_limit={limit})"
+            f"result = vns.solve(problem, time_limit={limit}, seed=seed)"
         )
-        _, peak, setup, seconds, gap = in_new_process(code, "setup, result.runtime, result.gap")
+        runs = [in_new_process(f"seed = {n}\n{code}", "setup, result.runtime, result.gap") for n in SEEDS]
+        _, peak, setup, seconds, gap = np.mean(runs, axis=0)
         rows.append(
             [
                 name,
