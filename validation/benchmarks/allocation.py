@@ -14,7 +14,7 @@ from pyomo_vns import allocate
 
 from ..generators import offers
 from ..plumbing import large_solvers
-from ..plumbing.bench import THREADS, Bench, show
+from ..plumbing.bench import SEEDS, THREADS, Bench, show
 from ..plumbing.processes import in_new_process
 from ..plumbing.solvers import directly
 
@@ -72,10 +72,12 @@ def arrays(_: Bench) -> None:
 
 
 def peers(bench: Bench) -> None:
-    """One run each, of 10 s. A gap is to our bound."""
+    """Runs of 10 s: the worst of our seeds, and one of each other solver. A gap is to our bound."""
     problems = [offers.campaign(customers) for customers in (2000, 20_000, 200_000)]
-    solvers = {"pyomo-vns": directly, "HiGHS": large_solvers.highs, "CP-SAT": large_solvers.cp_sat}
-    runs = [
+    ours = [bench.run("allocation-pyomo-vns", [one], directly, SEEDS, time_limit=10) for one in problems]
+    runs = [[min(seeds, key=lambda run: (run.objective or 0, -run.runtime)) for seeds in ours]]
+    solvers = {"HiGHS": large_solvers.highs, "CP-SAT": large_solvers.cp_sat}
+    runs += [
         bench.run(f"allocation-{name}", problems, solver, time_limit=10) for name, solver in solvers.items()
     ]
     rows = [
@@ -87,7 +89,7 @@ def peers(bench: Bench) -> None:
         ]
         for problem, *own in zip(problems, *runs, strict=True)
     ]
-    show(["gap % with so many items", *solvers], rows)
+    show(["gap % with so many items", "pyomo-vns", *solvers], rows)
 
 
 def _write_table(folder: Path, millions: int) -> None:
