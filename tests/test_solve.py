@@ -1,7 +1,9 @@
+import contextlib
 import gc
 import io
 import signal
 import tracemalloc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,10 +11,22 @@ import pytest
 from helpers import toy
 
 from pyomo_vns import IncompatibleModelError, Problem, generate, solve
+from pyomo_vns.lp.mip import Mip
 from pyomo_vns.lp.reference import holds_exactly, solve_with_highs
+from pyomo_vns.lp.scaling import scale_for_mip
+from pyomo_vns.problem import rows_of
 from validation.generators import small_arrays, structured
 
 ALGORITHMS = ["core", "classic", "vnd"]
+
+
+@contextlib.contextmanager
+def no_collection():
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def test_a_toy_is_proven_optimal():
@@ -210,6 +224,29 @@ def test_a_thousand_solves_do_not_grow_memory():
         assert held_after(1000) - before < 200_000
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("checkpoint", [None, "proof.json"])
+def test_a_finished_run_is_freed_without_the_garbage_collector(checkpoint, tmp_path):
+    solve(generate(250, 30), time_limit=0.1)  # loading the kernels leaves garbage of its own
+    problem = generate(250, 30)
+    kept = weakref.ref(problem)
+    with no_collection():
+        solve(problem, time_limit=0.2, checkpoint=checkpoint and tmp_path / checkpoint)
+        del problem
+        assert kept() is None
+
+
+def test_a_finished_run_of_highs_is_freed_without_the_garbage_collector():
+    problem = generate(20, 3)
+    with no_collection():
+        mip = Mip(scale_for_mip(problem, rows_of(problem, None)), 0, 10.0)
+        while mip.verdict is None:
+            mip.advance(10**9, False, np.zeros(1))
+        mip._thread.join()
+        kept = weakref.ref(mip)
+        del mip
+        assert kept() is None
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -147,6 +147,7 @@ class Mip:
             self.verdict = verdict
         finally:
             highs.clearCallbacks()
+            self.hold()  # the last `_due` may refer to this run, and the cycle would keep its memory
             self.verdict = self.verdict or "failed"
             self._paused.release()
 

@@ -45,6 +45,13 @@ def test_a_proof_that_is_cut_short_again_and_again_ends_at_the_optimum(tmp_path,
     assert solve(PROBLEM, checkpoint=path).found_by == "checkpoint"
 
 
+def test_the_last_save_has_the_subtrees_that_a_thread_still_held(tmp_path, tree_alone):
+    """A single thread holds them all, so a save without them would pass for a finished pass."""
+    path = tmp_path / "proof.json"
+    solve(generate(250, 30), algorithm="exact", checkpoint=path, threads=1, time_limit=0.5)
+    assert json.loads(path.read_text())["proof"]["open"]
+
+
 class Flaky(ThreadPoolExecutor):
     """Every third job is lost, and after `lifetime` jobs it takes no more."""
 

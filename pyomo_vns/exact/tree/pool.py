@@ -79,13 +79,20 @@ class SubtreePool:
         if not self.closed and (cutoff := self.passes.next_cutoff(self.needed)) is not None:
             self.cutoff, self.queue = cutoff, roots(self._relaxation, cutoff, self._by_count)
 
+    def dismiss_holders(self) -> None:
+        """Take back all open subtrees. The holders refer to the pool, and that cycle would keep memory."""
+        self.queue, self.holders = self._open_subtrees(), []
+
+    def _open_subtrees(self) -> list[Subtree]:
+        return self.queue + [subtree for holder in self.holders for subtree in holder.held]
+
     def saved(self) -> dict[str, Any]:
         """The proof as JSON-ready data. It holds with any incumbent as good as the last one noted."""
 
         def hexed(bits: np.ndarray) -> str:
             return np.packbits(bits).tobytes().hex()
 
-        subtrees = self.queue + [subtree for holder in self.holders for subtree in holder.held]
+        subtrees = self._open_subtrees()
         return {
             "passes": [list(done) for done in self.passes.finished],
             "cutoff": self.cutoff,

@@ -27,6 +27,7 @@ class Proof:
                 self.pool.resume(saved)
                 context.log(f"Resuming {len(self.pool.queue)} open subtrees from {checkpoint.path}")
             checkpoint.follow(presolved.digest, self.pool.saved)
+        context.at_end(self.pool.dismiss_holders)
         context.at_end(self._report)
 
     @functools.cached_property
