@@ -1,5 +1,6 @@
 """MPS and LP files, read by HiGHS."""
 
+import itertools
 import re
 from pathlib import Path
 from typing import Any
@@ -14,36 +15,101 @@ _MPS_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|inf(inity)?)
 _MPS_SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "ENDATA")
 _LONG_WHOLE = re.compile(r"(?<![\w.])(\d{16,20})(\.0*)?(?![\d.]|[eE][+-]?\d)")
 _DECIMAL = re.compile(r"(?<![\w.])\d*\.?(\d*)(?<=\d)(?:[eE]([+-]?\d+))?")
-_SENSES = {
-    "MAX": "MAX",
-    "MAXIMIZE": "MAX",
-    "MAXIMISE": "MAX",
-    "MIN": "MIN",
-    "MINIMIZE": "MIN",
-    "MINIMISE": "MIN",
-}
+_SENSES = {word: word[:3] for word in ("MAX", "MAXIMIZE", "MAXIMISE", "MIN", "MINIMIZE", "MINIMISE")}
+_SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)  # as PuLP writes it
+# HiGHS takes any line that starts with one of these for the head of a section.
+_MPS_TRAPS = re.compile(r"(?<!\S)(NAME|OBJSENSE?|OBJNAME|QSECTION|QCMATRIX|CSECTION)(?!\S)", re.IGNORECASE)
+_LP_SECTION = re.compile(
+    r"^[ \t]*(bin|binary|binaries|gen|generals?|integers?|bounds?|semi|semis|semi-continuous|sos|end"
+    r"|st|st\.|s\.t\.|subject to|such that)(?!\S)(?![ \t]*:)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_LP_COMMENT = re.compile(r"\\\*.*?\*\\|\\[^\n]*", re.DOTALL)
 
 
 def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
     """The arguments of a Problem."""
-    from ..lp.reader import read_model  # not before it is needed: see `lp/highs.py`
-
     lines = text.rstrip().split("\n")
     if not re.search(rf"(^|\s){_LAST_WORD[kind]}\s*$", text, re.IGNORECASE | re.MULTILINE):
         raise fault(path, len(lines), f"expected {_LAST_WORD[kind]!r}, but the file ends here")
-    if kind == "mps":
-        _check_mps_numbers(path, lines)
-        text = "\n".join(_with_plain_objective(path, lines))
     for line, content in enumerate(lines, 1):
         for whole, _ in _LONG_WHOLE.findall(content.partition("\\")[0]) if content[:1] != "*" else ():
             require_exact(path, line, whole, float(whole))
+    arguments = _parse_mps(path, text, lines) if kind == "mps" else _parse_lp(path, text)
+    # Some solvers then drop the lower bound of 0, and others keep it.
+    if len(crossed := np.flatnonzero((arguments["lower"] == 0) & (arguments["upper"] < 0))):
+        name = arguments["item_names"][crossed[0]]
+        remedy = "a bound MI or LO" if kind == "mps" else f"a bound such as '-inf <= {name}'"
+        raise fault(
+            path,
+            None,
+            f"{name!r} has a negative upper bound, and its lower bound is still 0; give it {remedy}",
+        )
+    return arguments
+
+
+def _read_by_highs(path: Path, text: str, kind: str) -> dict[str, Any]:
+    from ..lp.reader import read_model  # not before it is needed: see `lp/highs.py`
+
     try:
-        arguments = read_model(text, kind, path.name)
+        return read_model(text, kind, path.name)
     except ValueError as error:
         raise fault(path, None, str(error)) from None
-    if kind == "lp":
-        weights = arguments["weights"]
-        arguments["profits"], weights.data = _as_typed(text, arguments["profits"], weights.data)
+
+
+def _parse_mps(path: Path, text: str, lines: list[str]) -> dict[str, Any]:
+    lines, originals = _with_safe_names(text, lines)
+    _check_mps_numbers(path, lines)
+    arguments = _read_by_highs(path, "\n".join(_with_plain_objective(path, lines)), "mps")
+    for names in ("item_names", "row_names") if originals else ():
+        arguments[names] = arguments[names] and [originals.get(name, name) for name in arguments[names]]
+    return arguments
+
+
+def _with_safe_names(text: str, lines: list[str]) -> tuple[list[str], dict[str, str]]:
+    """The lines with a stand-in for each name that reads as a keyword, and the name behind each stand-in."""
+    stand_ins: dict[str, str] = {}
+
+    def stand_in(found: re.Match[str]) -> str:
+        if (name := found[0]) not in stand_ins:
+            # It is as long as the name, so that a file in fixed columns stays one.
+            candidates = (f"~{count:0{len(name) - 1}}" for count in itertools.count())
+            stand_ins[name] = next(
+                one for one in candidates if one not in text and one not in stand_ins.values()
+            )
+        return stand_ins[name]
+
+    safe = list(lines)
+    rows = next((index for index, line in enumerate(lines) if line.strip().upper() == "ROWS"), len(lines))
+    for index in range(rows, len(lines)):
+        if _MPS_TRAPS.search(line := lines[index]) and _is_data(line):
+            safe[index] = _MPS_TRAPS.sub(stand_in, line)
+    return safe, {stand_in: name for name, stand_in in stand_ins.items()}
+
+
+def _is_data(line: str) -> bool:
+    """Whether a line of an MPS file is not the head of a section. Free files need not indent their data."""
+    words = line.split()
+    if len(words) == 2 and _MPS_TRAPS.fullmatch(words[0]):
+        return bool(_MPS_NUMBER.fullmatch(words[1]))
+    return len(words) > 1
+
+
+def _parse_lp(path: Path, text: str) -> dict[str, Any]:
+    arguments = _read_by_highs(path, text, "lp")
+    weights, names = arguments["weights"], arguments["item_names"]
+    arguments["profits"], weights.data = _as_typed(text, arguments["profits"], weights.data)
+    _, *parts = _LP_SECTION.split(_LP_COMMENT.sub(" ", text))
+    binaries: set[str] = set()
+    for keyword, body in zip(parts[::2], parts[1::2], strict=True):
+        if keyword in names:
+            raise fault(path, None, f"the variable {keyword!r} reads as the head of a section; rename it")
+        if keyword.lower().startswith("bin"):
+            binaries.update(body.split())
+    # HiGHS lets a bound widen a binary.
+    is_binary = np.array([name in binaries for name in names])
+    arguments["lower"] = np.where(is_binary, np.maximum(arguments["lower"], 0), arguments["lower"])
+    arguments["upper"] = np.where(is_binary, np.minimum(arguments["upper"], 1), arguments["upper"])
     return arguments
 
 
@@ -61,6 +127,8 @@ def _with_plain_objective(path: Path, lines: list[str]) -> list[str]:
     kept, section, free_rows = list(lines), "", {}
     for index, text in enumerate(lines):
         words = text.split()
+        if (comment := _SENSE_COMMENT.match(text)) and comment[1].upper() in _SENSES:
+            given.setdefault("OBJSENS", (index + 1, comment[1]))
         if not words or text.startswith("*"):
             continue
         opens = words[0].upper() in ("OBJSENSE", "OBJSENS", "OBJNAME") and len(words) <= 2

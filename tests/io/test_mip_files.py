@@ -43,6 +43,13 @@ def lp(row, rest="Binary\n a b"):
         (mps("OBJNAME gain\nOBJSENSE MAX"), 5),
         (lp("1200.13 a + 1200.11 b - 1200.12 a - 1200.12 b <= 0"), 2),
         (lp("9007199254740992 a <= 9007199254740992.0"), 2),
+        ("*SENSE:Maximize\n" + mps(), 2),
+        ("*SENSE:Maximize\n" + mps("OBJSENSE MIN"), 0),
+        (lp("a + b <= 9", "Bounds\n 0 <= b <= 3\nBinary\n a b"), 2),
+        (lp("a + b <= 9", "Bounds\n b <= 3\n a <= 4\nBinaries a \\ and not b\nGeneral\n b"), 4),
+        (lp("a + 2 b <= -1", "Bounds\n b free\n -5 <= a <= 5\nbin\n b"), -1),
+        (lp("a + b <= 9", "Bounds\n b = 0\nBinary\n a b"), 1),
+        (mps("OBJSENSE MAX", bound="MI bnd b\n UP bnd b -1"), -1),
     ],
 )
 def test_a_file_means_what_it_says(write, text, optimum):
@@ -55,6 +62,10 @@ def test_a_file_means_what_it_says(write, text, optimum):
     [
         (mps("OBJSENSE UPWARDS"), "line 2: expected MAX or MIN"),
         (mps("OBJNAME room"), "OBJNAME"),
+        (mps(bound="UP bnd b -1"), "'b' has a negative upper bound.* MI or LO"),
+        (lp("a + b <= 3", "Bounds\n b <= -1"), "'b' has a negative upper bound.*-inf <= b"),
+        (lp("a + b + st <= 3", "Bounds\n st <= 1"), "'st' reads as the head of a section"),
+        (lp("a + b + bin <= 3", "Binary\n bin\n a b"), "'bin' reads as the head of a section"),
         (mps(bound="SC bnd b 5"), "'b' is semi-continuous"),
         (mps(weight=2**53 + 1), r"line 10: .* 2\^53"),
         (lp("a + b <= 3", "Bounds\n 5 <= a <= 5\nBinary\n b\nSemi-continuous\n a"), "'a' is semi-continuous"),
@@ -64,3 +75,18 @@ def test_a_file_means_what_it_says(write, text, optimum):
 def test_what_cannot_be_read_rightly_is_refused_by_name(write, text, message):
     with pytest.raises(FileFormatError, match=message):
         read(write(text))
+
+
+@pytest.mark.parametrize(
+    "word", ["name", "NAME", "objsense", "objname", "qsection", "csection", "rhs", "max"]
+)
+@pytest.mark.parametrize("indent", [" ", ""])
+def test_a_keyword_may_be_a_name_in_an_mps_file(write, word, indent):
+    for column, row, limits in ((word, "c", "r"), ("y", word, "r"), ("y", "c", word)):
+        text = (
+            f"NAME t\nROWS\n N obj\n L {row}\nCOLUMNS\n x obj -3 {row} 2\n {column} obj -2 {row} 1\n"
+            f"RHS\n {limits} {row} 4\nBOUNDS\n UP b x 3\n UP b {column} 9\nENDATA\n"
+        )
+        problem = read(write(text.replace("\n ", "\n" + indent), "model.mps"))
+        assert (problem.item_names, problem.row_names) == (("x", column), (row,))
+        assert solve(problem).objective == -8
