@@ -17,7 +17,7 @@ from .engine.checkpoint import Checkpoint
 from .engine.clock import Clock, without_solution
 from .engine.log import Log, advice_on
 from .goals import goals_of
-from .io.files import require_writable, sole_use
+from .io.files import require_apart, require_writable, sole_use
 from .io.render import warn
 from .options import SHARE, Options
 from .presolve.goals import Goal
@@ -202,6 +202,7 @@ def solve_on_clock(
             files.enter_context(clock.stop.on_ctrl_c())
         kept = None
         if checkpoint is not None:
+            require_apart([Path(checkpoint), None if logfile is None else Path(logfile)])
             require_writable(Path(checkpoint))
             files.enter_context(sole_use(Path(checkpoint)))
             kept = Checkpoint(Path(checkpoint), problem, options.feasibility_tol)

@@ -29,6 +29,7 @@ from .common import (
     declare_shared,
     figure_for,
     given_options,
+    plot_file,
     problems_in,
     save_figure,
 )
@@ -50,7 +51,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument("--table", choices=STYLES, default="text", help="the style of the table")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the gaps by group")
+    parser.add_argument("--plot", type=plot_file, metavar="FILE", help="draw the gaps by group")
     declare_shared(parser)
 
 

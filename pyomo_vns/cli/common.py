@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import IncompatibleModelError
-from ..io.files import replacing, require_writable
+from ..io.files import replacing, require_apart, require_writable
 from ..io.read import FORMATS, read_all
 from ..io.render import printable
 from ..options import OPTION_NAMES, Options
@@ -108,13 +108,17 @@ def assignment(flag: str, text: str, example: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
+def check_outputs(outputs: Sequence[Path | None], inputs: Iterable[Path | None] = ()) -> None:
     """Fail before the run, not after it."""
-    sources = {path.resolve() for path in inputs}
+    require_apart(outputs, inputs)
     for path in filter(None, outputs):
-        if path.resolve() in sources:
-            raise ValueError(f"{path} is an input, and will not be overwritten")
         require_writable(path)
+
+
+def plot_file(text: str) -> Path:
+    """The file that `--plot` names. It is a PNG file unless its suffix says otherwise."""
+    path = Path(text)
+    return path if path.suffix else path.with_suffix(".png")
 
 
 def figure_for(path: Path | None, width: float, height: float) -> Any:
@@ -123,12 +127,12 @@ def figure_for(path: Path | None, width: float, height: float) -> Any:
         return None
     figure = new_figure(width, height)
     kinds = figure.canvas.get_supported_filetypes()
-    if path.suffix and path.suffix[1:].lower() not in kinds:
+    if path.suffix[1:].lower() not in kinds:
         raise ValueError(f"{path}: a plot must end in one of .{', .'.join(kinds)}")
     return figure
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    """Write a figure in one step, as PNG unless the suffix says otherwise."""
-    with replacing(path if path.suffix else path.with_suffix(".png")) as draft:
+    """Write a figure in one step."""
+    with replacing(path) as draft:
         figure.savefig(draft)

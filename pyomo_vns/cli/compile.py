@@ -22,12 +22,13 @@ def run(arguments: argparse.Namespace) -> Exit:
     """Compile each search in turn, and say how long it took."""
     from ..engine.searches import SEARCHES
     from ..engine.warm_up import load_kernels  # these import numba
-    from ..jit.compiler import UNCACHED
+    from ..jit.cache import UNCACHED
 
-    if UNCACHED:
-        raise OSError("no cache folder is writable; set NUMBA_CACHE_DIR to one that is")
     for search in (search for search in SEARCHES if search.sample and search.listed):
         began = time.perf_counter()
-        load_kernels([search], lambda _: None)
+        if not UNCACHED:
+            load_kernels([search], lambda _: None)
+        if UNCACHED:
+            raise OSError("no cache folder is writable, or its disk is full; set NUMBA_CACHE_DIR to another")
         print(f"{search.label}: ready in {time.perf_counter() - began:.1f} s", flush=True)
     return Exit.DONE

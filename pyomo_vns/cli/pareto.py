@@ -19,7 +19,16 @@ from ..io.solution_writer import solution_format
 from ..pareto import pareto
 from ..plot import plot_front
 from ..result import Status
-from .common import Exit, check_outputs, declare_shared, figure_for, given_options, problems_in, save_figure
+from .common import (
+    Exit,
+    check_outputs,
+    declare_shared,
+    figure_for,
+    given_options,
+    plot_file,
+    problems_in,
+    save_figure,
+)
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +45,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", type=Path, metavar="FILE", help="write the front as .xlsx, .csv, .json or .html"
     )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the front")
+    parser.add_argument("--plot", type=plot_file, metavar="FILE", help="draw the front")
     parser.add_argument("--quiet", action="store_true", help="print no log")
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="search regions of the front on this Dask cluster"

@@ -38,6 +38,7 @@ from .common import (
     declare_shared,
     figure_for,
     given_options,
+    plot_file,
     problems_in,
     save_figure,
 )
@@ -57,7 +58,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", type=Path, metavar="FILE", help="write the answer as .xlsx, .csv, .json or .html"
     )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the run and the use of the resources")
+    parser.add_argument(
+        "--plot", type=plot_file, metavar="FILE", help="draw the run and the use of the resources"
+    )
     parser.add_argument("--quiet", action="store_true", help="print no log")
     parser.add_argument("--verbose", action="store_true", help="print the log of a short run too")
     parser.add_argument("--explain", action="store_true", help="give the reasons for the answer")
@@ -76,7 +79,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Exit:
     """Solve the problems of a file, and print or write their solutions."""
     options = given_options(arguments)
-    check_outputs([arguments.output, arguments.plot, arguments.checkpoint], [arguments.file])
+    check_outputs([arguments.output, arguments.plot, arguments.checkpoint], [arguments.file, arguments.start])
     if arguments.output:
         solution_format(arguments.output)
     figure = None if arguments.sweep else figure_for(arguments.plot, 11, 4.5)
@@ -128,7 +131,7 @@ def _save(result: Result, figure: Any, arguments: argparse.Namespace) -> Exit:
     try:
         if arguments.output:
             _write_answer(result, arguments.output)
-    except OSError as error:
+    except (OSError, ValueError) as error:  # a table may be too large for a workbook
         complain(error)
         if not arguments.json:
             print(json.dumps(result.to_dict()))  # the summary alone does not hold the whole solution

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from ..jit.compiler import JIT_DISABLED, UNCACHED
+from ..jit.cache import UNCACHED
+from ..jit.compiler import JIT_DISABLED
 from ..jit.rng import new_rng
 from ..lp.relaxation import surrogate
 from ..options import Options, usable_cores

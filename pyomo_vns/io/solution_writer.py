@@ -2,12 +2,14 @@
 
 import csv
 import json
-from collections.abc import Callable, Sequence
+import numbers
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..model.numeric import EXACT_RANGE
 from ..problem import Problem, amounts_of
 from .files import replacing
 from .render import number, spreadsheet_text
@@ -48,17 +50,21 @@ def write_file(
             write_sheets(draft, {table.title: [table.header, *table.rows] for table in tables()})
         else:
             _, header, rows, _ = tables()[0]
-            # Excel needs the byte-order mark to read accents.
-            with draft.open("w", encoding="utf-8-sig", newline="") as file:
-                csv.writer(file, lineterminator="\n").writerows(
-                    map(_csv_cell, row) for row in (header, *rows)
-                )
+            write_csv(draft, [header, *rows])
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    """Write rows of cells for a spreadsheet, which will run none of them as a formula."""
+    with path.open("w", encoding="utf-8-sig", newline="") as file:  # Excel needs the mark to read accents
+        csv.writer(file, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
 
 
 def _csv_cell(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return spreadsheet_text(cell.replace("\r\n", "\n").replace("\r", "\n"))
-    return number(cell) if isinstance(cell, float) and cell.is_integer() else cell
+    if isinstance(cell, float):
+        return number(cell) if cell.is_integer() and abs(cell) < EXACT_RANGE else cell
+    if cell is None or isinstance(cell, int | numbers.Number):
+        return cell
+    return spreadsheet_text(str(cell).replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def item_table(problem: Problem, x: np.ndarray) -> Table:

@@ -15,10 +15,11 @@ import numba
 import numpy as np
 from numba import extending
 
+from .cache import UNCACHED, KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 JIT_DISABLED = bool(numba.config.DISABLE_JIT)
-UNCACHED: list[str] = []  # the entry kernels that cannot be kept on disk
 _RELATIVE_IMPORT = re.compile(rb"^from (\.+)([\w.]+) import", re.MULTILINE)
 
 
@@ -76,11 +77,12 @@ def entry_kernel(function: Function) -> Function:
     # numba's cache misses a change to a callee in another file, so the name carries a digest of them all.
     sources = sources_of(Path(inspect.getfile(function)))
     function.__qualname__ += "_" + hashlib.sha256(b"".join(sources.values())).hexdigest()[:8]
+    dispatcher = numba.njit(**_FLAGS)(function)
     try:
-        return numba.njit(**_FLAGS, cache=True)(function)
-    except RuntimeError:  # no cache folder is writable
+        dispatcher._cache = KernelCache(function)
+    except (RuntimeError, AttributeError):  # no cache folder is writable, or numba's insides have changed
         UNCACHED.append(function.__name__)
-        return numba.njit(**_FLAGS)(function)
+    return dispatcher
 
 
 def intrinsic(meaning: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
