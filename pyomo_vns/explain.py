@@ -15,8 +15,8 @@ from .io.render import number, warn
 from .io.summary import resource_count
 from .options import Options
 from .plugin.extract import extract
-from .presolve.variants import stated_limits
-from .problem import Problem, row_names_of
+from .presolve.rewriting import stated_of
+from .problem import Problem, Stated, own_items
 from .result import Result, Status
 from .solve import solve_on_clock
 
@@ -72,50 +72,54 @@ def explain(result: Any, *, items: Iterable[Any] | None = None, **options: Any) 
         extraction = extract(result)
         result, start = copy.copy(extraction.problem), extraction.current_values()
         result.item_names = extraction.item_names
-        if items is None and extraction.further:
-            items = [variable for variable in extraction.variables if variable.is_integer()]
     problem = result if isinstance(result, Problem) else result.problem
     asked = _items(problem, items)
-    rows = [
-        row
-        for row in range(resource_count(problem))
-        if {*stated_limits(problem, row)} - {0, math.inf, -math.inf}
-    ]
+    stated = stated_of(problem)
+    has_limit = (np.isfinite(stated.limits) & (stated.limits != 0)).any(axis=1)
+    rules = np.flatnonzero(has_limit[: resource_count(problem)]).tolist()
     if isinstance(result, Problem):
         first = dataclasses.replace(parsed, time_limit=parsed.time_limit and FIRST_SHARE * parsed.time_limit)
-        result = solve_on_clock(problem, first, clock, start=start)
+        result = _without_helpers(solve_on_clock(problem, first, clock, start=start))
     if result.x is None and result.status is not Status.INFEASIBLE:
         raise ValueError(
             f"there is no solution to explain, and no proof that none exists: the status is {result.status}"
         )
     if parsed.on_budget:
-        seconds = max(MIN_SECONDS, SECONDS_PER_QUESTION * (len(asked) + len(SHARES) * len(rows)))
+        seconds = max(MIN_SECONDS, SECONDS_PER_QUESTION * (len(asked) + len(SHARES) * len(rules)))
         parsed = dataclasses.replace(parsed, time_limit=seconds)
     with clock.compiling():
         from .reasons.solves import Solves
         from .reasons.what_ifs import WhatIfs
     told, solves, clock.stop.has_results = Explanation(result), Solves(parsed, clock), True
     if result.x is None:
-        _explain_conflict(told, solves)
+        _explain_conflict(told, stated, solves)
     else:
-        what_ifs = WhatIfs(result, asked, [(row, share) for row in rows for share in SHARES])
+        what_ifs = WhatIfs(result, stated, asked, [(rule, share) for rule in rules for share in SHARES])
         with clock.stop.on_ctrl_c():
             what_ifs.settle(solves)
-        _fill_in(told, what_ifs, rows)
+        _fill_in(told, what_ifs, {rule: stated.names[rule] for rule in rules})
     object.__setattr__(result, "_explanation", told)
     vars(result).pop("_conflict", None)
     return told
 
 
+def _without_helpers(result: Result) -> Result:
+    if result.x is None:
+        return result
+    others = tuple(map(_without_helpers, result._runners_up))
+    return dataclasses.replace(result, x=result.x[: own_items(result.problem)], _runners_up=others)
+
+
 def _items(problem: Problem, items: Iterable[Any] | None) -> list[int]:
+    count = own_items(problem)
     if items is None:
-        return np.flatnonzero(problem.integer).tolist()
-    places, found = {name: item for item, name in enumerate(problem.item_names or ())}, []
+        return np.flatnonzero(problem.integer[:count]).tolist()
+    places, found = {name: item for item, name in enumerate((problem.item_names or ())[:count])}, []
     listed: Any = [items] if isinstance(items, str | int) or hasattr(items, "is_indexed") else items
     for one in listed:
         for wish in one.values() if hasattr(one, "is_indexed") and one.is_indexed() else [one]:
             name = str(getattr(wish, "name", wish))
-            is_index = isinstance(wish, int | np.integer) and 0 <= wish < problem.n
+            is_index = isinstance(wish, int | np.integer) and 0 <= wish < count
             if name not in places and not is_index:
                 nearest = difflib.get_close_matches(name, places, n=1)
                 raise ValueError(
@@ -127,50 +131,50 @@ def _items(problem: Problem, items: Iterable[Any] | None) -> list[int]:
     return found
 
 
-def _explain_conflict(told: Explanation, solves: "Solves") -> None:
-    from .reasons.conflict import find_conflict, least_easing, rules_of
+def _explain_conflict(told: Explanation, stated: Stated, solves: "Solves") -> None:
+    from .reasons.conflict import find_conflict
+    from .reasons.easing import least_easing
 
-    rules = rules_of(told.result.problem)
-    told.conflict = rules.names
+    told.conflict = list(stated.names)
     with solves.clock.stop.on_ctrl_c():
-        told.conflict, minimal = find_conflict(rules, solves)
-        told.easing, least = least_easing(told.result.problem, rules, solves)
+        told.conflict, minimal = find_conflict(told.result.problem, stated, solves)
+        told.easing, least = least_easing(stated, solves)
         told.proven = minimal and least
 
 
-def _fill_in(told: Explanation, what_ifs: "WhatIfs", rows: list[int]) -> None:
+def _fill_in(told: Explanation, what_ifs: "WhatIfs", rules: dict[int, str]) -> None:
     problem, x, best = told.result.problem, told.result.x, what_ifs.best
     names: Any = problem.item_names or range(problem.n)
     assert x is not None
-
-    def apart(higher: float, lower: float) -> float:
-        """A difference, without the digits that only rounding has put there."""
-        return round(higher - lower, 14 - math.floor(math.log10(max(abs(higher), abs(lower), 1e-9)))) + 0.0
-
+    steps_to: dict[int, dict[Any, float]] = {}  # by the id of a solution, which many answers may share
     for item, answer in what_ifs.by_item.items():
-        if answer.x is None:
-            told.items[names[item]] = ItemReason(
-                bool(x[item]), math.inf if answer.proven else None, {}, answer.proven
-            )
-        else:
-            steps = answer.x - x
-            others = [*np.flatnonzero(steps > 0), *np.flatnonzero(steps < 0)]
-            changes = {names[other]: steps[other].item() for other in others if other != item}
-            loss = apart(what_ifs.own.value, answer.value)
-            told.items[names[item]] = ItemReason(bool(x[item]), loss, changes, answer.proven)
-    row_names = row_names_of(problem)
-    for row in rows:
-        answers = {share: what_ifs.by_limit[row, share] for share in SHARES}
+        loss, changes = math.inf if answer.proven else None, {}
+        if answer.x is not None:
+            if id(answer.x) not in steps_to:
+                steps_to[id(answer.x)] = _steps(answer.x[: len(x)] - x, names)
+            changes = steps_to[id(answer.x)].copy()
+            changes.pop(names[item], None)
+            loss = _apart(what_ifs.own.value, answer.value)
+        told.items[names[item]] = ItemReason(bool(x[item]), loss, changes, answer.proven)
+    for rule, name in rules.items():
+        answers = {share: what_ifs.by_limit[rule, share] for share in SHARES}
+        # A better plan may have turned up since an answer was found.
         gains = {
-            share: None if one.x is None else apart(one.value, best.value) for share, one in answers.items()
+            share: None if one.x is None else max(_apart(one.value, best.value), 0.0)
+            for share, one in answers.items()
         }
-        if (
-            stated_limits(problem, row)[0] < stated_limits(problem, row)[1]
-        ):  # a better plan may have turned up since
-            gains = {share: gain and max(gain, 0.0) for share, gain in gains.items()}
-        told.resources[row_names[row]] = LimitReason(
-            gains, best.proven and all(one.proven for one in answers.values())
-        )
+        told.resources[name] = LimitReason(gains, best.proven and all(one.proven for one in answers.values()))
     told.proven = all(one.proven for part in (told.items, told.resources) for one in part.values())
-    if (gain := apart(best.value, what_ifs.own.value)) > 0:
+    if (gain := _apart(best.value, what_ifs.own.value)) > 0:
         warn(f"a plan that is better by {number(gain)} has turned up; solve again with a higher time_limit")
+
+
+def _steps(steps: np.ndarray, names: Any) -> dict[Any, float]:
+    """The items that rise and then those that fall, each with its step."""
+    changed = np.append(np.flatnonzero(steps > 0), np.flatnonzero(steps < 0))
+    return dict(zip(map(names.__getitem__, changed.tolist()), steps[changed].tolist(), strict=True))
+
+
+def _apart(higher: float, lower: float) -> float:
+    """A difference, without the digits that only rounding has put there."""
+    return round(higher - lower, 14 - math.floor(math.log10(max(abs(higher), abs(lower), 1e-9)))) + 0.0

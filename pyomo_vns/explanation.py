@@ -1,12 +1,13 @@
 """What `explain` returns."""
 
+import itertools
 import math
 import os
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .io.render import number, render, render_html
-from .io.summary import Table, first_of
+from .io.summary import NAMES_SHOWN, Table, first_of
 from .result import Result
 
 SHARES = (0.01, 0.1)  # by which each limit is eased
@@ -167,6 +168,6 @@ def _changes(reason: ItemReason) -> str:
     return first_of(
         [
             ("+" if step > 0 else "-") + str(name) + f" (x{number(abs(step))})" * (abs(step) != 1)
-            for name, step in reason.changes.items()
+            for name, step in itertools.islice(reason.changes.items(), NAMES_SHOWN + 1)
         ]
     )

@@ -13,7 +13,7 @@ from .io.render import render, render_facts, render_html
 from .io.solution_writer import write_file
 from .io.summary import Table, difference, some_of
 from .presolve.goals import Goal
-from .problem import amounts_of, pair_terms
+from .problem import amounts_of, own_items, pair_terms
 from .result import Status
 
 FRONT_FORMAT_VERSION = 1
@@ -91,10 +91,11 @@ class Front(Sequence[Point]):
         self.names, self.senses = [goal.name for goal in goals], [goal.problem.sense for goal in goals]
         values = np.column_stack([_values(goal, x) for goal in goals])
         order = np.lexsort((values * [-1 if sense == "max" else 1 for sense in self.senses]).T[::-1])
-        self.values, self._x = values[order], x[order]
+        self.values = values[order]
+        self._x = x[order, : own_items(self.problem)]
         continuous = any(goal.problem.profits[~goal.problem.integer].any() for goal in goals)
         self.complete = status in (Status.OPTIMAL, Status.INFEASIBLE) and not continuous
-        self._items: list[Any] = list(self.problem.item_names or range(self.problem.n))
+        self._items: list[Any] = list(self.problem.item_names or range(self.problem.n))[: self._x.shape[1]]
 
     def __len__(self) -> int:
         return len(self._x)
@@ -251,7 +252,7 @@ class Front(Sequence[Point]):
                 "goals",
                 ", ".join(f"{sense} {name}" for sense, name in zip(self.senses, self.names, strict=True)),
             ),
-            *((kind, some_of(list(map(str, items)), self.problem.n)) for kind, items in kinds.items()),
+            *((kind, some_of(list(map(str, items)), len(self._items))) for kind, items in kinds.items()),
             ("time", f"{self.runtime:.3f} s"),
         ]
 

@@ -17,6 +17,12 @@ from .model.labels import aligned, aligned_weights, labels_of
 from .model.numeric import EXACT_RANGE, distinct, exact_floats, is_whole, with_entries
 from .model.rows import Rows, Written
 
+OFF_ZERO = 1e-8  # a continuous variable that is nearer to a bound is taken to be at it
+RATIO_TOLERANCE = 1e-6  # of a ratio whose denominator can come near 0, as a share of its terms
+
+# The items of a denominator, the sign of the weight of each, and the bounds at which they make it 0.
+Corner = tuple[np.ndarray, np.ndarray, np.ndarray]
+
 
 class Average(NamedTuple):
     """A limit on the average of a column. Its row holds each amount less the level, against a bound of 0."""
@@ -37,6 +43,39 @@ class SourceTable(NamedTuple):
     profit: str | None = None  # the heading of the profits
     name: str | None = None  # and that of the names
     averages: dict[int, Average] | None = None  # by row
+
+
+class Denominator(NamedTuple):
+    """The terms that a row is divided by."""
+
+    columns: np.ndarray  # -1 for a constant
+    coefficients: np.ndarray
+    precision: float = 0.0  # the epsilon of the ratio's numbers, if that is coarser than float64
+    zero: Corner | None = None  # if its bounds let it be 0, and the ratio then has no value
+
+
+class OrderedSet(NamedTuple):
+    """Variables in order, of which only `level` neighbours may be nonzero."""
+
+    members: list[int | None]  # items. One that is fixed is None at 0, and -1 at any other value
+    level: int
+
+
+class Stated(NamedTuple):
+    """A model in its user's terms, which is the map back from the problem that it was rewritten as.
+
+    Its rules are its constraints and then its ordered sets. The problem begins with the items and the rows of
+    `base`, and all its items after the user's own are helpers.
+    """
+
+    base: "Problem"  # a row for each constraint, which for a ratio is its numerator with no limit
+    items: int  # the user's variables. The other items of `base` are the products
+    names: list[str]  # by rule
+    limits: np.ndarray  # by rule: the demand and the capacity that the user wrote
+    offsets: np.ndarray  # by row: what constants and fixed variables add to its load
+    denominators: dict[int, Denominator]  # by row
+    products: Sequence[tuple[int, int, str]] = ()  # a binary, another item, and the component that has them
+    sets: Sequence[OrderedSet] = ()
 
 
 class Problem:
@@ -100,6 +139,8 @@ class Problem:
     _precisions: tuple[float, float] = (0.0, 0.0)  # of the weights and the bounds, if they came as float32
     _exact_profits: tuple[tuple[int, Fraction], ...] = ()  # sums of terms that no float holds
     _table: SourceTable | None = None
+    _stated: Stated | None = None  # if it comes from a Pyomo model whose rules are not just its rows
+    _undefined_at: tuple[tuple[Corner, np.ndarray], ...] = ()  # where the ratio behind some rows is 0/0
     pair_profits: sparse.coo_array | None = None
 
     def __init__(
@@ -213,7 +254,8 @@ class Problem:
         >>> Problem([10, 13, 7], [[3, 4, 2]], [6]).is_feasible([1, 1, 0])
         False
         """
-        return is_solution(self, rows_of(self, feasibility_tol), np.asarray(x, float))
+        point = np.asarray(x, float)
+        return is_solution(self, rows_of(self, feasibility_tol), point) and is_defined(self, point)
 
     @cached_property
     def is_knapsack(self) -> bool:
@@ -261,6 +303,11 @@ def averages_of(problem: Problem) -> dict[int, Average]:
     return (problem._table and problem._table.averages) or {}
 
 
+def own_items(problem: Problem) -> int:
+    """The number of the user's variables. Any items after them are helpers."""
+    return problem.n if problem._stated is None else problem._stated.items
+
+
 def row_names_of(problem: Problem) -> Sequence[str]:
     """The name of each row, or "row 0" and so on."""
     return problem.row_names or [f"row {row}" for row in range(problem.m)]
@@ -294,6 +341,20 @@ def is_solution(problem: Problem, rows: Rows, x: np.ndarray) -> bool:
     return bool(allowed.all()) and rows.hold(x)
 
 
+def is_defined(problem: Problem, x: np.ndarray) -> bool:
+    """Whether each ratio has a value at a solution. Near 0/0, any ratio is within the margins of its rows."""
+    for (items, signs, ends), rows in problem._undefined_at:
+        if not (signs * (x[items] - ends) > OFF_ZERO + 1e-12 * np.abs(ends)).any():
+            return False
+        terms, demands, capacities, *_ = written_rows(problem)
+        terms, point = terms[rows], np.append(x, 1.0)
+        loads = terms @ point
+        noise = RATIO_TOLERANCE * (with_entries(terms, np.abs(terms.data)) @ np.abs(point))
+        if (loads > capacities[rows] + noise).any() or (loads < demands[rows] - noise).any():
+            return False
+    return True
+
+
 def accepted(problem: Problem, rows: Rows, points: np.ndarray) -> np.ndarray:
     """`is_solution` for many whole-numbered points. Only those near a limit are checked one by one."""
     terms, demands, capacities, *_ = written_rows(problem)
@@ -319,7 +380,8 @@ def amounts_of(problem: Problem, x: np.ndarray) -> list[float]:
     if x.dtype.kind == "i":
         return x.tolist()
     return [
-        int(amount) if whole else amount for amount, whole in zip(x.tolist(), problem.integer, strict=True)
+        int(amount) if whole else amount
+        for amount, whole in zip(x.tolist(), problem.integer[: len(x)], strict=True)
     ]
 
 

@@ -15,8 +15,11 @@ from .errors import missing_extra
 from .io.render import render_facts, render_html
 from .io.result_views import facts_of, page_of, sheets_of
 from .io.solution_writer import SOLUTION_FORMAT_VERSION, item_table, solution_format, write_file
-from .model.rows import CONTINUOUS_SHARE, TOLERANCE
+from .model.rows import TOLERANCE
+from .presolve.rewriting import loads_of, with_helpers
 from .problem import Problem, amounts_of, averages_of, row_names_of
+
+LP_NOISE = 1e-9  # the share of its terms by which a load from a linear solve may miss the limit that it is at
 
 
 class Status(StrEnum):
@@ -217,15 +220,21 @@ class Result:
         if self.x is None:
             return []
         problem, weights = self.problem, self.problem.weights
-        loads = weights @ self.x
+        x = with_helpers(problem._stated, self.x)
+        loads = weights @ x
         slack = problem.capacities - loads
         rows = np.repeat(np.arange(problem.m), np.diff(weights.indptr))
-        wanted = (self.x < problem.upper)[weights.indices] & (weights.data > 0)
+        wanted = (x < problem.upper)[weights.indices] & (weights.data > 0)
         wanted &= problem.integer[weights.indices]
-        noise = (TOLERANCE if problem.integer.all() else CONTINUOUS_SHARE) * (abs(weights) @ np.abs(self.x))
+        noise = (TOLERANCE if problem.integer.all() else LP_NOISE) * (abs(weights) @ np.abs(x))
         binding = np.minimum(slack, loads - problem.demands) <= noise
         blocked = wanted & (weights.data > (slack + noise)[rows])
         binding |= 2 * np.bincount(rows, blocked, problem.m) > np.bincount(rows, wanted, problem.m)
+        if (stated := problem._stated) is not None:
+            loads = loads_of(stated, x)
+            limits = stated.limits[: len(loads)]
+            binding = binding[: len(loads)] | np.isclose(loads[:, None], limits, LP_NOISE, 0).any(axis=1)
+            return list(map(Resource, stated.names, loads.tolist(), *limits.T.tolist(), binding.tolist()))
         columns = (loads, problem.demands, problem.capacities, binding)
         uses = list(map(Resource, row_names_of(problem), *(column.tolist() for column in columns)))
         for row, (level, items, amounts) in averages_of(problem).items():

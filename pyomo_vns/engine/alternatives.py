@@ -10,7 +10,7 @@ from scipy import sparse
 from ..errors import IncompatibleModelError
 from ..presolve.domains import implied_domains
 from ..presolve.variants import extended
-from ..problem import Problem, rows_of, tidied, with_domains
+from ..problem import Problem, own_items, rows_of, tidied, with_domains
 from ..result import Result, Status
 from .clock import without_solution
 from .run import Run
@@ -117,9 +117,8 @@ def _bounded(problem: Problem, tolerance: float | None) -> Problem:
 def _apart_from(problem: Problem, solutions: list[np.ndarray], distance: int) -> Problem:
     """An integer with more than two values gets a binary for being above each solution, and one for below."""
     lower, upper = problem.lower, problem.upper
-    binary, wide = (
-        np.flatnonzero(problem.integer & test) for test in (upper - lower == 1, upper - lower > 1)
-    )
+    counts = problem.integer & (np.arange(problem.n) < own_items(problem))  # helpers make no difference
+    binary, wide = (np.flatnonzero(counts & test) for test in (upper - lower == 1, upper - lower > 1))
     rows: list[tuple[np.ndarray, np.ndarray, float]] = []
     width = problem.n
     for x in solutions:

@@ -18,6 +18,7 @@ from ..workers.search import Search, SearchContext
 from . import blas
 from .checkpoint import Checkpoint
 from .clock import Clock, without_solution
+from .denominators import solve_with_denominators
 from .incumbent_store import IncumbentStore
 from .log import Log
 from .portfolio import portfolios
@@ -52,6 +53,8 @@ class Run:
 
     def solve(self) -> Result:
         """Presolve, solve the root, search, and return the checked result."""
+        if self.problem._undefined_at:
+            return solve_with_denominators(self)
         with self.clock.compiling():
             blas.libraries()
         with blas.on_one_thread():

@@ -35,6 +35,7 @@ def solve_small(
         is_brief
         or options.max_iterations is not None
         or options.as_published
+        or problem._undefined_at
         or problem.n > PARAMS.max_variables
     ):
         return None

@@ -50,7 +50,7 @@ def page_of(result: Any) -> str:
         goal = (problem._table and problem._table.profit) or "objective"
         proof = f"The best possible is within {percent(result.gap, 2)} of it."
         total = f"a total {goal} of {number(result.objective)}"
-        lead = f"Choose {len(result.selected)} of {problem.n} items, for {total}. "
+        lead = f"Choose {len(result.selected)} of {len(result.x)} items, for {total}. "
         lead += (
             "No plan is better." if result.objective == result.bound and result.status == "optimal" else proof
         )
@@ -75,7 +75,7 @@ def facts_of(result: Any) -> list[tuple[str, str]]:
         facts.append(("gap", percent(result.gap)))
         if result._goals:
             facts.append(("goals", ", ".join(f"{name} {number(value)}" for name, value in result._goals)))
-        facts.append(("selected", some_of(selection(problem, result.x), problem.n)))
+        facts.append(("selected", some_of(selection(problem, result.x), len(result.x))))
         facts.append(("binding", some_of([row.name for row in resources if row.binding], len(resources))))
         shown = resources if len(resources) <= NAMES_SHOWN else [row for row in resources if row.binding]
         for place, row in enumerate(shown[:NAMES_SHOWN]):

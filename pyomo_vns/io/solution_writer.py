@@ -70,5 +70,11 @@ def _csv_cell(cell: Any) -> Any:
 def item_table(problem: Problem, x: np.ndarray) -> Table:
     """A line for each item: its amount, and then the user's own columns."""
     names, own = problem.item_names or list(map(str, range(problem.n))), own_columns(problem, _HEADER)
-    ours = names, amounts_of(problem, x), problem.profits.tolist(), [SOLUTION_FORMAT_VERSION] * problem.n
+    count = len(x)  # which leaves out any helpers
+    ours = (
+        names[:count],
+        amounts_of(problem, x),
+        problem.profits[:count].tolist(),
+        [SOLUTION_FORMAT_VERSION] * count,
+    )
     return Table("Items", (*_HEADER, *own), list(zip(*ours, *own.values(), strict=True)))

@@ -63,6 +63,8 @@ def some_of(names: Sequence[str], count: int) -> str:
 
 def resource_count(problem: Problem) -> int:
     """The rows that a reader sees as resources. The rules of an item table come after them."""
+    if problem._stated is not None:
+        return problem._stated.base.m
     return problem.m - (problem._table.rule_rows if problem._table else 0)
 
 

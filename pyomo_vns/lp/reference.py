@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..presolve.products import linearised
-from ..problem import Problem, rows_of
+from ..problem import Problem, is_defined, rows_of
 from .scaling import scale_for_mip
 from .threads import on_own_thread
 
@@ -32,6 +32,8 @@ def holds_exactly(problem: Problem, x: np.ndarray, feasibility_tol: float | None
     if not all(
         low <= amount <= high and (amount == int(amount) or not whole) for low, amount, high, whole in ranges
     ):
+        return False
+    if not is_defined(problem, x):
         return False
     point = [*map(_exact, amounts), 1]
     for terms, limits in rows_of(problem, feasibility_tol).spelled_out():

@@ -38,6 +38,7 @@ class Terms:
         self.variables: list[Any] = []  # None for a constant; none is fixed; one may repeat
         self.coefficients: list[Any] = []
         self.single: list[int] = []  # the terms that are products with a float32
+        self.fixed: list[int] = []  # the constants that come from fixed variables
 
     def read(self, expression: Any) -> None:
         """Add the terms of an expression. Raises NotLinear if it has others."""
@@ -131,7 +132,9 @@ class Terms:
                         f"uses '{variable.name}', which is fixed but has no value. Fix it to a number"
                     )
                 amount = _plain(variable.value)
+                first = len(variables)
                 self._add(None, coefficient, factor * amount, single or was_single(amount))
+                self.fixed += range(first, len(variables))
             elif plain:
                 variables.append(variable)
                 coefficients.append(factor * coefficient)

@@ -1,50 +1,94 @@
-"""The habits of APPSI and of persistent solvers. Each solve reads the model anew, so few do anything."""
+"""The habits of APPSI and of persistent solvers. Each solve reads the model anew, and applies the calls."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo.contrib.solver.common.util import NoSolutionError
 
+from .extract import Extraction, active_objectives, active_rules, extract
 from .results import Loader
 
 
+class _Call(NamedTuple):
+    """The last call for a rule. It holds until the user activates or deactivates that rule."""
+
+    rule: Any
+    counts: bool
+    was_active: bool
+
+
 class PersistentHabits:
-    """Remembers the model, the constraints that were removed from it, and the last solution."""
+    """Remembers the model, what was added to it or removed by a call, and the last solution."""
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**keywords)
-        self._model: Any = None
-        self._removed: dict[int, Any] = {}
-        self._loader: Loader | None = None
         self.update_config = SimpleNamespace()  # which takes any setting, since every change is seen
+        self.set_instance(None)
 
     def set_instance(self, model: Any, **_: Any) -> None:
-        """Remember a model, for a call of `solve` without one."""
-        self._model, self._removed, self._loader = model, {}, None
+        """Remember a model, for a call of `solve` without one, and forget all earlier calls."""
+        self._model = model
+        self._calls: dict[int, _Call] = {}  # by the id of the rule
+        self._removed_variables: dict[int, Any] = {}
+        self._objectives: list[Any] | None = None  # from `set_objective`
+        self._outranked: list[Any] = []  # the objectives that were active at that call
+        self._loader: Loader | None = None
 
     def add_constraints(self, constraints: Iterable[Any]) -> None:
-        """Undo `remove_constraints`. Any other active constraint of the model counts in any case."""
-        for constraint in constraints:
-            self._removed.pop(id(constraint), None)
+        """Let these constraints count in later solves, even if they are held outside the model."""
+        for rule in _members(constraints):
+            if rule.active and self._is_in_model(rule):
+                self._calls.pop(id(rule), None)  # so that deleting it from the model works too
+            else:
+                self._calls[id(rule)] = _Call(rule, True, rule.active)
 
     def remove_constraints(self, constraints: Iterable[Any]) -> None:
         """Leave these constraints out of later solves, even if they stay in the model."""
-        self._removed |= {id(constraint): constraint for constraint in constraints}
+        self._calls |= {id(rule): _Call(rule, False, rule.active) for rule in _members(constraints)}
 
     def add_constraint(self, constraint: Any) -> None:
-        """Undo `remove_constraint`."""
+        """Let this constraint count in later solves, even if it is held outside the model."""
         self.add_constraints([constraint])
 
     def remove_constraint(self, constraint: Any) -> None:
         """Leave this constraint out of later solves, even if it stays in the model."""
         self.remove_constraints([constraint])
 
+    def add_block(self, block: Any) -> None:
+        """Let the active constraints of this block count in later solves."""
+        self.add_constraints(rule for one in _members([block]) for rule in active_rules(one))
+
+    def add_variables(self, variables: Iterable[Any]) -> None:
+        """Undo `remove_variables`. A variable counts wherever a constraint or the objective has it."""
+        for variable in _members(variables):
+            self._removed_variables.pop(id(variable), None)
+
+    def remove_variables(self, variables: Iterable[Any]) -> None:
+        """Have later solves refuse a model that still uses these variables."""
+        self._removed_variables |= {id(variable): variable for variable in _members(variables)}
+
+    def add_var(self, variable: Any) -> None:
+        """Undo `remove_var`."""
+        self.add_variables([variable])
+
+    def remove_var(self, variable: Any) -> None:
+        """Have later solves refuse a model that still uses this variable."""
+        self.remove_variables([variable])
+
+    def set_objective(self, objective: Any) -> None:
+        """Optimise this objective, or none, until another of the model's becomes active."""
+        if self._model is None:
+            raise RuntimeError("set_objective needs a call of set_instance before it")
+        self._outranked = active_objectives(self._model)
+        self._objectives = [] if objective is None else [objective]
+        if list(map(id, self._outranked)) == list(map(id, self._objectives)):
+            self._objectives = None
+
     def update(self, *_: Any, **__: Any) -> None:
         """Do nothing, since the next solve sees every change to the model."""
 
-    add_var = add_variables = remove_var = remove_variables = update_var = update_variables = update
-    add_block = update_params = update_parameters = set_objective = update
+    update_var = update_variables = update_params = update_parameters = update
 
     def load_vars(self, vars_to_load: Sequence[Any] | None = None) -> None:
         """Load the last solution into these variables, or into all."""
@@ -69,6 +113,50 @@ class PersistentHabits:
         return self._loader
 
     def _instance(self, model: Any) -> Any:
+        """The model of a solve. As in APPSI, another one takes the place of the last."""
         if model is None and self._model is None:
             raise TypeError("solve needs a model, or a call of set_instance before it")
-        return self._model if model is None else model
+        if self._model is None:
+            self._model = model
+        elif model is not None and model is not self._model:
+            removed = {key: call for key, call in self._calls.items() if not call.counts}
+            self.set_instance(model)
+            self._calls = removed
+        return self._model
+
+    def _extract(self, objectives: Any, senses: Any) -> Extraction:
+        """Read the model, as the calls so far have changed it."""
+        active = active_objectives(self._model)
+        if not set(map(id, active)) <= set(map(id, self._outranked)):
+            self._objectives = None
+        rules = active_rules(self._model)
+        self._calls = {key: call for key, call in self._calls.items() if call.rule.active == call.was_active}
+        if self._calls:
+            rules = [rule for rule in rules if id(rule) not in self._calls]
+            rules += [call.rule for call in self._calls.values() if call.counts]
+        active = active if self._objectives is None else self._objectives
+        extraction = extract(self._model, objectives, senses, (active, rules))
+        for variable in extraction.variables if self._removed_variables else ():
+            if id(variable) in self._removed_variables:
+                raise ValueError(
+                    f"'{variable.name}' was removed, but a constraint or the objective still has it"
+                )
+        return extraction
+
+    def _is_in_model(self, rule: Any) -> bool:
+        """Whether the model reaches a rule through active blocks."""
+        block = rule
+        while block is not None and block is not self._model and block.active:
+            block = block.parent_block() if hasattr(block, "parent_block") else block.parent
+        return block is not None and block is self._model
+
+
+def _members(components: Iterable[Any]) -> Iterator[Any]:
+    """The components, with the members of each indexed one in its place."""
+    for component in components:
+        if hasattr(component, "is_indexed") and component.is_indexed():
+            yield from component.values()
+        elif hasattr(component, "components") and not hasattr(component, "child_ctypes"):  # a kernel's list
+            yield from component.components()
+        else:
+            yield component

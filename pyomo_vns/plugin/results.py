@@ -12,6 +12,7 @@ from pyomo.contrib.solver.common import results as current
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, NoSolutionError
 from pyomo.core.base import ConcreteModel, Suffix, SymbolMap, Var, maximize, minimize, value
+from pyomo.core.kernel.variable import IVariable
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionSet
 
@@ -114,7 +115,12 @@ class Loader(SolutionLoader):
 
 
 class _LegacyResults(SolverResults):
-    """Pyomo's legacy results, which stay whole when they are written as JSON."""
+    """Pyomo's legacy results, which stay whole when they are loaded or written as JSON."""
+
+    def __setattr__(self, name: str, content: Any) -> None:
+        """`load_from` takes the symbols away, and could then load no further solution."""
+        if not (name == "_smap" and content is None and len(self.solution)):
+            super().__setattr__(name, content)
 
     def write_json(self, **keywords: Any) -> None:
         """Pyomo's writer deletes the zeros from the solution, which would then load only in part."""
@@ -200,16 +206,18 @@ def legacy_results(
     results.solver.alternatives_proven = result.alternatives_proven
     results.solver.found_by, results.solver.bound_by = result.found_by, result.bound_by
 
-    binaries = int((problem.integer & (problem.lower >= 0) & (problem.upper <= 1)).sum())
+    items, rows = len(extraction.variables), len(extraction.constraints)  # the rest are helpers
+    integers = int(problem.integer[:items].sum())
+    binaries = int((problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[:items].sum())
     results.problem.name = problem.name
     results.problem.sense = maximize if problem.sense == "max" else minimize
     results.problem.number_of_objectives = int(extraction.objective is not None)
-    results.problem.number_of_constraints = problem.m
-    results.problem.number_of_variables = problem.n
-    results.problem.number_of_integer_variables = int(problem.integer.sum())
+    results.problem.number_of_constraints = rows
+    results.problem.number_of_variables = items
+    results.problem.number_of_integer_variables = integers
     results.problem.number_of_binary_variables = binaries
-    results.problem.number_of_continuous_variables = int((~problem.integer).sum())
-    results.problem.number_of_nonzeros = int(problem.weights.nnz)
+    results.problem.number_of_continuous_variables = items - integers
+    results.problem.number_of_nonzeros = int(problem.weights.indptr[rows])
     lower, upper = (result.objective, result.bound)[:: 1 if problem.sense == "max" else -1]
     results.problem.lower_bound = -math.inf if lower is None else lower
     results.problem.upper_bound = math.inf if upper is None else upper
@@ -247,8 +255,11 @@ def legacy_results(
         solution.variable.update(zip(labels, ({"Value": amount} for amount in amounts), strict=True))
         if extraction.objective is not None:
             solution.objective[label] = {"Value": other.objective}
+    is_kernel = any(isinstance(variable, IVariable) for variable in extraction.variables[:1])
     for solution in results.solution:
         solution._cuid = False  # without the symbols, the labels are read as names
+        if is_kernel:  # whose `load_solution` looks here
+            solution.symbol_map = symbols
     results._smap = symbols  # where load_from looks for it
     return results
 
@@ -258,13 +269,13 @@ def load_legacy(model: Any, extraction: Extraction, result: Result, results: Sol
     if result.x is None:
         warn_of_no_solution(result)
         return
-    loader, symbols = Loader(model, extraction, result), results._smap
+    loader = Loader(model, extraction, result)
     if hasattr(model, "solutions"):
         model.solutions.load_from(results)  # `pyomo solve` reads the solution from here
     else:
         loader.load_vars()
     loader.load_import_suffixes()
-    several = result._ranked is not None  # then they stay, for load_from(results, select=k)
-    results._smap, results._smap_id = symbols if several else None, None
-    if not several:
+    results._smap_id = None
+    if result._ranked is None:  # several stay, for load_from(results, select=k)
         results.solution.clear()
+        results._smap = None

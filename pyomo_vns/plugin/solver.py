@@ -3,13 +3,13 @@
 import copy
 import dataclasses
 import datetime
+import functools
 import io
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from pyomo.common.collections import ComponentMap
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import Availability, SolverBase
@@ -20,10 +20,11 @@ from pyomo.core.staleflag import StaleFlagManager
 
 from ..engine.clock import Clock
 from ..options import ALIASES, OPTION_NAMES, Domain, Options, require_known
-from ..result import Incumbent, Result, Status
+from ..result import Result, Status
 from ..solve import advise, solve_on_clock
 from ..version import __version__
-from .extract import Extraction, extract
+from .callback import ModelCallback
+from .extract import Extraction
 from .foreign_options import translated
 from .persistent import PersistentHabits
 from .results import Loader, current_results, warn_of_no_solution
@@ -163,15 +164,14 @@ class VnsMkp(PersistentHabits, SolverBase):
         config, options = self._settings(keywords)
         timer, log = HierarchicalTimer() if config.timer is None else config.timer, io.StringIO()
         with timed(timer, "read model"):
-            extraction = extract(model, config.objectives, config.senses, self._removed)
+            extraction = self._extract(config.objectives, config.senses)
         extraction_time = clock.elapsed
         StaleFlagManager.mark_all_as_stale()
         clock.reserved = LOAD_SECONDS * extraction.problem.n
-
-        def callback(incumbent: Incumbent) -> object:
-            values = ComponentMap(zip(extraction.variables, extraction.amounts(incumbent.x), strict=True))
-            return config.callback(incumbent._replace(x=values))
-
+        callback = None
+        if config.callback is not None:
+            read_again = functools.partial(self._extract, config.objectives, config.senses)
+            callback = ModelCallback(config.callback, extraction, read_again, clock)
         start = extraction.current_values() if config.warmstart else None
         with timed(timer, "optimize"):
             result = solve_on_clock(
@@ -179,7 +179,7 @@ class VnsMkp(PersistentHabits, SolverBase):
                 options,
                 clock,
                 start=start,
-                callback=config.callback and callback,
+                callback=callback,
                 streams=[*config.tee, log],
                 logfile=config.logfile,
                 checkpoint=config.checkpoint,
@@ -187,6 +187,8 @@ class VnsMkp(PersistentHabits, SolverBase):
                 goals=extraction.goals,
                 objective_tol=config.objective_tol,
             )
+        if callback is not None:
+            callback.require_same_model()
         if extraction.rewritten:  # its rows are no longer the user's
             result = dataclasses.replace(result, duals=None, reduced_costs=None)
         self._loader = Loader(model, extraction, result)

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from pyomo.core.base import Suffix
+from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults
 
 from ..engine.clock import Clock
@@ -16,7 +18,7 @@ from ..lp.scaling import ScaledMip, scale_for_mip
 from ..lp.threads import on_own_thread
 from ..options import NON_NEGATIVE, Options
 from ..presolve.objective import is_better
-from ..problem import amounts_of, tidied
+from ..problem import amounts_of, is_defined, tidied
 from ..result import Result, Status
 from ..solve import solve_on_clock
 from .build import build_model
@@ -110,7 +112,7 @@ def warm_start(
             start = on_own_thread(lambda: Completion(scaled, lambda: 1).as_start(solution))
             if fix_by_reduced_cost:
                 fixed = fixable_items(formulation, solution, lambda: (total - clock.elapsed) / 4)
-        if scaled.problem is not result.problem or extraction.rewritten:
+        if scaled.problem is not result.problem or extraction.rewritten or not _suits_any_solver(model):
             given = build_model(scaled.problem)
             view = Extraction(scaled.problem, list(given.x.values()), given.profit)
         seconds = None if time_limit is None else max(total - clock.elapsed - handover, 0.001)
@@ -127,6 +129,13 @@ def warm_start(
     results = legacy_results(extraction, result, f"{NAME}+{name_of(solver)}")
     load_legacy(model, extraction, result, results)
     return results
+
+
+def _suits_any_solver(model: Any) -> bool:
+    """Pyomo's newer interfaces take no kernel model, and some fail on a suffix that a MIP cannot fill."""
+    if not isinstance(model, BlockData):
+        return False
+    return not any(suffix.import_enabled() for suffix in model.component_objects(Suffix, active=True))
 
 
 @contextmanager
@@ -165,6 +174,7 @@ def _combine(
     sign = 1 if problem.sense == "max" else -1
     found = on_own_thread(lambda: Completion(scaled, lambda: 1).checked(x))
     best = None if result.x is None else formulation.linear.extended(result.x)
+    found = found if found is not None and is_defined(problem, found) else None
     if found is not None and is_better(problem, found := formulation.linear.extended(found), best):
         best = found
         result = dataclasses.replace(

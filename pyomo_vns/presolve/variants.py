@@ -2,7 +2,7 @@
 
 import copy
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -54,6 +54,7 @@ def with_bounds(problem: Problem, demands: np.ndarray, capacities: np.ndarray) -
     variant = copy.copy(problem)
     vars(variant).pop("is_knapsack", None)
     variant.demands, variant.capacities = demands, capacities
+    variant._stated = None
     if problem._written is not None:
         written = written_rows(problem)
         constants = written.terms[:, [problem.n]].toarray().ravel()
@@ -86,46 +87,64 @@ def with_objective(
 
 
 def extended(
-    problem: Problem, profits: np.ndarray, rows: sparse.csr_array, capacities: np.ndarray, pairs: bool
+    problem: Problem,
+    profits: np.ndarray,
+    rows: sparse.csr_array,
+    capacities: np.ndarray,
+    pairs: bool,
+    demands: Any = -np.inf,
+    precisions: Any = 0.0,
 ) -> Problem:
-    """The problem with further binaries and further <= rows.
+    """The problem with further binaries and further rows.
 
-    `profits` has those of the items and then those of the new binaries.
+    Parameters
+    ----------
+    problem
+        The problem to extend.
+    profits
+        Those of its items, and then those of the new binaries.
+    rows
+        The terms of the new rows. As in `Written`, they may repeat, and a further column may hold constants.
+    capacities, demands
+        The limits of the new rows.
+    pairs
+        Whether to keep the pair profits.
+    precisions
+        The precision of the new terms, as in `Written`.
     """
-    n, count, weights, no_demands = (
-        problem.n,
-        len(profits) - problem.n,
-        problem.weights,
-        np.full(len(capacities), -np.inf),
-    )
+    n, width, weights = problem.n, len(profits), problem.weights
+    count = width - n
+    demands = np.broadcast_to(demands, len(capacities))
+    has_constants = rows.shape[1] > width
+    constants = rows[:, [width]].toarray().ravel() if has_constants else 0.0
+    widened = sparse.csr_array((weights.data, weights.indices, weights.indptr), (problem.m, width))
     kept = problem.pair_profits if pairs else None
     larger = Problem(
         profits,
-        sparse.vstack(
-            [sparse.csr_array((weights.data, weights.indices, weights.indptr), (problem.m, n + count)), rows],
-            "csr",
-        ),
-        np.append(problem.capacities, capacities),
-        demands=np.append(problem.demands, no_demands),
+        sparse.vstack([widened, rows[:, :width] if has_constants else rows], "csr"),
+        np.append(problem.capacities, capacities - constants),
+        demands=np.append(problem.demands, demands - constants),
         sense=problem.sense,
         constant=problem.constant,
         lower=np.append(problem.lower, np.zeros(count)),
         upper=np.append(problem.upper, np.ones(count)),
         integer=np.append(problem.integer, np.ones(count, bool)),
-        pair_profits=None if kept is None else sparse.coo_array((kept.data, kept.coords), (n + count,) * 2),
+        pair_profits=None if kept is None else sparse.coo_array((kept.data, kept.coords), (width, width)),
         name=problem.name,
     )
     old = written_rows(problem)
     terms = (
         np.append(old.terms.data, rows.data),
-        np.append(np.where(old.terms.indices == n, n + count, old.terms.indices), rows.indices),
+        np.append(np.where(old.terms.indices == n, width, old.terms.indices), rows.indices),
         np.append(old.terms.indptr, old.terms.nnz + rows.indptr[1:]),
     )
     larger._written = (
-        sparse.csr_array(terms, (larger.m, larger.n + 1)), np.append(old.demands, no_demands),
+        sparse.csr_array(terms, (larger.m, width + 1)),
+        np.append(old.demands, demands),
         np.append(old.capacities, capacities),
-        np.append(np.broadcast_to(old.term_precision, old.terms.nnz), np.zeros(rows.nnz)),
+        np.append(np.broadcast_to(old.term_precision, old.terms.nnz), np.broadcast_to(precisions, rows.nnz)),
         old.bound_precision,
-    )  # fmt: skip
+    )
     larger._exact_profits = problem._exact_profits
+    larger._undefined_at = problem._undefined_at
     return larger
