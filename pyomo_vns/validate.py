@@ -12,10 +12,9 @@ import numpy as np
 from .engine.clock import Clock
 from .io.render import number, percent, render, render_html
 from .lp.reference import Reference, holds_exactly, solve_with_highs
-from .model.rows import CONTINUOUS_ERROR
 from .options import NON_NEGATIVE, Options, seed_list
 from .plugin.extract import extract
-from .presolve.objective import in_units
+from .presolve.objective import CONTINUOUS_ERROR, in_units
 from .presolve.products import linearised
 from .problem import Problem
 from .result import Result, Status

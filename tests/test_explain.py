@@ -83,7 +83,7 @@ def test_a_pyomo_model_is_explained_by_its_names_and_stays_as_it_was(caplog):
     model.spent = pyo.Constraint(expr=model.x[0] + model.x[1] + model.x[0] + 7 <= 9.5)
     told = explain(model, items=[model.x[3], "x[0]"])
     assert {name: reason.loss for name, reason in told.items.items()} == {"x[3]": 1, "x[0]": 3}
-    assert told.resources["spent"].gains == {0.01: 0, 0.1: 0}
+    assert told.resources["spent"].gains == {0.01: 0, 0.1: 2}  # a tenth of 9.5, and not of 2.5
     assert values(model) == [None] * 4
     model.most = pyo.Constraint(expr=sum(model.x.values()) >= 4 * model.x[1] + 3)
     pyo.SolverFactory("vns_mkp").solve(model)
@@ -111,3 +111,19 @@ def test_bad_questions_are_named():
         explain(Problem([1, 1], [[1, 1]], 1, integer=[1, 0]), items=[1])
     with pytest.raises(ValueError, match="unknown option"):
         explain(solve(toy()), timelimt=1)
+
+
+def test_an_integer_at_zero_may_rise_or_fall():
+    assert explain(Problem([1], [[1]], [0], lower=-2, upper=2)).items[0].loss == 1
+    assert explain(Problem([-1], [[-1]], [0], lower=-2, upper=2)).items[0].loss == 1
+
+
+def test_the_lists_of_changes_stay_short_when_all_items_need_one():
+    rng, n = np.random.default_rng(0), 1500
+    numbers = {"value": rng.integers(1, 99, n), "cost": rng.integers(1, 99, n)}
+    frame = pd.DataFrame(
+        {"name": [f"p{j}" for j in range(n)], **numbers, "requires": [""] + ["p0"] * (n - 1)}
+    )
+    result = solve(from_table(frame, limits=[f"cost <= {25 * n}"]), max_iterations=5)
+    told = explain(result, items=["p0", *result.selected[1:4]], max_iterations=5)
+    assert sorted(len(reason.changes) > 200 for reason in told.items.values()) == [False] * 3 + [True]

@@ -7,12 +7,12 @@ import pyomo.environ as pyo
 import pytest
 from scipy import sparse
 
-from pyomo_vns import Problem, build_model, solve, warm_start
+from pyomo_vns import Problem, build_model, generate, solve, warm_start
 from pyomo_vns.lp.repair import repaired
 from pyomo_vns.lp.scaling import ScaledMip
 from pyomo_vns.lp.threads import on_own_thread
 from pyomo_vns.presolve.formulation import Formulation
-from pyomo_vns.problem import rows_of
+from pyomo_vns.problem import rows_of, with_domains
 from validation.generators import planted
 
 INF = np.inf
@@ -157,3 +157,20 @@ def test_an_lp_that_runs_out_of_time_gives_a_warm_start_no_bound():
     solver.options["time_limit"] = 1e-6
     results = warm_start(build_model(problem), solver, heuristic_time=0)
     assert results.problem.upper_bound >= solve(problem).objective - 1e-3
+
+
+@pytest.mark.parametrize(
+    ("weights", "most"), [([10**10 + 5, -1], 10**10), ([10**14 + 5, -1], 10**14), ([5, -1e8], 0)]
+)
+def test_no_whole_unit_is_forgiven_beside_a_continuous_variable(weights, most):
+    problem = Problem([1, -1e-3], [weights], [0], upper=[1, most], integer=[True, False])
+    assert not problem.is_feasible([1, most])
+    assert solve(with_domains(problem, np.array([1.0, 0]), problem.upper, problem.integer)).x is None
+
+
+def test_a_large_continuous_profit_hides_no_decision():
+    knapsack = generate(70, 4, seed=1)
+    weights = sparse.block_diag([knapsack.weights, [[1, 1, 1], [1, -1, 0.5], [1, 2, -1]]])
+    domains = {"upper": [1] * 70 + [INF] * 3, "integer": [1] * 70 + [0] * 3}
+    problem = Problem([*knapsack.profits, 1, 1, 1], weights, [*knapsack.capacities, *[1e10] * 3], **domains)
+    assert solve(problem, max_iterations=5).bound >= 1e10 + solve(knapsack).objective

@@ -115,7 +115,7 @@ class _Keeper:
         larger = with_objective(extended(linear.problem, goal, rows, capacities, pairs=False), goal, "max")
         larger = with_domains(larger, larger.lower, larger.upper, larger.integer & (goal == 0))
         options = dataclasses.replace(self._run.options, target=None, rel_gap=None, abs_gap=None)
-        result = self.solve(larger, 1.0, start=None, callback=None, options=options)
+        result = self.solve(larger, 1.0, start=None, options=options, callback=None)
         return result.status in _CLAIMS and (result.objective or 0) <= OFF_ZERO
 
     def _tell(self, incumbent: Incumbent) -> object:

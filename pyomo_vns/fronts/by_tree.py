@@ -67,6 +67,8 @@ class TreeFront:
         solutions = self._solutions(archive.x[archive.spread(session.max_points)])
         holds = accepted(self._goals.problem, self._rows, solutions)
         unsound = status is Status.OPTIMAL and not (self._sound and holds.all())
+        if status is Status.OPTIMAL and len(solutions) and self._knapsack.is_blurred:
+            status = Status.GAP_LIMIT
         return solutions[holds], Status.ITERATION_LIMIT if unsound else status
 
     def _wants_visits(self) -> bool:

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..exact.tree.depth_first import Columns, DepthFirstSearch, width_of
 from ..exact.tree.root import SECONDS_PER_UNIT
-from ..model.numeric import is_whole, row_sums
+from ..model.numeric import distinct, is_whole, row_sums
 from ..presolve.domains import implied_domains
 from ..presolve.goals import LinearGoals
 from ..presolve.presolved import PresolvedProblem, Relaxation
@@ -29,6 +29,7 @@ class Knapsack(NamedTuple):
     gains: np.ndarray
     columns: Columns  # for the tree, with a row for each goal after the problem's own
     safe_capacities: np.ndarray  # within which the rounding of a sum cannot break a row
+    is_blurred: bool  # whether the rounding of the gains can hide a difference between two items
 
     @property
     def presolved(self) -> PresolvedProblem:
@@ -59,8 +60,12 @@ def as_knapsack(goals: LinearGoals, tolerance: float | None) -> Knapsack | None:
     if not 0 < len(free) <= PARAMS.max_items or len(presolved.capacities) > PARAMS.max_rows:
         return None
     gains = goals.gains[:, bits.variable[free]] * bits.size[free]
+    is_blurred = False
     for goal in np.flatnonzero(~goals.whole | (np.abs(gains).sum(axis=1) > 64 * RESOLUTION)):
-        gains[goal] = np.rint(gains[goal] * (RESOLUTION / (np.abs(gains[goal]).sum() or 1)))
+        scaled = gains[goal] * (RESOLUTION / (np.abs(gains[goal]).sum() or 1))
+        # Each item of a sum may be off by half a unit.
+        is_blurred |= bool((np.diff(distinct(np.append(np.abs(scaled), 0))) <= len(scaled)).any())
+        gains[goal] = np.rint(scaled)
     with_goals = dataclasses.replace(
         presolved,
         weights=sparse.vstack([presolved.weights, sparse.csr_array(-gains)], "csr"),
@@ -69,7 +74,7 @@ def as_knapsack(goals: LinearGoals, tolerance: float | None) -> Knapsack | None:
     weights, capacities = presolved.weights, presolved.capacities
     inexact = (row_sums(weights, ~is_whole(weights.data)) > 0) | ~is_whole(capacities)
     safe = capacities - 1e-9 * inexact * (presolved.row_sizes + np.abs(capacities))
-    return Knapsack(reduction, gains, Columns.of(with_goals), safe)
+    return Knapsack(reduction, gains, Columns.of(with_goals), safe, is_blurred)
 
 
 def directions_of(knapsack: Knapsack) -> Iterator[Direction]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..engine import blas
 from ..engine.warm_up import saying_if_it_compiles
-from ..presolve.goals import Goal, linear_goals
+from ..presolve.goals import Goal, LinearGoals, linear_goals
 from ..result import Status
+from .archive import Archive
 from .by_solves import SolvedFront
 from .by_tree import TreeFront, warm_up
 from .knapsack import as_knapsack
@@ -33,5 +34,20 @@ def find_front(goals: Sequence[Goal], session: Session) -> tuple[np.ndarray, Sta
     finally:
         session.halt[0] = 1
         session.pool.shutdown()
+    solutions = (
+        solutions if linear.whole.all() or not len(solutions) else _nondominated(goals, linear, solutions)
+    )
     infeasible = status is Status.OPTIMAL and not len(solutions)
     return solutions[:, : goals[0].problem.n], Status.INFEASIBLE if infeasible else status
+
+
+def _nondominated(goals: Sequence[Goal], linear: LinearGoals, solutions: np.ndarray) -> np.ndarray:
+    """The searches round profits with no common unit, and so can take a tie for a gain."""
+    values = solutions @ linear.gains.T
+    for place in np.flatnonzero(~linear.whole).tolist():
+        problem = goals[place].problem
+        sign = 1 if problem.sense == "max" else -1
+        values[:, place] = [sign * problem.objective(x[: problem.n]) for x in solutions]
+    archive = Archive(len(goals), 1, int)
+    archive.add(values, np.arange(len(solutions))[:, None])
+    return solutions[archive.x[:, 0]]

@@ -14,7 +14,7 @@ from ..model.numeric import by_entry, distinct, is_whole, row_maxima, row_sums, 
 from ..model.rows import Rows
 from ..presolve.big_m import big_ms, with_small_ms
 from ..presolve.domains import implied_domains
-from ..presolve.objective import BOUND_ERROR, in_units, solve_error
+from ..presolve.objective import BOUND_ERROR, in_units, proof_precision, solve_error
 from ..presolve.plain_rows import Plain, plain_rows
 from ..problem import Problem, rows_of
 
@@ -82,7 +82,11 @@ class ScaledMip(NamedTuple):
             return None
         if self.step:
             return objective + sign * self.step * math.floor((room + noise) / self.step)
-        return objective if room <= noise and not self.has_near_ties else bound + sign * noise
+        # The noise is what an honest bound may be off by. A proof needs the bound itself to be reached.
+        is_reached = room <= 2 * MIP_TOLERANCE * self.unit + proof_precision(original, x) + 4 * math.ulp(
+            bound
+        )
+        return objective if is_reached and not self.has_near_ties else bound + sign * noise
 
 
 def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> ScaledMip:

@@ -29,8 +29,10 @@ from .numeric import (
 
 TOLERANCE = 1e-12  # the margin of a number that is not whole, as a share of it
 MAX_MARGIN = 2e-6  # so that no cent is forgiven on a large sum; but a margin always covers 8 roundings
-# A continuous variable comes from a linear solve, and may be off by this much, and this share of its value.
-CONTINUOUS_ERROR, CONTINUOUS_SHARE = 1e-7, 1e-9
+# A continuous variable is placed by a linear solve, and then moved until its rows hold as well as floats
+# allow: to this share of its value, and near 0 to this much, but to MAX_MARGIN in a row at the most.
+CONTINUOUS_SHARE = 8 * EPSILON
+CONTINUOUS_SLIP = 1e-9
 BLOCK_TERMS = 250_000  # are checked at a time, so that a check takes little memory
 
 
@@ -92,10 +94,10 @@ class Rows:
     def _allow_for_solve_errors(self, continuous: np.ndarray, fractional: np.ndarray) -> None:
         terms, margins = self._terms, 0 if self._margins is None else self._margins
         sizes = np.abs(terms.data) * np.append(continuous, False)[terms.indices]
-        errors = CONTINUOUS_ERROR * row_sums(terms, sizes)
+        errors = np.minimum(CONTINUOUS_SLIP * row_sums(terms, sizes), MAX_MARGIN)
         # A sum of whole numbers misses its bound by at least 1, so a small error changes nothing there.
         odd = np.append(fractional, False)[terms.indices] | ~is_whole(terms.data) | (margins > 0)
-        matters = (row_sums(terms, odd) > 0) | self._bound_margins.any(axis=0) | (errors > 0.1)
+        matters = (row_sums(terms, odd) > 0) | self._bound_margins.any(axis=0)
         matters |= ~is_whole(self._bounds).all(axis=0)
         if (errors * matters).any():
             self._margins = CONTINUOUS_SHARE * sizes * by_entry(terms, matters) + margins

@@ -120,7 +120,9 @@ def _linear_problem(reading: Reading) -> Problem:
     if unbounded:
         source, item = unbounded[0]
         name = reading.variables[item].name
-        raise IncompatibleModelError(f"{source} needs bounds on '{name}', and the rows imply none. Give it both.")
+        raise IncompatibleModelError(
+            f"{source} needs bounds on '{name}', and the rows imply none. Give it both."
+        )
     problem = copy.copy(problem)
     problem._stated = stated
     return problem

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.numeric import EPSILON, EXACT_RANGE, as_typed, distinct, is_whole
-from ..model.rows import CONTINUOUS_ERROR
 from ..problem import Problem
 
 MAX_DENOMINATOR = 10**6
+CONTINUOUS_ERROR = 1e-7  # by which a linear solve may leave a variable short of its best value
+# Of a proof, as a share of the continuous terms. A large one, such as unspent cash, must hide no decision.
+CONTINUOUS_PRECISION = 1e-12
 BOUND_ERROR = 1e-10  # of a bound that comes from floating-point LPs, as a share of the objective's terms
 
 
@@ -60,10 +62,11 @@ def solve_error(problem: Problem, x: np.ndarray) -> float:
 
 
 def proof_precision(problem: Problem, x: np.ndarray) -> float:
-    """The amount by which a solution with continuous variables may be beaten and still be optimal."""
+    """The amount by which a solution may be beaten and still be optimal, where values share no unit."""
     sizes = np.abs(problem.profits)
-    size = sizes.max(initial=0) + sizes @ np.abs(x)
-    return solve_error(problem, x) + float(BOUND_ERROR * size + 4 * EPSILON * abs(problem.constant))
+    terms = np.where(problem.integer, BOUND_ERROR, CONTINUOUS_PRECISION) * sizes @ np.abs(x)
+    placing = CONTINUOUS_ERROR * sizes[~problem.integer & (x != 0)].sum()
+    return float(terms + placing + BOUND_ERROR * sizes.max(initial=0) + 4 * EPSILON * abs(problem.constant))
 
 
 def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:

@@ -13,7 +13,7 @@ import numpy as np
 import openpyxl
 import pyomo.environ as pyo
 import pytest
-from helpers import toy, toy_model, values
+from helpers import feasible_points, toy, toy_model, values
 
 from pyomo_vns import IncompatibleModelError, Problem, pareto, read, solve
 from pyomo_vns.cli import main
@@ -262,3 +262,20 @@ def test_two_objectives_are_a_scatter_and_more_are_lines():
     two, three = (pareto(*knapsack(10, 1, goals, 0)) for goals in (2, 3))
     assert np.array_equal(plot_front(two).axes[0].collections[0].get_offsets(), two.values)
     assert len(plot_front(three).axes[0].lines) == len(three)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ties_among_profits_with_no_common_unit_leave_no_dominated_plan(seed):
+    rng = np.random.default_rng(seed)
+    first = rng.choice([np.pi, 2 * np.pi, 4 * np.pi, np.e, 2 * np.e], 7)
+    second = rng.integers(1, 9, 7)
+    problem = Problem(first, [np.ones(7)], [5])
+    front = pareto(problem, [first, second], senses=["max", "min"])
+    points = {(problem.objective(x), second @ x) for x in feasible_points(np.ones((1, 7)), [5])}
+    best = {a for a in points if not any(b != a and b[0] >= a[0] and b[1] <= a[1] for b in points)}
+    assert (front.complete, {point.values for point in front}) == (True, best)
+
+
+def test_a_front_is_not_called_complete_where_rounding_hides_an_item():
+    first = [np.pi * 1e15, np.e, 1]
+    assert not pareto(Problem(first, [[1, 1, 1]], [3]), [first, [1, 1, 1]], senses=["max", "min"]).complete

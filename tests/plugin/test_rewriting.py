@@ -8,7 +8,7 @@ import pyomo.kernel as pmo
 import pytest
 from helpers import toy_model
 
-from pyomo_vns import IncompatibleModelError, explain, warm_start
+from pyomo_vns import IncompatibleModelError, explain, pareto, warm_start
 
 
 def solved(model, **keywords):
@@ -114,3 +114,91 @@ def test_a_multiple_of_a_ratio_under_a_computed_limit():
     model.most = pyo.Param(initialize=80, mutable=True)
     model.share = pyo.Constraint(expr=100 * (model.x[0] / (1 + model.x[1])) <= model.most - 40)
     assert (solved(model), model.profit(), model.x[0].value) == ("optimal", 21, 0)
+
+
+def model_with(goal, *rows, sense=pyo.maximize, **variables):
+    model = pyo.ConcreteModel()
+    for name, variable in variables.items():
+        model.add_component(name, variable)
+    model.goal = pyo.Objective(expr=goal(model), sense=sense)
+    for k, row in enumerate(rows):
+        model.add_component(f"row{k}", pyo.Constraint(expr=row(model)))
+    return model
+
+
+def whole(low, high, *index):
+    return pyo.Var(*index, domain=pyo.Integers, bounds=(low, high))
+
+
+@pytest.mark.parametrize(
+    ("row", "gains"),
+    [
+        (lambda m: m.y * m.x <= 50, [0, 5]),
+        (lambda m: m.x / (m.y + 199) <= 0.5, [1, 10]),
+        (lambda m: m.x + 3 * m.used <= 100, [1, 10]),
+        (lambda m: m.x + 3 * m.used <= 100 + m.y, [1, 10]),
+        (lambda m: m.x <= m.used, [0, 2]),
+        (lambda m: m.x + m.used <= m.budget - 100, [1, 10]),
+    ],
+)
+def test_a_gain_is_that_of_the_limit_that_the_user_wrote(row, gains):
+    variables = {"x": whole(0, 1000), "y": whole(0, 1), "used": pyo.Var(initialize=20)}
+    variables["budget"] = pyo.Param(initialize=200, mutable=True)
+    model = model_with(lambda m: m.x, row, lambda m: m.y == 1, **variables)
+    model.used.fix()
+    assert explain(model).resources["row0"] == (dict(zip((0.01, 0.1), gains, strict=True)), True)
+
+
+def test_no_helper_shows_in_a_result_or_a_front(tmp_path):
+    model = small(1)
+    told, names = explain(model), {*map(str, model.component_data_objects(pyo.Var))}
+    told.write(tmp_path / "plan.html")
+    assert set(told.result.to_frame().name) == names
+    assert [(row.name, row.capacity) for row in told.result.resources] == [
+        ("room", 5),
+        ("mixed", 2),
+        ("ratio", 150),
+    ]
+    front = pareto(model, [model.goal, model.y[1]])
+    assert {*front.always, *front.sometimes, *front.never} == names
+    assert "helper" not in f"{told}{told.result}{front}{(tmp_path / 'plan.html').read_text()}"
+    assert pyo.SolverFactory("vns_mkp").solve(model).problem.number_of_variables == 6
+
+
+def share_model(least, sense=pyo.maximize, most=15):
+    variables = {"build": whole(0, 1), "spend": pyo.Var(bounds=(0, most))}
+    return model_with(
+        lambda m: m.spend, lambda m: m.spend / (2e6 * m.build + m.spend) >= least, sense=sense, **variables
+    )
+
+
+@pytest.mark.parametrize("most", [15, 1e-6])
+@pytest.mark.parametrize("options", [{}, {"timelimit": 10}])
+def test_a_small_denominator_is_no_reason_to_be_infeasible(most, options):
+    model = share_model(0.5, most=most)
+    assert (solved(model, **options), model.spend.value) == ("optimal", most)
+
+
+def test_nothing_over_nothing_is_no_solution():
+    assert solved(share_model(1.5)) == "infeasible"
+    assert solved(share_model(1.0001)) != "optimal"
+    model = model_with(
+        lambda m: -m.y - m.z, lambda m: m.z / (0.1 * m.y - 0.3) <= 5, y=whole(3, 9), z=whole(0, 1)
+    )
+    assert (solved(model), model.y.value) == ("optimal", 4)
+
+
+def test_a_best_value_that_no_solution_reaches_is_not_called_optimal():
+    model, seen = share_model(0.5, pyo.minimize), []
+    results = pyo.SolverFactory("vns_mkp").solve(model, callback=lambda found: seen.append(found.objective))
+    assert (results.solver.termination_condition, results.problem.lower_bound) == ("feasible", 0)
+    assert 0 < model.spend.value <= min(seen) < 1e-3
+    assert warm_start(model, "highs").solver.termination_condition == "feasible"
+    assert model.spend.value > 0
+
+
+def test_an_optimum_far_from_a_denominator_of_zero_is_proven():
+    model = share_model(0.5, pyo.minimize)
+    model.on = whole(0, 1)
+    model.lot = pyo.ConstraintList(rule=[model.spend >= 3 * model.on, model.spend <= 15 * model.on])
+    assert (solved(model), model.spend.value) == ("optimal", pytest.approx(3))

@@ -173,8 +173,11 @@ def faults_of(case: Planted, result: Result) -> list[str]:
         return ["false infeasible"] * (result.status == "infeasible")
     # The precision that the manual states for a proof.
     amounts = np.abs(point) if result.x is None else np.maximum(np.abs(point), np.abs(result.x))
-    precision = 1e-6 + np.abs(problem.profits) @ np.where(
-        problem.integer, 1e-10 * amounts, 1e-7 * (amounts + 1)
+    sizes = np.abs(problem.profits)
+    precision = (
+        2e-6
+        + 1e-10 * sizes.max()
+        + sizes @ np.where(problem.integer, 1e-10 * amounts, 1e-12 * amounts + 1e-7)
     )
     excluded = (1 if problem.sense == "max" else -1) * (problem.objective(point) - result.bound) > precision
     faults = ["false optimal" if result.status == "optimal" else "invalid bound"] * bool(excluded)
