@@ -1,10 +1,11 @@
 """Allocation over a table that may be larger than memory."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 from .engine.clock import Clock
 from .engine.log import Log
+from .io.table.choices import Choices
 from .options import Options
 from .plan import Plan
 
@@ -17,6 +18,7 @@ def allocate(
     profit: str,
     limits: Sequence[str],
     sense: str = "max",
+    rules: Mapping[str, str] | None = None,
     tee: bool | TextIO = False,
     **options: Any,
 ) -> Plan:
@@ -36,6 +38,9 @@ def allocate(
         "count per customer <= 1". The other limits may make about a hundred rows in all.
     sense
         "max" or "min".
+    rules
+        What some columns mean, by heading. One that reads as a rule, such as "Required", is refused unless it
+        is given here as "ignore". "tags" and "category" say whether a cell may list several values.
     tee
         True prints the log. A stream gets the log instead.
     **options
@@ -69,4 +74,4 @@ def allocate(
     with clock.compiling():
         from .allocation.of_table import allocate_table  # which imports numba
     log = Log.to(tee)
-    return allocate_table(table, profit, limits, sense, parsed, clock, log)
+    return allocate_table(table, Choices(profit, limits=limits, rules=rules, sense=sense), parsed, clock, log)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 
 from .errors import missing_extra
-from .io.page import page, scatter, section
+from .io.page import READING, page, scatter, section, sentences
 from .io.render import render, render_facts, render_html
 from .io.solution_writer import write_file
-from .io.summary import Table, difference, some_of
+from .io.summary import Table, account_of, difference, some_of
 from .presolve.goals import Goal
 from .problem import amounts_of, own_items, pair_terms
 from .result import Status
@@ -213,9 +213,9 @@ class Front(Sequence[Point]):
             )
         lead = f"There are {len(self)} plans of which none beats another in every objective."
         lead += f" These are {len(table.rows)} of them." * (len(table.rows) < len(self))
-        return page(
-            self.problem.name or "Front", lead, [*pictures, *map(section, [table, *self._sheets()[1:]])]
-        )
+        reading = sentences(READING, account_of(self.problem))
+        tables = map(section, [table, *self._sheets()[1:]])
+        return page(self.problem.name or "Front", lead, [*reading, *pictures, *tables])
 
     def summary(self, style: str = "text") -> str:
         """Lay the plans out as a table, with what each changes in the one before.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .io.table.source import column_numbers
+from .io.table.kept import column_numbers
 from .model.arguments import vector_of
 from .model.labels import aligned
 from .presolve.goals import Goal

@@ -3,15 +3,17 @@
 import importlib.util
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .errors import missing_extra
 from .io.files import replacing
-from .io.render import number, percent, render, render_facts, spreadsheet_text
+from .io.render import number, percent, render, render_facts
+from .io.solution_writer import write_csv
 from .io.summary import use_of
+from .io.table.frames import coded
 from .result import Resource, Status, relative_gap
 
 PLAN_FORMAT_VERSION = 1
@@ -48,6 +50,7 @@ class Plan:
     prices: dict[str, float]
     runtime: float
     _decide: Callable[[Any], Any]
+    _schema: Any = None  # of the Parquet files that the table came from
 
     @property
     def gap(self) -> float | None:
@@ -99,7 +102,7 @@ class Plan:
             if suffix == ".json":
                 draft.write_text(json.dumps(self.to_dict(), ensure_ascii=False) + "\n", encoding="utf-8")
             elif suffix == ".csv":
-                self._write_csv(draft)
+                write_csv(draft, self._rows())
             else:
                 self._write_parquet(draft)
 
@@ -124,34 +127,44 @@ class Plan:
         import pyarrow
         from pyarrow import parquet
 
-        pieces, writer = (
-            (pyarrow.Table.from_pandas(piece, preserve_index=False) for piece in self._pieces()),
-            None,
-        )
-        try:
-            for table in pieces:
-                metadata = {**table.schema.metadata, b"pyomo-vns": json.dumps(self.to_dict())}
-                writer = writer or parquet.ParquetWriter(path, table.schema.with_metadata(metadata))
-                writer.write_table(table.cast(writer.schema))
-        finally:
-            if writer is not None:
-                writer.close()
+        def tables() -> Iterator[Any]:
+            return (pyarrow.Table.from_pandas(piece, preserve_index=False) for piece in self._pieces())
 
-    def _write_csv(self, path: Path) -> None:
-        def guarded(cell: Any) -> Any:
-            return spreadsheet_text(cell) if isinstance(cell, str) else cell
+        # A piece may have other categories than the rest, or no value from which to tell a column's type.
+        schema = pyarrow.unify_schemas([table.schema for table in tables()], promote_options="permissive")
+        for field in self._schema or ():
+            if field.name in schema.names and (
+                pyarrow.types.is_decimal(field.type) or pyarrow.types.is_nested(field.type)
+            ):
+                schema = schema.set(schema.get_field_index(field.name), field)
+        schema = schema.with_metadata({**schema.metadata, b"pyomo-vns": json.dumps(self.to_dict())})
+        with parquet.ParquetWriter(path, schema) as writer:
+            for table in tables():
+                writer.write_table(table.cast(schema))
 
-        with path.open("w", encoding="utf-8-sig", newline="") as file:
-            for place, piece in enumerate(self._pieces()):
-                for head in piece.select_dtypes(exclude=["number", "bool", "datetime"]):
-                    piece[head] = piece[head].astype(object).map(guarded)
-                piece.rename(columns=guarded).to_csv(file, header=not place, index=False, lineterminator="\n")
+    def _rows(self) -> Iterator[Sequence[Any]]:
+        """The header, and then the cells of each chosen row."""
+        for place, piece in enumerate(self._pieces()):
+            if not place:
+                yield list(piece.columns)
+            yield from zip(*(_values(piece.iloc[:, at]) for at in range(piece.shape[1])), strict=True)
 
     def __str__(self) -> str:
         return self.summary()
 
     def __repr__(self) -> str:
         return f"Plan(status='{self.status}', objective={self.objective}, bound={self.bound})"
+
+
+def _values(series: Any) -> list[Any]:
+    """The values of a column, with None for a missing one, and a narrow float by its digits."""
+    if series.dtype.kind == "f":
+        codes, cells = coded(series)
+        return [cells[code] for code in codes.tolist()]
+    return [
+        None if is_missing else value
+        for value, is_missing in zip(series.tolist(), series.isna(), strict=True)
+    ]
 
 
 def plan_format(path: Path) -> str:

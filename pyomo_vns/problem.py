@@ -35,10 +35,10 @@ class Average(NamedTuple):
 class SourceTable(NamedTuple):
     """What a problem remembers of the item table that it was read from."""
 
-    columns: str  # what each was used for
+    account: str  # how it was read, in a sentence on each line
     rule_rows: int  # how many of the problem's last rows are the table's rules
-    cells: dict[str, Any] | None = None  # by heading, as in a `Grid`
-    rows: np.ndarray | None = None  # those of the cells that are items
+    cells: dict[str, Any] | None = None  # of the items, by heading
+    rows: np.ndarray | None = None  # only in a pickle of 0.3.0, whose cells include other rows: the items'
     mark: str = "."  # the decimal mark
     profit: str | None = None  # the heading of the profits
     name: str | None = None  # and that of the names

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from .engine.clock import Clock, without_solution
 from .engine.stop import StopFlag
-from .io.page import page, scatter, section
+from .io.page import READING, page, scatter, section, sentences
 from .io.render import percent, render, render_html
 from .io.solution_writer import write_file
-from .io.summary import Table, difference
+from .io.summary import Table, account_of, difference
 from .options import NUMBER, Options
 from .presolve.variants import with_capacity
 from .problem import Problem, amounts_of, row_names_of
@@ -121,7 +121,8 @@ class Sweep(list[Result]):
         )
         lead = f"The best plan found for each of {len(self)} limits on {self.resource}."
         title = (self[0].problem.name if self else "") or "Sweep"
-        return page(title, lead, [picture, section(table), section(self._sheets()[1])])
+        reading = sentences(READING, account_of(self[0].problem) if self else [])
+        return page(title, lead, [*reading, picture, section(table), section(self._sheets()[1])])
 
 
 def row_named(problem: Problem, resource: str | int) -> int:

@@ -12,6 +12,7 @@ from helpers import toy, toy_model, values
 
 from pyomo_vns import Problem, explain, from_table, solve
 from pyomo_vns.reasons.solves import Solves
+from validation.generators.small_rewritten import check_rewritten
 
 
 def small(seed, tight=False):
@@ -127,3 +128,9 @@ def test_the_lists_of_changes_stay_short_when_all_items_need_one():
     result = solve(from_table(frame, limits=[f"cost <= {25 * n}"]), max_iterations=5)
     told = explain(result, items=["p0", *result.selected[1:4]], max_iterations=5)
     assert sorted(len(reason.changes) > 200 for reason in told.items.values()) == [False] * 3 + [True]
+
+
+@pytest.mark.parametrize("first", range(0, 40, 10))
+def test_reasons_and_alternatives_of_rewritten_models_agree_with_brute_force(first):
+    outcomes = {seed: check_rewritten(seed) for seed in range(first + 3, first + 13)}
+    assert {seed: faults for seed, (_, faults) in outcomes.items() if faults} == {}

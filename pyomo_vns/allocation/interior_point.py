@@ -40,7 +40,7 @@ def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
     # Row 0 is x, and row 1 the room above it. Their duals are those of the lower and the upper bounds.
     x = lp.upper * spread(np.clip(lp.sums / by_group(lp.upper), UNDECIDED, 1 - UNDECIDED))
     primal, duals, costs = np.stack([x, lp.upper - x]), np.zeros(rows), lp.profits.copy()
-    dual = np.maximum([-costs, costs], 0) + (np.abs(costs) @ x / len(x) or 1.0) / primal
+    dual = np.maximum([-costs, costs], 0) + (np.abs(costs) @ x / max(len(x), 1) or 1.0) / primal
     for _ in range(MAX_ITERATIONS):
         row_errors, group_errors = lp.limits - lp.columns @ primal[0], lp.sums - by_group(primal[0])
         undecided = int(np.count_nonzero(primal.min(axis=0) > UNDECIDED * np.minimum(lp.upper, 1)))

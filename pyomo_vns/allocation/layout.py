@@ -1,43 +1,41 @@
 """How the limits on a table become groups and long rows. Each function takes one pandas partition."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..io.table.amounts import amount, bare
-from ..io.table.grid import as_text
+from ..io.table import words
+from ..io.table.categories import holds_tags
+from ..io.table.cells import DASHES, as_text, key_of
+from ..io.table.frames import FrameColumns, coded
+from ..io.table.limit_rows import Entries, LimitRow, cells_per, items_where, rows_of
 from ..io.table.limits import Limit, tighten
-from ..model.numeric import above_level
+from ..io.table.units import Measure, level_of
 from .groups import Groups
 from .params import PARAMS
 from .part import Part
 
-MAX_HINTS = 1000  # values of a partition, among which the nearest to a wrong one is looked for
+LongRow = LimitRow  # as a plan that 0.3.0 has pickled names it
+MAX_CELLS = 1000  # different ones in a column of categories. More are identifiers, and are not listed
 MAX_COUNT = 2.0**30
+
+
+class Found(NamedTuple):
+    """What a partition holds of one limit."""
+
+    cells: list[str] | None  # the different ones after `per`, or None if they are many
+    is_met: bool  # whether any row meets its condition
+    values: Sequence[str]  # some of the column after `where`, for advice
+    measure: Measure
 
 
 class Scan(NamedTuple):
     """What a first pass finds in the columns that the limits mention."""
 
     rows: int
-    # By limit, and each by its key: the values after `per` among its rows, or None if they are many,
-    parts: list[dict[str, str] | None]
-    conditions: list[dict[str, str]]  # and some of those after `where`, with its own if that occurs
-
-
-class LongRow(NamedTuple):
-    """One row of a limit."""
-
-    limit: Limit
-    part: str | None  # the value of the column after `per`
-    level: float
-
-    @property
-    def name(self) -> str:
-        """Its name, as for any table."""
-        return self.limit.name(self.part)
+    limits: list[Found]
 
 
 class Layout(NamedTuple):
@@ -48,78 +46,128 @@ class Layout(NamedTuple):
     group: str | None  # the column whose values are the groups
     least: int
     most: int
-    rows: list[LongRow]
+    rows: list[LimitRow]
     demands: np.ndarray
     capacities: np.ndarray
+    names: Sequence[str] = ()  # of the rows
+    has_few_groups: bool = False  # which are then categories, and not identifiers
+
+
+def refuse_rules(frame: Any, profit: str, limits: Sequence[Limit], rules: Mapping[str, str]) -> None:
+    """Refuse a column that `from_table` would take for a rule, or would ask about."""
+    columns = FrameColumns(frame)
+    summed = {profit, *(limit.column for limit in limits if limit.is_plain)}
+    counted = {limit.per for limit in limits if _counts_per(limit) and limit.sign != ">="}
+    mentioned = {head for limit in limits for head in limit.columns}
+    for head in (head for head in columns.heads if head not in summed and rules.get(head) != "ignore"):
+        rule = rules.get(head) or words.rule_headed(head)
+        is_rule = rule in words.RULES and not (rule == "group" and head in counted)
+        if not is_rule and head not in mentioned and words.ABOUT_A_RULE.search(words.plain(head)):
+            is_rule = words.is_yes_or_no(set(columns.categories(head).texts))
+        if is_rule:
+            raise ValueError(
+                f"the column {head!r} reads as a rule, and allocate has only limits. State it as one, such as "
+                f"'count per {head} <= 1' or 'count where {head} is yes = 0', or use read and solve. "
+                f"To go on without the rule, give rules= (--rule) as '{head}=ignore'"
+            )
 
 
 def scan(frame: Any, profit: str, limits: Sequence[Limit]) -> Scan:
     """Check that no value is missing, and list the values that rows are made for."""
+    columns = FrameColumns(frame)
     for head in dict.fromkeys([profit, *(head for limit in limits for head in limit.columns)]):
-        if missing := int(frame[head].isna().sum()):
+        if missing := columns.missing(head):
             raise ValueError(f"the column {head!r} has missing values, {missing} or more; fill or drop them")
-    for head in dict.fromkeys([profit, *(limit.column for limit in limits if limit.column)]):
-        if not np.isfinite(_numbers(frame, head)).all():
-            raise ValueError(f"the column {head!r} has a value that is not a finite number")
-    found = Scan(len(frame), [], [])
-    for limit in limits:
-        rows: Any = slice(None)
-        known: dict[str, str] = {}
-        if limit.where is not None:
-            codes, keys = _coded(frame, limit.where)
-            rows, known = (
-                (keys == limit.value.casefold())[codes],
-                _by_key(frame[limit.where].unique()[:MAX_HINTS]),
-            )
-            known |= {limit.value.casefold(): limit.value} if np.any(rows) else {}
-        values = () if limit.per is None else frame[limit.per][rows].unique()
-        found.parts.append(None if len(values) > PARAMS.max_rows else _by_key(values))
-        found.conditions.append(known)
-    return found
+    if (empty := np.isnan(columns.numbers(profit))).any():
+        raise columns.unexpected(int(empty.argmax()), profit, "a number")
+    return Scan(len(frame), [_found(limit, columns) for limit in limits])
+
+
+def _found(limit: Limit, columns: FrameColumns) -> Found:
+    is_many = _counts_per(limit) and columns.has_more_values(limit.per or "", MAX_CELLS)
+    cells = None if is_many else cells_per(limit, columns)
+    return Found(
+        None if cells is None or len(cells) > MAX_CELLS else cells,
+        bool(items_where(limit, columns).any()),
+        [] if limit.where is None else columns.categories(limit.where).texts[:MAX_CELLS],
+        Measure() if limit.column is None else columns.measure(limit.column),
+    )
+
+
+def _merged(parts: Sequence[Found]) -> Found:
+    """What the whole table holds of a limit."""
+    cells = sorted({cell for part in parts for cell in part.cells or ()})
+    measures = [part.measure for part in parts]
+    return Found(
+        None if len(cells) > MAX_CELLS or any(part.cells is None for part in parts) else cells,
+        any(part.is_met for part in parts),
+        [value for part in parts for value in part.values],
+        Measure(
+            measures[0].unit,
+            max(measure.shown for measure in measures),
+            sum(measure.total for measure in measures),
+            max(measure.largest for measure in measures),
+        ),
+    )
 
 
 def layout_of(scans: Sequence[Scan], profit: str, sense: str, limits: Sequence[Limit]) -> Layout:
     """The groups and the long rows for some limits."""
-    parts = [_merged(found) for found in zip(*(one.parts for one in scans), strict=True)]
-    group = _group_column(limits, parts, sum(one.rows for one in scans))
-    counts, rows, bounds = [0.0, 1.0 if group is None else MAX_COUNT], list[LongRow](), list[list[float]]()
-    for at, (limit, values) in enumerate(zip(limits, parts, strict=True)):
-        level, known = _level(limit), _merged([one.conditions[at] for one in scans]) or {}
+    found = [_merged(parts) for parts in zip(*(one.limits for one in scans), strict=True)]
+    levels = [
+        level_of(limit, own.measure, ".", True, math.inf) for limit, own in zip(limits, found, strict=True)
+    ]
+    group = _group_column(limits, found, levels, sum(one.rows for one in scans))
+    counts = [0.0, 1.0 if group is None else MAX_COUNT]
+    long: list[tuple[Limit, float, list[str]]] = []
+    for limit, own, level in zip(limits, found, levels, strict=True):
+        if not own.is_met:
+            raise limit.no_such_value(own.values)
         if _counts_per(limit) and limit.per == group:
             tighten(counts, limit.sign, level)
-            continue
-        if limit.where is not None and limit.value.casefold() not in known:
-            raise limit.no_such_value(known.values())
-        if values is None or len(rows) + len(values) > 2 * PARAMS.max_rows:
-            raise limit.refusal(
-                "it makes too many rows. allocate takes a plain count per value of one column, and about "
-                "a hundred other limits. For more, use read and solve"
-            )
-        for part in values.values() if limit.per else [None]:
-            row, names = LongRow(limit, part, level), [other.name for other in rows]
-            if is_new := limit.average or row.name not in names:
-                rows.append(row)
-                bounds.append([-np.inf, np.inf])
-            tighten(
-                bounds[-1 if is_new else names.index(row.name)], limit.sign, 0.0 if limit.average else level
-            )
+        elif own.cells is None:
+            raise _too_many_rows(limit)
+        elif level < math.inf:
+            long.append((limit, level, own.cells))
+    rows = rows_of([one[0] for one in long], [one[1] for one in long], [one[2] for one in long])
+    if len(rows.rows) > 2 * PARAMS.max_rows:
+        raise _too_many_rows(rows.rows[-1].limit)
     least, most = math.ceil(counts[0]), math.floor(counts[1])
-    crossed = [row.name for row, (low, high) in zip(rows, bounds, strict=True) if low > high]
+    crossed = [rows.names[row] for row in np.flatnonzero(rows.demands > rows.capacities)]
     if crossed := crossed + [f"count per {group}"] * (least > most):
         raise ValueError(f"the limits cannot all be met: {crossed[0]} has its minimum above its maximum")
-    demands, capacities = np.reshape(bounds, (-1, 2)).T
-    return Layout(profit, 1 if sense == "max" else -1, group, least, most, rows, demands, capacities)
+    has_few = any(
+        limit.per == group
+        and _counts_per(limit)
+        and own.cells is not None
+        and len(own.cells) <= PARAMS.max_rows
+        for limit, own in zip(limits, found, strict=True)
+    )
+    sign = 1 if sense == "max" else -1
+    return Layout(
+        profit, sign, group, least, most, rows.rows, rows.demands, rows.capacities, rows.names, has_few
+    )
 
 
-def _group_column(limits: Sequence[Limit], parts: Sequence[dict[str, str] | None], rows: int) -> str | None:
+def _too_many_rows(limit: Limit) -> ValueError:
+    return limit.refusal(
+        "it makes too many rows. allocate takes a plain count per value of one column, and about "
+        "a hundred other limits. For more, use read and solve"
+    )
+
+
+def _group_column(
+    limits: Sequence[Limit], found: Sequence[Found], levels: Sequence[float], rows: int
+) -> str | None:
     """The column with the most values, among those with a count per value of 1 or with few rows for each."""
-    suited = {
-        limit.per: size
-        for limit, size in zip(
-            limits, (np.inf if values is None else len(values) for values in parts), strict=True
-        )
-        if _counts_per(limit) and (size**2 > rows or (limit.sign != ">=" and _level(limit) == 1))
-    }
+    suited = {}
+    for limit, own, level in zip(limits, found, levels, strict=True):
+        size = math.inf if own.cells is None else len(own.cells)
+        if _counts_per(limit) and (size**2 > rows or (limit.sign != ">=" and level == 1)):
+            # A row with several tags would be in several groups.
+            is_open = limit.per_tags is None and size <= PARAMS.max_rows
+            if not (holds_tags(limit.per or "", own.cells or ()) if is_open else limit.per_tags):
+                suited[limit.per] = size
     return max(suited, key=suited.__getitem__, default=None)
 
 
@@ -127,80 +175,75 @@ def _counts_per(limit: Limit) -> bool:
     return limit.per is not None and limit.column is None and limit.where is None
 
 
-def _merged(parts: Sequence[dict[str, str] | None]) -> dict[str, str] | None:
-    return None if None in parts else dict(sorted(pair for part in parts for pair in (part or {}).items()))
+def group_hashes(frame: Any, head: str) -> np.ndarray:
+    """A number for each row, which is the same for all of a group, in any partition."""
+    from pandas.util import hash_array
 
-
-def _coded(frame: Any, head: str) -> tuple[np.ndarray, np.ndarray]:
-    """A code for each row, and the key of each code."""
-    codes, found = frame[head].factorize()
-    return codes, np.array([as_text(value).strip().casefold() for value in found], object)
+    series = FrameColumns(frame).series(head)
+    if series.dtype.kind in "iu":
+        return series.to_numpy().astype(np.uint64)
+    codes, cells = coded(series)
+    return hash_array(np.array([key_of(as_text(cell)) for cell in cells], object))[codes]
 
 
 def part_of(frame: Any, number: int, layout: Layout) -> Part:
     """The part for a partition that holds its groups whole. Its items are the partition's rows, in order."""
-    count, keys, numbers = len(frame), dict[Any, Any](), dict[str, np.ndarray]()
-    for limit in (row.limit for row in layout.rows):
-        for head in {head for head in (limit.per, limit.where) if head is not None} - keys.keys():
-            keys[head] = _coded(frame, head)
-        if limit.column is not None and limit.column not in numbers:
-            numbers[limit.column] = _numbers(frame, limit.column)
-    everything, rows = np.arange(count, dtype=np.int32), []
-    for limit, part, level in layout.rows:
-        items = everything
-        for column, value in ((limit.where, limit.value), (limit.per, part)):
-            if column is not None and value is not None:
-                items = items[(keys[column][1] == value.casefold())[keys[column][0][items]]]
-        weights = np.ones(len(items)) if limit.column is None else numbers[limit.column][items]
-        rows.append((items, above_level(weights, level) if limit.average else weights))
-    codes, found = (everything, everything) if layout.group is None else frame[layout.group].factorize()
-    lengths = np.bincount(codes, minlength=len(found))
-    if (lengths < layout.least).any():
+    columns = FrameColumns(frame)
+    entries = Entries(columns)
+    members = [entries.items(row) for row in layout.rows]
+    rows = [(items, entries.weights(row, items)) for row, items in zip(layout.rows, members, strict=True)]
+    return Part(number, layout.sign * columns.numbers(layout.profit), rows, _groups(columns, layout))
+
+
+def _groups(columns: FrameColumns, layout: Layout) -> Groups:
+    codes, names = _group_codes(columns, layout)
+    # A row that is in no group stands alone, and need not be taken.
+    is_alone = codes < 0
+    codes[is_alone] = len(names) + np.arange(np.count_nonzero(is_alone))
+    lengths = np.bincount(codes, minlength=len(names))
+    own = lengths[: len(names)]
+    if (own < layout.least).any():
         raise ValueError(
-            f"{layout.group} {found[lengths.argmin()]} has fewer than the {layout.least} rows that it needs"
+            f"{layout.group} {names[own.argmin()]} has fewer than the {layout.least} rows that it needs"
         )
-    if (
-        lengths.max(initial=0) > PARAMS.max_group
-        or min(lengths.max(initial=0), layout.most) > PARAMS.max_taken
-    ):
+    if own.max(initial=0) > PARAMS.max_group or min(own.max(initial=0), layout.most) > PARAMS.max_taken:
         raise ValueError(
-            f"{layout.group} {found[lengths.argmax()]} has {lengths.max()} rows. allocate takes up to "
+            f"{layout.group} {names[own.argmax()]} has {own.max()} rows. allocate takes up to "
             f"{PARAMS.max_taken} of at most {PARAMS.max_group} for each. For more, use read and solve"
         )
-    groups = (
+    is_group = np.arange(len(lengths)) < len(names)
+    arrays = (
         np.append(0, np.cumsum(lengths)),
         np.argsort(codes, kind="stable"),
-        np.full(len(found), layout.least),
-        np.minimum(lengths, layout.most),
+        np.where(is_group, layout.least, 0),
+        np.where(is_group, np.minimum(lengths, layout.most), 1),
     )
-    return Part(
-        number,
-        layout.sign * _numbers(frame, layout.profit),
-        rows,
-        Groups(*(array.astype(np.int32) for array in groups)),
-    )
+    return Groups(*(array.astype(np.int32) for array in arrays))
 
 
-def _by_key(values: Any) -> dict[str, str]:
-    return {(text := as_text(value).strip()).casefold(): text for value in values}
-
-
-def _numbers(frame: Any, head: str) -> np.ndarray:
-    try:
-        if frame[head].dtype.kind in "mM":
-            raise TypeError
-        if frame[head].dtype == np.float32:  # in which 0.1 is 0.100000001
-            wide = frame[head].to_numpy(float)
-            scales = 10.0 ** np.clip(6 - np.floor(np.log10(np.where(wide != 0, np.abs(wide), 1))), 0, 22)
-            return np.where(
-                (short := np.rint(wide * scales) / scales).astype(np.float32) == wide, short, wide
+def _group_codes(columns: FrameColumns, layout: Layout) -> tuple[np.ndarray, Any]:
+    """The group of each row, or -1, and the name of each group."""
+    if layout.group is None:
+        return np.full(columns.count, -1), []
+    if (series := columns.series(layout.group)).dtype.kind in "iu":
+        return series.factorize()
+    categories = columns.categories(layout.group)
+    groups: dict[str, int] = {}
+    names: list[str] = []
+    codes = []
+    for text in categories.texts:
+        code = -1 if text in DASHES else groups.setdefault(key_of(text), len(groups))
+        if code == len(names):
+            names.append(text)
+        elif (
+            code >= 0
+            and not layout.has_few_groups
+            and text != names[code]
+            and text.lower() == names[code].lower()
+        ):
+            raise ValueError(
+                f"under {layout.group!r}, {names[code]!r} and {text!r} may be one value or two. "
+                "Spell them alike, or number the values"
             )
-        return np.array(frame[head].to_numpy(float))
-    except (TypeError, ValueError):
-        raise ValueError(f"the column {head!r} must hold numbers, and not {frame[head].dtype}") from None
-
-
-def _level(limit: Limit) -> float:
-    if (level := amount(limit.number, ".")) is None or (bare(limit.number)[1] and not limit.average):
-        raise limit.refusal(f"the limit must be a plain number, not {limit.number!r}")
-    return level
+        codes.append(code)
+    return np.array(codes, int)[categories.codes], names

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,34 +11,37 @@ from ..engine import blas
 from ..engine.clock import Clock
 from ..engine.log import Log
 from ..io.summary import first_of
-from ..io.table.limits import parse_limits
+from ..io.table.choices import Choices, stated_rules
+from ..io.table.limits import Limit, parse_limits
 from ..io.table.words import heading_named
 from ..model.numeric import EPSILON, EXACT_RANGE
 from ..options import Options, usable_cores
 from ..plan import Plan
 from ..result import Progress, Resource, Status, relative_gap
-from .layout import Layout, layout_of, part_of, scan
+from .layout import Layout, Scan, layout_of, part_of, refuse_rules, scan
 from .part import Part, Prices
 from .partitions import InMemory, OnDask, partitions_of
 from .search import Allocation, Selection, added_up, load_kernels, totals_of
 from .slices import Limits
 
 
-def allocate_table(
-    table: Any, profit: str, texts: Sequence[str], sense: str, options: Options, clock: Clock, log: Log
-) -> Plan:
+def allocate_table(table: Any, choices: Choices, options: Options, clock: Clock, log: Log) -> Plan:
     """Read, group, price, search and check."""
     clock.limit = math.inf if options.time_limit is None else options.time_limit
     load_kernels(clock, log)
     with partitions_of(table, clock, options.threads or usable_cores()) as partitions:
-        heads = [head for head in partitions.heads if isinstance(head, str)]
-        profit, limits = heads[heading_named(profit, heads)], parse_limits(texts, heads)
-        scans = partitions.each_frame(functools.partial(scan, profit=profit, limits=limits))
+        heads = partitions.heads
+        profit = heads[heading_named(str(choices.profit), heads)]
+        rules = stated_rules(choices.rules, heads)
+        limits = [limit.under(rules) for limit in parse_limits(choices.limits, heads)]
+        scans = partitions.each_frame(
+            functools.partial(_checked_scan, profit=profit, limits=limits, rules=rules)
+        )
         if not (count := sum(one.rows for one in scans)) or not limits:
             raise ValueError(
                 "allocate needs limits, such as limits=['cost <= 1000']" if count else "the table has no rows"
             )
-        layout = layout_of(scans, profit, sense, limits)
+        layout = layout_of(scans, profit, choices.sense or "max", limits)
         log.write(
             f"{clock.elapsed:8.2f}s {count} rows, {len(layout.rows)} limits"
             + f", grouped by {layout.group}" * bool(layout.group)
@@ -47,8 +50,16 @@ def allocate_table(
         keeper = _Keeper(partitions, layout, options, clock, log)
         search = Allocation(partitions.each_part, keeper.limits, keeper, options, clock, log)
         with blas.on_one_thread(), clock.stop.on_ctrl_c():
-            search.search()
-        status, names = keeper.status or Status.ITERATION_LIMIT, [row.name for row in layout.rows]
+            try:
+                search.search()
+            except KeyboardInterrupt:  # in the middle of a pass on Dask
+                if not clock.stop.requested:
+                    raise
+        is_interrupted = keeper.status is Status.INTERRUPTED
+        clock.stop.requested = False
+        search.offer_empty_plan()
+        status = Status.INTERRUPTED if is_interrupted else keeper.status or Status.ITERATION_LIMIT
+        names = layout.names
         if keeper.selection is None:
             if status is Status.INTERRUPTED:
                 raise KeyboardInterrupt
@@ -63,11 +74,8 @@ def allocate_table(
                 f"the limits cannot all be met: {clash}" if status is Status.INFEASIBLE
                 else f"no plan that meets the limits was found ({status}); ease them, or raise time_limit"
             )  # fmt: skip
-        clock.stop.requested = False
         chosen = partitions.chosen(keeper.selection)
-    prices = dict.fromkeys(names, 0.0)
-    for name, price in zip(names, search.prices.by_row.tolist(), strict=True):
-        prices[name] += layout.sign * price
+    prices = dict(zip(names, (layout.sign * search.prices.by_row + 0.0).tolist(), strict=True))
     objective, bound = (
         layout.sign * value + 0.0 for value in (keeper.value, max(keeper.bound, keeper.value))
     )
@@ -81,7 +89,13 @@ def allocate_table(
         prices,
         clock.elapsed,
         functools.partial(_decide, layout, search.prices),
+        partitions.schema,
     )
+
+
+def _checked_scan(frame: Any, profit: str, limits: Sequence[Limit], rules: Mapping[str, str]) -> Scan:
+    refuse_rules(frame, profit, limits, rules)
+    return scan(frame, profit, limits)
 
 
 def _decide(layout: Layout, prices: Prices, frame: Any) -> Any:
@@ -156,7 +170,7 @@ class _Keeper:
             (load, _, count), level = self._sums[at].tolist(), row.level * row.limit.average
             load = (level + load / count if count else 0.0) if row.limit.average else load
             bounds = float(self.limits.demands[at] + level), float(self.limits.capacities[at] + level)
-            uses.append(Resource(row.name, load, *bounds, bool(binding[at])))
+            uses.append(Resource(self._layout.names[at], load, *bounds, bool(binding[at])))
         return uses
 
     def _report(self) -> None:

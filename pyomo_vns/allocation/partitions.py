@@ -13,21 +13,27 @@ from tqdm import tqdm
 
 from ..engine.clock import Clock
 from ..errors import FileFormatError, missing_extra
+from ..io.table.frames import FrameColumns
 from ..lp.threads import POLL_SECONDS
-from .layout import Layout, part_of
+from .layout import Layout, group_hashes, part_of
 from .params import PARAMS
 from .part import Part
 from .search import Selection
 
 FEW_PARTS = 5  # a file of up to so many is read whole, unless a client is there
 ORDER = "_pyomo_vns_order"  # a column that makes the order after a shuffle the same on every run
+GROUP = "_pyomo_vns_group"  # and one that is the same for all rows of a group
+_LOOPBACK = "127.0.0.1"
 
 
 class InMemory:
     """A pandas DataFrame, as one partition."""
 
-    def __init__(self, frame: Any) -> None:
-        self.heads, self._frame = list(frame.columns), frame
+    def __init__(self, frame: Any, schema: Any) -> None:
+        """`schema` is that of the Parquet files that it came from, or None."""
+        self.heads = FrameColumns(frame).heads
+        self.schema = schema
+        self._frame = frame
 
     def each_frame(self, job: Callable[[Any], Any]) -> list[Any]:
         """The result of a job on each partition as it came."""
@@ -49,10 +55,18 @@ class InMemory:
 class OnDask:
     """A Dask DataFrame. Every task is a pure function, so Dask can do the work of a lost worker again."""
 
-    def __init__(self, frame: Any, client: Any, clock: Clock, gathers: bool) -> None:
+    def __init__(self, frame: Any, schema: Any, client: Any, clock: Clock, gathers: bool) -> None:
         """With `gathers`, the chosen rows come as a pandas DataFrame."""
-        self.heads, self._frame, self._client, self._clock = list(frame.columns), frame, client, clock
-        self._gathers, self._passes = gathers, 0
+        from dask.dataframe.utils import make_meta
+
+        self._empty = make_meta(frame)
+        self.heads = FrameColumns(self._empty).heads
+        self.schema = schema
+        self._frame = frame
+        self._client = client
+        self._clock = clock
+        self._gathers = gathers
+        self._passes = 0
 
     def each_frame(self, job: Callable[[Any], Any]) -> list[Any]:
         """The result of a job on each partition as it came."""
@@ -64,10 +78,13 @@ class OnDask:
 
     def arrange(self, layout: Layout, rows: int) -> None:
         """Bring the rows of each group together, and make the parts."""
-        frame = self._frame.map_partitions(_numbered, meta=self._frame._meta.assign(**{ORDER: np.int64(0)}))
+        empty = self._empty.assign(**{ORDER: np.int64(0), GROUP: np.uint64(0)})
+        frame = self._frame.map_partitions(_marked, layout.group, meta=empty, enforce_metadata=False)
         if layout.group is not None:
-            frame = frame.shuffle(layout.group, npartitions=math.ceil(rows / PARAMS.part_rows))
-        self._frames = self._client.compute(frame.map_partitions(_in_order, meta=frame._meta).to_delayed())
+            frame = frame.shuffle(GROUP, npartitions=math.ceil(rows / PARAMS.part_rows))
+        self._frames = self._client.compute(
+            frame.map_partitions(_in_order, meta=empty, enforce_metadata=False).to_delayed()
+        )
         self._parts = [
             self._client.submit(part_of, one, number, layout, pure=False)
             for number, one in enumerate(self._frames)
@@ -90,7 +107,7 @@ class OnDask:
         if self._gathers:
             return _in_order(pd.concat(self._results(pieces))).drop(columns=ORDER)
         self._wait(pieces)
-        return dd.from_delayed(pieces, meta=self._frame._meta, verify_meta=False)
+        return dd.from_delayed(pieces, meta=self._empty, verify_meta=False)
 
     def _results(self, futures: list[Any]) -> list[Any]:
         self._wait(futures)
@@ -127,27 +144,52 @@ def partitions_of(table: Any, clock: Clock, threads: int) -> Iterator[InMemory |
         raise TypeError(
             f"allocate takes a pandas or Dask DataFrame or a path to Parquet, not {type(table).__name__}"
         )
-    if is_path and client is None and (small := _if_small(Path(table))) is not None:
-        table = small
+    schema = None
+    if is_path:
+        table, schema = _opened(table, may_load=client is None)
     if isinstance(table, pd.DataFrame) and (client is None or len(table) <= PARAMS.part_rows):
-        yield InMemory(table)
+        yield InMemory(table, schema)
         return
     try:
+        import dask
         import dask.dataframe as dd
-        from distributed import Client
+        import distributed  # noqa: F401
     except ImportError:
         raise missing_extra("dask", "A table of this size") from None
     gathers = client is None or isinstance(table, pd.DataFrame)
-    if isinstance(table, pd.DataFrame):
-        table = dd.from_pandas(table, chunksize=PARAMS.part_rows, sort=False)
-    elif is_path:
-        with _reading(table):
-            table = dd.read_parquet(os.fspath(table), split_row_groups="adaptive", blocksize="64MiB")
     with ExitStack() as own:
-        client = client or own.enter_context(
-            Client(processes=False, n_workers=1, threads_per_worker=threads, dashboard_address=None)
-        )
-        yield OnDask(table, client, clock, gathers)
+        own.enter_context(dask.config.set({"dataframe.convert-string": False}))  # of decimals and lists too
+        if isinstance(table, pd.DataFrame):
+            table = dd.from_pandas(table, chunksize=PARAMS.part_rows, sort=False)
+        elif is_path:
+            with _reading(table):
+                table = dd.read_parquet(os.fspath(table), split_row_groups="adaptive", blocksize="64MiB")
+        client = client or own.enter_context(local_client(n_workers=1, threads_per_worker=threads))
+        yield OnDask(table, schema, client, clock, gathers)
+
+
+@contextmanager
+def local_client(processes: bool = False, **settings: Any) -> Iterator[Any]:
+    """A client with a cluster of its own, which listens on loopback only and serves no page."""
+    import dask
+    from distributed import Client
+
+    # Dask starts a web server for the scheduler and for each worker, even with no dashboard.
+    no_pages: dict[str, list[str]] = {
+        f"distributed.{node}.http.routes": [] for node in ("scheduler", "worker")
+    }
+    with (
+        dask.config.set(no_pages),
+        Client(
+            processes=processes,
+            host=_LOOPBACK if processes else None,  # threads talk through no socket
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+            worker_dashboard_address=f"{_LOOPBACK}:0",
+            **settings,
+        ) as client,
+    ):
+        yield client
 
 
 def _current_client() -> Any:
@@ -157,15 +199,19 @@ def _current_client() -> Any:
         return None
 
 
-def _if_small(path: Path) -> Any:
+def _opened(path: Any, may_load: bool) -> tuple[Any, Any]:
+    """The table in some Parquet files if it may be loaded and is small, or else their path. And their schema."""
     try:
         from pyarrow import dataset
     except ImportError:
         raise missing_extra("parquet", "A Parquet file") from None
-    path.stat()
+    if not may_load and not Path(path).exists():
+        return path, None  # which the cluster may still know
+    Path(path).stat()
     with _reading(path):
-        files = dataset.dataset(path, format="parquet", partitioning="hive")
-        return files.to_table().to_pandas() if files.count_rows() <= FEW_PARTS * PARAMS.part_rows else None
+        files = dataset.dataset(Path(path), format="parquet", partitioning="hive")
+        is_small = may_load and files.count_rows() <= FEW_PARTS * PARAMS.part_rows
+        return files.to_table().to_pandas() if is_small else path, files.schema
 
 
 @contextmanager
@@ -178,8 +224,11 @@ def _reading(path: Any) -> Iterator[None]:
         raise FileFormatError(f"{path}: expected Parquet ({error})") from None
 
 
-def _numbered(frame: Any, partition_info: Any = None) -> Any:
-    return frame.assign(**{ORDER: (partition_info["number"] << 32) + np.arange(len(frame))})
+def _marked(frame: Any, group: str | None, partition_info: Any = None) -> Any:
+    order = (partition_info["number"] << 32) + np.arange(len(frame))
+    return frame.assign(
+        **{ORDER: order, GROUP: np.uint64(0) if group is None else group_hashes(frame, group)}
+    )
 
 
 def _in_order(frame: Any) -> Any:
@@ -191,4 +240,4 @@ def _do(job: Callable[[Part], Any], part: Part) -> Any:
 
 
 def _taken(taken: Callable[[Part], np.ndarray], frame: Any, part: Part, with_order: bool) -> Any:
-    return frame[taken(part)].drop(columns=[] if with_order else ORDER)
+    return frame[taken(part)].drop(columns=[GROUP] if with_order else [GROUP, ORDER])

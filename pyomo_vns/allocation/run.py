@@ -44,6 +44,7 @@ class AnyRun(Run):
             keeper = _StoreKeeper(store, recognised)
             search = Allocation(lambda job: [job(part)], recognised.limits, keeper, options, clock, self.log)
             search.search()
+            search.offer_empty_plan()
             store.iterations = search.iterations
         return store.result()
 

@@ -113,6 +113,13 @@ class Allocation:
                 self._own_bound = math.inf
             size *= PARAMS.core_growth
 
+    def offer_empty_plan(self) -> None:
+        """Offer to take nothing, if the search has found no better and the long rows allow it."""
+        limits = self._limits
+        if self._keeper.value < 0 and (limits.demands <= 0).all() and (limits.capacities >= 0).all():
+            worthless = Prices(np.zeros(len(self.unmet)), noise=0.0, seed=0, profit_share=0.0)
+            self._keeper.offer(Selection(worthless, [flipped[:0] for flipped in self._flipped]))
+
     def _find_prices(self) -> float:
         """Each pass gives a bound, the true loads and a sample, whose LP gives the next prices.
 

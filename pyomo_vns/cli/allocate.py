@@ -15,7 +15,7 @@ from ..allocate import OPTIONS, allocate
 from ..campaign.cluster import cluster_client
 from ..plan import plan_format
 from ..result import Status
-from .common import Exit, check_outputs, declare_options
+from .common import Exit, check_outputs, declare_options, given_rules
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +27,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--limit", action="append", required=True, metavar="RULE", help="as 'cost <= 2e6'; may repeat"
+    )
+    parser.add_argument(
+        "--rule", action="append", metavar="COLUMN=RULE", help="what a column means, as Required=ignore"
     )
     parser.add_argument(
         "--output", type=Path, metavar="FILE", help="write the chosen rows as .parquet or .csv"
@@ -49,6 +52,7 @@ def run(arguments: argparse.Namespace) -> Exit:
             cluster.enter_context(cluster_client(arguments.scheduler, is_default=True))
         plan = allocate(
             arguments.file, profit=arguments.profit, limits=arguments.limit, sense=arguments.sense,
+            rules=given_rules(arguments),
             tee=not arguments.quiet and sys.stderr, **{name: getattr(arguments, name) for name in OPTIONS},
         )  # fmt: skip
         print(json.dumps(plan.to_dict()) if arguments.json else plan.summary(), flush=True)

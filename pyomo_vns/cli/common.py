@@ -63,6 +63,9 @@ def declare_shared(parser: argparse.ArgumentParser) -> None:
     table.add_argument(
         "--rule", action="append", metavar="COLUMN=RULE", help="what a column means, as Needs=requires"
     )
+    table.add_argument(
+        "--ignore-rest", action="store_true", help="ignore the cells that could matter and have no role"
+    )
     declare_options(parser)
 
 
@@ -92,12 +95,17 @@ def problems_in(
     capacities = arguments.capacity and dict(
         assignment("--capacity", text, "Cost=500") for text in arguments.capacity
     )
-    rules = arguments.rule and dict(assignment("--rule", text, "Needs=requires") for text in arguments.rule)
     return read_all(
         path, arguments.format, decimal=arguments.decimal, sheet=arguments.sheet, profit=arguments.profit,
         name=arguments.name, resources=resources, capacities=capacities, goals=goals,
-        cells=arguments.cells, limits=arguments.limit, rules=rules, sense=arguments.sense,
+        cells=arguments.cells, limits=arguments.limit, rules=given_rules(arguments), sense=arguments.sense,
+        ignore_rest=arguments.ignore_rest,
     )  # fmt: skip
+
+
+def given_rules(arguments: argparse.Namespace) -> dict[str, str] | None:
+    """What `--rule` says of some columns."""
+    return arguments.rule and dict(assignment("--rule", text, "Needs=requires") for text in arguments.rule)
 
 
 def assignment(flag: str, text: str, example: str) -> tuple[str, str]:

@@ -43,6 +43,7 @@ for (const button of document.querySelectorAll("th button")) button.addEventList
   body.append(...[...body.rows].sort((a, b) => way * order(a, b)));
 });
 """
+READING = "How the table was read"
 _WIDTH, _HEIGHT, _LEFT, _BOTTOM, _EDGE = 720, 340, 84, 46, 16  # of a picture, and its margins
 
 
@@ -69,6 +70,11 @@ def page(title: str, lead: str, sections: Sequence[str]) -> str:
         f'<body><h1>{text(title)}</h1><p class="lead">{text(lead)}</p>\n{"".join(sections)}'
         f"<footer>Made by pyomo-vns {__version__}</footer><script>{_SCRIPT}</script></body></html>\n"
     )
+
+
+def sentences(title: str, told: Sequence[str]) -> list[str]:
+    """A section of plain text, or none if there is nothing to tell."""
+    return [_heading(title, " ".join(told))] * bool(told)
 
 
 def section(table: Table, marked: int = 0) -> str:

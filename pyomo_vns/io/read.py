@@ -11,12 +11,14 @@ from .layouts import LAYOUTS, parse, recognise
 from .mip_files import parse_mip_file
 from .pisinger_csv import HEAD, parse_pisinger_csv
 from .table.build import table_problem
-from .table.delimited import csv_grid, find_header
-from .table.roles import ColumnChoices
-from .table.sources import pabulib_grid, parquet_grid, workbook_grid
+from .table.choices import Choices
+from .table.delimited import csv_sheet, header_delimiter
+from .table.frames import parquet_sheet
+from .table.pabulib import pabulib_source
+from .table.source import Source, workbook_source
+from .table.workbooks import SUFFIXES as WORKBOOKS
 from .text import fault, read_text
 from .tokens import Tokens
-from .workbook import SUFFIXES as WORKBOOKS
 
 FORMATS = (*LAYOUTS, "pisinger-csv", "csv", "xlsx", "parquet", "pabulib", "mps", "lp")
 
@@ -40,6 +42,7 @@ def read(
     limits: Sequence[str] | None = None,
     rules: Mapping[str, str] | None = None,
     sense: str | None = None,
+    ignore_rest: bool = False,
 ) -> Problem:
     """Read the one problem in a file: a benchmark instance, an MPS or LP file, or a table of items.
 
@@ -69,9 +72,11 @@ def read(
         Rules in words, such as "cost <= 700", "count per club <= 3" or "average risk <= 0.3".
     rules
         What some columns mean, by heading: "group", "requires", "excludes", "required", "min quantity",
-        "max quantity" or "ignore".
+        "max quantity", "tags", "category" or "ignore".
     sense
         "max", which is the default, or "min".
+    ignore_rest
+        True ignores whatever could change the answer and has no role, which is otherwise refused.
 
     Returns
     -------
@@ -91,7 +96,7 @@ def read(
     >>> pyomo_vns.read("models/cargo.csv", capacities={"mass": 9000}).n
     12
     """
-    choices = ColumnChoices(profit, name, resources, capacities, limits, rules, sense)
+    choices = Choices(profit, name, resources, capacities, limits, rules, sense, ignore_rest)
     problems = read_all(path, format, decimal=decimal, sheet=sheet, cells=cells, **choices._asdict())
     if len(problems) > 1:
         raise fault(
@@ -148,36 +153,31 @@ def read_all(
         raise ValueError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    path, choices = Path(path), ColumnChoices(**columns)
+    path, choices = Path(path), Choices(**columns)
     plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
     # A dot inside a name, as in OR5x100-0.25_1, starts no suffix.
     stem = plain.stem if plain.suffix[1:].isalpha() else plain.name
     if format == "xlsx" or (format is None and path.suffix.lower() in WORKBOOKS):
-        return [table_problem(workbook_grid(path, sheet, choices.profit, cells), choices, decimal, stem)]
+        return [table_problem(workbook_source(path, sheet, choices.profit, cells), choices, decimal, stem)]
     if sheet is not None:
         raise fault(path, None, "sheet is only for workbooks")
     if format == "parquet" or (format is None and path.suffix.lower() in (".parquet", ".pq")):
         if cells is not None:
             raise fault(path, None, "cells is only for workbooks and CSV files")
-        return [table_problem(parquet_grid(path), choices, decimal, stem)]
+        return [table_problem(Source(parquet_sheet(path)), choices, decimal, stem)]
     text = read_text(path)
     format = format or ("pisinger-csv" if HEAD.search(text, 0, 2000) else _SUFFIXES.get(plain.suffix.lower()))
-    format = format or ("csv" if choices.profit or find_header(text, None) else _sniff(text))
+    format = format or ("csv" if choices.profit or header_delimiter(text, None) else _sniff(text))
     if format == "pabulib" and cells is None:
-        grid = pabulib_grid(path, text)
-        # Ballots with points or ranks are added up as a score.
-        profit = choices.profit or ("score" if "score" in grid.heads else "votes")
-        return [
-            table_problem(
-                grid, choices._replace(profit=profit, name=choices.name or "project_id"), decimal, stem
-            )
-        ]
-    if format != "csv" and any(wish is not None for wish in (cells, *choices)):
+        return [table_problem(*pabulib_source(path, text, choices), decimal, stem)]
+    if format != "csv" and (
+        cells is not None or any(wish is not None and wish is not False for wish in choices)
+    ):
         raise fault(path, None, "cells, profit, limits and the like are only for item tables")
     if format == "csv":
-        grid = csv_grid(path, text, choices.profit, cells)
+        source = Source(csv_sheet(path, text, choices.profit), cells)
         del text
-        return [table_problem(grid, choices, decimal, stem)]
+        return [table_problem(source, choices, decimal, stem)]
     found, problems = _parse(path, text, format, decimal), []
     for index, arguments in enumerate(found, 1):
         try:

@@ -2,11 +2,21 @@
 
 from typing import Any
 
-from .page import page, section
+from .page import READING, page, section, sentences
 from .render import number, percent
 from .report import solution_sections
 from .solution_writer import item_table
-from .summary import NAMES_SHOWN, Table, difference, first_of, resource_count, selection, some_of, use_of
+from .summary import (
+    NAMES_SHOWN,
+    Table,
+    account_of,
+    difference,
+    first_of,
+    resource_count,
+    selection,
+    some_of,
+    use_of,
+)
 
 MAX_CELL_LENGTH = 32_000  # Excel's limit is 32,767 characters
 
@@ -43,7 +53,9 @@ def _further_tables(result: Any) -> list[Table]:
 def page_of(result: Any) -> str:
     """The report, as a page of HTML."""
     problem, further = result.problem, _further_tables(result)
-    facts = [fact for fact in facts_of(result) if fact[0].strip().isalpha() and fact[0] != "use"]
+    facts = [
+        fact for fact in facts_of(result) if fact[0].strip().isalpha() and fact[0] not in ("use", "table")
+    ]
     if result.x is None:
         lead, sections = f"There is no plan: the status is {result.status}.", list(map(section, further))
     else:
@@ -55,15 +67,22 @@ def page_of(result: Any) -> str:
             "No plan is better." if result.objective == result.bound and result.status == "optimal" else proof
         )
         sections = solution_sections(problem, result.x, result.resources[: resource_count(problem)], further)
-    return page(problem.name or "Plan", lead, [*sections, section(Table("Summary", ("fact", "text"), facts))])
+    return page(
+        problem.name or "Plan",
+        lead,
+        [
+            *sentences(READING, account_of(problem)),
+            *sections,
+            section(Table("Summary", ("fact", "text"), facts)),
+        ],
+    )
 
 
 def facts_of(result: Any) -> list[tuple[str, str]]:
     """The lines of the summary, each as a label and a text."""
     problem = result.problem
-    facts = [("problem", problem.name)] if problem.name else []
-    if problem._table and problem._table.columns:
-        facts.append(("columns", problem._table.columns))
+    facts = [("" if place else "table", sentence) for place, sentence in enumerate(account_of(problem))]
+    facts += [("problem", problem.name)] if problem.name else []
     facts.append(("status", result.status.value))
     if result._conflict:
         facts.append(("conflict", first_of(result._conflict)))

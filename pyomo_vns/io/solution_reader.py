@@ -13,13 +13,11 @@ from ..errors import FileFormatError
 from ..problem import Problem, digest_of
 from .render import spreadsheet_text, warn
 from .solution_writer import SOLUTION_FORMAT_VERSION
-from .table.amounts import amounts, mark_of
-from .table.delimited import csv_grid
-from .table.grid import Grid, as_text
-from .table.sheets import sheet_grid
-from .table.sources import failure_on
+from .table.delimited import csv_sheet
+from .table.grid import grid_on
+from .table.sheet import Sheet
+from .table.workbooks import SUFFIXES, read_sheets
 from .text import fault, read_text
-from .workbook import SUFFIXES, read_sheets
 
 Named = tuple[Sequence[str] | None, np.ndarray]  # the names, if there are any, and their values
 
@@ -57,29 +55,30 @@ def read_solution(path: str | os.PathLike[str], problem: Problem) -> np.ndarray:
     path = Path(path)
     if path.suffix.lower() in SUFFIXES:
         sheets = read_sheets(path)
-        title = "Items" if "Items" in sheets else next(iter(sheets))
-        names, values = _from_grid(sheet_grid(sheets[title], "value", None, failure_on(path, title)))
+        names, values = _from_sheet(next((sheet for sheet in sheets if sheet.title == "Items"), sheets[0]))
     elif (text := read_text(path)).lstrip().startswith("{"):
         names, values = _from_json(path, text, problem)
     else:
-        names, values = _from_grid(csv_grid(path, text, "value"))
+        names, values = _from_sheet(csv_sheet(path, text, "value"))
     x = _placed(path, names, values, problem)
     return x.astype(np.int64) if problem.integer.all() and (x == x.round()).all() else x
 
 
-def _from_grid(grid: Grid) -> Named:
-    heads = [head.lower() for head in grid.heads]
-    if "name" not in heads or "value" not in heads:
-        raise grid.fail(grid.header_line, "expected a solution, with the columns 'name' and 'value'")
-    for line, version in zip(
-        grid.lines, grid.cells(heads.index("version")) if "version" in heads else (), strict=False
-    ):
-        if as_text(version) not in ("", str(SOLUTION_FORMAT_VERSION), f"{SOLUTION_FORMAT_VERSION}.0"):
-            raise grid.fail(line, f"format version {as_text(version)} needs a newer pyomo-vns")
-    value, names = heads.index("value"), list(map(as_text, grid.cells(heads.index("name"))))
+def _from_sheet(sheet: Sheet) -> Named:
+    grid = grid_on(sheet, "value")
+    columns = {column.head.lower(): column for column in grid.columns}
+    if "name" not in columns or "value" not in columns:
+        raise grid.fail(None, "expected a solution, with the columns 'name' and 'value'")
+    for row, version in enumerate(columns["version"].texts if "version" in columns else ()):
+        if version not in ("", str(SOLUTION_FORMAT_VERSION), f"{SOLUTION_FORMAT_VERSION}.0"):
+            raise grid.fail(row, f"format version {version} needs a newer pyomo-vns")
+    names = columns["name"].texts
     if not names or len(set(names)) < len(names):
-        raise grid.fail(grid.header_line, "expected a line for each item, and each name once")
-    return names, amounts(grid, value, grid.cells(value), grid.lines, mark_of(grid, [value]), 0.0)
+        raise grid.fail(None, "expected a line for each item, and each name once")
+    for row in grid.rows.tolist() if sheet.lines else ():
+        if len(sheet.rows[row]) <= columns["value"].place:
+            raise sheet.fail(row, "the row ends before 'value'")
+    return names, np.nan_to_num(grid.numbers(columns["value"], grid.mark([columns["value"]])))
 
 
 def _from_json(path: Path, text: str, problem: Problem) -> Named:

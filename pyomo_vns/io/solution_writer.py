@@ -14,11 +14,11 @@ from ..problem import Problem, amounts_of
 from .files import replacing
 from .render import number, spreadsheet_text
 from .summary import Table
-from .table.source import own_columns
+from .table.kept import own_columns
+from .table.own_output import OWN_HEADER
 from .workbook import write_sheets, writer
 
 SOLUTION_FORMAT_VERSION = 1
-_HEADER = ("name", "value", "profit", "version")
 
 
 def solution_format(path: Path) -> str:
@@ -69,7 +69,7 @@ def _csv_cell(cell: Any) -> Any:
 
 def item_table(problem: Problem, x: np.ndarray) -> Table:
     """A line for each item: its amount, and then the user's own columns."""
-    names, own = problem.item_names or list(map(str, range(problem.n))), own_columns(problem, _HEADER)
+    names, own = problem.item_names or list(map(str, range(problem.n))), own_columns(problem)
     count = len(x)  # which leaves out any helpers
     ours = (
         names[:count],
@@ -77,4 +77,4 @@ def item_table(problem: Problem, x: np.ndarray) -> Table:
         problem.profits[:count].tolist(),
         [SOLUTION_FORMAT_VERSION] * count,
     )
-    return Table("Items", (*_HEADER, *own), list(zip(*ours, *own.values(), strict=True)))
+    return Table("Items", (*OWN_HEADER, *own), list(zip(*ours, *own.values(), strict=True)))

@@ -61,6 +61,11 @@ def some_of(names: Sequence[str], count: int) -> str:
     return f"{len(names)} of {count}" + (f": {first_of(names)}" if names else "")
 
 
+def account_of(problem: Problem) -> list[str]:
+    """How the table of a problem was read, in sentences. Any other problem has none."""
+    return problem._table.account.split("\n") if problem._table and problem._table.account else []
+
+
 def resource_count(problem: Problem) -> int:
     """The rows that a reader sees as resources. The rules of an item table come after them."""
     if problem._stated is not None:

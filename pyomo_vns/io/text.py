@@ -1,10 +1,11 @@
 """The one place where the bytes of an instance file become text."""
 
-import codecs
 import gzip
-import re
+import math
 import zlib
 from pathlib import Path
+
+import charset_normalizer
 
 from ..errors import FileFormatError
 
@@ -12,14 +13,8 @@ MAX_BYTES = 2**30  # after decompression
 MAX_ITEMS = 10_000_000
 MAX_ROWS = 1_000_000
 
-_UTF8_ACCENT = re.compile(b"\xc3[\x80-\xbf]")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+# With more to choose from, a short file is often taken for a rare encoding.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 def fault(path: Path, line: int | None, message: str) -> FileFormatError:
@@ -59,15 +54,9 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _decode(path: Path, data: bytes) -> str:
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and data[:200].count(0) > len(data[:200]) / 4:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError as error:
-            # Windows-1252 would read the file's UTF-8 accents, and garble them.
-            if encoding == "utf-8" and _UTF8_ACCENT.search(data):
-                line = error.object.count(b"\n", 0, error.start) + 1
-                raise fault(path, line, "expected UTF-8, as elsewhere in the file; save it again") from None
-    raise fault(path, None, "expected text in UTF-8, UTF-16 or Windows-1252")
+    # The library scores prose. It finds "€500" so unlikely that it would refuse it, or garble valid UTF-8.
+    readings = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    best = min(readings, key=lambda one: ("\0" in str(one), one.encoding != "utf_8"), default=None)
+    if best is None:
+        raise fault(path, None, "expected text in UTF-8, UTF-16 or Windows-1252")
+    return str(best)

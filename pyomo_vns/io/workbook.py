@@ -1,4 +1,4 @@
-"""Workbooks, with the `excel` extra."""
+"""Writing workbooks, with the `excel` extra."""
 
 import io
 import math
@@ -6,12 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import FileFormatError, missing_extra
-from .sheet_xml import readable
+from ..errors import missing_extra
 
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # of a sheet
-Rows = list[tuple[int, Sequence[Any]]]
 
 
 def writer() -> Any:
@@ -21,39 +18,6 @@ def writer() -> Any:
     except ImportError:
         raise missing_extra("excel", "An Excel workbook") from None
     return xlsxwriter
-
-
-def read_sheets(path: Path) -> dict[str, Rows]:
-    """The numbered rows of each sheet, with the values that the spreadsheet last saved."""
-    try:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum
-    except ImportError:
-        raise missing_extra("excel", "A workbook") from None
-    data = path.read_bytes()
-    try:
-        data = readable(path, data) if data.startswith(b"PK") else data
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        titles = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        sheets = {title: _rows(book.get_sheet_by_name(title)) for title in titles}
-    except (FileFormatError, KeyboardInterrupt, MemoryError):
-        raise
-    except BaseException as error:  # of zip and calamine, whose panics are not even an Exception
-        raise FileFormatError(f"{path}: expected a workbook ({error})") from None
-    if not sheets:
-        raise FileFormatError(f"{path}: expected a workbook with a sheet")
-    return sheets
-
-
-def _rows(sheet: Any) -> Rows:
-    """A cell that is merged over several rows holds for each. A number cannot, and so becomes text."""
-    rows = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        below = [row for row in rows[top + 1 : bottom + 1] if any(cell != "" for cell in row)]
-        if below and left < len(rows[top]):
-            value = rows[top][left]
-            for row in (rows[top], *below):
-                row[left] = value if isinstance(value, str) else f"{value} in merged cells"
-    return list(enumerate(rows, 1))
 
 
 def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[Any]]]) -> None:

@@ -7,7 +7,6 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client
 
 from pyomo_vns import FileFormatError, allocate, from_table, solve
 from pyomo_vns.allocation import partitions
@@ -57,7 +56,7 @@ def test_dask_finds_a_customers_rows_anywhere_and_survives_a_lost_worker(table, 
     monkeypatch.setattr(partitions, "PARAMS", dataclasses.replace(PARAMS, part_rows=3000))
     dd.from_pandas(table, npartitions=3).to_parquet(tmp_path / "offers")
     problem, real = from_table(table, limits=LIMITS), partitions.OnDask.each_part
-    with Client(processes=False, n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+    with partitions.local_client(n_workers=2, threads_per_worker=1) as client:
 
         def losing_a_worker(self, job):
             if self._passes == 4:
@@ -115,8 +114,8 @@ def test_the_command_writes_whole_files_or_none(table, tmp_path, capsys, monkeyp
         ("cannot all be met: count where kind is 1$", ["cost <= 1e9", "count where kind is 1 >= 1001"], {}),
         ("'cost' has missing values", LIMITS, {"cost": np.nan}),
         ("'customer' has missing values", LIMITS, {"customer": None}),
-        ("'value' has a value that is not a finite", LIMITS, {"value": np.inf}),
-        ("must hold numbers", ["note <= 3"], {}),
+        ("expected a finite number under 'value'", LIMITS, {"value": np.inf}),
+        ("expected a number under 'note'", ["note <= 3"], {}),
         ("too many rows", [LIMITS[0], "cost per customer <= 100"], {}),
         ("fewer than the 11 rows", ["count per customer = 11"], {}),
         ("no value '12'", ["count where kind is 12 <= 3"], {}),

@@ -16,6 +16,7 @@ import pytest
 from helpers import feasible_points, toy, toy_model, values
 
 from pyomo_vns import IncompatibleModelError, Problem, pareto, read, solve
+from pyomo_vns.allocation.partitions import local_client
 from pyomo_vns.cli import main
 from pyomo_vns.fronts import by_tree, proof, search
 from pyomo_vns.fronts.params import PARAMS
@@ -154,11 +155,9 @@ class Failing(ThreadPoolExecutor):
 
 
 def test_an_executor_gives_the_same_front_even_if_it_fails(caplog):
-    from distributed import Client
-
     problem, objectives = knapsack(40, 2, 3, 0)
     whole = pareto(problem, objectives)
-    with Client(processes=False, n_workers=1, dashboard_address=None, set_as_default=False) as client:
+    with local_client(n_workers=1, set_as_default=False) as client:
         fronts = [
             pareto(problem, objectives, executor=one) for one in (client.get_executor(pure=False), Failing())
         ]

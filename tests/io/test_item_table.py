@@ -49,10 +49,16 @@ def test_an_open_decimal_mark_is_asked_for(write):
         (CLEAN.replace("volume", "Mass"), "line 1: expected each column"),
         (SEMICOLONS.replace("1,25", "1.25"), "line 3: expected one decimal mark"),
         (CLEAN + "Total,1213.5,7007,8.25\n", "line 5: expected the sums of the items"),
-        (CLEAN.encode().replace(b"=1+1", b"No\xeb"), "line 3: expected UTF-8"),
         (b"PK\x03\x04", "save it as CSV"),
     ],
 )
 def test_a_damaged_table_gets_the_line_and_the_cause(write, content, message):
     with pytest.raises(FileFormatError, match=message):
         read(write(content, "items.csv"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("name", ["€500", "5€", "Zoë™", "Été", "£5"])
+def test_a_short_file_keeps_its_signs_and_accents(write, encoding, name):
+    text = f"name,profit,cost\n{name},1,2\nBudget,,3\n"
+    assert read(write(text.encode(encoding), "items.csv")).item_names == (name,)

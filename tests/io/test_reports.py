@@ -104,7 +104,7 @@ def test_each_report_has_its_parts_and_fetches_nothing(table, tmp_path):
     for headings, report in reports.items():
         report.write(tmp_path / "plan.html")
         page = (tmp_path / "plan.html").read_text(encoding="utf-8")
-        assert re.findall("<h2>(.*?)</h2>", page) == headings.split(",")
+        assert re.findall("<h2>(.*?)</h2>", page) == ["How the table was read", *headings.split(",")]
         assert not re.search(r"<img|<link|https?:|\x1b", page)
 
 

@@ -13,7 +13,6 @@ import xlwt
 
 from pyomo_vns import FileFormatError, from_table, read, solve, sweep
 from pyomo_vns.cli import main
-from pyomo_vns.io import sheet_xml
 
 PLAN = "Project,NPV,Cost,Staff/Atlas,90,500,4/Bravo,60,300,3/Coral,50,300,1/Delta,25,100,2/Budget,,1000,8"
 THREE = "Project,NPV,Cost/Atlas,90,500/Bravo,60,300/Coral,50,300"
@@ -39,7 +38,7 @@ SHEETS = {
         "name,points,cost,age/Ada,90,50,30/Bo,60,45,31/Max,0,40,22",
         "--profit points --capacity cost=100",
         150,
-        "an item",
+        "",
     ),
     "a status": (
         "part,status,value,cost/pump,late,90,50/pump,available,0,40/valve,late,60,45",
@@ -56,7 +55,7 @@ SHEETS = {
         "",
     ),
     "dependencies": (NEEDS.format("Dependencies"), "", 95, ""),
-    "a column that names items": (NEEDS.format("Required by"), "", 140, "--rule"),
+    "a column that names items": (NEEDS.format("Required by"), "--ignore-rest", 140, ""),
     "its meaning": (NEEDS.format("After"), "--rule After=requires", 95, ""),
     "no meaning": (NEEDS.format("Requires"), "--rule requires=ignore", 140, ""),
     "either": (
@@ -94,7 +93,7 @@ SHEETS = {
         "",
     ),
     "a cell above it": (f"Budget:,700/{THREE}", "", 110, ""),
-    "a cell that is not used": (f"Max projects,1/{THREE}/Budget,,700", "", 110, "'Max projects'"),
+    "a cell that adds to its row": (f"Max projects,1/{THREE}/Budget,,700", "", 90, ""),
     "decisions": (
         "Project,NPV,Cost,Choose/Atlas,90,500,0/Bravo,60,300,1/Coral,50,300,1/Used,110,600,/Budget,,700,",
         "",
@@ -245,7 +244,7 @@ def test_a_workbook_with_merged_cells_and_a_sheet_of_limits(tmp_path):
         read(written(path, "name,NPV,cost/a,1,5/b,2,^/Budget,,7"))
 
 
-def test_errors_and_placeholders_are_not_zeros_and_a_stray_cell_costs_nothing(tmp_path, monkeypatch, caplog):
+def test_errors_and_placeholders_are_not_zeros_and_a_stray_cell_costs_nothing(tmp_path):
     def workbook(formula, value):
         with xlsxwriter.Workbook(tmp_path / "plan.xlsx") as book:
             sheet = book.add_worksheet()
@@ -255,9 +254,7 @@ def test_errors_and_placeholders_are_not_zeros_and_a_stray_cell_costs_nothing(tm
             sheet.write("XFD2", "stray")
         return tmp_path / "plan.xlsx"
 
-    monkeypatch.setattr(sheet_xml, "FEW_CELLS", 100)
     assert read(workbook("=2*3", 6)).weights.toarray() == [[6]]
-    assert "far to the right" in caplog.text
     for value, message in (("#DIV/0!", "#DIV/0!"), (0, "not computed")):
         with pytest.raises(FileFormatError, match=message):
             read(workbook("=1/0", value))

@@ -101,7 +101,7 @@ REFUSED = {
     "'profit', but found an empty cell": ([HEAD, *ITEMS, ["Echo", "", 1, 1], LIMITS], {}),
     "found 'Zulu'": (with_column("Requires", ["", "Zulu", "", ""]), {}),
     "yes or no": (with_column("Required", ["maybe", "", "", ""]), {}),
-    "found a second": ([HEAD, *ITEMS, LIMITS, ["Budget", "", 1, 1]], {}),
+    "'cost <= 1' in .* differs from 'cost <= 700'": ([HEAD, *ITEMS, LIMITS, ["Budget", "", 1, 1]], {}),
 }
 
 
@@ -146,10 +146,9 @@ def test_a_doubt_is_refused_with_what_settles_it(load, message):
 def test_the_summary_names_the_columns_and_gives_quantities(load):
     rows = [[*row, owner] for row, owner in zip(RIGHT["quantities"][0], ["Owner", *"abcd", ""], strict=True)]
     summary = solve(load(rows, {})).summary()
-    assert (
-        "name: name; profit: profit; resources: cost, staff; max quantity: Max quantity; ignored: Owner"
-        in summary
-    )
+    assert summary.startswith("table      The table")
+    assert "The column 'Max quantity' gives the most of each item." in summary
+    assert "It does not use the column 'Owner'." in summary
     assert "Delta (x2)" in summary
 
 

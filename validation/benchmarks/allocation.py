@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from pyomo_vns import allocate
+from pyomo_vns.allocation.partitions import local_client
 
 from ..generators import offers
 from ..plumbing import large_solvers
@@ -106,10 +107,7 @@ def _write_table(folder: Path, millions: int) -> None:
 
 
 def _on_cluster(folder: Path, millions: int, kills: bool) -> list[object]:
-    from distributed import Client, LocalCluster
-
-    settings = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB", "dashboard_address": None}
-    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+    with local_client(processes=True, n_workers=2, threads_per_worker=1, memory_limit="2GB") as client:
         stamps, began = [], time.perf_counter()
 
         class Log:

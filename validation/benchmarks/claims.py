@@ -13,6 +13,7 @@ from ..generators.small_arrays import check_arrays
 from ..generators.small_logic import check_logic
 from ..generators.small_mixed import check_mixed
 from ..generators.small_rewritten import check_rewritten
+from ..generators.small_tables import check_clutter, check_limits
 from ..generators.small_typed import check_typed
 from ..plumbing.bench import Bench
 
@@ -54,6 +55,8 @@ PARTS = [
     _part(check_mixed, 1000),
     _part(check_logic, 1000),
     _part(check_rewritten, 1000),
+    _part(check_limits, 5000),
+    _part(check_clutter, 20_000),
     _part(check_typed, 200_000),
     _part(check_planted, 200_000),
     _part(check_pinched, 50_000),

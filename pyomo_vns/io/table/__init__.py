@@ -5,8 +5,9 @@ from typing import Any
 
 from ...problem import Problem
 from .build import table_problem
-from .roles import ColumnChoices
-from .sources import frame_grid
+from .choices import Choices
+from .frames import frame_sheet
+from .source import Source
 
 
 def from_table(
@@ -20,6 +21,7 @@ def from_table(
     rules: Mapping[str, str] | None = None,
     sense: str | None = None,
     decimal: str | None = None,
+    ignore_rest: bool = False,
 ) -> Problem:
     """Read a pandas DataFrame with a row for each item, as `read` reads a spreadsheet.
 
@@ -39,11 +41,13 @@ def from_table(
         Rules in words, such as "cost <= 700", "count per club <= 3" or "average risk <= 0.3".
     rules
         What some columns mean, by heading: "group", "requires", "excludes", "required", "min quantity",
-        "max quantity" or "ignore".
+        "max quantity", "tags", "category" or "ignore".
     sense
         "max", which is the default, or "min".
     decimal
         The decimal mark, "." or ",". It is needed only where the numbers leave it open.
+    ignore_rest
+        True ignores whatever could change the answer and has no role, which is otherwise refused.
 
     Returns
     -------
@@ -63,5 +67,5 @@ def from_table(
     >>> pyomo_vns.solve(pyomo_vns.from_table(frame, capacities={"Cost": 700})).selected
     ['B', 'C']
     """
-    choices = ColumnChoices(profit, name, resources, capacities, limits, rules, sense)
-    return table_problem(frame_grid(frame), choices, decimal, "")
+    choices = Choices(profit, name, resources, capacities, limits, rules, sense, ignore_rest)
+    return table_problem(Source(frame_sheet(frame)), choices, decimal, "")

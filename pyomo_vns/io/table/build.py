@@ -1,171 +1,162 @@
-"""From a grid of cells to a problem."""
+"""From a table in which every cell has a role to a problem."""
 
-import collections
+import functools
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ...model.numeric import is_whole, row_sums
-from ...problem import Problem, SourceTable
+from ...errors import FileFormatError
+from ...model.numeric import row_sums
+from ...problem import Average, Problem, SourceTable
 from ..render import warn
-from . import words
-from .amounts import amounts, is_amount, mark_of
-from .grid import Grid, as_text, is_profit
-from .limit_rows import TableLimits
-from .limits import Limit, parse_limits
-from .roles import ColumnChoices, Roles
+from .account import listing
+from .categories import Categories
+from .choices import Choices
+from .grid import Grid
+from .kept import plain_cells
+from .levels import in_force
+from .limit_rows import Entries, cells_per, rows_of
+from .limits import Limit
+from .reading import Reading
 from .rules import Rules
-from .shape import limits_beside, shaped
-from .summaries import summary_rows
+from .source import Source
+from .units import Measure, measure_of
 
 
-def table_problem(grid: Grid, choices: ColumnChoices, decimal: str | None, name: str) -> Problem:
-    """The problem in a grid of cells."""
+def table_problem(source: Source, choices: Choices, decimal: str | None, name: str) -> Problem:
+    """The problem in a table. A fault in a file raises a `FileFormatError`."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    sense: Any = "max" if choices.sense is None else choices.sense
-    if sense not in ("max", "min"):
-        raise ValueError(f"sense must be 'max' or 'min', not {sense!r}")
-    grid = shaped(grid, choices.profit)
-    given = parse_limits(choices.limits, grid.heads)
-    own = parse_limits(grid.limits, grid.heads) + _beside(grid, choices, given)
-    roles = Roles(grid, choices, [*own, *given])
-    summed = [grid.heads.index(limit.column) for limit in (*own, *given) if limit.column]
-    columns = list(dict.fromkeys([roles.profit, *roles.resources, *summed]))
-    mark = decimal or mark_of(grid, columns)
-    rows = np.delete(np.arange(len(grid.lines)), list(roles.limit_rows.values()))
-    table = np.empty((len(columns), len(rows)))
-    for place, column in enumerate(columns):
-        table[place] = _numbers(grid, column, rows, mark, np.nan)
-    has_limits = bool(roles.given or roles.limit_rows or own or given)
-    if (skipped := summary_rows(grid, roles.special, rows, table.T, has_limits)).any():
-        rows, table = rows[~skipped], table[:, ~skipped]
-    _numbers(grid, roles.profit, rows[np.isnan(table[0])], mark, None)  # a missing profit is an error
-    if not len(rows):
-        raise grid.fail(grid.header_line, "expected items below the header")
-    table[np.isnan(table)] = 0
-    names = None if roles.name is None else _names(grid, roles, rows)
-    lower, upper = _quantities(grid, roles, rows, mark)
-    keys = [
-        [as_text(cells[row]) for row in rows]
-        for cells in map(grid.cells, roles.identifiers * bool(roles.rules))
-    ]
-    rules = Rules(grid, rows, names or [f"item {item}" for item in range(len(rows))], keys, upper)
-    for rule, add in rules.by_kind.items():
-        for column in (column for column in roles.rules if roles.rules[column] == rule):
-            add(column)
-    limits = TableLimits(grid, rows, lambda column: table[columns.index(column)], mark, decimal).rows(
-        roles, own, given
-    )
+    if choices.sense not in (None, "max", "min"):
+        raise ValueError(f"sense must be 'max' or 'min', not {choices.sense!r}")
     try:
-        problem = Problem(
-            table[0],
-            sparse.vstack([limits.weights, rules.weights], "csr") if rules.names else limits.weights,
-            np.append(limits.bounds[:, 1], rules.capacities),
-            demands=np.append(limits.bounds[:, 0], np.full(len(rules.names), -np.inf)),
-            sense=sense,
-            lower=np.maximum(lower, rules.required),
-            upper=upper,
-            name=name,
-            item_names=names,
-            row_names=limits.names + rules.names,
-        )
+        problem = _problem(Reading(source, choices), choices.sense or "max", decimal, name)
+    except FileFormatError:
+        raise
     except ValueError as error:
-        raise grid.fail(grid.header_line, str(error)) from None
-    cells = {head: column for head, column in zip(grid.heads, grid.columns, strict=True) if head}
-    heads = grid.heads[roles.profit], None if roles.name is None else grid.heads[roles.name]
-    problem._table = SourceTable(roles.summary, len(rules.names), cells, rows, mark, *heads, limits.averages)
+        raise source.sheet.refusal(str(error)) from None
     if not choices.goals:
-        _warn_if_trivial(problem, len(roles.resources))
+        _warn_if_trivial(problem)
     return problem
 
 
-def _beside(grid: Grid, choices: ColumnChoices, given: list[Limit]) -> list[Limit]:
-    """The limits in cells beside the table. They are needless if the user has given any."""
-    if given or choices.capacities is not None or not grid.beside or not len(grid.lines):
-        return []
-    ends = [
-        cell for row in {0, *range(len(grid.lines))[-4:]} for cell in grid.row(row) if isinstance(cell, str)
-    ]
-    has_row = any(words.kind_of_row(words.plain(cell)) == "capacity" for cell in ends)
-    resources = [
-        head
-        for head, cell in zip(grid.heads, grid.row(0), strict=True)
-        if head and is_amount(cell) and not is_profit(head, choices.profit)
-        if grid.heads.index(head) not in grid.decisions and not words.IDENTIFIER.fullmatch(words.plain(head))
-    ]
-    return limits_beside(grid, resources, needed=not has_row and not grid.limits)
+class _Columns:
+    """The `Columns` of the items of a grid."""
 
+    def __init__(self, items: Grid, mark: str) -> None:
+        self._items = items
+        self._mark = mark
+        self.count = len(items.rows)
+        self.numbers = functools.cache(self._numbers)
+        self.categories = functools.cache(self._categories)
 
-def _numbers(grid: Grid, column: int, rows: np.ndarray, mark: str, nothing: float | None) -> np.ndarray:
-    if mark == "." and (plain := grid.plain_numbers(column, rows)) is not None:
-        return plain
-    cells = list(map(grid.cells(column).__getitem__, rows.tolist()))
-    return amounts(grid, column, cells, grid.lines[rows], mark, nothing)
+    def _numbers(self, head: str) -> np.ndarray:
+        return self._items.numbers(self._items.column(head), self._mark)
 
+    def _categories(self, head: str) -> Categories:
+        return Categories.of(self._items.readable(self._items.column(head)))
 
-def _quantities(grid: Grid, roles: Roles, rows: np.ndarray, mark: str) -> list[np.ndarray]:
-    """The least and the most of each item."""
-    bounds = {"min quantity": np.zeros(len(rows)), "max quantity": np.ones(len(rows))}
-    for column, rule in ((column, rule) for column, rule in roles.rules.items() if rule in bounds):
-        cells, usual = grid.cells(column), float(rule == "max quantity")
-        endless = np.array([bool(usual) and str(cells[row]).lower() in words.NO_LIMIT for row in rows])
-        bounds[rule][endless], bounds[rule][~endless] = (
-            np.inf,
-            _numbers(grid, column, rows[~endless], mark, usual),
+    def unexpected(self, item: int, head: str, what: str) -> ValueError:
+        return self._items.unexpected(item, self._items.column(head), what)
+
+    def measure(self, head: str) -> Measure:
+        column = self._items.column(head)
+        return measure_of(
+            column.unit or head, column.cells if column.quick is None else (), self.numbers(head)
         )
-        if len(bad := np.flatnonzero(~is_whole(bounds[rule]) | (bounds[rule] < 0))):
-            message = f"expected a whole number, 0 or more, under {grid.heads[column]!r}"
-            raise grid.fail(grid.lines[rows[bad[0]]], message)
-    return list(bounds.values())
 
 
-def _names(grid: Grid, roles: Roles, rows: np.ndarray) -> list[str]:
-    """A name that repeats is told apart by another column, or else by a count, as in "Soup (2)"."""
+def _problem(reading: Reading, sense: Any, decimal: str | None, name: str) -> Problem:
+    items = reading.items
+    summed = {reading.profit.head, *(limit.column for layer in reading.layers for limit in layer)}
+    mark = decimal or items.mark(
+        [column for column in items.columns if column.head in summed],
+        [limit.number for limit in reading.layers[0]],
+    )
+    columns = _Columns(items, mark)
+    profits = columns.numbers(reading.profit.head)
+    if np.isnan(profits).any():
+        raise items.unexpected(int(np.isnan(profits).argmax()), reading.profit, "a number")
+    limits, levels = in_force(
+        reading.layers, columns.measure, mark, decimal is not None, [one.head for one in items.columns]
+    )
+    for limit in limits:
+        if (
+            limit.where
+            and not (values := columns.categories(limit.where))
+            .holding(limit.value, limit.where_tags is not False)
+            .any()
+        ):
+            raise limit.no_such_value(values.texts)
+    rows = rows_of(limits, levels, [cells_per(limit, columns) for limit in limits])
+    entries = Entries(columns)
+    members = [entries.items(row) for row in rows.rows]
+    weights = [entries.weights(row, own) for row, own in zip(rows.rows, members, strict=True)]
+    parts = np.concatenate([profits[:0], *weights]), np.concatenate([np.zeros(0, np.int32), *members])
+    matrix = sparse.csr_array((*parts, np.cumsum([0, *map(len, members)])), (len(members), columns.count))
+    rules = Rules(items, reading.names, reading.rules, mark)
+    problem = Problem(
+        profits,
+        sparse.vstack([matrix, rules.weights], "csr") if rules.row_names else matrix,
+        np.append(rows.capacities, rules.capacities),
+        demands=np.append(rows.demands, np.full(len(rules.row_names), -np.inf)),
+        sense=sense,
+        lower=rules.lower,
+        upper=rules.upper,
+        name=name,
+        item_names=reading.names.shown if reading.names.column else None,
+        row_names=rows.names + rules.row_names,
+    )
+    first, *rest = reading.account.sentences
+    goal = f"The total of {reading.profit.head!r} is {'maximised' if sense == 'max' else 'minimised'}"
+    problem._table = SourceTable(
+        "\n".join([first, goal + _subject_to(limits, levels), *_on_tags(rows.rows), *rest]),
+        len(rules.row_names),
+        cells={column.head: plain_cells(column) for column in items.columns if column.head},
+        mark=mark,
+        profit=reading.profit.head,
+        name=reading.names.column.head if reading.names.column else None,
+        averages={
+            place: Average(row.level, own, entries.amounts(row, own))
+            for place, (row, own) in enumerate(zip(rows.rows, members, strict=True))
+            if row.limit.average
+        },
+    )
+    return problem
 
-    def texts(column: int) -> list[str]:
-        return list(map(as_text, map(grid.cells(column).__getitem__, rows.tolist())))
 
-    assert roles.name is not None
-    if "" in (names := texts(roles.name)):
-        raise grid.fail(
-            grid.lines[rows[names.index("")]], "expected the item's name, but found an empty cell"
-        )
-    if len(counts := collections.Counter(names)) == len(names):
-        return names
-    for others in map(texts, roles.ignored):
-        told = [
-            f"{name} ({other})" if counts[name] > 1 else name
-            for name, other in zip(names, others, strict=True)
-        ]
-        if all(others) and not any(map(is_amount, others[:1])) and len(set(told)) == len(told):
-            return told
-    repeated = next(name for name in names if counts[name] > 1)
-    warn(f"names such as {repeated!r} repeat, and are numbered; name= (--name) chooses another column")
-    taken, seen = set(names), collections.Counter[str]()
-    for item, name in enumerate(names):
-        while counts[name] > 1 and names[item] in taken:
-            seen[name] += 1
-            names[item] = f"{name} ({seen[name]})"
-        taken.add(names[item])
-    return names
+def _subject_to(limits: Sequence[Limit], levels: Sequence[float]) -> str:
+    """The end of a sentence, with each limit as it was understood and the place that it came from."""
+    told = [
+        f"{limit.name()} {limit.sign} {level:.12g} ({limit.origin or 'given'})"
+        for limit, level in zip(limits, levels, strict=True)
+        if math.isfinite(level)
+    ]
+    return f", with {listing(told)}." if told else "."
 
 
-def _warn_if_trivial(problem: Problem, resources: int) -> None:
+def _on_tags(rows: Sequence[Any]) -> list[str]:
+    heads = dict.fromkeys(row.limit.per for row in rows if row.limit.per_tags)
+    return [f"A cell under {head!r} may list several tags, and counts for each." for head in heads]
+
+
+def _warn_if_trivial(problem: Problem) -> None:
     """Signs that leave nothing to decide are seldom meant."""
+    assert problem._table is not None
     weights, names = problem.weights, problem.row_names or ()
     is_idle = (row_sums(weights, weights.data > 0) == 0) & (row_sums(weights, weights.data < 0) > 0)
-    for row in np.flatnonzero((is_idle & (problem.capacities >= 0) & np.isinf(problem.demands))[:resources]):
-        warn(
-            f"every number under {names[row]!r} is negative, so its limit holds nothing back. "
-            f"If they are costs, give limits= (--limit) as '{names[row]} >= -{problem.capacities[row]:.12g}'"
-        )
+    for row in np.flatnonzero(is_idle & (problem.capacities >= 0) & np.isinf(problem.demands)):
+        if names[row] in (problem._table.cells or ()):
+            warn(
+                f"every number under {names[row]!r} is negative, so its limit holds nothing back. "
+                f"If they are costs, give limits= (--limit) as '{names[row]} >= -{problem.capacities[row]:.12g}'"
+            )
     gains = problem.profits * (1 if problem.sense == "max" else -1)
-    if (
-        gains.max() <= 0
-        and not problem.lower.any()
-        and (problem.demands <= 0).all()
-        and (problem.capacities >= 0).all()
-    ):
+    is_empty_plan_fine = (
+        not problem.lower.any() and (problem.demands <= 0).all() and (problem.capacities >= 0).all()
+    )
+    if gains.max() <= 0 and is_empty_plan_fine:
         warn("no item improves the objective and none is needed, so none is chosen. Check sense= (--sense)")

@@ -3,10 +3,12 @@
 import difflib
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .words import heading_named
+from .amounts import amount
+from .cells import Cell, as_cell, key_of
+from .words import advice, heading_named
 
 SIGNS = {"<=": "<=", "=<": "<=", "≤": "<=", ">=": ">=", "=>": ">=", "≥": ">=", "==": "=", "=": "="}
 SIGN = re.compile("|".join([*SIGNS, "<", ">"]))
@@ -22,16 +24,25 @@ class Limit(NamedTuple):
     text: str  # as it was written
     column: str | None  # None for the count
     sign: str
-    number: str  # which may be a percentage, and may depend on the table's decimal mark
+    number: Cell  # which may have a unit, and may depend on the table's decimal mark
     average: bool = False
     per: str | None = None
     where: str | None = None
     value: str = ""
+    origin: str = ""  # where the file states it, such as "cell C6". It is empty for one that the user gives
+    label: str = ""  # the words beside its number, which may state a unit
+    per_tags: bool | None = None  # whether the cells after `per` are lists of tags, once that is known
+    where_tags: bool | None = None
 
     @property
     def columns(self) -> list[str]:
         """The headings that it mentions."""
         return [head for head in (self.column, self.per, self.where) if head is not None]
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        """What it limits, which is equal for two limits on the same sum or average."""
+        return self.column, self.average, self.per, self.where, key_of(self.value)
 
     @property
     def is_plain(self) -> bool:
@@ -45,16 +56,24 @@ class Limit(NamedTuple):
         name += f" where {self.where} is {self.value}" if self.where else ""
         return name if part is None else f"{name}: {part}"
 
+    def states(self, number: float) -> bool:
+        """Whether its number is this one, with either decimal mark."""
+        return any(amount(as_cell(self.number), mark) == number for mark in ".,")
+
     def refusal(self, message: str) -> ValueError:
         """The error for a fault in it."""
-        return ValueError(f"in the limit {self.text!r}: {message}")
+        origin = f" ({self.origin})" if self.origin else ""
+        return ValueError(f"in the limit {self.text!r}{origin}: {message}")
+
+    def under(self, rules: Mapping[str, str]) -> "Limit":
+        """The limit with what the user's rules say of the tags in its columns."""
+        has_tags = {"tags": True, "category": False}
+        per_tags, where_tags = (has_tags.get(rules.get(head or "", "")) for head in (self.per, self.where))
+        return self._replace(per_tags=per_tags, where_tags=where_tags)
 
     def no_such_value(self, values: Iterable[str]) -> ValueError:
         """The error for a value after `is` that its column does not have."""
-        known = {value.casefold(): value for value in values if value}
-        nearest = difflib.get_close_matches(self.value.casefold(), known, n=1, cutoff=0.5)
-        listing = ", ".join(map(repr, list(known.values())[:12]))
-        hint = f"did you mean {known[nearest[0]]!r}?" if nearest else f"its values are {listing}"
+        hint = advice(self.value, list(values), "its values are")
         return self.refusal(f"the column {self.where!r} has no value {self.value!r}; {hint}")
 
 
@@ -64,15 +83,16 @@ def tighten(pair: list[float], sign: str, level: float) -> None:
         pair[side] = min(pair[side], level) if side else max(pair[side], level)
 
 
-def parse_limits(texts: Iterable[Limit | str] | str | None, heads: Sequence[str]) -> list[Limit]:
+def parse_limits(texts: Iterable[str] | str | None, heads: Sequence[str]) -> list[Limit]:
     """Some limits on a table with these headings."""
     if isinstance(texts, dict):
         raise TypeError("limits must be a list of text, such as ['cost <= 700']; a dict goes to capacities")
     listed = [texts] if isinstance(texts, str) else () if texts is None else texts
-    return [text if isinstance(text, Limit) else _parse(text, heads) for text in listed]
+    return [parse_limit(text, heads) for text in listed]
 
 
-def _parse(text: str, heads: Sequence[str]) -> Limit:
+def parse_limit(text: str, heads: Sequence[str]) -> Limit:
+    """One limit on a table with these headings."""
     if not isinstance(text, str):
         raise TypeError(f"a limit must be text, such as 'cost <= 700', not {text!r}")
     limit = Limit(text[:MAX_LENGTH], None, "", "")

@@ -1,20 +1,16 @@
-"""The words by which the columns and rows of an item table are recognised."""
+"""The words by which the columns, the rows and the notes of an item table are recognised."""
 
 import difflib
+import functools
 import re
 from collections.abc import Sequence
 
+from .cells import DASHES, key_of
+
 PROFIT = ("profit", "profits")
 VALUE = (
-    "value",
-    "values",
-    "npv",
-    "net present value",
-    "benefit",
-    "benefits",
-    "net benefit",
-    "net value",
-    "net profit",
+    *("value", "values", "npv", "net present value", "benefit", "benefits"),
+    *("net benefit", "net value", "net profit"),
 )
 NAME = ("name", "item", "item name")
 OTHER_NAMES = (
@@ -28,67 +24,113 @@ OTHER_NAMES = (
     "initiative",
 )
 QUANTITY = ("quantity", "qty", "quantities", "units", "count", "stock")
-RULES = {
-    "max quantity": tuple(f"{most} {word}" for most in ("max", "maximum") for word in QUANTITY),
-    "min quantity": tuple(f"{least} {word}" for least in ("min", "minimum") for word in QUANTITY),
-    "group": ("group", "groups"),
-    "requires": ("requires", "depends on", "prerequisite", "prerequisites"),
-    "excludes": ("excludes", "conflicts", "conflicts with"),
-    "required": ("required", "mandatory", "must have"),
-}
-YES, NO = (
-    ("yes", "y", "true", "x", "1", "1.0", "required"),
-    ("", "-", "no", "n", "false", "0", "0.0", "optional"),
-)
-NO_LIMIT = ("unlimited", "no limit", "none", "inf", "infinity", "n/a")
-
 IDENTIFIER = re.compile(
     r"(\w+ )?(id|code|sku|ref|reference|index)|((item|project|row) )?(no|nr|number|#)|unnamed.*"
 )
-LIST = re.compile(r"\s*[;|\n,]\s*|\s+or\s+", re.IGNORECASE)  # what parts the names in a cell
-_SEPARATORS, _UNIT = re.compile(r"[\s_:.*-]+"), re.compile(r"\(.*?\)|\[.*?\]|[$€£¥]")
-_MOST = "capacity|capacities|budgets?|limits?|available|availability|maximum|max"
-ROWS = {
-    "minimum": re.compile(
-        r"(minimum|min)( (required|requirements?|use))?|demands?|at least|lower (limit|bound)"
+MONEY = re.compile(
+    r"\b(costs?|prices?|spend(ing)?|capex|opex|investment|outlay|expenses?|salary|fees?|wages?)\b"
+)
+
+_OF_ITEMS = "( (other )?(project|item|task|product)s?)?( (id|name)s?)?"
+RULES = {  # by rule, the headings that have no other meaning
+    "max quantity": re.compile(f"max(imum)? ({'|'.join(QUANTITY)})"),
+    "min quantity": re.compile(f"min(imum)? ({'|'.join(QUANTITY)})"),
+    "group": re.compile("groups?|(mutually )?exclusi(ve|on) (group|set)s?"),
+    "requires": re.compile(
+        f"(requires|depend(s|ency|encies|ent on)( (up)?on)?|pre ?req(uisite)?s?|predecessors?){_OF_ITEMS}"
     ),
-    "capacity": re.compile(
-        rf"((total|upper|resources?|{_MOST}) )*({_MOST})( resources?)?|at most|upper bound"
+    "excludes": re.compile(
+        f"(excludes|conflicts|(conflicts?|incompatible|(mutually )?exclusive) with){_OF_ITEMS}"
     ),
-    "average": re.compile(r"average|mean"),
-    "total": re.compile(r"(.* )?(sub ?)?totals?( .*)?|sum"),
+    "required": re.compile("(is )?(required|mandatory|compulsory|obligatory|must (have|do|include))"),
 }
+ABOUT_A_RULE = re.compile(
+    r"\b(requir|mandat|must|compuls|oblig|essential|need|depend|prereq|predecess|conflict|incompat|exclu|includ"
+    r"|forbid|ban(ned)?\b|block|allow|permit|eligib|approv|lock|forc|fix|commit|skip|omit|drop|veto|prohibit"
+    r"|keep|avail|cancel|reject|rule|only|cannot|can't|never|always|either|together|not\b|disqual|remov|ignor)"
+)
+ABOUT_A_LINK = re.compile(
+    r"\b(requir|needs?\b|depend|prereq|after\b|conflict|exclu|incompat|instead of|together|(only|not) (with|if))",
+    re.IGNORECASE,
+)
+ABOUT_A_CHOICE = re.compile(r"\b(exclusi|conflict|incompat|alternative|either|(one|1) of|(pick|choose) one)")
+ABOUT_A_LIMIT = re.compile(
+    r"\b(budget|limit|capacit|constraint|avail|ceiling|allowance|quota|fund|target|afford|exceed|threshold"
+    r"|(max|min)(imum)?\b|caps?\b|capped|floor\b|at (most|least)|(more|less|fewer) than|up to|exactly|to spend"
+    r"|only\b|must\b)|[<>≤≥]"
+)
+# The last word of the label of a number that went into the table's figures, or that dates it.
+NOTE = re.compile(
+    r"(.* )?(rate|ratio|factor|discount|inflation|tax|vat|wacc|irr|roi|interest|growth|fx|horizon|period|life"
+    r"|lifetime|years?|quarter|fy|date|updated|printed|version|revision|rev|draft|page|phone|tel|ext|id|ref)"
+)
+
+YES = ("yes", "y", "true", "x", "1", "1.0", "required", "mandatory", "✓", "✔", "ja", "oui", "sí")
+NONE = (*DASHES, "none", "n/a", "na", "n.a.", "nil", "null", "not applicable", "no", "false")
+NO = (*NONE, "n", "0", "0.0", "optional", "nein", "non")
+NO_LIMIT = ("unlimited", "no limit", "none", "inf", "infinity", "n/a")
+
+BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")
+_MOST = "capacity|capacities|budgets?|limits?|available|availability|maximum|max|cap|ceiling"
+_TOTAL = "(sub ?)?totals?|sum|overall|gesamt|summe|totaal|totale"
+ROWS = {  # by the sign of a limit, or by the kind of a statistic
+    ">=": re.compile(r"(minimum|min)( (required|requirements?|use))?|demands?|at least|lower (limit|bound)"),
+    "<=": re.compile(rf"((total|upper|resources?|{_MOST}) )*({_MOST})( resources?)?|at most|upper bound"),
+    "average": re.compile(r"average|mean|avg"),
+    "total": re.compile(
+        rf"(.* )?(sub ?)?totals?( .*)?|{_TOTAL}|used|all( (projects|items|products|options))?"
+    ),
+}
+SURELY_A_TOTAL = re.compile(rf"(.* )?({_TOTAL})|sub ?totals? .*")
+MAY_LABEL_A_ROW = re.compile(
+    "cap|budget|limit|avail|max|min|demand|at |bound|ceil|tot|sum|mean|av[eg]|overall|gesamt|used|^all",
+    re.IGNORECASE,
+)
 
 
-def plain(text: object) -> str:
+@functools.lru_cache(maxsize=4096)
+def plain(text: str) -> str:
     """A heading or a label without its case, its punctuation and its unit."""
-    return _SEPARATORS.sub(" ", _UNIT.sub(" ", str(text).lower())).strip()
+    return " ".join(re.sub("[_:.*?=$€£¥-]", " ", BRACKETS.sub(" ", key_of(text))).split())
 
 
 def kind_of_row(label: str) -> str | None:
     """What a row with this label holds, if it is not an item."""
-    return next((kind for kind, pattern in ROWS.items() if pattern.fullmatch(label)), None)
+    return next((kind for kind, pattern in ROWS.items() if pattern.fullmatch(plain(label))), None)
 
 
-def rule_hinted_at(head: str) -> str | None:
-    """The rule whose stem a heading has. "Required by" and "dependants" point the other way."""
-    if re.search(r"\b(by|for|of)$|depend[ae]nts", head):
-        return None
-    if re.search(r"\b(depend|requir|prereq|predecess)", head):
-        return "requires"
-    return "excludes" if re.search(r"\b(exclu|conflict|incompat)", head) else None
+def rule_headed(head: str) -> str | None:
+    """The rule that a heading states."""
+    return next((rule for rule, pattern in RULES.items() if pattern.fullmatch(plain(head))), None)
+
+
+def is_profit(head: object, wish: str | None) -> bool:
+    """Whether a heading is the one that the user gave for the profit, or else a usual one."""
+    text = f"{head:.15g}" if isinstance(head, float) else str(head)
+    return plain(text) in (PROFIT + VALUE if wish is None else (plain(wish),))
+
+
+def is_yes_or_no(texts: set[str]) -> bool:
+    """Whether a column with these different cells answers a question."""
+    keys = set(map(key_of, texts))
+    if {"yes", "no"} <= keys:
+        return True
+    is_letters = {"x", "y"} <= keys
+    return keys <= {*YES, *NO} and bool(keys & {*YES, "no", "false"}) and not is_letters
 
 
 def heading_named(wish: str, heads: Sequence[str], what: str = "column") -> int:
-    """The place of a heading that is given in any letter case, with or without its unit."""
-    for form in (str.strip, lambda text: text.strip().casefold(), plain):
-        if (
-            len(found := [place for place, head in enumerate(heads) if head and form(head) == form(wish)])
-            == 1
-        ):
+    """The place of a heading that is given in any letter case. Its unit may be left out, but none added."""
+    for form in (str.strip, key_of) if BRACKETS.search(wish) else (str.strip, key_of, plain):
+        found = [place for place, head in enumerate(heads) if head and form(head) == form(wish)]
+        if len(found) == 1:
             return found[0]
-    known = {head.casefold(): head for head in heads if head}
-    nearest = difflib.get_close_matches(wish.casefold(), known, n=1, cutoff=0.5)
-    listing = ", ".join(map(repr, list(known.values())[:12]))
-    hint = f"did you mean {known[nearest[0]]!r}?" if nearest else f"the {what}s are {listing}"
-    raise ValueError(f"there is no {what} {wish!r}; {hint}")
+    raise ValueError(f"there is no {what} {wish!r}; {advice(wish, heads, f'the {what}s are')}")
+
+
+def advice(wish: str, choices: Sequence[str], lead: str) -> str:
+    """The choice that a wrong word is nearest to, or else the first few after the words of `lead`."""
+    known = {key_of(choice): choice for choice in choices if choice}
+    if nearest := difflib.get_close_matches(key_of(wish), known, n=1, cutoff=0.5):
+        return f"did you mean {known[nearest[0]]!r}?"
+    return f"{lead} {', '.join(map(repr, list(known.values())[:12]))}"
