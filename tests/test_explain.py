@@ -134,3 +134,24 @@ def test_the_lists_of_changes_stay_short_when_all_items_need_one():
 def test_reasons_and_alternatives_of_rewritten_models_agree_with_brute_force(first):
     outcomes = {seed: check_rewritten(seed) for seed in range(first + 3, first + 13)}
     assert {seed: faults for seed, (_, faults) in outcomes.items() if faults} == {}
+
+
+def test_an_ordered_set_is_named_in_a_conflict_and_no_helper_in_the_alternatives():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), domain=pyo.Binary)
+    model.few = pyo.SOSConstraint(var=model.x, sos=2)
+    model.goal = pyo.Objective(expr=3 * model.x[1] - model.x[0] - 2 * model.x[2], sense=pyo.maximize)
+    results = pyo.SolverFactory("vns_mkp").solve(model, solutions=3, load_solutions=False)
+    values = []
+    for rank in range(3):
+        model.solutions.load_from(results, select=rank)
+        values.append(pyo.value(model.goal))
+    assert values == [3, 2, 1]
+    model.ends = pyo.Constraint(expr=model.x[0] + model.x[2] >= 2)
+    assert sorted(explain(model).conflict) == ["ends", "few"]
+
+
+def test_the_least_easing_of_an_average_is_in_its_own_unit():
+    frame = pd.DataFrame({"name": list("abc"), "value": [5, 5, 3], "cost": 10, "risk": 0.5})
+    told = explain(from_table(frame, limits=["average risk <= 0.49", "cost >= 10"]))
+    assert told.easing == {"average risk": pytest.approx(0.01)}

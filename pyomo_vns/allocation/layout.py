@@ -66,7 +66,8 @@ def refuse_rules(frame: Any, profit: str, limits: Sequence[Limit], rules: Mappin
             is_rule = words.is_yes_or_no(set(columns.categories(head).texts))
         if is_rule:
             raise ValueError(
-                f"the column {head!r} reads as a rule, and allocate has only limits. State it as one, such as "
+                f"the column {head!r} reads as a rule, and allocate has only limits. State it as one, "
+                "such as "
                 f"'count per {head} <= 1' or 'count where {head} is yes = 0', or use read and solve. "
                 f"To go on without the rule, give rules= (--rule) as '{head}=ignore'"
             )
@@ -129,7 +130,7 @@ def layout_of(scans: Sequence[Scan], profit: str, sense: str, limits: Sequence[L
             raise _too_many_rows(limit)
         elif level < math.inf:
             long.append((limit, level, own.cells))
-    rows = rows_of([one[0] for one in long], [one[1] for one in long], [one[2] for one in long])
+    rows = rows_of(long)
     if len(rows.rows) > 2 * PARAMS.max_rows:
         raise _too_many_rows(rows.rows[-1].limit)
     least, most = math.ceil(counts[0]), math.floor(counts[1])

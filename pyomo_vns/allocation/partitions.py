@@ -200,7 +200,7 @@ def _current_client() -> Any:
 
 
 def _opened(path: Any, may_load: bool) -> tuple[Any, Any]:
-    """The table in some Parquet files if it may be loaded and is small, or else their path. And their schema."""
+    """The table in some Parquet files if it is small and may be loaded, or their path; and their schema."""
     try:
         from pyarrow import dataset
     except ImportError:

@@ -2,6 +2,7 @@
 
 import collections
 import datetime
+import itertools
 import json
 import random
 import shlex
@@ -40,7 +41,7 @@ def kinds(heading, *cells):
     return "|".join([f"Project,NPV,Cost,{heading}", *rows])
 
 
-# name: the lines, the flags, and the optimum or some words of the refusal. An underscore is a comma in a cell.
+# name: the lines, the flags, and the optimum or words of the refusal. An underscore is a comma in a cell.
 CASES = {
     "a budget above, and a limit": (f"Budget,700|,,|{ITEMS}", "--limit 'count <= 3'", 135),
     "a budget below, and a limit": (f"{ITEMS}|,,|Budget,700,", "--limit 'count <= 3'", 135),
@@ -184,7 +185,7 @@ def test_every_filled_cell_has_exactly_one_role(is_turned, tmp_path):
     for seed in range(150):
         rows = small_tables.cluttered(random.Random(seed))[1]
         if is_turned:
-            rows = pd.DataFrame(rows, dtype=object).T.fillna("").to_numpy().tolist()
+            rows = list(itertools.zip_longest(*rows, fillvalue=""))
         book = workbook(Limits="Rules|count,<=,3", Notes="Prepared by,Finance|Budget,5")
         book.create_sheet("Plan")
         for row in rows:
@@ -210,9 +211,9 @@ def test_the_summary_and_the_page_begin_with_how_the_table_was_read(tmp_path):
     told = [
         "The table on the sheet 'Plan' has 4 items, from row 5 to row 8, named by 'Project'.",
         "The total of 'NPV' is maximised, with Cost ($k) <= 700 (cell B2) and count <= 3 (given).",
-        "Hidden rows count as items too: 6.",
+        "Hidden rows count too: 6.",
         "It skips the totals in row 9.",
-        "It takes 'Plan for 2027' for a note.",
+        "It skips the note 'Plan for 2027'.",
         "It does not use the sheet 'Old' (hidden).",
     ]
     assert [line[11:] for line in result.summary().splitlines()[:6]] == told

@@ -1,4 +1,4 @@
-"""The role of every filled cell, the doubts about those that have none, and the sentences that tell of both."""
+"""The role of every filled cell, and the doubts about those that have none."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,18 +11,17 @@ from ...errors import FileFormatError
 from ...model.numeric import row_sums
 from ...problem import Average, Problem, SourceTable
 from ..render import warn
-from .account import listing
 from .categories import Categories
 from .choices import Choices
 from .grid import Grid
 from .kept import plain_cells
-from .levels import in_force
-from .limit_rows import Entries, cells_per, rows_of
+from .limit_rows import Entries, Rows, cells_per, items_where, rows_of
 from .limits import Limit
 from .reading import Reading
 from .rules import Rules
+from .sentences import sentences_on
 from .source import Source
-from .units import Measure, measure_of
+from .units import Measure, level_of, measure_of
 
 
 def table_problem(source: Source, choices: Choices, decimal: str | None, name: str) -> Problem:
@@ -71,36 +69,22 @@ class _Columns:
 
 def _problem(reading: Reading, sense: Any, decimal: str | None, name: str) -> Problem:
     items = reading.items
-    summed = {reading.profit.head, *(limit.column for layer in reading.layers for limit in layer)}
+    summed = {reading.profit.head, *(limit.column for limit in reading.layers.all)}
     mark = decimal or items.mark(
         [column for column in items.columns if column.head in summed],
-        [limit.number for limit in reading.layers[0]],
+        [limit.number for limit in reading.layers.labelled],
     )
     columns = _Columns(items, mark)
     profits = columns.numbers(reading.profit.head)
     if np.isnan(profits).any():
         raise items.unexpected(int(np.isnan(profits).argmax()), reading.profit, "a number")
-    limits, levels = in_force(
-        reading.layers, columns.measure, mark, decimal is not None, [one.head for one in items.columns]
-    )
-    for limit in limits:
-        if (
-            limit.where
-            and not (values := columns.categories(limit.where))
-            .holding(limit.value, limit.where_tags is not False)
-            .any()
-        ):
-            raise limit.no_such_value(values.texts)
-    rows = rows_of(limits, levels, [cells_per(limit, columns) for limit in limits])
-    entries = Entries(columns)
-    members = [entries.items(row) for row in rows.rows]
-    weights = [entries.weights(row, own) for row, own in zip(rows.rows, members, strict=True)]
-    parts = np.concatenate([profits[:0], *weights]), np.concatenate([np.zeros(0, np.int32), *members])
-    matrix = sparse.csr_array((*parts, np.cumsum([0, *map(len, members)])), (len(members), columns.count))
-    rules = Rules(items, reading.names, reading.rules, mark)
+    limits = _limits_in_force(reading, columns, mark, decimal is not None)
+    rows = rows_of([(limit, level, cells_per(limit, columns)) for limit, level in limits])
+    weights, averages = _weights(rows, columns)
+    rules = Rules(items, reading.names, reading.columns.rules, mark)
     problem = Problem(
         profits,
-        sparse.vstack([matrix, rules.weights], "csr") if rules.row_names else matrix,
+        sparse.vstack([weights, rules.weights], "csr") if rules.row_names else weights,
         np.append(rows.capacities, rules.capacities),
         demands=np.append(rows.demands, np.full(len(rules.row_names), -np.inf)),
         sense=sense,
@@ -110,37 +94,49 @@ def _problem(reading: Reading, sense: Any, decimal: str | None, name: str) -> Pr
         item_names=reading.names.shown if reading.names.column else None,
         row_names=rows.names + rules.row_names,
     )
-    first, *rest = reading.account.sentences
-    goal = f"The total of {reading.profit.head!r} is {'maximised' if sense == 'max' else 'minimised'}"
     problem._table = SourceTable(
-        "\n".join([first, goal + _subject_to(limits, levels), *_on_tags(rows.rows), *rest]),
+        "\n".join(sentences_on(reading, sense, limits, rows.rows)),
         len(rules.row_names),
         cells={column.head: plain_cells(column) for column in items.columns if column.head},
         mark=mark,
         profit=reading.profit.head,
         name=reading.names.column.head if reading.names.column else None,
-        averages={
-            place: Average(row.level, own, entries.amounts(row, own))
-            for place, (row, own) in enumerate(zip(rows.rows, members, strict=True))
-            if row.limit.average
-        },
+        averages=averages,
     )
     return problem
 
 
-def _subject_to(limits: Sequence[Limit], levels: Sequence[float]) -> str:
-    """The end of a sentence, with each limit as it was understood and the place that it came from."""
-    told = [
-        f"{limit.name()} {limit.sign} {level:.12g} ({limit.origin or 'given'})"
-        for limit, level in zip(limits, levels, strict=True)
-        if math.isfinite(level)
-    ]
-    return f", with {listing(told)}." if told else "."
+def _limits_in_force(
+    reading: Reading, columns: _Columns, mark: str, is_mark_stated: bool
+) -> list[tuple[Limit, float]]:
+    """The limits with their levels. Those on whole columns come first, in the order of the columns."""
+
+    def level(limit: Limit, present: float) -> float:
+        measure = Measure() if limit.column is None else columns.measure(limit.column)
+        return level_of(limit, measure, mark, is_mark_stated, present)
+
+    limits = [(limit.under(reading.given.rules), own) for limit, own in reading.layers.in_force(level)]
+    for limit, _ in limits:
+        if limit.where is not None and not items_where(limit, columns).any():
+            raise limit.no_such_value(columns.categories(limit.where).texts)
+    places = {column.head: column.place for column in reading.items.columns}
+    return sorted(limits, key=lambda pair: places[pair[0].column or ""] if pair[0].is_plain else math.inf)
 
 
-def _on_tags(rows: Sequence[Any]) -> list[str]:
-    heads = dict.fromkeys(row.limit.per for row in rows if row.limit.per_tags)
-    return [f"A cell under {head!r} may list several tags, and counts for each." for head in heads]
+def _weights(rows: Rows, columns: _Columns) -> tuple[sparse.csr_array, dict[int, Average]]:
+    """The weights of the rows of the limits, and the amounts behind each row that is an average."""
+    entries = Entries(columns)
+    members = [np.zeros(0, np.int32)]
+    weights = [np.zeros(0)]
+    averages = {}
+    for place, row in enumerate(rows.rows):
+        members.append(items := entries.items(row))
+        weights.append(entries.weights(row, items))
+        if row.limit.average:
+            averages[place] = Average(row.level, items, entries.amounts(row, items))
+    starts = np.cumsum(list(map(len, members)))
+    shape = len(rows.rows), columns.count
+    return sparse.csr_array((np.concatenate(weights), np.concatenate(members), starts), shape), averages
 
 
 def _warn_if_trivial(problem: Problem) -> None:
@@ -152,7 +148,8 @@ def _warn_if_trivial(problem: Problem) -> None:
         if names[row] in (problem._table.cells or ()):
             warn(
                 f"every number under {names[row]!r} is negative, so its limit holds nothing back. "
-                f"If they are costs, give limits= (--limit) as '{names[row]} >= -{problem.capacities[row]:.12g}'"
+                "If they are costs, give limits= (--limit) as "
+                f"'{names[row]} >= -{problem.capacities[row]:.12g}'"
             )
     gains = problem.profits * (1 if problem.sense == "max" else -1)
     is_empty_plan_fine = (

@@ -81,7 +81,8 @@ def holds_tags(head: str, texts: Iterable[str]) -> bool:
         return True
     for tag, ((first, _), (second, _), *_) in shared.items():
         raise ValueError(
-            f"under {head!r}, {first!r} and {second!r} may be two values, or lists that share the tag {tag!r}. "
+            f"under {head!r}, {first!r} and {second!r} may be two values, "
+            f"or lists that share the tag {tag!r}. "
             f"Say which with rules= (--rule), as '{head}=category' or '{head}=tags'"
         )
     return False

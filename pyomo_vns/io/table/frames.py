@@ -158,7 +158,7 @@ def parquet_sheet(path: Path) -> Sheet:
 
 
 def _arrow_columns(table: Any) -> list[list[Cell]]:
-    """Each column under its heading. pandas stores an index that only counts as its ends, and not as a column."""
+    """Each column under its heading. Of an index that only counts, pandas stores just the ends."""
     stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
     index = [
         [level["name"], *range(level["start"], level["stop"], level["step"])]

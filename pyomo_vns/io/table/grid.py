@@ -64,11 +64,12 @@ class Column:
         """Whether its heading is one such as "ID" or "Code"."""
         return bool(words.IDENTIFIER.fullmatch(words.plain(self.head)))
 
-    def is_numeric(self, rows: np.ndarray) -> bool:
-        """Whether numbers outnumber text in the rows of a mask."""
+    def is_numeric(self, rows: np.ndarray | bool = True) -> bool:
+        """Whether numbers outnumber text, in the rows of a mask or in all."""
+        numbers = int(np.count_nonzero(rows & self.has_number))
         others = np.flatnonzero(rows & self.is_filled & ~self.has_number).tolist()
-        return int(np.count_nonzero(self.has_number & rows)) > sum(
-            not is_nothing(self.cells[row]) for row in others
+        return numbers > len(others) or (
+            numbers > 0 and numbers > sum(not is_nothing(self.cells[row]) for row in others)
         )
 
     def taking(self, rows: np.ndarray) -> "Column":
@@ -178,7 +179,7 @@ def is_header(cells: Sequence[Cell], profit: str | None) -> bool:
 
 
 def header_row(sheet: Sheet, profit: str | None) -> int | None:
-    """The first row with the profit's heading and a number soon below that, or else the first with the heading."""
+    """The row with the profit's heading. Of several, it is the first with a number soon below that."""
     if sheet.index is not None:
         return 0 if any(words.is_profit(head, profit) for head in sheet.rows[0]) else None
     filled = _first_filled(sheet)
@@ -319,7 +320,7 @@ def _with_whole_header(grid: Grid, profit: str | None) -> Grid:
 
 
 def _are_units(columns: Sequence[Column], cells: Sequence[str]) -> bool:
-    """Whether a row holds units. An item has its name over the next name, where units have at most a remark."""
+    """Whether a row holds units, with at most a remark where an item would have its name."""
     over_numbers = [cell for column, cell in zip(columns, cells, strict=True) if column.has_number[1]]
     remarks = [
         re.fullmatch(r"\(.*\)|\[.*\]|units?|text|name|-|", cell.lower()) or cell == column.head
@@ -332,7 +333,7 @@ def _are_units(columns: Sequence[Column], cells: Sequence[str]) -> bool:
 
 
 def _join(columns: Sequence[Column], upper: Sequence[str], lower: Sequence[str], always: bool) -> None:
-    """Head the columns from two rows. One heading over several goes before theirs, always or where they repeat."""
+    """Head the columns from two rows. A heading over several goes before any of theirs that need it."""
     spread = [next(filter(None, upper[place::-1]), "") for place in range(len(upper))]
     for column, head, over, own in zip(columns, upper, spread, lower, strict=True):
         needs_both = own and own != over and (always or lower.count(own) > 1)

@@ -59,7 +59,7 @@ def column_numbers(problem: Problem, wish: str) -> tuple[str, np.ndarray]:
 def own_columns(problem: Problem) -> dict[str, list[Any]]:
     """The user's columns by heading, with numbers as numbers and None in an empty cell.
 
-    A heading that a solution has too gets a note, unless its column is already there as the names or the profits.
+    A heading that a solution has too is renamed, unless its column is there as the names or the profits.
     """
     if (table := problem._table) is None:
         return {}

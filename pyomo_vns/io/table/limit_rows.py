@@ -61,11 +61,11 @@ def cells_per(limit: Limit, columns: Columns) -> list[str]:
     return [text for text, count in zip(categories.texts, counts.tolist(), strict=True) if count]
 
 
-def rows_of(limits: Sequence[Limit], levels: Sequence[float], cells: Sequence[Sequence[str]]) -> Rows:
+def rows_of(limits: Sequence[tuple[Limit, float, Sequence[str]]]) -> Rows:
     """The rows for some limits, each with its level and its `cells_per`. Limits on one sum share a row."""
     rows: dict[object, LimitRow] = {}
     bounds: dict[object, list[float]] = {}
-    for limit, level, texts in zip(limits, levels, cells, strict=True):
+    for limit, level, texts in limits:
         parts: Sequence[str | None] = [None]
         if limit.per is not None:
             if limit.per_tags is None:
@@ -82,7 +82,7 @@ def rows_of(limits: Sequence[Limit], levels: Sequence[float], cells: Sequence[Se
 
 
 def _names(rows: Sequence[LimitRow]) -> list[str]:
-    """A name of its own for each row. A column that is headed "count" is quoted where the count has a row too."""
+    """A name of its own for each row. A column headed "count" is quoted where the count has a row too."""
     names = [row.limit.name(row.part) for row in rows]
     counts = {name for name, row in zip(names, rows, strict=True) if row.limit.column is None}
     seen = Counter[str]()
@@ -116,7 +116,7 @@ class Entries:
         return items[self._conditions[limit][items]]
 
     def amounts(self, row: LimitRow, items: np.ndarray) -> np.ndarray:
-        """What some items have of a row's column. An empty cell is no use of a resource, but has no average."""
+        """What some items have of a row's column. An empty cell is 0 in a sum, and an error in an average."""
         if (head := row.limit.column) is None:
             return np.ones(len(items))
         amounts = self._columns.numbers(head)[items]

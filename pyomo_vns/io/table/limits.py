@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .amounts import amount
+from .amounts import amount, unit_shown
 from .cells import Cell, as_cell, key_of
 from .words import advice, heading_named
 
@@ -43,6 +43,11 @@ class Limit(NamedTuple):
     def subject(self) -> tuple[object, ...]:
         """What it limits, which is equal for two limits on the same sum or average."""
         return self.column, self.average, self.per, self.where, key_of(self.value)
+
+    @property
+    def is_percentage(self) -> bool:
+        """Whether its number is in per cent."""
+        return unit_shown(as_cell(self.number)) == "%"
 
     @property
     def is_plain(self) -> bool:

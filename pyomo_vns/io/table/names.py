@@ -11,6 +11,7 @@ import numpy as np
 from ..render import warn
 from . import words
 from .cells import key_of
+from .choices import Given
 from .grid import Column, Grid
 
 MAX_NAME_WORDS = 5  # a longer name is not looked for in a sentence
@@ -18,14 +19,20 @@ _LIST = r"\s*[;|\n]\s*", r"\s*,\s*", r"(?i)\s+(?:and|&)\s+|\s*\+\s*"
 _CHOICE = (r"(?i)\s+or\s+",)
 
 
-def name_column(grid: Grid, profit: Column, taken: Sequence[Column]) -> Column | None:
+def name_column(grid: Grid, given: Given) -> Column | None:
     """The column that names the items: by its heading, or else the first that labels them best."""
-    free = [column for column in grid.columns if column not in taken and not words.rule_headed(column.head)]
+    if given.name is not None:
+        return grid.column(given.name)
+    summed = (limit.column for limit in given.capacities + given.limits)
+    taken = {given.profit, *given.rules, *(given.resources or ()), *summed}
+    free = [
+        column for column in grid.columns if column.head not in taken and not words.rule_headed(column.head)
+    ]
     for heads in (words.NAME, words.OTHER_NAMES):
         for column in free:
             if words.plain(column.head) in heads:
                 return column
-    paid = profit.has_number
+    paid = grid.column(given.profit).has_number
     filled = [
         column for column in free if 2 * np.count_nonzero(column.is_filled & paid) > np.count_nonzero(paid)
     ]
@@ -61,7 +68,7 @@ class Names:
 
     @functools.cached_property
     def shown(self) -> list[str]:
-        """A name for each item. One that repeats is told apart by another column or a count, as in "Soup (2)"."""
+        """A name for each item. One that repeats is told apart, as in "Soup (North)" or "Soup (2)"."""
         if self.column is None:
             return [f"item {item}" for item in range(len(self._items.rows))]
         if "" in (names := self.column.texts):

@@ -1,309 +1,142 @@
-"""The role of every cell of a table's file: cells, then rows, then what surrounds them, then columns."""
-
-from collections.abc import Sequence
+"""The role of every cell of a table's file: first the rows, then what surrounds them, then the columns."""
 
 from . import words
-from .account import Account, Role, listing
+from .account import Account, Role
 from .amounts import is_nothing
 from .cells import as_text
-from .choices import Choices, stated_rules
+from .choices import Choices, given_on
 from .column_roles import ColumnRoles
 from .grid import Column, grid_on
-from .limits import SIDES, Limit, parse_limits
+from .layers import Layers
+from .limits import Limit
 from .names import Names, name_column
 from .own_output import users_own
 from .row_roles import LimitLine, RowRoles
-from .rules import MEANINGS
 from .source import Source, is_for_limits
 from .surroundings import Setting, Surroundings
-from .units import unit_in
+from .units import are_of_a_kind
 
 
 class Reading:
-    """A table in which each filled cell has a role. Making one raises if any is in doubt.
-
-    Attributes
-    ----------
-    items
-        The grid of the items alone.
-    layers
-        The limits: those with a label, those in words, the user's `capacities` and the user's `limits`. Each
-        replaces the same limit in the layers before it.
-    rules
-        The rule of each column that has one.
-    """
+    """A table in which each filled cell has a role. Making one raises if any is in doubt."""
 
     def __init__(self, source: Source, choices: Choices) -> None:
-        self._choices = choices
+        self.source = source
         self.account = Account(choices.ignore_rest)
         self.sheet = source.sheet if source.cells is None else source.sheet.within(source.cells)
-        self.grid = users_own(grid_on(self.sheet, choices.profit), choices.profit, self.account)
-        heads = [column.head for column in self.grid.columns]
-        self._stated = stated_rules(choices.rules, heads)
-        resources = [choices.resources] if isinstance(choices.resources, str) else choices.resources
-        self._listed = None if resources is None else [self._named(head, "resources") for head in resources]
-        self.layers = [[], [], self._capacities(), parse_limits(choices.limits, heads)]
-        profit, name = self._profit_and_name()
-        if not len(self.grid.rows):
-            raise self.grid.fail(None, "expected items below the header")
-        rows = RowRoles(self.grid, profit, name, self.layers[2] + self.layers[3])
-        if not rows.is_item.any():
-            raise self.grid.fail(None, "expected items below the header")
-        self.items = self.grid.taking(rows.is_item)
-        twins = dict(zip(self.grid.columns, self.items.columns, strict=True))
-        self.profit = twins[profit]
-        if (
-            name
-            and not twins[name].is_filled.all()
-            and choices.name is None
-            and words.plain(name.head) not in words.NAME + words.OTHER_NAMES
-        ):
-            name = None  # it was only a guess
-        self.names = Names(self.items, None if name is None else twins[name])
-        self._account_for_rows(rows, name)
-        in_rows = len(self.layers[0])
-        self._read_surroundings(source)
-        has_loose_doubts = self.account.has_doubts
-        self.layers = [[limit.under(self._stated) for limit in layer] for layer in self.layers]
-        limits = [limit for layer in self.layers for limit in layer]
-        columns = ColumnRoles(self.items, self.names, choices, self._stated, limits, self.account)
-        used = [
-            self.profit,
-            self.names.column,
-            *(twins[self._named(head, "an objective")] for head in choices.goals or ()),
-        ]
-        columns.sort(
-            list(filter(None, used)), rows.decisions, len(limits) > in_rows or self._listed is not None
-        )
-        self.rules = columns.rules
-        self._require_whole(rows, limits, has_loose_doubts)
+        self._grid = users_own(grid_on(self.sheet, choices.profit), choices.profit, self.account)
+        self.given = given_on(self._grid, choices)
+        self.layers = Layers(list(source.limits), [], self.given.capacities, self.given.limits)
+        self._read_rows()
+        limits_in_rows = len(self.layers.labelled) - len(source.limits)
+        self._read_surroundings()
+        has_other_limits = len(self.layers.all) > limits_in_rows
+        may_hold_limits = self.account.has_doubts
+        self.columns = ColumnRoles(self.items, self.names, self.given, self.layers.all, self.account)
+        self.columns.sort(self._rows.decisions, has_other_limits or self.given.resources is not None)
+        self._require_sums_and_full_lines()
+        if not (self.layers.all or self.columns.rules or may_hold_limits):
+            raise self._grid.fail(
+                len(self._grid.rows) - 1 if self.sheet.index is None else None,
+                "expected one row named 'capacity', 'budget', 'limit' or 'available'; "
+                "or give capacities= (--capacity) or limits= (--limit)",
+            )
         self.account.settle(self.sheet)
-        self._describe(source, columns.unused)
 
-    def _named(self, head: object, keyword: str) -> Column:
-        try:
-            return self.grid.column(as_text(head))
-        except ValueError:
-            heads = ", ".join(repr(column.head) for column in self.grid.columns if column.head)
-            raise self.grid.fail(None, f"{keyword} names {head!r}, but the columns are {heads}") from None
-
-    def _capacities(self) -> list[Limit]:
-        given = dict(self._choices.capacities if self._choices.capacities is not None else {})
-        heads = [self._named(head, "capacities").head for head in given]
-        return [
-            Limit(f"{head} <= {most}", head, "<=", most)
-            for head, most in zip(heads, given.values(), strict=True)
-        ]
-
-    def _profit_and_name(self) -> tuple[Column, Column | None]:
-        limited = {limit.column for layer in self.layers for limit in layer if limit.is_plain}
-        taken = [
-            column for column in self.grid.columns if column.head in limited or column in (self._listed or ())
-        ]
-        profit = (
-            self._usual_profit(taken)
-            if self._choices.profit is None
-            else self._named(self._choices.profit, "profit")
+    def _read_rows(self) -> None:
+        """Find the items with their names, and give the other rows of the grid their roles."""
+        grid = self._grid
+        name = name_column(grid, self.given)
+        self._rows = RowRoles(
+            grid, grid.column(self.given.profit), name, self.layers.capacities + self.layers.limits
         )
-        if self._choices.name is not None:
-            return profit, self._named(self._choices.name, "name")
-        summed = {limit.column for layer in self.layers for limit in layer}
-        taken += [column for column in self.grid.columns if column.head in (*self._stated, *summed)]
-        mentioned = {head for layer in self.layers for limit in layer for head in limit.columns}
-        taken += [
-            one
-            for one in self.grid.columns
-            if one.head in mentioned and not one.is_filled[profit.has_number].all()
-        ]
-        return profit, name_column(self.grid, profit, [profit, *taken])
+        self.items = grid.taking(self._rows.is_item)
+        self.profit = self.items.column(self.given.profit)
+        names = None if name is None else self.items.columns[grid.columns.index(name)]
+        is_guess = (
+            names and not self.given.name and words.plain(names.head) not in words.NAME + words.OTHER_NAMES
+        )
+        self.names = Names(self.items, None if names and is_guess and not names.is_filled.all() else names)
+        places = [column.place for column in grid.columns]
+        self.account.give(Role.HEADING, grid.sheet, grid.header, places)
+        for row, role in self._rows.roles.items():
+            self.account.give(role, grid.sheet, [int(grid.rows[row])], places)
+        for line in self._rows.limits:
+            self._read_limits(line)
 
-    def _usual_profit(self, limited: Sequence[Column]) -> Column:
-        for heads in (words.PROFIT, words.VALUE):
-            found = [column for column in self.grid.columns if words.plain(column.head) in heads]
-            found = [column for column in found if column not in limited] or found
-            if len(found) > 1:
-                both = " and ".join(repr(column.head) for column in found)
-                raise self.grid.fail(None, f"{both} may each be the profit; choose with profit= (--profit)")
-            if found:
-                return found[0]
-        raise self.grid.fail(None, "expected one column of profits; name it with profit= (--profit)")
-
-    def _account_for_rows(self, rows: RowRoles, name: Column | None) -> None:
-        sheet = self.grid.sheet
-        places = [column.place for column in self.grid.columns]
-        self.account.give(Role.HEADING, sheet, self.grid.header, places)
-        for row, role in rows.roles.items():
-            self.account.give(role, sheet, [int(self.grid.rows[row])], places)
-        for line in rows.limits:
-            self._take_limits(line, name)
-
-    def _take_limits(self, line: LimitLine, name: Column | None) -> None:
-        """The limits in a row. Text under a column of text is left to the surroundings."""
+    def _read_limits(self, line: LimitLine) -> None:
+        """Take the limits in a row. Its text under a column of text is left to the surroundings."""
+        grid = self._grid
         label = as_text(line.label.cells[line.row]) if line.label else ""
-        row = [int(self.grid.rows[line.row])]
-        columns = {
-            column: own
-            for column, own in zip(self.grid.columns, self.items.columns, strict=True)
-            if column.place in line.signs and not is_nothing(column.cells[line.row]) and column.head
-            if column.has_number[line.row] or own.has_number.any()
-        }
-        for column, own in columns.items():
-            cell, sign = column.cells[line.row], line.signs[column.place]
-            is_numbered = column.is_identifier and len(set(own.cells)) == len(own.cells)
-            is_left_out = self._stated.get(column.head) == "ignore" or column not in (
-                self._listed or self.grid.columns
-            )
-            self.account.give(
-                Role.IGNORED if is_left_out else Role.LIMIT, self.grid.sheet, row, [column.place]
-            )
-            if is_numbered or is_left_out or (sign != "<=" and as_text(cell).lower() in words.NO_LIMIT):
+        limited = []
+        for column, items in zip(grid.columns, self.items.columns, strict=True):
+            cell = column.cells[line.row]
+            is_numbered = column.is_identifier and len(set(items.cells)) == len(items.cells)
+            if column.place not in line.signs or is_nothing(cell) or is_numbered:
+                role = Role.LIMIT
+            elif not column.head or not (column.has_number[line.row] or items.has_number.any()):
                 continue
-            # The unit of one label over several columns is for those that have one of its kind.
-            units = unit_in(label), unit_in(column.unit or column.head)
-            is_alike = (
-                units[0]
-                and units[1]
-                and (units[0].kind == units[1].kind or (units[0].is_money and units[1].is_money))
-            )
+            elif self.given.leaves_out(column.head):
+                role = Role.IGNORED
+            else:
+                role = Role.LIMIT
+                limited.append(column)
+            self.account.give(role, grid.sheet, [int(grid.rows[line.row])], [column.place])
+        for column in limited:
+            cell = column.cells[line.row]
+            sign = line.signs[column.place]
+            if sign != "<=" and as_text(cell).lower() in words.NO_LIMIT:
+                continue
             limit = Limit(f"{column.head} {sign} {as_text(cell)}", column.head, sign, cell)
-            origin = self.grid.address(line.row, column)
-            self._add_labelled(
-                limit._replace(origin=origin, label=label if is_alike or len(columns) == 1 else "")
-            )
-        rest = [
-            column.place
-            for column in self.grid.columns
-            if column not in columns
-            and (
-                column in (line.label, name)
-                or column.place == self.profit.place
-                or is_nothing(column.cells[line.row])
-            )
-        ]
-        self.account.give(Role.LIMIT, self.grid.sheet, row, rest)
+            # The unit of a label over several columns is for those that have one of its kind.
+            if len(limited) == 1 or are_of_a_kind(label, column.unit or column.head):
+                limit = limit._replace(label=label)
+            self.layers.add_labelled(limit._replace(origin=grid.address(line.row, column)), self.account)
 
-    def _add_labelled(self, limit: Limit) -> None:
-        """Two labels for one limit are in doubt, unless they agree or the user replaces it."""
-        first = next((one for one in self.layers[0] if _is_same(one, limit)), None)
-        if first is None:
-            self.layers[0].append(limit)
-        elif first.number != limit.number and not any(
-            _is_same(one, limit) for layer in self.layers[2:] for one in layer
-        ):
-            self.account.doubt(
-                f"{limit.text!r} in {limit.origin}",
-                f"differs from {first.text!r} in {first.origin}. Give the right one with limits= (--limit)",
-            )
-
-    def _read_surroundings(self, source: Source) -> None:
-        self.layers[0] += source.limits
-        known = [limit for layer in self.layers for limit in layer]
-        around = Surroundings(self.items, self.profit, self.names, known, self.account)
+    def _read_surroundings(self) -> None:
+        """Take the limits from the rest of the sheet and from other sheets."""
+        around = Surroundings(self.items, self.profit, self.names, self.layers.all, self.account)
         places = [column.place for column in self.items.columns]
         around.read(
             self.sheet,
             self.account.unclaimed(self.items.sheet, self.items.rows.tolist(), places),
             Setting.TABLE,
         )
-        for sheet in sorted(source.others, key=lambda sheet: not is_for_limits(sheet)):
+        for sheet in sorted(self.source.others, key=lambda sheet: not is_for_limits(sheet)):
             is_believed = is_for_limits(sheet) and not sheet.is_hidden
-            known += around.labelled + around.worded
             around.read(sheet, sheet.filled(), Setting.LIMITS if is_believed else Setting.ELSEWHERE)
         for limit in around.labelled:
-            if self._stated.get(limit.column or "") != "ignore":
-                self._add_labelled(limit)
-        self.layers[1] = around.worded
+            if self.given.rules.get(limit.column or "") != "ignore":
+                self.layers.add_labelled(limit, self.account)
+        self.layers.worded.extend(around.worded)
+        self.notes = around.notes
 
-    def _require_whole(self, rows: RowRoles, limits: Sequence[Limit], has_loose_doubts: bool) -> None:
-        """Refuse a table with no limits, a total that does not add up, and a line of text that is cut short."""
-        grid = self.grid
-        limited = {limit.column for limit in limits if limit.is_plain}
-        used = {self.profit.head, *(head for limit in limits for head in limit.columns)}
-        for column in grid.columns:
-            if column.place in rows.unsummed and column.head in (self.profit.head, *limited):
-                raise rows.unsummed_error(rows.unsummed[column.place])
-            if column in (self._listed or ()) and column.head not in used:
-                raise grid.fail(
-                    None,
-                    f"the resource {column.head!r} has no limit; give it one with capacities= (--capacity)",
+    def _require_sums_and_full_lines(self) -> None:
+        """Refuse a total that does not add up in a column that counts, and a line that is cut short."""
+        summed = {self.profit.head, *(limit.column for limit in self.layers.all if not limit.average)}
+        counting = [column for column in self.items.columns if column.head in summed]
+        for column in counting:
+            if column.place in self._rows.unsummed:
+                raise self._rows.unsummed_error(self._rows.unsummed[column.place])
+        if self.sheet.lines is None or self.items.sheet.turned_from:
+            return
+        self._require_cells(self.items.rows.tolist(), counting[-1])
+        if len(self._rows.limits) == 1 and self.layers.all == self.layers.labelled:
+            last = [
+                column
+                for column in self.items.columns
+                if column.has_number.all() and not column.is_identifier
+            ]
+            self._require_cells([int(self._grid.rows[self._rows.limits[0].row])], (last or counting)[-1])
+
+    def _require_cells(self, rows: list[int], last: Column) -> None:
+        """Some lines must reach a column. One that runs past the header has a stray delimiter."""
+        width = len(self.sheet.rows[self._grid.header[0]])
+        for row in rows:
+            cells = self.sheet.rows[row]
+            if len(cells) <= last.place:
+                raise self.sheet.fail(
+                    row, f"expected {width} cells, as in the header, but the row ends before {last.head!r}"
                 )
-        if grid.sheet.lines is not None and grid.sheet.turned_from is None:
-            self._require_full_lines(rows, {self.profit.head, *(limit.column for limit in limits)})
-        if not limits and not self.rules and not has_loose_doubts:
-            raise grid.fail(
-                len(grid.rows) - 1 if grid.sheet.index is None else None,
-                "expected one row named 'capacity', 'budget', 'limit' or 'available'; "
-                "or give capacities= (--capacity) or limits= (--limit)",
-            )
-
-    def _require_full_lines(self, rows: RowRoles, summed: set[str | None]) -> None:
-        """In a CSV file, a line with too few cells is cut short, and one with too many has a stray delimiter."""
-        sheet, columns = self.items.sheet, self.items.columns
-        width = len(sheet.rows[self.grid.header[0]])
-        last = max((column for column in columns if column.head in summed), key=lambda column: column.place)
-        needs = dict.fromkeys(self.items.rows.tolist(), last)
-        if len(rows.limits) == 1:
-            numeric = [column for column in columns if column.has_number.all() and not column.is_identifier]
-            needs[int(self.grid.rows[rows.limits[0].row])] = (
-                numeric[-1] if numeric and not any(self.layers[1:]) else columns[0]
-            )
-        for row, column in needs.items():
-            cells = sheet.rows[row]
-            if len(cells) <= column.place:
-                raise sheet.fail(
-                    row, f"expected {width} cells, as in the header, but the row ends before {column.head!r}"
-                )
-            if len(cells) > width and cells[width] != "" and columns[-1].place >= width:
-                raise sheet.fail(row, f"expected a heading above {str(cells[width])[:40]!r}")
-
-    def _describe(self, source: Source, unused: Sequence[Column]) -> None:
-        """Add the sentences on the items, the rules, and all that is not used."""
-        sheet, rows = self.items.sheet, self.items.rows.tolist()
-        place = f" on the sheet {sheet.title!r}" * bool(sheet.title) + f" in the range {source.cells}" * bool(
-            source.cells
-        )
-        span = (
-            ""
-            if sheet.index is not None
-            else f", from {sheet.row_name(rows[0])} to {sheet.row_name(rows[-1])}"
-        )
-        named = (
-            f", named by {self.names.column.head!r}" if self.names.column and self.names.column.head else ""
-        )
-        told = [
-            f"The table{place} has {len(rows):,} item{'s' * (len(rows) != 1)}{span}{named}.",
-            *source.remarks,
-        ]
-        hidden = self.sheet.hidden_rows & {*rows} if sheet is self.sheet else set()
-        if hidden:
-            told.append(f"Hidden rows count as items too: {listing(str(row + 1) for row in sorted(hidden))}.")
-        told += [f"The column {column.head!r} {MEANINGS[rule]}." for column, rule in self.rules.items()]
-        if heads := [repr(column.head) for column in unused if column.head]:
-            told.append(f"It does not use the column{'s' * (len(heads) > 1)} {listing(heads)}.")
-        totals = dict.fromkeys(
-            self.sheet.row_name(row) for own, row, _ in self.account.places(Role.TOTAL) if own is self.sheet
-        )
-        if totals and sheet is self.sheet:
-            told.append(f"It skips the totals in {listing(totals)}.")
-        notes = [
-            repr(as_text(self.sheet.cell(rows[0], columns[0]))[:40])
-            for role, own, rows, columns in self.account.regions
-            if role is Role.NOTE
-            and own is self.sheet
-            and len(rows) == len(columns) == 1
-            and self.sheet.cell(rows[0], columns[0]) != ""
-        ]
-        if notes:
-            told.append(f"It takes {listing(notes)} for {'notes' if len(notes) > 1 else 'a note'}.")
-        if titles := [
-            repr(one.title) + " (hidden)" * one.is_hidden
-            for one in (*source.skipped, *source.others)
-            if not is_for_limits(one) or one.is_hidden
-        ]:
-            told.append(f"It does not use the sheet{'s' * (len(titles) > 1)} {listing(titles)}.")
-        self.account.sentences[:0] = told
-
-
-def _is_same(limit: Limit, other: Limit) -> bool:
-    """Whether two limits bound the same sum on the same side."""
-    return limit.subject == other.subject and bool(set(SIDES[limit.sign]) & set(SIDES[other.sign]))
+            if len(cells) > width and cells[width] != "" and self.items.columns[-1].place >= width:
+                raise self.sheet.fail(row, f"expected a heading above {str(cells[width])[:40]!r}")

@@ -30,6 +30,8 @@ class RowRoles:
 
     def __init__(self, grid: Grid, profit: Column, name: Column | None, given: Sequence[Limit]) -> None:
         """`given` are the limits that the user has given."""
+        if not len(grid.rows):
+            raise grid.fail(None, "expected items below the header")
         self._grid = grid
         self._profit = profit
         self._name = name
@@ -52,6 +54,8 @@ class RowRoles:
         self.decisions: list[int] = []  # the places of the columns that hold an earlier choice of items
         self.unsummed: dict[int, int] = {}  # by the place of a column: a row of totals that it does not fit
         self._sort_others()
+        if not self.is_item.any():
+            raise grid.fail(None, "expected items below the header")
 
     def _find_labels(self) -> dict[int, tuple[str, Column]]:
         """By row, the kind of a label such as "Budget", and its column. A named item has no other label."""
@@ -85,7 +89,7 @@ class RowRoles:
         return blocks == blocks[(is_full if is_full.any() else self._is_plain).argmax()]
 
     def _shaped_like_items(self) -> np.ndarray:
-        """A mask of the rows of the first block, and of those beyond it that fill their cells as that block does."""
+        """A mask of the rows of the first block, and of the others that are filled as those are."""
         is_inside = self._is_inside
         block = is_inside & self._is_plain
         shaped = self._has_amounts.copy() if self._numeric else self._profit.has_number.copy()
@@ -173,7 +177,7 @@ class RowRoles:
         self.limits.append(LimitLine(row, dict.fromkeys((column.place for column in others), sign), label))
 
     def _is_item_despite(self, row: int, word: str) -> bool:
-        """Whether a row with a profit and the label of a limit is an item. If its profit is 0, it may be limits."""
+        """Whether a row with a profit and the label of a limit is an item. It raises if that is unclear."""
         plain = self._is_plain
         is_described = any(
             column.is_filled[row] and not column.has_number[row] and column.is_filled[plain].all()
@@ -218,7 +222,7 @@ class RowRoles:
             self._count_as_item(row)
 
     def _find_decisions(self, row: int) -> bool:
-        """Whether a row has the totals of the items that some column of 0 and 1 takes, which is then noted."""
+        """Whether a row has the totals of the items that a column of 0 and 1 takes. That column is noted."""
         for column in self._numeric:
             is_binary = np.isin(np.nan_to_num(column.rough[self.is_item]), (0, 1)).all()
             if (
@@ -268,7 +272,8 @@ class RowRoles:
             if self._is_inside[row]:
                 raise self._grid.fail(
                     row,
-                    "it is the sum of all other rows. Name it 'Total' if it is one, or else move it among the items",
+                    "it is the sum of all other rows. Name it 'Total' if it is one, "
+                    "or else move it among the items",
                 )
             self.is_item[row] = False
             self.roles[row] = Role.TOTAL

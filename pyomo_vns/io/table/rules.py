@@ -143,6 +143,7 @@ class Rules:
         )
         raise self._items.fail(
             item,
-            f"expected other items under {column.head!r}, but found {name[:40]!r}; {advice}. If the column is no "
+            f"expected other items under {column.head!r}, but found {name[:40]!r}; {advice}. "
+            "If the column is no "
             f"rule, give rules= (--rule) as '{column.head}=ignore'",
         )

@@ -57,7 +57,7 @@ class Measure(NamedTuple):
 
 
 def measure_of(label: str, cells: Iterable[Cell], numbers: np.ndarray) -> Measure:
-    """The measure of a column, from its heading or its unit, any cells that may carry one, and its numbers."""
+    """The measure of a column, from its heading, any cells that may carry a unit, and its numbers."""
     sizes = np.abs(np.nan_to_num(numbers))
     shown = next(filter(None, map(unit_shown, cells)), "")
     return Measure(unit_in(label), shown, float(sizes.sum()), float(sizes.max(initial=0)))
@@ -86,6 +86,12 @@ def unit_in(label: str) -> Unit | None:
         filter(None, (known_unit(end) for end in ends if not re.fullmatch(r"[a-zA-Z]|\d+|(?i:min)", end))),
         None,
     )
+
+
+def are_of_a_kind(label: str, other: str) -> bool:
+    """Whether two labels both have a unit, and one of money or of the same measure."""
+    first, second = unit_in(label), unit_in(other)
+    return bool(first and second and (first.kind == second.kind or (first.is_money and second.is_money)))
 
 
 def split_unit(cell: Cell) -> tuple[Cell, Unit | None]:
@@ -125,7 +131,7 @@ def level_of(limit: Limit, measure: Measure, mark: str, is_stated: bool, present
 
 
 def _percentage(limit: Limit, share: Fraction, measure: Measure, present: float) -> Fraction:
-    """A percentage is an amount of a column that is in per cent, and otherwise a share of its present limit."""
+    """A percentage is an amount of a column that is in per cent, or else a share of its present limit."""
     if measure.shown == "%":
         return share
     if measure.unit and measure.unit.kind == "%":

@@ -50,13 +50,15 @@ ABOUT_A_RULE = re.compile(
     r"|keep|avail|cancel|reject|rule|only|cannot|can't|never|always|either|together|not\b|disqual|remov|ignor)"
 )
 ABOUT_A_LINK = re.compile(
-    r"\b(requir|needs?\b|depend|prereq|after\b|conflict|exclu|incompat|instead of|together|(only|not) (with|if))",
+    r"\b(requir|needs?\b|depend|prereq|after\b|conflict|exclu|incompat|instead of|together"
+    r"|(only|not) (with|if))",
     re.IGNORECASE,
 )
 ABOUT_A_CHOICE = re.compile(r"\b(exclusi|conflict|incompat|alternative|either|(one|1) of|(pick|choose) one)")
 ABOUT_A_LIMIT = re.compile(
     r"\b(budget|limit|capacit|constraint|avail|ceiling|allowance|quota|fund|target|afford|exceed|threshold"
-    r"|(max|min)(imum)?\b|caps?\b|capped|floor\b|at (most|least)|(more|less|fewer) than|up to|exactly|to spend"
+    r"|(max|min)(imum)?\b|caps?\b|capped|floor\b|at (most|least)|(more|less|fewer) than|up to"
+    r"|exactly|to spend"
     r"|only\b|must\b)|[<>≤≥]"
 )
 # The last word of the label of a number that went into the table's figures, or that dates it.

@@ -1,4 +1,4 @@
-"""What each kind of workbook tells of a sheet: its filled cells, their formats, and what is merged or hidden."""
+"""What any kind of workbook tells of a sheet: its cells, their formats, and what is merged or hidden."""
 
 import functools
 import re
@@ -46,7 +46,7 @@ class DrawnSheet:
         return Sheet(rows, path, self.title, columns, is_hidden=self.is_hidden, hidden_rows=self.hidden_rows)
 
     def _fill_merged(self) -> None:
-        """Text that is merged over several rows holds for each. A number might be meant for each or for all."""
+        """Text that is merged over several rows holds for each. A number may be for each or for all."""
         for rows, column in self.merged:
             filled = [row for row in rows if row in self.cells]
             cell = self.cells.get(rows[0], {}).get(column, "")
