@@ -13,7 +13,6 @@ from ..generators.small_arrays import check_arrays
 from ..generators.small_logic import check_logic
 from ..generators.small_mixed import check_mixed
 from ..generators.small_rewritten import check_rewritten
-from ..generators.small_tables import check_clutter, check_limits
 from ..generators.small_typed import check_typed
 from ..plumbing.bench import Bench
 
@@ -48,6 +47,18 @@ def _part(check: Callable[[int], tuple[str, list[str]]], count: int) -> Callable
 
     part.__name__ = check.__name__.removeprefix("check_")
     return part
+
+
+def check_limits(seed: int) -> tuple[str, list[str]]:
+    from ..generators import small_tables  # which needs the extras for tables
+
+    return small_tables.check_limits(seed)
+
+
+def check_clutter(seed: int) -> tuple[str, list[str]]:
+    from ..generators import small_tables
+
+    return small_tables.check_clutter(seed)
 
 
 PARTS = [
