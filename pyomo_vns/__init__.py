@@ -8,17 +8,15 @@ _startup.import_scipy_alone()
 with _startup.explaining_missing_pyomo_parts():
     from pyomo.contrib.solver.common.factory import SolverFactory as _SolverFactory
 
-    from .allocate import allocate
+    from .allocation.allocate import allocate
     from .campaign.many import solve_many
     from .errors import FileFormatError, IncompatibleModelError
-    from .explain import explain
     from .explanation import Explanation, ItemReason, LimitReason
+    from .formats.generators import generate
+    from .formats.read import read, read_all
+    from .formats.solution_reader import read_solution
     from .front import Front, Point
-    from .io.generators import generate
-    from .io.read import read, read_all
-    from .io.solution_reader import read_solution
-    from .io.table import from_table
-    from .pareto import pareto
+    from .fronts.pareto import pareto
     from .plan import Plan
     from .plugin.build import build_model
     from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
@@ -26,9 +24,11 @@ with _startup.explaining_missing_pyomo_parts():
     from .plugin.solver import VnsMkp as _VnsMkp
     from .plugin.warm_start import warm_start
     from .problem import Problem
+    from .reasons.explain import explain
     from .result import Incumbent, Progress, Resource, Result, Status
     from .solve import solve
     from .sweep import Sweep, sweep
+    from .tables import from_table
     from .validate import ValidationReport, validate
     from .version import __version__
 

@@ -6,8 +6,9 @@ import os
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .io.render import number, render, render_html
-from .io.summary import NAMES_SHOWN, Table, first_of
+from .io.printing import number
+from .reports.render import render, render_html
+from .reports.summary import NAMES_SHOWN, Table, first_of
 from .result import Result
 
 SHARES = (0.01, 0.1)  # by which each limit is eased

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 
 from .errors import missing_extra
-from .io.page import READING, page, scatter, section, sentences
-from .io.render import render, render_facts, render_html
-from .io.solution_writer import write_file
-from .io.summary import Table, account_of, difference, some_of
 from .presolve.goals import Goal
 from .problem import amounts_of, own_items, pair_terms
+from .reports.page import READING, page, scatter, section, sentences
+from .reports.render import render, render_facts, render_html
+from .reports.solution_writer import write_file
+from .reports.summary import Table, account_of, difference, some_of
 from .result import Status
 
 FRONT_FORMAT_VERSION = 1

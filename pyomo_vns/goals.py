@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .io.table.kept import column_numbers
 from .model.arguments import vector_of
 from .model.labels import aligned
 from .presolve.goals import Goal
 from .presolve.variants import with_objective
 from .problem import Problem
+from .tables.kept import column_numbers
 
 
 def listed(objectives: Any) -> list[tuple[str | None, Any]]:

@@ -10,11 +10,12 @@ from typing import Any
 
 from .errors import missing_extra
 from .io.files import replacing
-from .io.render import number, percent, render, render_facts
-from .io.solution_writer import write_csv
-from .io.summary import use_of
-from .io.table.frames import coded
+from .io.printing import number, percent
+from .reports.render import render, render_facts
+from .reports.solution_writer import write_csv
+from .reports.summary import use_of
 from .result import Resource, Status, relative_gap
+from .tables.frames import coded
 
 PLAN_FORMAT_VERSION = 1
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from .errors import missing_extra
 from .front import Front
-from .io.render import number
-from .io.summary import resource_count
+from .io.printing import number
+from .reports.summary import resource_count
 from .result import Result
 from .sweep import Sweep
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .errors import missing_extra
-from .io.render import render_facts, render_html
-from .io.result_views import facts_of, page_of, sheets_of
-from .io.solution_writer import SOLUTION_FORMAT_VERSION, item_table, solution_format, write_file
 from .model.rows import TOLERANCE
 from .presolve.rewriting import loads_of, with_helpers
 from .problem import Problem, amounts_of, averages_of, row_names_of
+from .reports.render import render_facts, render_html
+from .reports.result_views import facts_of, page_of, sheets_of
+from .reports.solution_writer import SOLUTION_FORMAT_VERSION, item_table, solution_format, write_file
 
 LP_NOISE = 1e-9  # the share of its terms by which a load from a linear solve may miss the limit that it is at
 

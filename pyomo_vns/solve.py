@@ -18,7 +18,7 @@ from .engine.clock import Clock, without_solution
 from .engine.log import Log, advice_on
 from .goals import goals_of
 from .io.files import require_apart, require_writable, sole_use
-from .io.render import warn
+from .io.printing import warn
 from .options import SHARE, Options
 from .presolve.goals import Goal
 from .problem import Problem

@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from .engine.clock import Clock, without_solution
 from .engine.stop import StopFlag
-from .io.page import READING, page, scatter, section, sentences
-from .io.render import percent, render, render_html
-from .io.solution_writer import write_file
-from .io.summary import Table, account_of, difference
+from .io.printing import percent
 from .options import NUMBER, Options
 from .presolve.variants import with_capacity
 from .problem import Problem, amounts_of, row_names_of
+from .reports.page import READING, page, scatter, section, sentences
+from .reports.render import render, render_html
+from .reports.solution_writer import write_file
+from .reports.summary import Table, account_of, difference
 from .result import Result, Status
 from .solve import checked_start, require_problem, solve_on_clock
 

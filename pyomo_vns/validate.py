@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from .engine.clock import Clock
-from .io.render import number, percent, render, render_html
+from .extraction.extract import extract
+from .io.printing import number, percent
 from .lp.reference import Reference, holds_exactly, solve_with_highs
 from .options import NON_NEGATIVE, Options, seed_list
-from .plugin.extract import extract
 from .presolve.objective import CONTINUOUS_ERROR, in_units
 from .presolve.products import linearised
 from .problem import Problem
+from .reports.render import render, render_html
 from .result import Result, Status
 from .solve import solve_on_clock
 

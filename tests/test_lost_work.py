@@ -127,7 +127,7 @@ def test_a_deep_copy_keeps_the_settings_and_is_on_its_own(factory, caplog, capsy
 
 
 def test_generate_refuses_what_memory_cannot_hold(monkeypatch):
-    monkeypatch.setattr("pyomo_vns.io.generators._memory", lambda: 2e9)
+    monkeypatch.setattr("pyomo_vns.formats.generators._memory", lambda: 2e9)
     with pytest.raises(ValueError, match="GB"):
         generate(1_000_000, 200)
 

@@ -22,7 +22,7 @@ import pyomo_vns
 import pyomo_vns.plot
 from pyomo_vns import Status
 from pyomo_vns.engine.searches import SEARCHES
-from pyomo_vns.io.read import FORMATS
+from pyomo_vns.formats.read import FORMATS
 from pyomo_vns.options import OPTION_NAMES, Options
 from pyomo_vns.plugin.legacy import LegacyVnsMkp
 from pyomo_vns.plugin.solver import VnsMkp

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..io.table import words
-from ..io.table.categories import holds_tags
-from ..io.table.cells import DASHES, as_text, key_of
-from ..io.table.frames import FrameColumns, coded
-from ..io.table.limit_rows import Entries, LimitRow, cells_per, items_where, rows_of
-from ..io.table.limits import Limit, tighten
-from ..io.table.units import Measure, level_of
+from ..tables import words
+from ..tables.categories import holds_tags
+from ..tables.cells import DASHES, as_text, key_of
+from ..tables.frames import FrameColumns, coded
+from ..tables.limit_rows import Entries, LimitRow, cells_per, items_where, rows_of
+from ..tables.limits import Limit, tighten
+from ..tables.units import Measure, level_of
 from .groups import Groups
 from .params import PARAMS
 from .part import Part

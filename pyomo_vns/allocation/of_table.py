@@ -10,14 +10,14 @@ import numpy as np
 from ..engine import blas
 from ..engine.clock import Clock
 from ..engine.log import Log
-from ..io.summary import first_of
-from ..io.table.choices import Choices, stated_rules
-from ..io.table.limits import Limit, parse_limits
-from ..io.table.words import heading_named
 from ..model.numeric import EPSILON, EXACT_RANGE
 from ..options import Options, usable_cores
 from ..plan import Plan
+from ..reports.summary import first_of
 from ..result import Progress, Resource, Status, relative_gap
+from ..tables.choices import Choices, stated_rules
+from ..tables.limits import Limit, parse_limits
+from ..tables.words import heading_named
 from .layout import Layout, Scan, layout_of, part_of, refuse_rules, scan
 from .part import Part, Prices
 from .partitions import InMemory, OnDask, partitions_of

@@ -13,8 +13,8 @@ from tqdm import tqdm
 
 from ..engine.clock import Clock
 from ..errors import FileFormatError, missing_extra
-from ..io.table.frames import FrameColumns
 from ..lp.threads import POLL_SECONDS
+from ..tables.frames import FrameColumns
 from .layout import Layout, group_hashes, part_of
 from .params import PARAMS
 from .part import Part

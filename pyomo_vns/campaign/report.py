@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..io.render import render
 from ..problem import Problem, digest_of
+from ..reports.render import render
 from .best_known import best_known
 from .records import Record
 

@@ -11,7 +11,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from ..allocate import OPTIONS, allocate
+from ..allocation.allocate import OPTIONS, allocate
 from ..campaign.cluster import cluster_client
 from ..plan import plan_format
 from ..result import Status

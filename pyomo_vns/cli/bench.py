@@ -17,10 +17,10 @@ from ..campaign.records import ResultsFile
 from ..campaign.report import group_table, groups_of
 from ..campaign.runner import local_workers, run_campaign
 from ..io.files import sole_use
-from ..io.render import STYLES
 from ..options import POSITIVE_COUNT, seed_list
 from ..plot import plot_gaps
 from ..problem import Problem
+from ..reports.render import STYLES
 from .common import (
     USER_ERRORS,
     Exit,

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import IncompatibleModelError
+from ..formats.read import FORMATS, read_all
 from ..io.files import replacing, require_apart, require_writable
-from ..io.read import FORMATS, read_all
-from ..io.render import printable
+from ..io.printing import printable
 from ..options import OPTION_NAMES, Options
 from ..plot import new_figure
 from ..problem import Problem

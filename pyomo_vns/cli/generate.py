@@ -9,8 +9,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from ..formats.generators import KINDS, generate, orlib_lines
 from ..io.files import replacing
-from ..io.generators import KINDS, generate, orlib_lines
 from .common import Exit, check_outputs
 
 

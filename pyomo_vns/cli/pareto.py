@@ -14,10 +14,10 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from ..campaign.cluster import cluster_workers
-from ..io.render import STYLES
-from ..io.solution_writer import solution_format
-from ..pareto import pareto
+from ..fronts.pareto import pareto
 from ..plot import plot_front
+from ..reports.render import STYLES
+from ..reports.solution_writer import solution_format
 from ..result import Status
 from .common import (
     Exit,

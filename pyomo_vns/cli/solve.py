@@ -22,13 +22,13 @@ from typing import Any
 
 from ..campaign.cluster import cluster_workers
 from ..engine.startup import end_guard
-from ..explain import explain
-from ..io.render import STYLES
-from ..io.solution_reader import read_solution
-from ..io.solution_writer import solution_format
+from ..formats.solution_reader import read_solution
 from ..options import Options
 from ..plot import plot_history, plot_resources
 from ..problem import Problem
+from ..reasons.explain import explain
+from ..reports.render import STYLES
+from ..reports.solution_writer import solution_format
 from ..result import Result, Status
 from ..solve import advise, solve
 from .common import (

@@ -10,8 +10,9 @@ import json
 import math
 from pathlib import Path
 
-from ..io.render import STYLES, percent
+from ..io.printing import percent
 from ..options import SHARE
+from ..reports.render import STYLES
 from ..validate import report_table, validate
 from .common import Exit, complain, declare_shared, given_options, problems_in
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..engine.startup import end_guard
-from ..io.table.amounts import amount
 from ..plot import plot_sweep
 from ..presolve.variants import stated_limits
 from ..problem import Problem
 from ..result import Status
 from ..sweep import row_named, sweep
+from ..tables.amounts import amount
 from .common import Exit, assignment, figure_for, save_figure
 
 EXAMPLE = "Cost=80%:120%:9 or Cost=400:600:5"

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TextIO
 
-from ..io.render import number, percent, printable, warn
+from ..io.printing import number, percent, printable, warn
 from ..options import Options
 from ..problem import Problem
 from ..result import Progress, Result, Status, relative_gap

@@ -14,7 +14,7 @@ from ..heuristics.lns import LNS
 from ..heuristics.meet_in_the_middle import MEET_IN_THE_MIDDLE
 from ..heuristics.pooling import POOLING
 from ..heuristics.subset_sum import SUBSET_SUM
-from .decomposition import cores_search
+from .vnds import cores_search
 
 _DIRECT = (
     REPAIR,

@@ -1,1 +1,1 @@
-"""Instance files and generators."""
+"""Files and text: replacing a file in one step, decoding it, and numbers as people write them."""

@@ -6,9 +6,9 @@ from pyomo.common.collections import ComponentMap
 
 from ..engine.clock import Clock
 from ..errors import IncompatibleModelError
+from ..extraction.extract import Extraction
 from ..problem import digest_of
 from ..result import Callback, Incumbent
-from .extract import Extraction
 
 CHECK_SHARE = 0.05  # of a run's time, at most, goes to reading the model again before the end
 

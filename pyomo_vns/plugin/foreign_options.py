@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Mapping
 from typing import Any
 
-from ..io.render import warn
+from ..io.printing import warn
 
 # All names are in lower case, with their separators left out.
 _TRANSLATED = {

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pyomo.contrib.solver.common.util import NoSolutionError
 
-from .extract import Extraction, active_objectives, active_rules, extract
+from ..extraction.extract import Extraction, active_objectives, active_rules, extract
 from .results import Loader
 
 

@@ -16,10 +16,10 @@ from pyomo.core.kernel.variable import IVariable
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionSet
 
-from ..io.render import printable
-from ..io.summary import first_of
+from ..extraction.extract import Extraction
+from ..io.printing import printable
+from ..reports.summary import first_of
 from ..result import Result, Status
-from .extract import Extraction
 
 logger = logging.getLogger("pyomo_vns")
 ONLY_LP_SUFFIXES = "vns_mkp fills only slack, and dual and rc for a linear model with no integer variable"

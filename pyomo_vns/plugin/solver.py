@@ -19,12 +19,12 @@ from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.core.staleflag import StaleFlagManager
 
 from ..engine.clock import Clock
+from ..extraction.extract import Extraction
 from ..options import ALIASES, OPTION_NAMES, Domain, Options, require_known
 from ..result import Result, Status
 from ..solve import advise, solve_on_clock
 from ..version import __version__
 from .callback import ModelCallback
-from .extract import Extraction
 from .foreign_options import translated
 from .persistent import PersistentHabits
 from .results import Loader, current_results, warn_of_no_solution

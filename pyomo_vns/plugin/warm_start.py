@@ -13,6 +13,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults
 
 from ..engine.clock import Clock
+from ..extraction.extract import Extraction, extract
 from ..lp.reference import solve_with_highs
 from ..lp.scaling import ScaledMip, scale_for_mip
 from ..lp.threads import on_own_thread
@@ -22,7 +23,6 @@ from ..problem import amounts_of, is_defined, tidied
 from ..result import Result, Status
 from ..solve import solve_on_clock
 from .build import build_model
-from .extract import Extraction, extract
 from .mip_solvers import MipOutcome, mip_solver, name_of
 from .results import legacy_results, load_legacy
 from .solver import NAME

@@ -15,7 +15,7 @@ from pyomo_vns.campaign.records import Record, ResultsFile
 from pyomo_vns.campaign.report import group_table, groups_of
 from pyomo_vns.campaign.runner import local_workers, run_campaign, solve_directly
 from pyomo_vns.cli import main
-from pyomo_vns.io.generators import orlib_lines
+from pyomo_vns.formats.generators import orlib_lines
 from pyomo_vns.options import Options
 from pyomo_vns.problem import digest_of
 

@@ -11,8 +11,8 @@ from pyomo_vns import FileFormatError, IncompatibleModelError, generate, solve
 from pyomo_vns.cli import main
 from pyomo_vns.engine.run import Run
 from pyomo_vns.exact.tree import TREE
+from pyomo_vns.formats.generators import orlib_lines
 from pyomo_vns.heuristics.greedy import GREEDY
-from pyomo_vns.io.generators import orlib_lines
 from validation.generators import textbook
 
 pytestmark = pytest.mark.usefixtures("no_enumeration")

@@ -17,10 +17,10 @@ from odf import opendocument, style, table, text
 
 from pyomo_vns import FileFormatError, read, solve
 from pyomo_vns.cli import main
-from pyomo_vns.io.table.account import Role
-from pyomo_vns.io.table.choices import Choices
-from pyomo_vns.io.table.reading import Reading
-from pyomo_vns.io.table.source import workbook_source
+from pyomo_vns.tables.account import Role
+from pyomo_vns.tables.choices import Choices
+from pyomo_vns.tables.reading import Reading
+from pyomo_vns.tables.source import workbook_source
 from validation.generators import small_tables
 
 ITEMS = "Project,NPV,Cost|Atlas,90,500|Bravo,60,300|Coral,50,300|Delta,25,100"

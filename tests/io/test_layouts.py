@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pyomo_vns import FileFormatError, generate, read, read_all, solve
-from pyomo_vns.io.generators import orlib_lines
+from pyomo_vns.formats.generators import orlib_lines
 
 ORLIB = "4 2 23\n10 13 7 8\n3 4 2 3\n2 1 3 2\n7 5\n"
 MKNAP2 = "2 4\n10 13 7 8\n7 5\n3 4 2 3\n2 1 3 2\n23\n"

@@ -5,7 +5,7 @@ from helpers import toy_model, values
 from pyomo.gdp import Disjunction
 
 from pyomo_vns import IncompatibleModelError, build_model
-from pyomo_vns.plugin.extract import extract
+from pyomo_vns.extraction.extract import extract
 from pyomo_vns.problem import digest_of
 from validation.generators import small_arrays
 

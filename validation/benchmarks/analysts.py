@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from pyomo_vns import Problem, explain, generate, read, solve
-from pyomo_vns.io.workbook import writer
+from pyomo_vns.reports.workbook import writer
 
 from ..plumbing.bench import ROOT, THREADS, Bench, show
 

@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_vns import generate
-from pyomo_vns.io.generators import orlib_lines
+from pyomo_vns.formats.generators import orlib_lines
 
 from ..plumbing.bench import Bench, show
 from ..plumbing.processes import in_new_process

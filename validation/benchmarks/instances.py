@@ -4,7 +4,7 @@ import argparse
 import json
 
 from pyomo_vns import generate, read, validate
-from pyomo_vns.io.generators import orlib_lines
+from pyomo_vns.formats.generators import orlib_lines
 from pyomo_vns.lp.reference import solve_with_highs
 from pyomo_vns.validate import report_table
 

@@ -21,7 +21,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pyomo_vns import FileFormatError, allocate, from_table, read, solve
-from pyomo_vns.io.workbook import write_sheets
+from pyomo_vns.reports.workbook import write_sheets
 
 SIGNS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}
 SPELLINGS = {

@@ -1,0 +1,1 @@
+"""Reading instance files and solution files."""

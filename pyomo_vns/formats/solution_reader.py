@@ -1,0 +1,158 @@
+"""Reading the solution files that we write, for a problem that may since have changed."""
+
+import json
+import os
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import FileFormatError
+from ..io.printing import warn
+from ..io.text import fault, read_text
+from ..problem import Problem, digest_of
+from ..reports.render import spreadsheet_text
+from ..reports.solution_writer import SOLUTION_FORMAT_VERSION
+from ..tables.delimited import csv_sheet
+from ..tables.grid import grid_on
+from ..tables.sheet import Sheet
+from ..tables.workbooks import SUFFIXES, read_sheets
+
+Named = tuple[Sequence[str] | None, np.ndarray]  # the names, if there are any, and their values
+
+
+def read_solution(path: str | os.PathLike[str], problem: Problem) -> np.ndarray:
+    """Read a stored solution, as a start for a problem that may since have changed.
+
+    Items are matched by name where there are names, and an item that the file lacks gets 0.
+
+    Parameters
+    ----------
+    path
+        A file from `Result.write`, a checkpoint, or the results file of `pyomo-vns bench`.
+    problem
+        The problem whose items the values are for.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each item. It need not be feasible.
+
+    Raises
+    ------
+    FileFormatError
+        If the file holds no solution, or its items cannot be matched with the problem's.
+
+    Examples
+    --------
+    >>> import pyomo_vns
+    >>> problem = pyomo_vns.Problem([10, 13, 7, 8], [[3, 4, 2, 3], [2, 1, 3, 2]], [7, 5])
+    >>> pyomo_vns.solve(problem).write("solution.json")
+    >>> pyomo_vns.read_solution("solution.json", problem).tolist()
+    [1, 1, 0, 0]
+    """
+    path = Path(path)
+    if path.suffix.lower() in SUFFIXES:
+        sheets = read_sheets(path)
+        names, values = _from_sheet(next((sheet for sheet in sheets if sheet.title == "Items"), sheets[0]))
+    elif (text := read_text(path)).lstrip().startswith("{"):
+        names, values = _from_json(path, text, problem)
+    else:
+        names, values = _from_sheet(csv_sheet(path, text, "value"))
+    x = _placed(path, names, values, problem)
+    return x.astype(np.int64) if problem.integer.all() and (x == x.round()).all() else x
+
+
+def _from_sheet(sheet: Sheet) -> Named:
+    grid = grid_on(sheet, "value")
+    columns = {column.head.lower(): column for column in grid.columns}
+    if "name" not in columns or "value" not in columns:
+        raise grid.fail(None, "expected a solution, with the columns 'name' and 'value'")
+    for row, version in enumerate(columns["version"].texts if "version" in columns else ()):
+        if version not in ("", str(SOLUTION_FORMAT_VERSION), f"{SOLUTION_FORMAT_VERSION}.0"):
+            raise grid.fail(row, f"format version {version} needs a newer pyomo-vns")
+    names = columns["name"].texts
+    if not names or len(set(names)) < len(names):
+        raise grid.fail(None, "expected a line for each item, and each name once")
+    for row in grid.rows.tolist() if sheet.lines else ():
+        if len(sheet.rows[row]) <= columns["value"].place:
+            raise sheet.fail(row, "the row ends before 'value'")
+    return names, np.nan_to_num(grid.numbers(columns["value"], grid.mark([columns["value"]])))
+
+
+def _from_json(path: Path, text: str, problem: Problem) -> Named:
+    """A solution, a checkpoint, or lines of them or of `bench`, of which this problem's best is taken."""
+    decoder, rest, entries = json.JSONDecoder(), text.strip(), []
+    try:
+        while rest:
+            entry, end = decoder.raw_decode(rest)
+            entries.append(entry)
+            rest = rest[end:].lstrip()
+        if entries[0].get("version") != SOLUTION_FORMAT_VERSION:
+            raise fault(
+                path, None, f"expected a solution of format version 1, not {entries[0].get('version')!r}"
+            )
+        if len(entries) > 1:
+            digest, sign = digest_of(problem), 1 if problem.sense == "max" else -1
+            entries = [
+                one
+                for one in entries
+                if one.get("digest") == digest or problem.name in (one.get("name"), one.get("instance"))
+            ]
+            entries.sort(key=lambda one: -np.inf if one.get("objective") is None else sign * one["objective"])
+        if not entries or entries[-1].get("x") is None:
+            raise fault(path, None, "the file holds no solution of this problem")
+        return _entry(entries[-1], problem)
+    except FileFormatError:
+        raise
+    except (ValueError, TypeError, AttributeError, IndexError) as error:
+        raise fault(path, None, f"expected a solution in JSON ({error})") from None
+
+
+def _entry(entry: dict[str, Any], problem: Problem) -> Named:
+    if "instance" in entry:
+        x = np.zeros(problem.n)
+        x[entry["x"][0]] = entry["x"][1]
+        return None, x
+    x, selected = np.array(entry["x"], float), entry.get("selected")
+    if x.ndim != 1 or not np.isfinite(x).all():
+        raise ValueError("x must be a list of numbers")
+    if problem.item_names and selected is not None and all(isinstance(name, str) for name in selected):
+        if len(selected) != np.count_nonzero(x):
+            raise ValueError("x and selected disagree")
+        return selected, x[x != 0]
+    return None, x
+
+
+def _placed(path: Path, names: Sequence[str] | None, values: np.ndarray, problem: Problem) -> np.ndarray:
+    own = {
+        spelling: item
+        for item, name in enumerate(problem.item_names or ())
+        for spelling in (spreadsheet_text(name).strip(), name.strip())
+    }
+    own |= {name: item for item, name in enumerate(problem.item_names or ())}
+    # Some programs save an accent apart from its letter.
+    own = {unicodedata.normalize("NFC", name): item for name, item in own.items()} | own
+    names = names and [name if name in own else unicodedata.normalize("NFC", name) for name in names]
+    if names and not own.keys() & set(names) and set(names) == set(map(str, range(len(names)))):
+        values, names = values[np.argsort([int(name) for name in names])], None
+    if names is None or not own:
+        if len(values) != problem.n:
+            raise fault(
+                path,
+                None,
+                f"the solution has {len(values)} items, but the problem has {problem.n}, "
+                "and there are no names to go by",
+            )
+        return values
+    if names and not own.keys() & set(names):
+        raise fault(path, None, f"none of its items, such as {names[0]!r}, is in the problem")
+    x = np.zeros(problem.n)
+    for name, value in zip(names, values, strict=True):
+        if name in own:
+            x[own[name]] = value
+    if gone := [name for name, value in zip(names, values, strict=True) if value and name not in own]:
+        warn(f"{path}: the problem no longer has {', '.join(gone[:12])}.")
+    return x

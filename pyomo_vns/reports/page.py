@@ -1,0 +1,159 @@
+"""The parts of a page that needs no network. Every text that enters is escaped here."""
+
+import base64
+import hashlib
+import html
+import json
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..io.printing import number, printable
+from ..version import __version__
+from .summary import Table
+
+MAX_ROWS = 5000  # of a table, and points of a picture; a browser would crawl with more
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 62em; margin: auto; padding: 2em }
+h1 { margin-bottom: .2em } h2 { margin: 1.3em 0 .3em; font-size: 1.15em }
+h1, td, p { overflow-wrap: break-word }
+p.lead { font-size: 1.2em; margin-top: 0 } p.note, footer { color: #5a6775 } footer { margin-top: 2em }
+div.scroll { max-height: 32em; overflow: auto } table { border-collapse: collapse }
+th, td { padding: .2em .8em; text-align: left; border-bottom: 1px solid #e1e6ec }
+th { position: sticky; top: 0; background: #f2f5f8 } .number { text-align: right; white-space: nowrap }
+th button { all: unset; cursor: pointer } th button:focus-visible { outline: 2px solid #1f6fb2 }
+th[aria-sort=ascending] button::after { content: " \\25b2" }
+th[aria-sort=descending] button::after { content: " \\25bc" }
+tr.marked { background: #e7f1fa } progress { width: 11em; accent-color: #1f6fb2 }
+svg { width: 100%; max-width: 46em; font-size: 12px } svg line { stroke: #e1e6ec } svg text { fill: #5a6775 }
+circle { fill: #fff; stroke: #7d8996 } circle.marked { fill: #1f6fb2; stroke: #1f6fb2 }
+@media print { div.scroll { max-height: none } }
+"""
+_SCRIPT = """
+for (const button of document.querySelectorAll("th button")) button.addEventListener("click", () => {
+  const head = button.parentNode, body = head.closest("table").tBodies[0];
+  const way = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  const cell = row => row.cells[head.cellIndex], value = row => Number(cell(row).dataset.value ?? -Infinity);
+  const order = (a, b) => (value(a) > value(b)) - (value(a) < value(b))
+    || cell(a).textContent.localeCompare(cell(b).textContent, undefined, {numeric: true});
+  for (const other of head.parentNode.cells) other.removeAttribute("aria-sort");
+  head.setAttribute("aria-sort", way > 0 ? "ascending" : "descending");
+  body.append(...[...body.rows].sort((a, b) => way * order(a, b)));
+});
+"""
+READING = "How the table was read"
+_WIDTH, _HEIGHT, _LEFT, _BOTTOM, _EDGE = 720, 340, 84, 46, 16  # of a picture, and its margins
+
+
+class Bar(NamedTuple):
+    """A cell that shows a share as a bar."""
+
+    share: float
+
+
+def text(words: Any) -> str:
+    """Any text, as HTML."""
+    return html.escape(printable(str(words)))
+
+
+def page(title: str, lead: str, sections: Sequence[str]) -> str:
+    """The whole page. Its policy lets a browser run our one script, and fetch nothing."""
+    digest = base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{text(title)}</title><style>{_STYLE}</style></head>\n"
+        f'<body><h1>{text(title)}</h1><p class="lead">{text(lead)}</p>\n{"".join(sections)}'
+        f"<footer>Made by pyomo-vns {__version__}</footer><script>{_SCRIPT}</script></body></html>\n"
+    )
+
+
+def sentences(title: str, told: Sequence[str]) -> list[str]:
+    """A section of plain text, or none if there is nothing to tell."""
+    return [_heading(title, " ".join(told))] * bool(told)
+
+
+def section(table: Table, marked: int = 0) -> str:
+    """A table that a click on a heading sorts. The first so many rows stand out."""
+    rows, note = table.rows[:MAX_ROWS], table.note
+    if len(rows) < len(table.rows):
+        note += f" These are the first {MAX_ROWS:,} of {len(table.rows):,} lines; a workbook has all."
+    numeric = [any(isinstance(row[at], int | float) for row in rows) for at in range(len(table.header))]
+    heads = "".join(
+        f"<th{' class=number' * is_number}><button>{text(head)}</button></th>"
+        for head, is_number in zip(table.header, numeric, strict=True)
+    )
+    body = "".join(
+        f"<tr{' class=marked' * (at < marked)}>{''.join(map(_cell, row))}</tr>\n"
+        for at, row in enumerate(rows)
+    )
+    whole = f"<table><thead><tr>{heads}</tr></thead><tbody>\n{body}</tbody></table>"
+    return f"{_heading(table.title, note)}<div class=scroll>{whole}</div>\n"
+
+
+def _heading(title: str, note: str) -> str:
+    return f"<h2>{text(title)}</h2>" + f"<p class=note>{text(note)}</p>" * bool(note)
+
+
+def _cell(cell: Any) -> str:
+    if isinstance(cell, Bar):
+        return (
+            f'<td data-value="{cell.share}"><progress value="{cell.share}"></progress> {cell.share:.0%}</td>'
+        )
+    if isinstance(cell, bool):
+        return f"<td>{'yes' if cell else 'no'}</td>"
+    if isinstance(cell, int | float):
+        return f'<td class=number data-value="{json.dumps(float(cell))}">{number(cell)}</td>'
+    return f"<td>{'' if cell is None else text(cell)}</td>"
+
+
+def scatter(table: Table, marked: int) -> str:
+    """A picture of rows of a name, an x and a y. The first so many points are filled."""
+    if not (rows := table.rows[:MAX_ROWS]):
+        return ""
+    xs, ys = (_ticks([row[axis] for row in rows]) for axis in (1, 2))
+    right, floor = _WIDTH - 3 * _EDGE, _HEIGHT - _BOTTOM
+
+    def place(x: float, y: float) -> tuple[str, str]:
+        return (
+            f"{np.interp(x, xs[[0, -1]], [_LEFT, right]):.1f}",
+            f"{np.interp(y, ys[[0, -1]], [floor, _EDGE]):.1f}",
+        )
+
+    def label(words: str, where: str, anchor: str = "middle") -> str:
+        return f'<text {where} text-anchor="{anchor}">{text(words)}</text>'
+
+    parts = [
+        label(table.header[1], f'x="{(_LEFT + right) / 2}" y="{_HEIGHT - 6}"'),
+        label(table.header[2], f'transform="translate(12 {floor / 2}) rotate(-90)"'),
+    ]
+    for tick, (x, _) in zip(xs, (place(tick, 0) for tick in xs), strict=True):
+        parts += [
+            f'<line x1="{x}" x2="{x}" y1="{_EDGE}" y2="{floor}"/>',
+            label(f"{tick:,.9g}", f'x="{x}" y="{floor + 18}"'),
+        ]
+    for tick, (_, y) in zip(ys, (place(0, tick) for tick in ys), strict=True):
+        parts += [f'<line x1="{_LEFT}" x2="{right}" y1="{y}" y2="{y}"/>']
+        parts += [label(f"{tick:,.9g}", f'x="{_LEFT - 8}" y="{y}" dy="4"', "end")]
+    for at, (name, *values) in reversed(list(enumerate(rows))):
+        (x, y), tip = place(*values), f"{name}: {number(values[0])}, {number(values[1])}"
+        kind = " class=marked" * (at < marked)
+        parts.append(f'<circle cx="{x}" cy="{y}" r="4"{kind}><title>{text(tip)}</title></circle>')
+    attributes = f'viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{text(table.title)}"'
+    picture = f"<svg {attributes}>{''.join(parts)}</svg>"
+    return _heading(table.title, table.note) + picture + "\n"
+
+
+def _ticks(values: Sequence[float]) -> np.ndarray:
+    """About six round numbers that span the values."""
+    least, most = min(values), max(values)
+    rough = ((most - least) or abs(most) or 1) / 6
+    step = next(
+        step for factor in (1, 2, 5, 10) if (step := factor * 10.0 ** math.floor(math.log10(rough))) >= rough
+    )
+    first = math.floor(least / step)
+    return step * (float(first) + np.arange(max(math.ceil(most / step) - first, 1) + 1))

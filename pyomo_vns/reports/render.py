@@ -1,0 +1,60 @@
+"""Tables as text, CSV, Markdown or HTML."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Sequence
+
+from ..io.printing import printable
+
+STYLES = ("text", "csv", "markdown")
+_FIGURE = re.compile(r"-|[-+]?(inf|[0-9.]+(e[-+]?[0-9]+)?)%?")
+_MARKDOWN = re.compile(r"[\\|<`]|(?<=\])\(")
+
+Rows = Sequence[Sequence[str]]
+
+
+def spreadsheet_text(text: str) -> str:
+    """Keep a name from being run as a formula by the spreadsheet that opens it."""
+    return "'" + text if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def render(header: Sequence[str], rows: Rows, style: str = "text") -> str:
+    """A table whose first column holds names and whose other columns hold figures."""
+    header, *rows = [list(map(printable, row)) for row in (header, *rows)]
+    if style == "csv":
+        text = io.StringIO()
+        lines = [
+            [
+                cell if place and _FIGURE.fullmatch(cell) else spreadsheet_text(cell)
+                for place, cell in enumerate(row)
+            ]
+            for row in (header, *rows)
+        ]
+        csv.writer(text, lineterminator="\n").writerows(lines)
+        return text.getvalue().removesuffix("\n")
+    if style == "markdown":
+        rule = ["---", *["--:"] * (len(header) - 1)]
+        lines = [[_MARKDOWN.sub(r"\\\g<0>", cell) for cell in row] for row in (header, rule, *rows)]
+        return "\n".join("| " + " | ".join(line) + " |" for line in lines)
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    # A last column of changes is prose, and would push its heading out of sight.
+    left = {0, len(header) - 1} if header[-1] == "changes" else {0}
+    return "\n".join(
+        "  ".join(
+            cell.ljust(widths[at]) if at in left else cell.rjust(widths[at]) for at, cell in enumerate(row)
+        ).rstrip()
+        for row in (header, *rows)
+    )
+
+
+def render_facts(facts: Sequence[tuple[str, str]]) -> str:
+    """Lines of a label and a text each."""
+    return "\n".join(f"{label:<10} {printable(text)}" for label, text in facts)
+
+
+def render_html(rows: Rows) -> str:
+    """An HTML table in which all text is escaped."""
+    lines = ("<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    return "<table>" + "".join(lines) + "</table>"

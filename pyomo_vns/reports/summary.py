@@ -1,0 +1,82 @@
+"""Solutions in words."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..io.printing import number
+from ..problem import Problem
+
+NAMES_SHOWN = 12
+
+
+class Table(NamedTuple):
+    """A table for a reader. A cell is a text, a number or None."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+
+    @property
+    def texts(self) -> list[list[str]]:
+        """The rows, with each number as text."""
+        return [[cell if isinstance(cell, str) else number(cell) for cell in row] for row in self.rows]
+
+
+def use_of(load: float, demand: float, capacity: float) -> str:
+    """The use of a limit, such as "650 of 700" or "30, at least 20"."""
+    if demand == capacity:
+        return f"{number(load)}, as required" if math.isclose(load, demand, abs_tol=1e-6) else number(load)
+    most = f" of {number(capacity)}" if capacity < math.inf else ""
+    return number(load) + most + (f", at least {number(demand)}" if demand > -math.inf else "")
+
+
+def selection(problem: Problem, x: np.ndarray) -> list[str]:
+    """The items that a solution takes, such as "app" and "bolts (x3)"."""
+    is_binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+    return [
+        _name(problem, item) + ("" if is_binary[item] else f" (x{number(x[item])})")
+        for item in np.flatnonzero(x).tolist()
+    ]
+
+
+def difference(problem: Problem, x: np.ndarray | None, other: np.ndarray | None) -> str:
+    """What another solution changes in x, such as "+app, -shop, bolts 3 -> 5"."""
+    if x is None or other is None:
+        return ""
+    changes = []
+    for item in [*np.flatnonzero(x < other), *np.flatnonzero(x > other)]:
+        old, new, name = x[item], other[item], _name(problem, item)
+        changes.append(
+            ("+" if new else "-") + name if {old, new} == {0, 1} else f"{name} {number(old)} -> {number(new)}"
+        )
+    return first_of(changes)
+
+
+def some_of(names: Sequence[str], count: int) -> str:
+    """A count with the first of its names, such as "2 of 5: app, shop"."""
+    return f"{len(names)} of {count}" + (f": {first_of(names)}" if names else "")
+
+
+def account_of(problem: Problem) -> list[str]:
+    """How the table of a problem was read, in sentences. Any other problem has none."""
+    return problem._table.account.split("\n") if problem._table and problem._table.account else []
+
+
+def resource_count(problem: Problem) -> int:
+    """The rows that a reader sees as resources. The rules of an item table come after them."""
+    if problem._stated is not None:
+        return problem._stated.base.m
+    return problem.m - (problem._table.rule_rows if problem._table else 0)
+
+
+def _name(problem: Problem, item: int) -> str:
+    return problem.item_names[item] if problem.item_names else str(item)
+
+
+def first_of(names: Sequence[str]) -> str:
+    """The first few of some names."""
+    return ", ".join(names[:NAMES_SHOWN]) + (", ..." if len(names) > NAMES_SHOWN else "")
