@@ -1,5 +1,6 @@
 """What `explain` returns."""
 
+import dataclasses
 import itertools
 import math
 import os
@@ -7,8 +8,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .io.printing import number
-from .reports.render import render, render_html
-from .reports.summary import NAMES_SHOWN, Table, first_of
+from .reports.document import Document, Table
+from .reports.page import as_html
+from .reports.text import as_text
+from .reports.words import NAMES_SHOWN, first_of
 from .result import Result
 
 SHARES = (0.01, 0.1)  # by which each limit is eased
@@ -82,14 +85,7 @@ class Explanation:
 
     def summary(self) -> str:
         """Return the reasons as text, with at most 40 lines of each table and the closest decisions first."""
-        parts = []
-        for table in self._tables():
-            rest = len(table.rows) - LINES_SHOWN
-            parts.append(
-                f"{table.note}\n{render(table.header, table.texts[:LINES_SHOWN])}"
-                + f"\nand {rest} more, which a report or a workbook lists" * (rest > 0)
-            )
-        return "\n\n".join(parts)
+        return as_text(self._document())
 
     def to_dict(self) -> dict[str, Any]:
         """Return the reasons as JSON-ready data. An infinite loss is the text "impossible"."""
@@ -109,7 +105,14 @@ class Explanation:
         path
             A file, as for `Result.write`.
         """
-        self.result.write(path)
+        # The result may since have been explained again.
+        explained = dataclasses.replace(self.result)
+        explained._keep_reasons(self)
+        explained.write(path)
+
+    def _document(self) -> Document:
+        tables = self._tables()
+        return Document("Reasons", "", [], [], tables, self.to_dict, lambda: tables)
 
     def _tables(self) -> list[Table]:
         closest = sorted(self.items.items(), key=lambda pair: (pair[1].loss is None, pair[1].loss or 0))
@@ -145,7 +148,7 @@ class Explanation:
                 "This easing gives a solution." + doubt,
             ),
         ]
-        return [table for table in tables if table.rows]
+        return [table._replace(lines=LINES_SHOWN) for table in tables if table.rows]
 
     def __str__(self) -> str:
         return self.summary()
@@ -154,7 +157,7 @@ class Explanation:
         return f"Explanation({len(self.items)} items, {len(self.resources)} limits, conflict={self.conflict})"
 
     def _repr_html_(self) -> str:
-        return "".join(render_html([table.header, *table.texts[:LINES_SHOWN]]) for table in self._tables())
+        return as_html(self._document())
 
 
 def _loss(reason: ItemReason) -> float | str | None:

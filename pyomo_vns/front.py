@@ -9,11 +9,12 @@ import numpy as np
 
 from .errors import missing_extra
 from .presolve.goals import Goal
-from .problem import amounts_of, own_items, pair_terms
-from .reports.page import READING, page, scatter, section, sentences
-from .reports.render import render, render_facts, render_html
-from .reports.solution_writer import write_file
-from .reports.summary import Table, account_of, difference, some_of
+from .problem import account_of, amounts_of, own_items, pair_terms
+from .reports.document import Document, Picture, Table, summary_table
+from .reports.page import as_html
+from .reports.text import as_text, render
+from .reports.words import difference, some_of
+from .reports.write import write_document
 from .result import Status
 
 FRONT_FORMAT_VERSION = 1
@@ -188,7 +189,7 @@ class Front(Sequence[Point]):
         ImportError
             If a workbook is asked for without the extra "excel".
         """
-        write_file(Path(path), self.to_dict, self._sheets, self._page)
+        write_document(Path(path), self._document())
 
     def _sheets(self) -> list[Table]:
         plans = [
@@ -199,23 +200,35 @@ class Front(Sequence[Point]):
         return [
             Table("Front", ("point", *self.names, *map(str, self._items), "version"), plans),
             Table("Items", ("name", "plans"), counts, "The number of plans that each item is in."),
-            Table("Summary", ("fact", "text"), self._facts()),
+            summary_table(self._facts()),
         ]
 
-    def _page(self) -> str:
-        table, pictures = self._table(POINTS_IN_A_REPORT), []
+    def _sections(self) -> list[Table | Picture]:
+        table = self._table(POINTS_IN_A_REPORT)
+        pictures = []
         for goal, name in enumerate(self.names[1:], 2):
             points = [(f"plan {row[0]}", row[goal], row[1]) for row in table.rows]
+            header = "", name, self.names[0]
             pictures.append(
-                scatter(
-                    Table(f"{self.names[0]} against {name}", ("", name, self.names[0]), points), len(points)
-                )
+                Picture(Table(f"{self.names[0]} against {name}", header, points, marked=len(points)))
             )
+        return [*pictures, table, *self._sheets()[1:]]
+
+    def _document(self) -> Document:
         lead = f"There are {len(self)} plans of which none beats another in every objective."
-        lead += f" These are {len(table.rows)} of them." * (len(table.rows) < len(self))
-        reading = sentences(READING, account_of(self.problem))
-        tables = map(section, [table, *self._sheets()[1:]])
-        return page(self.problem.name or "Front", lead, [*reading, *pictures, *tables])
+        lead += f" These are {POINTS_IN_A_REPORT} of them." * (len(self) > POINTS_IN_A_REPORT)
+        title = self.problem.name or "Front"
+        shown = [self._table(POINTS_SHOWN)]
+        return Document(
+            title,
+            lead,
+            account_of(self.problem),
+            self._facts(),
+            shown,
+            self.to_dict,
+            self._sheets,
+            self._sections,
+        )
 
     def summary(self, style: str = "text") -> str:
         """Lay the plans out as a table, with what each changes in the one before.
@@ -223,17 +236,17 @@ class Front(Sequence[Point]):
         Parameters
         ----------
         style
-            "text", "csv" or "markdown". The text shows at most 40 plans, and ends with a few facts.
+            "text", "csv" or "markdown". The text shows a few facts and at most 40 plans.
 
         Returns
         -------
         str
             The table.
         """
-        table = self._table(POINTS_SHOWN if style == "text" else len(self))
-        return render(table.header, table.texts, style) + ("\n" + render_facts(self._facts())) * (
-            style == "text"
-        )
+        if style == "text":
+            return as_text(self._document())
+        table = self._table(len(self))
+        return render(table.header, table.texts, style)
 
     def _table(self, most: int) -> Table:
         shown = np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int).tolist()
@@ -266,8 +279,7 @@ class Front(Sequence[Point]):
         return f"Front({len(self)} points, complete={self.complete})"
 
     def _repr_html_(self) -> str:
-        table = self._table(POINTS_SHOWN)
-        return render_html([table.header, *table.texts]) + render_html(self._facts())
+        return as_html(self._document())
 
 
 def _values(goal: Goal, x: np.ndarray) -> np.ndarray:

@@ -8,13 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .errors import missing_extra
 from .io.files import replacing
 from .io.printing import number, percent
-from .reports.render import render, render_facts
-from .reports.solution_writer import write_csv
-from .reports.summary import use_of
+from .reports.document import Document, Table
+from .reports.page import as_html
+from .reports.text import as_text
+from .reports.words import use_of
+from .reports.write import write_document
 from .result import Resource, Status, relative_gap
+from .tables.cells import as_cell
 from .tables.frames import coded
 
 PLAN_FORMAT_VERSION = 1
@@ -71,6 +76,8 @@ class Plan:
         pandas.DataFrame
             The rows of each group whose profit is best, once the prices of what they use are taken off.
         """
+        if hasattr(rows, "to_delayed"):
+            raise TypeError("decide takes a pandas DataFrame; call compute() on a Dask one first")
         return self._decide(rows)
 
     def to_dict(self) -> dict[str, Any]:
@@ -98,45 +105,53 @@ class Plan:
         ValueError
             If the suffix is another.
         """
-        suffix = plan_format(path := Path(path))
+        if plan_format(path := Path(path)) != ".parquet":
+            write_document(path, self._document())
+            return
         with replacing(path) as draft:
-            if suffix == ".json":
-                draft.write_text(json.dumps(self.to_dict(), ensure_ascii=False) + "\n", encoding="utf-8")
-            elif suffix == ".csv":
-                write_csv(draft, self._rows())
-            else:
-                self._write_parquet(draft)
+            self._write_parquet(draft)
 
     def summary(self) -> str:
         """Return the values, and the use and the price of each limit, as text."""
+        return as_text(self._document())
+
+    def _document(self) -> Document:
         facts = [
             ("status", self.status.value),
             ("objective", number(self.objective)),
             ("bound", number(self.bound)),
+            ("gap", percent(self.gap, 6)),
+            ("time", f"{self.runtime:.3f} s"),
         ]
-        facts += [("gap", percent(self.gap, 6)), ("time", f"{self.runtime:.3f} s")]
         rows = [(row.name, use_of(*row[1:4]), f"{self.prices[row.name] + 0.0:.6g}") for row in self.resources]
-        return f"{render_facts(facts)}\n\n{render(('limit', 'use', 'price'), rows)}"
+        limits = Table("Limits", ("limit", "use", "price"), rows)
+        return Document("Plan", "", [], facts, [limits], self.to_dict, self._sheets)
+
+    def _sheets(self) -> list[Table]:
+        rows: Any = self._rows()  # which are read once, a partition at a time
+        return [Table("Chosen", next(rows), rows)]
 
     def _pieces(self) -> Iterator[Any]:
-        """An index with a name is the user's data, and becomes a column."""
+        """An index with a name or with text is the user's data, and becomes a column."""
         is_dask = hasattr(self.chosen, "to_delayed")
         for piece in (one.compute() for one in self.chosen.to_delayed()) if is_dask else [self.chosen]:
-            yield piece.reset_index(drop=not any(name and name not in piece for name in piece.index.names))
+            is_named = any(name and name not in piece for name in piece.index.names)
+            is_text = (
+                piece.index.dtype.kind not in "iu" and not any(piece.index.names) and "index" not in piece
+            )
+            yield piece.reset_index(drop=not (is_named or is_text))
 
     def _write_parquet(self, path: Path) -> None:
         import pyarrow
         from pyarrow import parquet
 
         def tables() -> Iterator[Any]:
-            return (pyarrow.Table.from_pandas(piece, preserve_index=False) for piece in self._pieces())
+            return map(_arrow_table, self._pieces())
 
         # A piece may have other categories than the rest, or no value from which to tell a column's type.
         schema = pyarrow.unify_schemas([table.schema for table in tables()], promote_options="permissive")
         for field in self._schema or ():
-            if field.name in schema.names and (
-                pyarrow.types.is_decimal(field.type) or pyarrow.types.is_nested(field.type)
-            ):
+            if field.name in schema.names and not pyarrow.types.is_dictionary(field.type):
                 schema = schema.set(schema.get_field_index(field.name), field)
         schema = schema.with_metadata({**schema.metadata, b"pyomo-vns": json.dumps(self.to_dict())})
         with parquet.ParquetWriter(path, schema) as writer:
@@ -153,8 +168,28 @@ class Plan:
     def __str__(self) -> str:
         return self.summary()
 
+    def _repr_html_(self) -> str:
+        return as_html(self._document())
+
     def __repr__(self) -> str:
         return f"Plan(status='{self.status}', objective={self.objective}, bound={self.bound})"
+
+
+def _arrow_table(piece: Any) -> Any:
+    """A piece for Arrow. A column of a type that Parquet lacks, such as intervals or mixed values, is text."""
+    import pyarrow
+
+    for head in piece.columns:
+        series = piece[head]
+        if hasattr(series, "sparse"):
+            piece[head] = series = series.sparse.to_dense()
+        try:
+            is_stored = "interval" not in str(pyarrow.array(series, from_pandas=True).type)
+        except (pyarrow.ArrowException, TypeError, OverflowError):
+            is_stored = False
+        if not is_stored:
+            piece[head] = [None if value is None else str(value) for value in _values(series)]
+    return pyarrow.Table.from_pandas(piece, preserve_index=False)
 
 
 def _values(series: Any) -> list[Any]:
@@ -163,7 +198,7 @@ def _values(series: Any) -> list[Any]:
         codes, cells = coded(series)
         return [cells[code] for code in codes.tolist()]
     return [
-        None if is_missing else value
+        None if is_missing else as_cell(value) if isinstance(value, list | np.ndarray) else value
         for value, is_missing in zip(series.tolist(), series.isna(), strict=True)
     ]
 

@@ -9,7 +9,7 @@ import numpy as np
 from .errors import missing_extra
 from .front import Front
 from .io.printing import number
-from .reports.summary import resource_count
+from .problem import resource_count
 from .result import Result
 from .sweep import Sweep
 

@@ -435,3 +435,21 @@ def _may_round(coefficients: np.ndarray, reach: np.ndarray) -> bool:
 
 def _too_large(what: str) -> str:
     return f"the sums of {what} can pass 2^53, where they are no longer exact; use larger units for it"
+
+
+def account_of(problem: Problem) -> list[str]:
+    """How the table of a problem was read, in sentences. Any other problem has none."""
+    return problem._table.account.split("\n") if problem._table and problem._table.account else []
+
+
+def resource_count(problem: Problem) -> int:
+    """The rows that a reader sees as resources. The rules of an item table come after them."""
+    if problem._stated is not None:
+        return problem._stated.base.m
+    return problem.m - (problem._table.rule_rows if problem._table else 0)
+
+
+def headings_of(problem: Problem) -> tuple[str, str]:
+    """What the user calls the names and the profits of the items."""
+    table = problem._table or SourceTable("", 0)
+    return table.name or "name", table.profit or "profit"

@@ -3,22 +3,26 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .errors import missing_extra
+from .io.printing import number, percent
 from .model.rows import TOLERANCE
 from .presolve.rewriting import loads_of, with_helpers
-from .problem import Problem, amounts_of, averages_of, row_names_of
-from .reports.render import render_facts, render_html
-from .reports.result_views import facts_of, page_of, sheets_of
-from .reports.solution_writer import SOLUTION_FORMAT_VERSION, item_table, solution_format, write_file
+from .problem import Problem, account_of, amounts_of, averages_of, headings_of, resource_count, row_names_of
+from .reports.document import Document, Fact, Picture, Table, labelled, summary_table
+from .reports.page import as_html
+from .reports.solution import SOLUTION_FORMAT_VERSION, item_table, solution_facts, solution_sections
+from .reports.text import as_text
+from .reports.words import difference, first_of
+from .reports.write import solution_format, write_document
 
+MAX_CELL_LENGTH = 32_000  # Excel's limit is 32,767 characters
 LP_NOISE = 1e-9  # the share of its terms by which a load from a linear solve may miss the limit that it is at
 
 
@@ -179,8 +183,26 @@ class Result:
     _runners_up: tuple["Result", ...] = ()
     _ranked: bool | None = None  # None if only one solution was asked for
     _goals: tuple[tuple[str, float], ...] = ()  # the name and the value of each ranked objective
-    _find_conflict: Callable[[], list[str]] | None = None  # which takes solves, and so waits until it is read
-    _explanation: Any = None  # once `explain` has given one
+    _conflict: tuple[str, ...] = ()  # some rules that clash, if a small problem is infeasible
+    # The one part that may change: the latest explanation. A copy from `dataclasses.replace` has none.
+    _reasons: list[Any] = field(default_factory=list, init=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle of any release. One of 0.3.0 may hold an explanation, or a way to a conflict."""
+        explanation = state.pop("_explanation", None)
+        find_conflict = state.pop("_find_conflict", None)
+        state.setdefault("_reasons", [] if explanation is None else [explanation])
+        if find_conflict is not None and "_conflict" not in state:
+            state["_conflict"] = tuple(find_conflict())
+        vars(self).update(state)
+
+    @property
+    def explanation(self) -> Any:
+        """The `Explanation` that `explain` last gave for it, or None. `write` includes it."""
+        return self._reasons[0] if self._reasons else None
+
+    def _keep_reasons(self, explanation: Any) -> None:
+        self._reasons[:] = [explanation]
 
     @property
     def objective_values(self) -> tuple[float, ...]:
@@ -243,15 +265,9 @@ class Result:
             uses[row] = Resource(name, mean, demand + level, capacity + level, binds)
         return uses
 
-    @cached_property
-    def _conflict(self) -> list[str]:
-        if self._explanation is not None:
-            return self._explanation.conflict
-        return self._find_conflict() if self._find_conflict else []
-
     def summary(self) -> str:
         """Return the status, the values, the selected items and the use of the limits as lines of text."""
-        return render_facts(facts_of(self))
+        return as_text(self._document())
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with a row for each item.
@@ -269,8 +285,8 @@ class Result:
             raise missing_extra("pandas", "A DataFrame") from None
         if self.x is None:
             raise ValueError(f"there is no solution to put in a frame: the status is {self.status}")
-        _, header, rows, _ = item_table(self.problem, self.x)
-        return pd.DataFrame(rows, columns=header).drop(columns="version")
+        table = item_table(self.problem, self.x)
+        return pd.DataFrame(table.rows, columns=table.header).drop(columns="version")
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as JSON-ready data, as it stands in a solution file."""
@@ -290,7 +306,7 @@ class Result:
             "found_by": self.found_by,
             "bound_by": self.bound_by,
             **({"objective_values": list(self.objective_values)} if self._goals else {}),
-            **({} if self._explanation is None else {"explanation": self._explanation.to_dict()}),
+            **({} if self.explanation is None else {"explanation": self.explanation.to_dict()}),
             **({} if self._ranked is None else self._alternatives_as_data()),
         }
 
@@ -325,7 +341,91 @@ class Result:
         """
         if solution_format(path := Path(path)) in (".csv", ".xlsx") and self.x is None:
             raise ValueError(f"there is no solution to write to {path}: the status is {self.status}")
-        write_file(path, self.to_dict, partial(sheets_of, self), partial(page_of, self))
+        write_document(path, self._document())
+
+    def _document(self) -> Document:
+        title = self.problem.name or "Plan"
+        return Document(
+            title,
+            self._lead(),
+            account_of(self.problem),
+            self._facts(),
+            [],
+            self.to_dict,
+            self._sheets,
+            self._sections,
+        )
+
+    @property
+    def _limits(self) -> list[Resource]:
+        """The use of the rows that a reader sees as limits, which the rules of a table are not."""
+        return self.resources[: resource_count(self.problem)]
+
+    def _lead(self) -> str:
+        if self.x is None:
+            return f"There is no plan: the status is {self.status}."
+        goal = headings_of(self.problem)[1] if account_of(self.problem) else "objective"
+        total = f"a total {goal} of {number(self.objective)}"
+        choice = f"Choose {len(self.selected)} of {len(self.x)} items, for {total}."
+        if self.objective == self.bound and self.status is Status.OPTIMAL:
+            return f"{choice} No plan is better."
+        return f"{choice} The best possible is within {percent(self.gap, 2)} of it."
+
+    def _facts(self) -> list[Fact]:
+        facts = [("problem", self.problem.name)] if self.problem.name else []
+        facts.append(("status", self.status.value))
+        if conflict := self._conflict if self.explanation is None else self.explanation.conflict:
+            facts.append(("conflict", first_of(conflict)))
+        if self.bound is not None:
+            facts.append(("objective", "no solution found" if self.x is None else number(self.objective)))
+            facts.append(("bound", number(self.bound)))
+        if self.x is not None:
+            facts.append(("gap", percent(self.gap)))
+            if self._goals:
+                facts.append(("goals", ", ".join(f"{name} {number(value)}" for name, value in self._goals)))
+            facts += solution_facts(self.problem, self.x, self._limits)
+        if self._ranked is not None:
+            count = len(self.alternatives)
+            facts.append(
+                ("solutions", f"{count}, {'proven' if self._ranked else 'not proven'} to be the {count} best")
+            )
+            for rank, other in enumerate(self._runners_up, 2):
+                facts.append(
+                    (f"  {rank}", f"{number(other.objective)}: {difference(self.problem, self.x, other.x)}")
+                )
+        return [*facts, ("time", f"{self.runtime:.3f} s")]
+
+    def _sheets(self) -> list[Table]:
+        assert self.x is not None
+        uses = [(*row[:4], row.capacity - row.load, row.binding) for row in self._limits]
+        return [
+            item_table(self.problem, self.x),
+            Table("Resources", ("resource", "used", "minimum", "capacity", "left", "binding"), uses),
+            summary_table([*labelled("table", account_of(self.problem)), *self._facts()]),
+            *self._further_tables(),
+        ]
+
+    def _sections(self) -> list[Table | Picture]:
+        sections = [] if self.x is None else solution_sections(self.problem, self.x, self._limits)
+        # The use of the limits and the alternatives have tables of their own there.
+        facts = [(label, text) for label, text in self._facts() if label.isalpha() and label != "use"]
+        return [*sections, *self._further_tables(), summary_table(facts)]
+
+    def _further_tables(self) -> list[Table]:
+        """The alternatives and the reasons, where there are any."""
+        tables = [] if self.explanation is None else list(self.explanation._document().shown)
+        if not self._runners_up:
+            return tables
+        listed = [
+            (
+                rank,
+                one.objective,
+                difference(self.problem, self.x, one.x),
+                ", ".join(map(str, one.selected))[:MAX_CELL_LENGTH],
+            )
+            for rank, one in enumerate(self.alternatives, 1)
+        ]
+        return [Table("Alternatives", ("rank", "objective", "changes", "selected"), listed), *tables]
 
     def __str__(self) -> str:
         return self.summary()
@@ -334,4 +434,4 @@ class Result:
         return f"Result(status='{self.status}', objective={self.objective}, bound={self.bound})"
 
     def _repr_html_(self) -> str:
-        return render_html(facts_of(self))
+        return as_html(self._document())

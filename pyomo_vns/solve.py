@@ -1,7 +1,6 @@
 """Solving a Problem."""
 
 import dataclasses
-import functools
 import os
 import sys
 from collections.abc import Sequence
@@ -13,15 +12,19 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .engine.alternatives import solve_several
 from .engine.checkpoint import Checkpoint
-from .engine.clock import Clock, without_solution
+from .engine.clock import Clock
+from .engine.job import Job
 from .engine.log import Log, advice_on
+from .engine.ranked import solve_ranked
 from .goals import goals_of
 from .io.files import require_apart, require_writable, sole_use
 from .io.printing import warn
 from .options import SHARE, Options
 from .presolve.goals import Goal
 from .problem import Problem
+from .reasons.conflict import quick_conflict
 from .result import Callback, Result, Status
 
 SMALL_ROWS, SMALL_NONZEROS = 500, 20_000  # of a model whose conflict is named unasked
@@ -122,10 +125,10 @@ def solve(
     >>> print(result.status, result.objective, result.x)
     optimal 23.0 [1 1 0 0]
     """
-    clock = Clock()
+    parsed = Options.parse(options)
+    clock = Clock(parsed.time_limit)
     x = checked_start(require_problem(problem), start)
     streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
-    parsed = Options.parse(options)
     if objectives is None and senses is not None:
         raise ValueError("senses needs objectives")
     result = solve_on_clock(
@@ -196,10 +199,10 @@ def solve_on_clock(
         if executor is not None and not hasattr(executor, "submit"):
             raise TypeError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
         options = dataclasses.replace(options, algorithm="exact")
-    result = without_solution(problem, options.seed, Status.INTERRUPTED, clock)
+    result = Job(problem, options, clock).without_solution(Status.INTERRUPTED)
     with ExitStack() as files:
         if options.solutions > 1:
-            files.enter_context(clock.stop.on_ctrl_c())
+            files.enter_context(clock.catching_ctrl_c())
         kept = None
         if checkpoint is not None:
             require_apart([Path(checkpoint), None if logfile is None else Path(logfile)])
@@ -208,49 +211,24 @@ def solve_on_clock(
             kept = Checkpoint(Path(checkpoint), problem, options.feasibility_tol)
         if logfile is not None:
             streams = [*streams, files.enter_context(open(logfile, "w", encoding="utf-8"))]
-        log = Log(streams)
-        small = None
-        if not goals and options.solutions == 1 and kept is None and executor is None:
-            with clock.compiling():
-                from .engine import blas
-                from .engine.small import solve_small
-
-                blas.libraries()
-            with blas.on_one_thread():
-                small = solve_small(problem, options, clock, log, start, callback)
-        if small is not None:
-            result = small
-        else:
-            with clock.compiling():
-                # These import numba, which every `pyomo` command would otherwise wait for.
-                from .allocation.run import AnyRun
-                from .engine.alternatives import solve_several
-                from .engine.ranked import solve_ranked
-            run = AnyRun(
-                problem,
-                options,
-                clock,
-                log,
-                start=start,
-                callback=callback,
-                checkpoint=kept,
-                executor=executor,
-            )
-            if goals:
-                result = solve_ranked(run, goals, tolerance)
-            else:
-                result = run.solve() if options.solutions == 1 else solve_several(run)
-        log.end(result, options)
-    if (
-        result.status is Status.INFEASIBLE
-        and problem.m <= SMALL_ROWS
-        and problem.weights.nnz <= SMALL_NONZEROS
-    ):
-        result = dataclasses.replace(result, _find_conflict=functools.partial(_conflict_of, problem, options))
+        job = Job(
+            problem,
+            options,
+            clock,
+            Log(streams),
+            start=start,
+            callback=callback,
+            checkpoint=kept,
+            executor=executor,
+        )
+        result = solve_ranked(job, goals, tolerance) if goals else solve_several(job)
+        job.log.end(result, options)
+    is_small = problem.m <= SMALL_ROWS and problem.weights.nnz <= SMALL_NONZEROS
+    if result.status is Status.INFEASIBLE and is_small:
+        result = dataclasses.replace(result, _conflict=tuple(_conflict_of(problem, options, clock)))
     return result
 
 
-def _conflict_of(problem: Problem, options: Options) -> list[str]:
-    from .reasons.conflict import quick_conflict  # which imports numba
-
-    return quick_conflict(problem, options)
+def _conflict_of(problem: Problem, options: Options, clock: Clock | None = None) -> list[str]:
+    """The rules that clash in a small infeasible problem. A result that 0.3.0 has pickled names this too."""
+    return quick_conflict(problem, options, clock or Clock())

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .engine.clock import Clock, without_solution
-from .engine.stop import StopFlag
+from .engine.clock import Clock
+from .engine.job import Job
 from .io.printing import percent
 from .options import NUMBER, Options
 from .presolve.variants import with_capacity
-from .problem import Problem, amounts_of, row_names_of
-from .reports.page import READING, page, scatter, section, sentences
-from .reports.render import render, render_html
-from .reports.solution_writer import write_file
-from .reports.summary import Table, account_of, difference
+from .problem import Problem, account_of, amounts_of, row_names_of
+from .reports.document import Document, Picture, Table
+from .reports.page import as_html
+from .reports.text import as_text, render
+from .reports.words import difference
+from .reports.write import write_document
 from .result import Result, Status
 from .solve import checked_start, require_problem, solve_on_clock
 
@@ -52,6 +53,8 @@ class Sweep(list[Result]):
         str
             The table.
         """
+        if style == "text":
+            return as_text(self._document())
         table = self._table()
         return render(table.header, table.texts, style)
 
@@ -68,14 +71,13 @@ class Sweep(list[Result]):
         ValueError
             If the suffix is another.
         """
-        write_file(Path(path), self._data, self._sheets, self._page)
+        write_document(Path(path), self._document())
 
     def __str__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        table = self._table()
-        return render_html([table.header, *table.texts])
+        return as_html(self._document())
 
     def _table(self) -> Table:
         rows = [
@@ -114,16 +116,18 @@ class Sweep(list[Result]):
             Table("Items", header, list(zip(names, *amounts, strict=True)), "The amount of each, by limit."),
         ]
 
-    def _page(self) -> str:
+    def _sections(self) -> list[Table | Picture]:
         table = self._table()
         points = [(row[2], row[0], row[1]) for row in table.rows if row[1] is not None]
-        picture = scatter(
-            Table(f"Objective against {self.resource}", ("", self.resource, "objective"), points), len(points)
-        )
+        header = "", self.resource, "objective"
+        picture = Picture(Table(f"Objective against {self.resource}", header, points, marked=len(points)))
+        return [picture, table, self._sheets()[1]]
+
+    def _document(self) -> Document:
         lead = f"The best plan found for each of {len(self)} limits on {self.resource}."
         title = (self[0].problem.name if self else "") or "Sweep"
-        reading = sentences(READING, account_of(self[0].problem) if self else [])
-        return page(title, lead, [*reading, picture, section(table), section(self._sheets()[1])])
+        reading = account_of(self[0].problem) if self else []
+        return Document(title, lead, reading, [], [self._table()], self._data, self._sheets, self._sections)
 
 
 def row_named(problem: Problem, resource: str | int) -> int:
@@ -187,17 +191,21 @@ def sweep(
     limits = [NUMBER.check("capacities", capacity) for capacity in capacities]
     tightest_last = np.isinf(problem.capacities[row]) and np.isfinite(problem.demands[row])
     x, order = checked_start(problem, start), sorted(set(limits), reverse=bool(tightest_last))
-    stop, results = StopFlag(), dict[float, Result]()
-    with stop.on_ctrl_c():
+    clock = Clock()
+    results: dict[float, Result] = {}
+    with clock.catching_ctrl_c():
         for limit in order:
             variant = with_capacity(problem, row, limit)
-            results[limit] = result = solve_on_clock(variant, parsed, Clock(stop), start=x)
-            x, stop.has_results = x if result.x is None else result.x.astype(float), True
-            if stop.requested:
+            results[limit] = result = solve_on_clock(
+                variant, parsed, clock.another(parsed.time_limit), start=x
+            )
+            x = x if result.x is None else result.x.astype(float)
+            clock.keep_results()
+            if clock.is_interrupted:
                 break
     cut_short = any(result.status is Status.INTERRUPTED for result in results.values())
     if len(results) < len(order) and not cut_short:  # Ctrl-C came between two solves
         variant = with_capacity(problem, row, order[len(results)])
-        results[order[len(results)]] = without_solution(variant, parsed.seed, Status.INTERRUPTED, Clock())
+        results[order[len(results)]] = Job(variant, parsed, Clock()).without_solution(Status.INTERRUPTED)
     limits = [limit for limit in limits if limit in results]
     return Sweep(map(results.__getitem__, limits), row_names_of(problem)[row], limits)

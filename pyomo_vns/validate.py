@@ -17,7 +17,8 @@ from .options import NON_NEGATIVE, Options, seed_list
 from .presolve.objective import CONTINUOUS_ERROR, in_units
 from .presolve.products import linearised
 from .problem import Problem
-from .reports.render import render, render_html
+from .reports.page import html_table
+from .reports.text import render
 from .result import Result, Status
 from .solve import solve_on_clock
 
@@ -105,7 +106,7 @@ class ValidationReport:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return render_html([_HEADER, _cells(self), *([note] for note in _notes(self))])
+        return html_table([_HEADER, _cells(self), *([note] for note in _notes(self))])
 
 
 def validate(
@@ -150,7 +151,7 @@ def validate(
     results = []
     for seed in seeds:
         own = dataclasses.replace(parsed, seed=seed, highs_assist=False)  # HiGHS cannot validate itself
-        results.append(solve_on_clock(problem, own, Clock()))
+        results.append(solve_on_clock(problem, own, Clock(own.time_limit)))
         if results[-1].status is Status.INTERRUPTED:
             raise KeyboardInterrupt
     return compare(problem, results, solve_with_highs(problem, limit, tolerance), tolerance)

@@ -33,3 +33,4 @@ def write(tmp_path):
 def no_enumeration(monkeypatch):
     """A small problem then reaches the compiled searches, as a larger one does."""
     monkeypatch.setattr("pyomo_vns.engine.small.solve_small", lambda *_: None)
+    monkeypatch.setattr("pyomo_vns.fronts.enumerated.MAX_POINTS", 0)

@@ -12,8 +12,8 @@ import pyomo.environ as pyo
 
 from pyomo_vns import Problem
 from pyomo_vns.engine.clock import Clock
-from pyomo_vns.engine.log import Log
-from pyomo_vns.engine.run import Run
+from pyomo_vns.engine.driver import solve_job
+from pyomo_vns.engine.job import Job
 from pyomo_vns.lp.relaxation import relax
 from pyomo_vns.lp.threads import on_own_thread
 from pyomo_vns.options import Options
@@ -48,7 +48,7 @@ def python(code, **environment):
 def solve_with(searches, problem, start=None, **options):
     """A run with only these searches, on one thread."""
     options = Options(**{"threads": 1, "highs_assist": False, **options})
-    return Run(problem, options, Clock(), Log([]), start=start, table=searches).solve()
+    return solve_job(Job(problem, options, Clock(options.time_limit), start=start, searches=searches))
 
 
 def context_of(problem):

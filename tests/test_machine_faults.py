@@ -125,3 +125,9 @@ def test_a_damaged_cache_costs_one_compilation(tmp_path, suffix, damage):
 def test_a_full_cache_costs_a_compilation(tmp_path):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (3000, -1))"
     assert python(KERNEL.format(full), NUMBA_CACHE_DIR=str(tmp_path)).stdout == "[-2. -2.] 0\n"
+
+
+def test_an_input_is_known_through_a_folder_that_is_not_there(tmp_path):
+    (table := tmp_path / "in.csv").write_text(text := "name,profit,cost\na,5,3\ncapacity,,4\n")
+    assert main(["solve", str(table), "--output", str(tmp_path / "none" / ".." / "in.csv")]) == 2
+    assert table.read_text() == text

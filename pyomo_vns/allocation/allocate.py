@@ -66,7 +66,8 @@ def allocate(
     >>> plan.objective, plan.chosen.index.tolist()
     (13.0, [1, 2])
     """
-    clock, parsed = Clock(), Options.parse(options)
+    parsed = Options.parse(options)
+    clock = Clock(parsed.time_limit)
     if parsed != Options(**{name: getattr(parsed, name) for name in OPTIONS}):
         raise ValueError(f"allocate takes only the options {', '.join(OPTIONS)}")
     if sense not in ("max", "min"):

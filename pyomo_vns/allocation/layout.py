@@ -61,7 +61,7 @@ def refuse_rules(frame: Any, profit: str, limits: Sequence[Limit], rules: Mappin
     mentioned = {head for limit in limits for head in limit.columns}
     for head in (head for head in columns.heads if head not in summed and rules.get(head) != "ignore"):
         rule = rules.get(head) or words.rule_headed(head)
-        is_rule = rule in words.RULES and not (rule == "group" and head in counted)
+        is_rule = rule in (*words.RULES, "required by") and not (rule == "group" and head in counted)
         if not is_rule and head not in mentioned and words.ABOUT_A_RULE.search(words.plain(head)):
             is_rule = words.is_yes_or_no(set(columns.categories(head).texts))
         if is_rule:
@@ -108,6 +108,7 @@ def _merged(parts: Sequence[Found]) -> Found:
             max(measure.shown for measure in measures),
             sum(measure.total for measure in measures),
             max(measure.largest for measure in measures),
+            min(measure.smallest for measure in measures),
         ),
     )
 

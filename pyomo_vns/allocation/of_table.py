@@ -9,25 +9,25 @@ import numpy as np
 
 from ..engine import blas
 from ..engine.clock import Clock
+from ..engine.driver import solve_job
 from ..engine.log import Log
 from ..model.numeric import EPSILON, EXACT_RANGE
 from ..options import Options, usable_cores
 from ..plan import Plan
-from ..reports.summary import first_of
-from ..result import Progress, Resource, Status, relative_gap
+from ..reports.words import first_of
+from ..result import Progress, Resource, Status
 from ..tables.choices import Choices, stated_rules
 from ..tables.limits import Limit, parse_limits
 from ..tables.words import heading_named
+from .excerpts import Limits
 from .layout import Layout, Scan, layout_of, part_of, refuse_rules, scan
 from .part import Part, Prices
 from .partitions import InMemory, OnDask, partitions_of
 from .search import Allocation, Selection, added_up, load_kernels, totals_of
-from .slices import Limits
 
 
 def allocate_table(table: Any, choices: Choices, options: Options, clock: Clock, log: Log) -> Plan:
     """Read, group, price, search and check."""
-    clock.limit = math.inf if options.time_limit is None else options.time_limit
     load_kernels(clock, log)
     with partitions_of(table, clock, options.threads or usable_cores()) as partitions:
         heads = partitions.heads
@@ -48,15 +48,11 @@ def allocate_table(table: Any, choices: Choices, options: Options, clock: Clock,
         )
         partitions.arrange(layout, count)
         keeper = _Keeper(partitions, layout, options, clock, log)
-        search = Allocation(partitions.each_part, keeper.limits, keeper, options, clock, log)
-        with blas.on_one_thread(), clock.stop.on_ctrl_c():
-            try:
-                search.search()
-            except KeyboardInterrupt:  # in the middle of a pass on Dask
-                if not clock.stop.requested:
-                    raise
+        search = Allocation(partitions.each_part, keeper.limits, keeper, options, clock, log, solve_job)
+        with blas.on_one_thread(), clock.catching_ctrl_c():
+            search.search()
         is_interrupted = keeper.status is Status.INTERRUPTED
-        clock.stop.requested = False
+        clock.resume()
         search.offer_empty_plan()
         status = Status.INTERRUPTED if is_interrupted else keeper.status or Status.ITERATION_LIMIT
         names = layout.names
@@ -138,12 +134,8 @@ class _Keeper:
     def status(self) -> Status | None:
         if self.bound <= self.value:
             return Status.INFEASIBLE if self.selection is None else Status.OPTIMAL
-        if self._clock.stop.requested:
-            return Status.INTERRUPTED
-        gap, wanted = self.selection and relative_gap(self.value, self.bound), self._options.rel_gap
-        if gap is not None and wanted is not None and gap <= wanted:
-            return Status.GAP_LIMIT
-        return Status.TIME_LIMIT if self._clock.left <= 0 else None
+        value = None if self.selection is None else self.value
+        return self._clock.reason_to_stop(self._options, objective=value, bound=self.bound)
 
     def offer(self, selection: Selection) -> bool:
         parts = np.array(self._partitions.each_part(functools.partial(_checked_sums, selection)))

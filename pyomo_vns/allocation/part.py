@@ -31,7 +31,7 @@ class Totals(NamedTuple):
     fractions: np.ndarray  # how many are not whole numbers
 
 
-class Slice(NamedTuple):
+class Excerpt(NamedTuple):
     """Some items, group by group, with the choice at some prices."""
 
     items: np.ndarray
@@ -50,8 +50,8 @@ class Survey(NamedTuple):
     value: float  # the reduced profit of the best choice
     profit: float  # of the choice with noise, as are the loads
     loads: np.ndarray
-    slice: Slice
-    floor: float = np.inf  # the least loss from flipping an item outside the slice
+    excerpt: Excerpt
+    floor: float = np.inf  # the least loss from flipping an item outside the excerpt
 
 
 class Part:
@@ -87,7 +87,7 @@ class Part:
     def sample(self, prices: Prices, size: int, turn: int) -> Survey:
         """About so many items, in groups that are drawn the more often the nearer they are to a change.
 
-        The slice has their reduced profits, with noise.
+        The excerpt has their reduced profits, with noise.
         """
         choice, lengths = self.choice(prices), np.diff(self.groups.starts)
         chances = self._chances(choice.margins, prices.noise, size * len(lengths) / max(len(self.profits), 1))
@@ -105,7 +105,7 @@ class Part:
         bounds = lengths[drawn], self.groups.least[drawn], self.groups.most[drawn]
         return self._survey(
             choice,
-            Slice(
+            Excerpt(
                 items,
                 columns,
                 reduced,
@@ -136,7 +136,7 @@ class Part:
             choice.taken[items], lengths
         )
         bounds = lengths, np.maximum(least[groups] - fixed, 0), np.minimum(most[groups] - fixed, lengths)
-        core = Slice(
+        core = Excerpt(
             items,
             self._columns(items),
             self.profits[items],
@@ -183,7 +183,7 @@ class Part:
         even = wanted * self._sizes / float(self._sizes.sum() or 1)
         return (1 - PARAMS.even_share) * chances + PARAMS.even_share * even
 
-    def _survey(self, choice: Choice, own: Slice) -> Survey:
+    def _survey(self, choice: Choice, own: Excerpt) -> Survey:
         *loads, profit = self.sums(choice.taken)[:, 0]
         return Survey(float(choice.values.sum()), profit, np.array(loads), own)
 

@@ -1,20 +1,21 @@
 """A table in partitions that hold their groups whole: one in this process, or many on Dask."""
 
+import logging
 import math
 import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
 from ..engine.clock import Clock
-from ..errors import FileFormatError, missing_extra
+from ..errors import missing_extra
 from ..lp.threads import POLL_SECONDS
 from ..tables.frames import FrameColumns
+from ..tables.parquet import ParquetFiles, Piece, frame_of, table_of
 from .layout import Layout, group_hashes, part_of
 from .params import PARAMS
 from .part import Part
@@ -121,7 +122,7 @@ class OnDask:
             total=len(futures), desc=f"pass {self._passes}", unit="part", delay=1, leave=False, disable=None
         ) as bar:
             while waiting := [future for future in futures if not future.done()]:
-                if self._clock.stop.requested:
+                if self._clock.is_interrupted:
                     raise KeyboardInterrupt
                 if failed := [future for future in futures if future.status == "error"]:
                     failed[0].result()
@@ -144,9 +145,10 @@ def partitions_of(table: Any, clock: Clock, threads: int) -> Iterator[InMemory |
         raise TypeError(
             f"allocate takes a pandas or Dask DataFrame or a path to Parquet, not {type(table).__name__}"
         )
-    schema = None
-    if is_path:
-        table, schema = _opened(table, may_load=client is None)
+    files = ParquetFiles(table) if is_path else None
+    schema = files and files.schema
+    if files and (not files.count or (client is None and files.count <= FEW_PARTS * PARAMS.part_rows)):
+        table = frame_of(files.table(), files.index)
     if isinstance(table, pd.DataFrame) and (client is None or len(table) <= PARAMS.part_rows):
         yield InMemory(table, schema)
         return
@@ -161,9 +163,12 @@ def partitions_of(table: Any, clock: Clock, threads: int) -> Iterator[InMemory |
         own.enter_context(dask.config.set({"dataframe.convert-string": False}))  # of decimals and lists too
         if isinstance(table, pd.DataFrame):
             table = dd.from_pandas(table, chunksize=PARAMS.part_rows, sort=False)
-        elif is_path:
-            with _reading(table):
-                table = dd.read_parquet(os.fspath(table), split_row_groups="adaptive", blocksize="64MiB")
+        elif files:
+            empty = frame_of(files.schema.empty_table(), files.index)
+            pieces = files.pieces(PARAMS.part_rows)
+            table = dd.from_map(
+                _loaded, pieces, args=[schema, files.index], meta=empty, enforce_metadata=False
+            )
         client = client or own.enter_context(local_client(n_workers=1, threads_per_worker=threads))
         yield OnDask(table, schema, client, clock, gathers)
 
@@ -182,6 +187,7 @@ def local_client(processes: bool = False, **settings: Any) -> Iterator[Any]:
         dask.config.set(no_pages),
         Client(
             processes=processes,
+            silence_logs=logging.CRITICAL,  # an error reaches the caller in any case
             host=_LOOPBACK if processes else None,  # threads talk through no socket
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
@@ -199,29 +205,8 @@ def _current_client() -> Any:
         return None
 
 
-def _opened(path: Any, may_load: bool) -> tuple[Any, Any]:
-    """The table in some Parquet files if it is small and may be loaded, or their path; and their schema."""
-    try:
-        from pyarrow import dataset
-    except ImportError:
-        raise missing_extra("parquet", "A Parquet file") from None
-    if not may_load and not Path(path).exists():
-        return path, None  # which the cluster may still know
-    Path(path).stat()
-    with _reading(path):
-        files = dataset.dataset(Path(path), format="parquet", partitioning="hive")
-        is_small = may_load and files.count_rows() <= FEW_PARTS * PARAMS.part_rows
-        return files.to_table().to_pandas() if is_small else path, files.schema
-
-
-@contextmanager
-def _reading(path: Any) -> Iterator[None]:
-    try:
-        yield
-    except FileNotFoundError:
-        raise
-    except (ValueError, OSError, NotImplementedError) as error:
-        raise FileFormatError(f"{path}: expected Parquet ({error})") from None
+def _loaded(piece: Piece, schema: Any, index: list[str]) -> Any:
+    return frame_of(table_of(piece, schema), index)
 
 
 def _marked(frame: Any, group: str | None, partition_info: Any = None) -> Any:

@@ -8,10 +8,10 @@ from ..model.numeric import is_whole, row_sums
 from ..model.rows import Rows
 from ..options import Options
 from ..problem import Problem
+from .excerpts import Limits
 from .groups import Groups, claim_items
 from .params import PARAMS
 from .part import Part
-from .slices import Limits
 
 
 class Recognised(NamedTuple):

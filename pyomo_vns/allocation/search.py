@@ -11,18 +11,19 @@ from scipy import sparse
 
 from ..engine import blas
 from ..engine.clock import Clock
+from ..engine.job import Job, Solve
 from ..engine.log import Log
-from ..engine.run import Run
+from ..engine.searches import SEARCHES
 from ..engine.warm_up import saying_if_it_compiles
 from ..model.numeric import EPSILON, EXACT_RANGE, is_among
 from ..options import Options
 from ..problem import Problem
 from ..result import Result, Status
+from .excerpts import Limits, OpenChoices, fit
 from .groups import Groups, claim_items
 from .interior_point import GroupedLp, solve_grouped
 from .params import PARAMS
-from .part import Part, Prices, Slice, Survey, Totals
-from .slices import Core, Limits, fit
+from .part import Excerpt, Part, Prices, Survey, Totals
 
 Passes = Callable[
     [Callable[[Part], Any]], list[Any]
@@ -62,8 +63,16 @@ class Allocation:
     """One search."""
 
     def __init__(
-        self, passes: Passes, limits: Limits, keeper: Keeper, options: Options, clock: Clock, log: Log
+        self,
+        passes: Passes,
+        limits: Limits,
+        keeper: Keeper,
+        options: Options,
+        clock: Clock,
+        log: Log,
+        solve: Solve,
     ) -> None:
+        self._solve_job = solve
         self._passes, self._limits, self._keeper = passes, limits, keeper
         self._options, self._clock, self._log = options, clock, log
         self._totals: list[Totals] = passes(totals_of)
@@ -103,7 +112,7 @@ class Allocation:
             ):
                 return
             if found and self._clock.left < (PARAMS.closing_passes + 1) * self._pass_seconds:
-                self._clock.limit = 0  # another core would end too late
+                self._clock.expire()  # another core would end too late
             if (
                 cores == 2
                 and not keeper.status
@@ -187,9 +196,12 @@ class Allocation:
         surveys = self._survey(functools.partial(Part.core, prices=prices, size=share, most_cost=most_cost))
         self._own_bound, floor = self._bound_at(prices, surveys), min(survey.floor for survey in surveys)
         self._tighten(self._own_bound)
-        is_last, items = floor >= most_cost or size >= PARAMS.max_core, [one.slice.items for one in surveys]
+        is_last, items = floor >= most_cost or size >= PARAMS.max_core, [one.excerpt.items for one in surveys]
         own, errors = _joined(surveys), 64 * EPSILON * self._sizes[:-1] * ~self._is_exact[:-1]
-        core, easing = Core(own, prices.by_row, floor), self._limits.easing + errors if is_eased else -errors
+        core, easing = (
+            OpenChoices(own, prices.by_row, floor),
+            self._limits.easing + errors if is_eased else -errors,
+        )
         loads, profit = sum(survey.loads for survey in surveys), sum(survey.profit for survey in surveys)
         problem = core.problem(
             self._limits.demands - loads - easing, self._limits.capacities - loads + easing, profit
@@ -210,14 +222,11 @@ class Allocation:
     def _solve(self, problem: Problem, start: np.ndarray, is_last: bool) -> Result:
         """The ordinary solve of a core. It gets all the time if that is too short for a larger one."""
         given, clock = self._options, self._clock
-        seconds = max(clock.left - PARAMS.closing_passes * self._pass_seconds, clock.left / 2, 0)
+        seconds = max(clock.left - PARAMS.closing_passes * self._pass_seconds, clock.left / 2)
         takes_all = is_last or seconds < PARAMS.seconds_per_item * PARAMS.core_growth * problem.n
         options = dataclasses.replace(
             given,
             algorithm=given.algorithm if is_last else "core",
-            time_limit=None
-            if given.time_limit is None
-            else seconds * (1 if takes_all else PARAMS.core_share),
             max_iterations=given.max_iterations and max(given.max_iterations - self.iterations, 0),
             feasibility_tol=None,
             rel_gap=None,
@@ -225,11 +234,14 @@ class Allocation:
             target=None if given.rel_gap is None else self.bound - given.rel_gap * abs(self.bound) / 2,
         )
         self._log.write(f"{clock.elapsed:8.2f}s searching a core of {problem.n} items")
-        result = Run(problem, options, Clock(clock.stop), self._log.silent(), start=start).solve()
-        clock.compile_time += result.compile_time
+        own = clock.part(seconds * (1 if takes_all else PARAMS.core_share))
+        # A core has the shape of an allocation too, so it is sent to the portfolio.
+        result = self._solve_job(
+            Job(problem, options, own, self._log.silent(), start=start, searches=SEARCHES)
+        )
         self.iterations += result.iterations
         if takes_all and result.status is Status.TIME_LIMIT:
-            clock.limit = 0  # what is left is for the check
+            clock.expire()  # what is left is for the check
         return result
 
     def _survey(self, job: Callable[[Part], Survey]) -> list[Survey]:
@@ -268,9 +280,12 @@ def added_up(totals: list[Totals]) -> Totals:
     return Totals(*(np.sum(field, axis=0) for field in zip(*totals, strict=True)))
 
 
-def _joined(surveys: list[Survey]) -> Slice:
-    return Slice(
-        *(np.concatenate(field, axis=-1) for field in zip(*(survey.slice for survey in surveys), strict=True))
+def _joined(surveys: list[Survey]) -> Excerpt:
+    return Excerpt(
+        *(
+            np.concatenate(field, axis=-1)
+            for field in zip(*(survey.excerpt for survey in surveys), strict=True)
+        )
     )
 
 

@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ..engine.clock import Clock
-from ..engine.stop import StopFlag
 from ..engine.threads import Threads
 from ..lp.threads import result_of
 from ..options import Options, seed_list, usable_cores
@@ -69,10 +68,11 @@ def solve_many(
     runs = [(require_problem(problem), seed) for problem in problems for seed in seeds]
     # The kernels release the GIL, so threads do, and unlike processes they need no `__main__` guard.
     pool = executor or Threads(local_jobs(parsed))
-    stop, futures = StopFlag(), []
+    clock = Clock()
+    futures = []
     try:
         for run in runs:
-            futures.append(pool.submit(functools.partial(_solve_one, parsed, stop), *run))
+            futures.append(pool.submit(functools.partial(_solve_one, parsed, clock), *run))
         # A result that has crossed a process holds a copy of its problem.
         return [
             dataclasses.replace(result_of(future), problem=run[0])
@@ -81,10 +81,10 @@ def solve_many(
     finally:
         for future in futures:
             future.cancel()
-        stop.requested = True
+        clock.interrupt()
         if executor is None:
             pool.shutdown()
 
 
-def _solve_one(options: Options, stop: StopFlag, problem: Problem, seed: int) -> Result:
-    return solve_on_clock(problem, dataclasses.replace(options, seed=seed), Clock(stop))
+def _solve_one(options: Options, clock: Clock, problem: Problem, seed: int) -> Result:
+    return solve_on_clock(problem, dataclasses.replace(options, seed=seed), clock.another(options.time_limit))

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..problem import Problem, digest_of
-from ..reports.render import render
+from ..reports.text import render
 from .best_known import best_known
 from .records import Record
 

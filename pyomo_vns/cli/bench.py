@@ -20,7 +20,7 @@ from ..io.files import sole_use
 from ..options import POSITIVE_COUNT, seed_list
 from ..plot import plot_gaps
 from ..problem import Problem
-from ..reports.render import STYLES
+from ..reports.text import STYLES
 from .common import (
     USER_ERRORS,
     Exit,

@@ -30,5 +30,5 @@ def run(arguments: argparse.Namespace) -> Exit:
             load_kernels([search], lambda _: None)
         if UNCACHED:
             raise OSError("no cache folder is writable, or its disk is full; set NUMBA_CACHE_DIR to another")
-        print(f"{search.label}: ready in {time.perf_counter() - began:.1f} s", flush=True)
+        print(f"{search.name}: ready in {time.perf_counter() - began:.1f} s", flush=True)
     return Exit.DONE

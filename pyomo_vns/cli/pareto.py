@@ -16,8 +16,8 @@ from pathlib import Path
 from ..campaign.cluster import cluster_workers
 from ..fronts.pareto import pareto
 from ..plot import plot_front
-from ..reports.render import STYLES
-from ..reports.solution_writer import solution_format
+from ..reports.text import STYLES
+from ..reports.write import solution_format
 from ..result import Status
 from .common import (
     Exit,

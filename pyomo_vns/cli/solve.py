@@ -21,14 +21,15 @@ from pathlib import Path
 from typing import Any
 
 from ..campaign.cluster import cluster_workers
+from ..engine.log import HeldBack
 from ..engine.startup import end_guard
 from ..formats.solution_reader import read_solution
 from ..options import Options
 from ..plot import plot_history, plot_resources
 from ..problem import Problem
 from ..reasons.explain import explain
-from ..reports.render import STYLES
-from ..reports.solution_writer import solution_format
+from ..reports.text import STYLES
+from ..reports.write import solution_format
 from ..result import Result, Status
 from ..solve import advise, solve
 from .common import (
@@ -42,7 +43,6 @@ from .common import (
     problems_in,
     save_figure,
 )
-from .held_back import HeldBack
 from .what_if import run_sweep
 
 _EXPLAIN_OPTIONS = ("time_limit", "max_iterations", "seed", "threads", "feasibility_tol", "highs_assist")

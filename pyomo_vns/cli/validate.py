@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..io.printing import percent
 from ..options import SHARE
-from ..reports.render import STYLES
+from ..reports.text import STYLES
 from ..validate import report_table, validate
 from .common import Exit, complain, declare_shared, given_options, problems_in
 

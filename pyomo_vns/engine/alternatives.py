@@ -1,7 +1,6 @@
 """Several solutions: each further one is the best that keeps its distance from those before it."""
 
 import dataclasses
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,71 +11,77 @@ from ..presolve.domains import implied_domains
 from ..presolve.variants import extended
 from ..problem import Problem, own_items, rows_of, tidied, with_domains
 from ..result import Result, Status
-from .clock import without_solution
-from .run import Run
+from .driver import solve_job
+from .job import Job
 
 FIRST_SHARE = 0.5  # of a time limit
+RETRY_GROWTH = 3  # of the time of a solve that has found nothing
 
 
-def solve_several(run: Run) -> Result:
+def solve_several(job: Job) -> Result:
     """Solve for as many solutions as the options ask for. The result holds them as its alternatives."""
-    if run.options.as_published:
+    if job.options.solutions == 1:
+        return solve_job(job)
+    if job.options.as_published:
         raise IncompatibleModelError(
             "The classic algorithms give one solution. Use the default, algorithm='core'."
         )
     results: list[Result] = []
-    with run.clock.stop.on_ctrl_c():
-        for result in _one_after_another(run):
+    with job.clock.catching_ctrl_c():
+        for result in _one_after_another(job):
             results.append(result)
-            run.clock.stop.has_results = True
-    return _combined(run, results)
+            job.clock.keep_results()
+    return _combined(job, results)
 
 
-def _one_after_another(run: Run) -> Iterator[Result]:
+def _one_after_another(job: Job) -> Iterator[Result]:
     """The results of the solves, of which only the last may lack a solution."""
-    options, clock, given = run.options, run.clock, run.problem
-    problem, limit = _bounded(given, options.feasibility_tol), options.time_limit
-    latest = dataclasses.replace(
-        run, options=dataclasses.replace(options, time_limit=None if limit is None else FIRST_SHARE * limit)
-    ).solve()
+    options = job.options
+    clock = job.clock
+    given = job.problem
+    problem = _bounded(given, options.feasibility_tol)
+    latest = solve_job(job.but(clock=clock.share(FIRST_SHARE)))
     if latest.x is None and latest.status is Status.TIME_LIMIT:  # one solution matters more than several
-        latest = run.solve()
+        latest = solve_job(job)
     yield latest
     # A tree that has closed once will close again, so the default budget need not cut it short.
-    exact = options.on_budget and latest.bound_by == "tree" and latest.status is Status.OPTIMAL
+    is_exact = (
+        options.on_budget and latest.bound_by in ("tree", "enumeration") and latest.status is Status.OPTIMAL
+    )
+    own = dataclasses.replace(options, target=None, algorithm="exact" if is_exact else options.algorithm)
     found: list[np.ndarray] = []
     while latest.x is not None:
         found.append(latest.x)
-        left = math.inf if limit is None else limit - clock.reserved - clock.elapsed
-        if len(found) == options.solutions or left <= 0 or clock.stop.requested:
+        if len(found) == options.solutions or clock.is_over:
             return
-        own = dataclasses.replace(
-            options, target=None, algorithm="exact" if exact else options.algorithm,
-            time_limit=None if limit is None else limit - left + left / (options.solutions - len(found)),
-        )  # fmt: skip
         apart = _apart_from(problem, found, options.min_distance)
         start = np.append(latest.x, np.zeros(apart.n - given.n))
-        latest = Run(apart, own, clock, run.log.silent(), start=start, executor=run.executor).solve()
+        share = 1 / (options.solutions - len(found))
+        latest = solve_job(job.further(apart, clock.share(share), start).but(options=own))
+        # A share that was too short for any solution must not end the list.
+        while latest.x is None and latest.status is Status.TIME_LIMIT and not clock.is_over:
+            share *= RETRY_GROWTH
+            latest = solve_job(job.further(apart, clock.share(share), start).but(options=own))
         if latest.x is not None:
             latest = dataclasses.replace(latest, problem=given, x=tidied(given, latest.x[: given.n]))
-            run.log.write(f"Solution {len(found) + 1}: objective {latest.objective:.12g}")
+            job.log.write(f"Solution {len(found) + 1}: objective {latest.objective:.12g}")
         yield latest
 
 
-def _combined(run: Run, results: list[Result]) -> Result:
-    options, clock = run.options, run.clock
+def _combined(job: Job, results: list[Result]) -> Result:
+    options, clock = job.options, job.clock
     if not results:
-        return without_solution(run.problem, options.seed, Status.INTERRUPTED, clock)
+        return job.without_solution(Status.INTERRUPTED)
     first, found = results[0], [result for result in results if result.x is not None]
     if first.x is None:
         return first
     proven = all(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in results)
     complete = len(found) == options.solutions or results[-1].x is None
-    sign = 1 if run.problem.sense == "max" else -1
+    sign = 1 if job.problem.sense == "max" else -1
     best, *others = sorted(found, key=lambda result: -sign * (result.objective or 0.0))
     return dataclasses.replace(
         first,
-        status=Status.INTERRUPTED if clock.stop.requested and not (proven and complete) else first.status,
+        status=Status.INTERRUPTED if clock.is_interrupted and not (proven and complete) else first.status,
         x=best.x,
         objective=best.objective,
         found_by=best.found_by,

@@ -18,18 +18,20 @@ from ..presolve.products import linearised
 from ..presolve.variants import extended, with_objective
 from ..problem import OFF_ZERO, Problem, is_defined, tidied, with_domains
 from ..result import Incumbent, Progress, Result, Status
+from .job import Job, Solve
 
 FLOOR = 1e-5  # for each continuous variable: ten times the tolerance of a MIP solver
 TIME_SHARE = 0.5  # of what is left, for a solve that may have another after it
 _CLAIMS = (Status.OPTIMAL, Status.INFEASIBLE)
 
 
-def solve_with_denominators(run: Any) -> Result:
-    """The result of a `Run`, in which every ratio has a value."""
-    problem, keeper = run.problem, _Keeper(run)
+def solve_with_denominators(job: Job, solve: Solve) -> Result:
+    """The result of a job, in which every ratio has a value."""
+    problem = job.problem
+    keeper = _Keeper(job, solve)
     closed = copy.copy(problem)
     closed._undefined_at = ()
-    first = keeper.solve(closed, TIME_SHARE, checkpoint=run.checkpoint, log=run.log)
+    first = keeper.solve(closed, TIME_SHARE, checkpoint=job.checkpoint, log=job.log)
     if first.status is Status.INFEASIBLE or (keeper.holds(first) and first.status is not Status.TIME_LIMIT):
         return dataclasses.replace(first, problem=problem)
     keeper.bound = bound = keeper.sign * math.inf if first.bound is None else first.bound
@@ -53,10 +55,10 @@ def solve_with_denominators(run: Any) -> Result:
         x=keeper.x,
         objective=objective,
         bound=final,
-        runtime=run.clock.elapsed,
-        compile_time=run.clock.compile_time,
+        runtime=job.clock.elapsed,
+        compile_time=job.clock.compile_time,
         iterations=first.iterations + second.iterations,
-        history=() if final is None else (Progress(run.clock.elapsed, objective, final),),
+        history=() if final is None else (Progress(job.clock.elapsed, objective, final),),
         found_by=keeper.found_by,
     )
 
@@ -64,11 +66,12 @@ def solve_with_denominators(run: Any) -> Result:
 class _Keeper:
     """Makes the solves of one run, and keeps their best solution in which every ratio has a value."""
 
-    def __init__(self, run: Any) -> None:
-        self._run = run
-        self._problem: Problem = run.problem
+    def __init__(self, job: Job, solve: Solve) -> None:
+        self._job = job
+        self._solve = solve
+        self._problem: Problem = job.problem
         self._told = -math.inf  # the signed objective that the callback has last had
-        self.sign = 1 if run.problem.sense == "max" else -1
+        self.sign = 1 if job.problem.sense == "max" else -1
         self.x: np.ndarray | None = None
         self.found_by: str | None = None
         self.bound: float | None = None  # of the first solve, since a later one sees only a part
@@ -77,16 +80,10 @@ class _Keeper:
         return result.x is not None and is_defined(self._problem, result.x[: self._problem.n])
 
     def solve(self, problem: Problem, share: float, **changes: Any) -> Result:
-        run, options = self._run, self._run.options
-        if options.time_limit is not None:
-            now = run.clock.elapsed + run.clock.reserved
-            limit = min(options.time_limit, now + share * (options.time_limit - now))
-            options = dataclasses.replace(options, time_limit=limit)
-        usual = {"checkpoint": None, "log": run.log.silent(), "callback": run.callback and self._tell}
-        result = dataclasses.replace(
-            run, **{"problem": problem, "options": options, **usual, **changes}
-        ).solve()
-        if self.holds(result):
+        job = self._job
+        step = job.further(problem, job.clock.share(share), job.start)
+        result = self._solve(step.but(callback=job.callback and self._tell).but(**changes))
+        if result.x is not None and self.holds(result):
             x = tidied(self._problem, result.x[: self._problem.n])
             if (
                 self.x is None
@@ -114,7 +111,7 @@ class _Keeper:
         goal = np.append(np.zeros(width), 1.0)
         larger = with_objective(extended(linear.problem, goal, rows, capacities, pairs=False), goal, "max")
         larger = with_domains(larger, larger.lower, larger.upper, larger.integer & (goal == 0))
-        options = dataclasses.replace(self._run.options, target=None, rel_gap=None, abs_gap=None)
+        options = dataclasses.replace(self._job.options, target=None, rel_gap=None, abs_gap=None)
         result = self.solve(larger, 1.0, start=None, options=options, callback=None)
         return result.status in _CLAIMS and (result.objective or 0) <= OFF_ZERO
 
@@ -122,7 +119,9 @@ class _Keeper:
         if self.sign * incumbent.objective <= self._told or not is_defined(self._problem, incumbent.x):
             return False
         self._told = self.sign * incumbent.objective
-        return self._run.callback(incumbent if self.bound is None else incumbent._replace(bound=self.bound))
+        return self._job.callback and self._job.callback(
+            incumbent if self.bound is None else incumbent._replace(bound=self.bound)
+        )
 
 
 def _least_gain(problem: Problem, x: np.ndarray) -> float:

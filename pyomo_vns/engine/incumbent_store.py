@@ -17,6 +17,8 @@ from .checkpoint import Checkpoint
 from .clock import Clock
 from .log import Log
 
+LAST_GAP = 1e-6  # a run ends at this gap once no prover can narrow it
+
 
 class IncumbentStore:
     """Checks each proposed solution, keeps the best one and the best bound, and says when to stop."""
@@ -45,6 +47,7 @@ class IncumbentStore:
         self._claims: dict[str, Claim] = {}  # the latest of each source
         self._duals: tuple[np.ndarray | None, np.ndarray | None] = None, None
         self._unbounded_by: str | None = None
+        self._has_last_word = False
         self._bound, self._bound_by = self._best_bound()
         self.infeasible_start: np.ndarray | None = None  # the user's start, if it is not feasible
         self.relaxation: Relaxation | None = None  # the latest
@@ -80,6 +83,7 @@ class IncumbentStore:
         self.relaxation = outcome.relaxation or self.relaxation
         if outcome.unbounded:
             self._unbounded_by = outcome.source
+        self._has_last_word |= outcome.is_last_word
         if outcome.duals is not None:
             self._duals = outcome.duals
         if outcome.claim is not None:
@@ -146,8 +150,8 @@ class IncumbentStore:
         incumbent = Incumbent(
             solution[: self.formulation.given.n].copy(), self._objective, self._bound, self._clock.elapsed
         )
-        if self._callback is not None and not self._clock.stop.requested and self._callback(incumbent):
-            self._clock.stop.requested = True
+        if self._callback is not None and not self._clock.is_interrupted and self._callback(incumbent):
+            self._clock.interrupt()
         return True
 
     def tighten(self, bound: float, source: str) -> None:
@@ -161,26 +165,16 @@ class IncumbentStore:
     @property
     def status(self) -> Status | None:
         """The reason to stop, if there is one now."""
-        options = self._options
         if self._unbounded_by:
             return Status.UNBOUNDED
         if self._proven:
             return Status.INFEASIBLE if self.solution is None else Status.OPTIMAL
-        if self._clock.stop.requested:
-            return Status.INTERRUPTED
-        if self._objective is not None:
-            if options.target is not None and self._sign * (self._objective - options.target) >= 0:
-                return Status.TARGET
-            gap = relative_gap(self._objective, self._bound)
-            if options.rel_gap is not None and gap is not None and gap <= options.rel_gap:
-                return Status.GAP_LIMIT
-            if options.abs_gap is not None and abs(self._bound - self._objective) <= options.abs_gap:
-                return Status.GAP_LIMIT
-        if self._clock.left <= 0:
-            return Status.TIME_LIMIT
-        if options.max_iterations is not None and self.iterations >= options.max_iterations:
-            return Status.ITERATION_LIMIT
-        return None
+        gap = relative_gap(self._objective, self._bound)
+        if self._has_last_word and gap is not None and gap <= LAST_GAP:
+            return Status.GAP_LIMIT
+        return self._clock.reason_to_stop(
+            self._options, self.iterations, self._objective, self._bound, self._sign
+        )
 
     def heartbeat(self) -> None:
         """Let the log show that the run is alive."""

@@ -1,5 +1,6 @@
 """The log of a run, in the manner of a MIP solver."""
 
+import io
 import math
 import sys
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ if TYPE_CHECKING:  # it imports numba
 
 _LINE = "{:>9} {:>18} {:>18} {:>10}  {}"
 HEARTBEAT_SECONDS = 3.0  # with no news for so long, the table gets a line all the same
+PATIENCE = 1.5  # seconds for which a log is held back, which is a little more than the default budget takes
 _COMPILING = "pyomo-vns: compiling the search kernels. This takes some seconds, and "
 _KEPT = "is kept for later runs."
 _NOT_KEPT = "will in every process: no cache folder is writable. Set NUMBA_CACHE_DIR to one that is."
@@ -28,6 +30,22 @@ def advice_on(result: Result, options: Options) -> str | None:
     return (
         "Stopped at the default budget with no proof. To run longer, set time_limit, such as time_limit=60."
     )
+
+
+class HeldBack(io.StringIO):
+    """A stream that keeps a log until the run proves long, and then passes all of it to standard error."""
+
+    released = False
+
+    def write(self, line: str) -> int:
+        """Take a line."""
+        return sys.stderr.write(line) if self.released else super().write(line)
+
+    def release(self) -> None:
+        """Pass on the lines so far, and all later ones at once."""
+        if not self.released:
+            self.released = True
+            sys.stderr.write(self.getvalue())
 
 
 class Log:
@@ -55,9 +73,13 @@ class Log:
             stream.write(printable(line) + "\n")
             stream.flush()
 
+    def _write_urgent(self, line: str) -> None:
+        """Write a line that reaches the terminal in any case, and so is not held back."""
+        Log([stream for stream in self._streams if not isinstance(stream, HeldBack)]).write(line)
+
     def warn(self, line: str) -> None:
         """Write a line that the user must see, with or without a log."""
-        self.write(f"pyomo-vns: {line}")
+        self._write_urgent(f"pyomo-vns: {line}")
         if sys.stdout not in self._streams and sys.stderr not in self._streams:
             warn(line)
 
@@ -66,7 +88,7 @@ class Log:
         if not self._said_compiling:
             self._said_compiling = True
             message = _COMPILING + (_KEPT if kept else _NOT_KEPT)
-            self.write(message)
+            self._write_urgent(message)
             if sys.stdout not in self._streams and sys.stderr not in self._streams:
                 print(message, file=sys.stderr, flush=True)
 
@@ -96,6 +118,9 @@ class Log:
             self._has_header = True
             self.write(_LINE.format("Time", "Incumbent", "Bound", "Gap", "By"))
         self._last_time = point.time
+        for stream in self._streams if point.time >= PATIENCE else ():
+            if isinstance(stream, HeldBack):
+                stream.release()
         gap = percent(relative_gap(point.objective, point.bound))
         self.write(
             _LINE.format(

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from ..jit.rng import new_rng
 from ..workers.protocol import MILLISECOND, Outcome, PortfolioMember, Prover, Slice
 from ..workers.search import Search, SearchContext
+from ..workers.selector import Selector
 from .clock import Clock
 
 DEFAULT_WORK = 500 * MILLISECOND  # for each thread
 DEFAULT_PROOF_WORK = 1600 * MILLISECOND  # for a thread that has a proof in reach
 # The budget doubles, up to this multiple, whenever its second half has closed this share of the gap.
 MAX_EXTENSION, FAST_GAIN = 8, 0.15
-HELPER_CREDIT = 2  # a helper is favoured until the run is this many times as old as at its last gain
 MIN_SHARE = 0.02  # of a thread, which the heuristics keep so that the incumbent still improves
 
 
@@ -33,8 +33,8 @@ class Portfolio:
         `work_left` tells from the work done how much more a proof could get.
         """
         self._members, self._provers, self._budget, self._work_left = members, provers, budget, work_left
-        self._charged = [0.0] * len(members)
-        self._value, self._leader, self._favoured_until = -math.inf, -1, [0] * len(members)
+        self._selector = Selector([member.share for _, member in members])
+        self._solution: object = None  # the incumbent at the last slice
         self._credits = [0.0] * len(provers)
         self._total_work, self._cap, self._halfway = 0, MAX_EXTENSION * budget, -math.inf
         self.has_no_proof_in_reach = False  # though it has had the default budget
@@ -46,7 +46,9 @@ class Portfolio:
 
     def plan(self, given: Slice) -> Callable[[], Outcome]:
         """Choose the next slice. This runs on the calling thread, and the slice on any."""
-        self._note_finder(given)
+        if given.solution is not self._solution and given.finder >= 0:
+            self._selector.reward(given.finder)
+        self._solution = given.solution
         left = self._work_left(self._total_work)
         requests = [prover.request(given.value, self._total_work, left) for _, prover in self._provers]
         shares = [request.share * request.ready for request in requests]
@@ -55,25 +57,17 @@ class Portfolio:
         shares = [share if first else share * rest for share, first in zip(shares, in_reach, strict=True)]
         return functools.partial(self._run, given, shares, any(in_reach))
 
-    def _note_finder(self, given: Slice) -> None:
-        gained, self._value = given.value > self._value, given.value
-        if given.solution is None or given.finder < 0:
-            return
-        if not self._members[given.finder][1].helper:
-            self._leader = given.finder
-        elif gained:
-            self._favoured_until[given.finder] = HELPER_CREDIT * self._total_work
-
     def _run(self, given: Slice, shares: list[float], proof_in_reach: bool) -> Outcome:
         asking = [turn for turn, share in enumerate(shares) if share > 0]
         turn = max(asking, key=lambda turn: (shares[turn] >= 1, self._credits[turn]), default=None)
-        searching = min(self._charged, default=math.inf) < math.inf
+        member = self._selector.choose()
+        searching = member is not None
         if turn is not None and (self._credits[turn] >= 0 or shares[turn] >= 1 or not searching):
             name, prover = self._provers[turn]
             outcome = prover.run(given)._replace(finder=given.finder, source=name)
             self._credits[turn] -= outcome.work
-        elif searching:
-            outcome = self._search(given)
+        elif member is not None:
+            outcome = self._search(member, given)
         else:
             self.has_no_proof_in_reach = True
             return Outcome(finished=True)
@@ -92,13 +86,12 @@ class Portfolio:
             if is_first or given.value - self._halfway > FAST_GAIN * (given.relaxation.bound - self._halfway):
                 self._budget, self._halfway = min(2 * self._budget, self._cap), given.value
 
-    def _search(self, given: Slice) -> Outcome:
-        turn = self._charged.index(min(self._charged))
+    def _search(self, turn: int, given: Slice) -> Outcome:
         name, member = self._members[turn]
         outcome = member.worker.run(given)._replace(finder=turn, source=name)
-        favoured = turn == self._leader or self._total_work < self._favoured_until[turn]
-        weight = member.weight(given.value) * (member.favour if favoured else 1)
-        self._charged[turn] += math.inf if outcome.finished else outcome.work / weight
+        self._selector.charge(turn, outcome.work, outcome.iterations, outcome.holds_best)
+        if outcome.finished:
+            self._selector.retire(turn)
         return outcome
 
 
@@ -108,7 +101,7 @@ def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock)
 
     def in_time() -> Iterator[Search]:
         """Setting a search up can take long on a large model."""
-        return (search for search in searches if clock.left > 0 and not clock.stop.requested)
+        return (search for search in searches if not clock.is_over)
 
     provers = [(search.name, search.provers(context)) for search in in_time()]  # first, as they may set off
     factories = [(search.name, factory) for search in in_time() for factory in search.factories(context)]

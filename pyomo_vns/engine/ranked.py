@@ -9,34 +9,34 @@ import numpy as np
 from ..presolve.goals import Goal, linear_goals
 from ..problem import tidied
 from ..result import Result, Status
-from .run import Run
+from .clock import Clock
+from .driver import solve_job
+from .job import Job
 
 
-def solve_ranked(run: Run, goals: Sequence[Goal], tolerance: float) -> Result:
+def solve_ranked(job: Job, goals: Sequence[Goal], tolerance: float) -> Result:
     """The result speaks of the first goal, and is optimal only if every solve was.
 
     A goal may lose `tolerance`, as a share of its best value, to those after it.
     """
-    options, clock, first = run.options, run.clock, goals[0].problem
-    if options.solutions > 1 or options.as_published or run.checkpoint or options.target is not None:
+    options, clock, first = job.options, job.clock, goals[0].problem
+    if options.solutions > 1 or options.as_published or job.checkpoint or options.target is not None:
         raise ValueError(
             "objectives goes with neither solutions, target, a checkpoint nor a classic algorithm"
         )
 
-    def turn(rank: int) -> Run:
-        """Each gets an equal part of the time that is left."""
-        limit, now = options.time_limit, clock.elapsed + clock.reserved
-        limit = None if limit is None else min(limit, now + (limit - now) / (len(goals) - rank))
-        return dataclasses.replace(run, problem=first, options=dataclasses.replace(options, time_limit=limit))
+    def turn(rank: int) -> Clock:
+        """Each goal gets an equal part of the time that is left."""
+        return clock.share(1 / (len(goals) - rank))
 
     linear, levels = linear_goals(goals), np.full(len(goals), -math.inf)
-    with clock.stop.on_ctrl_c():
-        results = [turn(0).solve()]
+    with clock.catching_ctrl_c():
+        results = [solve_job(job.but(problem=first, clock=turn(0)))]
         if results[0].x is None and results[0].status is Status.TIME_LIMIT:  # one goal matters more than all
-            results = [dataclasses.replace(run, problem=first).solve()]
+            results = [solve_job(job.but(problem=first))]
         if (x := results[0].x) is None:
             return results[0]
-        clock.stop.has_results = True
+        clock.keep_results()
         for rank, goal in enumerate(goals[1:], 1):
             held, point = rank - 1, linear.linear.extended(x)
             loss = tolerance * abs(goals[held].problem.objective(x)) / linear.units[held]
@@ -44,14 +44,11 @@ def solve_ranked(run: Run, goals: Sequence[Goal], tolerance: float) -> Result:
             loss = math.floor(loss * (1 + 1e-12)) if linear.whole[held] else loss
             levels[held] = math.fsum(linear.gains[held] * point) - loss
             problem = linear.scalarised(np.arange(len(goals)) == rank, levels)
-            silent = run.log.silent()
-            latest = dataclasses.replace(
-                turn(rank), problem=problem, log=silent, start=point, callback=None
-            ).solve()
+            latest = solve_job(job.further(problem, turn(rank), point))
             if latest.status is Status.UNBOUNDED:
                 raise ValueError(f"the objective {goal.name!r} is unbounded; give its variables bounds")
             x = x if latest.x is None else tidied(first, latest.x[: first.n])
-            run.log.write(f"Goal {goal.name}: {goal.problem.objective(x):.12g} ({latest.status})")
+            job.log.write(f"Goal {goal.name}: {goal.problem.objective(x):.12g} ({latest.status})")
             results.append(latest)
     unproven = [result.status for result in results if result.status is not Status.OPTIMAL]
     values, better = tuple(goal.problem.objective(x) for goal in goals), max if first.sense == "max" else min

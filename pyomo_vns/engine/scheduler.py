@@ -38,7 +38,7 @@ class Scheduler:
     @contextmanager
     def at_work(self) -> Iterator[None]:
         """A block in which Ctrl-C marks the run as interrupted, and at whose end the threads stop."""
-        with self._clock.stop.on_ctrl_c():
+        with self._clock.catching_ctrl_c():
             try:
                 yield
             finally:

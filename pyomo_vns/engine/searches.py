@@ -1,9 +1,11 @@
 """The one table of searches. A run uses, in this order, each that says it applies."""
 
+from collections.abc import Iterator
+
 from ..exact.first_order import FIRST_ORDER
 from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
-from ..exact.tree import TREE
+from ..exact.tree import TREE, solve_at_root
 from ..heuristics.annealing import ANNEALING
 from ..heuristics.beliefs import BELIEFS
 from ..heuristics.classic import CLASSIC
@@ -14,7 +16,9 @@ from ..heuristics.lns import LNS
 from ..heuristics.meet_in_the_middle import MEET_IN_THE_MIDDLE
 from ..heuristics.pooling import POOLING
 from ..heuristics.subset_sum import SUBSET_SUM
-from .vnds import cores_search
+from ..workers.protocol import MILLISECOND, Outcome
+from ..workers.search import RootContext
+from .vnds import vnds_search
 
 _DIRECT = (
     REPAIR,
@@ -34,4 +38,16 @@ _DIRECT = (
     TREE,
     HIGHS,
 )
-SEARCHES = (*_DIRECT, cores_search(_DIRECT))
+SEARCHES = (*_DIRECT, vnds_search(_DIRECT))
+
+# A variant of a solved problem has a good start, so the plain tree often ends it before a search is set up.
+EAGER_ITEMS = 1000
+EAGER_WORK = 12 * MILLISECOND
+
+
+def _eager_tree(root: RootContext) -> Iterator[Outcome]:
+    is_lp = (root.relaxation.x % 1).any()  # and not the surrogate row, which comes first
+    return solve_at_root(root, EAGER_ITEMS, EAGER_WORK) if is_lp else solve_at_root(root)
+
+
+SEARCHES_OF_VARIANTS = [TREE._replace(root_heuristic=_eager_tree) if one is TREE else one for one in SEARCHES]

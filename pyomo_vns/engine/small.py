@@ -4,39 +4,35 @@ import numpy as np
 
 from ..exact.enumeration import PARAMS, relaxation_of, solutions_worth
 from ..lp.threads import on_own_thread
-from ..options import Options
 from ..presolve.formulation import Formulation, formulate
 from ..presolve.presolved import PresolvedProblem
-from ..problem import Problem
-from ..result import Callback, Result, Status
+from ..result import Result, Status
 from ..workers.protocol import MILLISECOND, Outcome
 from .clock import Clock
 from .incumbent_store import IncumbentStore
+from .job import Job
 from .log import Log
 
 NAME = "enumeration"
 MIN_SECONDS = 0.05  # of a time limit, since it cannot be stopped
+MAX_VARIANT_ITEMS = 20  # with more, the tree makes better use of a good start
 MAX_NEAR_TIES = 20  # that the final check is asked to tell apart
 HIGHS_WORK = 200 * MILLISECOND  # about what the import of numba would take
 HIGHS_SHARE = 0.25  # of a time limit, at most
 
 
-def solve_small(
-    problem: Problem,
-    options: Options,
-    clock: Clock,
-    log: Log,
-    start: np.ndarray | None,
-    callback: Callback | None,
-) -> Result | None:
-    """The proven result, or None if the problem needs the ordinary run."""
-    is_brief = options.time_limit is not None and options.time_limit < MIN_SECONDS
+def solve_small(job: Job) -> Result | None:
+    """The proven result, or None if the problem needs another route."""
+    problem = job.problem
+    options = job.options
+    # A few items take less time than any other route needs to start, so a step of a call always has enough.
+    seconds = job.clock.seconds_of_call if problem.n <= PARAMS.few_items else job.clock.seconds
+    is_brief = seconds is not None and seconds < MIN_SECONDS
     if (
         is_brief
         or options.max_iterations is not None
         or options.as_published
-        or problem._undefined_at
-        or problem.n > PARAMS.max_variables
+        or problem.n > (MAX_VARIANT_ITEMS if job.is_variant else PARAMS.max_variables)
     ):
         return None
     if problem.m > PARAMS.max_rows or (formulation := formulate(problem, options)) is None:
@@ -50,7 +46,7 @@ def solve_small(
         return None
 
     def entered(store: IncumbentStore) -> IncumbentStore:
-        store.start_from(start, None)
+        store.start_from(job.start, None)
         for outcome in outcomes:
             store.enter(outcome)
         return store
@@ -58,10 +54,9 @@ def solve_small(
     trial = entered(IncumbentStore(formulation, options, Clock(), Log([]), None))
     if not outcomes or trial.status not in (Status.OPTIMAL, Status.INFEASIBLE):
         return None
-    clock.limit = limit
-    log.begin(problem, options, 1)
-    log.searching(formulation, [outcomes[-1].source])
-    return entered(IncumbentStore(formulation, options, clock, log, callback)).result()
+    job.log.begin(problem, options, 1)
+    job.log.searching(formulation, [outcomes[-1].source])
+    return entered(IncumbentStore(formulation, options, job.clock, job.log, job.callback)).result()
 
 
 def _enumerated(formulation: Formulation, presolved: PresolvedProblem) -> list[Outcome]:

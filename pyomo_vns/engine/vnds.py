@@ -1,7 +1,7 @@
 """Searching where the LP is in doubt: fix most items of a large problem, and run our searches on the rest.
 
-It is variable neighbourhood decomposition search (Hansen, Mladenović and Pérez-Brito 2001). Cores come in all
-sizes, and each kind of core gets the more time the faster it has gained.
+It is variable neighbourhood decomposition search (VNDS; Hansen, Mladenović and Pérez-Brito 2001).
+Cores come in all sizes, and the kinds of core share the time by their gains.
 """
 
 import itertools
@@ -18,12 +18,13 @@ from ..presolve.formulation import Formulation, formulate
 from ..presolve.presolved import Relaxation
 from ..workers.protocol import MILLISECOND, Outcome, PortfolioMember, Slice, WorkerFactory
 from ..workers.search import Search, SearchContext
+from ..workers.selector import Selector, Share
 from .nested import SET_UP_ENTRY_WORK, NestedRun
 
 
 @dataclass(frozen=True)
-class CoresParams:
-    """The parameters of the search on cores."""
+class VndsParams:
+    """The parameters of the decomposition search (VNDS)."""
 
     min_items: int = 300  # of a problem; a smaller one is its own core
     weight: float = 0.4  # beside a search of the whole, whose gains come later but are mostly larger
@@ -43,27 +44,21 @@ class CoresParams:
     patience_growth: float = 0.1  # with each core of the same kind
     max_patience: float = 4.0
 
-    # The choice of the next kind.
-    gain_decay: float = 0.9  # with each core, of the gains that are remembered
-    work_decay: float = 0.95
-    min_rate: float = 0.05  # a kind that gains nothing gets this share of the best one's time
+    kind_favour: float = 20.0  # for a kind of core that has gained lately
     item_work: int = 60  # to choose a core, for each item of the problem
     entry_work: int = 6  # and for each nonzero
 
 
-PARAMS = CoresParams()
+PARAMS = VndsParams()
 
 
-@dataclass
+@dataclass(eq=False)
 class Kind:
-    """A way to choose cores, and how it has fared."""
+    """A way to choose cores, and how often it has been tried."""
 
     size: int
     local: bool  # whether its items lie near each other
     with_highs: bool
-    work: float = 0.0
-    gain: float = 0.0
-    charged: float = 0.0  # the kind with the least goes next
     tries: int = 0
 
 
@@ -79,7 +74,7 @@ class Attempt:
     patience: float
 
 
-class CoreRuns:
+class Vnds:
     """One thread's nested runs, one at a time. Each counts as an iteration."""
 
     def __init__(self, context: SearchContext, table: Sequence[Search], draws: np.random.Generator) -> None:
@@ -95,6 +90,7 @@ class CoreRuns:
             for local in (True, False)
             for with_highs in {False, context.options.highs_assist and size <= PARAMS.max_size_with_highs}
         ]
+        self._selector = Selector([Share(favour=PARAMS.kind_favour, is_helper=True)] * len(self._kinds))
         self._choice_work = PARAMS.item_work * items + PARAMS.entry_work * presolved.weights.nnz
         self._attempt: Attempt | None = None
         context.at_end(lambda: self._attempt.run.close() if self._attempt else None)
@@ -104,9 +100,10 @@ class CoreRuns:
         if not given.iterations:
             return Outcome()
         if (attempt := self._attempt) is None:
-            kind = min(self._kinds_in_time(), key=lambda kind: (kind.charged, self._draws.random()))
+            places = self._draws.permutation(len(self._kinds_in_time())).tolist()
+            kind = self._kinds[self._selector.choose(places) or 0]
             if (attempt := self._begin(kind, given)) is None:
-                self._account(kind, 0.0, self._choice_work + MILLISECOND)
+                self._account(kind, False, self._choice_work + MILLISECOND)
                 return Outcome(work=self._choice_work + MILLISECOND, iterations=1)
             work = attempt.run.work + self._choice_work
         else:
@@ -170,15 +167,15 @@ class CoreRuns:
         if gain > 0 and given.x is not None and given.x is not attempt.centre:
             joined = np.where(x != attempt.centre, x, given.x)
             x = max(x, joined, key=presolved.value) if presolved.admits(joined) else x
-        self._account(attempt.kind, max(gain, 0.0), attempt.run.work + self._choice_work)
+        self._account(attempt.kind, gain > 0, attempt.run.work + self._choice_work)
         return x if gain > 0 else None
 
-    def _account(self, kind: Kind, gain: float, work: int) -> None:
-        for other in self._kinds:
-            other.gain, other.work = other.gain * PARAMS.gain_decay, other.work * PARAMS.work_decay
-        kind.gain, kind.work, kind.tries = kind.gain + gain, kind.work + work, kind.tries + 1
-        best_rate = max(other.gain / other.work for other in self._kinds if other.work)
-        kind.charged += work / (PARAMS.min_rate + kind.gain / kind.work / (best_rate or 1))
+    def _account(self, kind: Kind, has_gained: bool, work: int) -> None:
+        place = self._kinds.index(kind)
+        kind.tries += 1
+        if has_gained:
+            self._selector.reward(place)
+        self._selector.charge(place, work)
 
 
 def _applies(formulation: Formulation, options: Options) -> bool:
@@ -189,16 +186,11 @@ def _applies(formulation: Formulation, options: Options) -> bool:
     )
 
 
-def cores_search(table: Sequence[Search]) -> Search:
+def vnds_search(table: Sequence[Search]) -> Search:
     """The search that runs those of a table on cores."""
 
     def factories(context: SearchContext) -> list[WorkerFactory]:
-        return [
-            lambda rng: PortfolioMember(
-                CoreRuns(context, table, np.random.default_rng(rng)),
-                weight=lambda value: PARAMS.weight,
-                helper=True,
-            )
-        ]
+        share = Share(PARAMS.weight, is_helper=True)
+        return [lambda rng: PortfolioMember(Vnds(context, table, np.random.default_rng(rng)), share)]
 
-    return Search("cores", _applies, factories=factories, nested=tuple(table))
+    return Search("VNDS", _applies, factories=factories, nested=tuple(table))

@@ -21,8 +21,8 @@ from ..options import Options, usable_cores
 from ..presolve.formulation import formulate
 from ..workers.protocol import MILLISECOND, Slice
 from ..workers.search import RootContext, Search, SearchContext
+from .clock import Clock
 from .searches import SEARCHES
-from .stop import StopFlag
 
 _LOCK = threading.Lock()
 
@@ -46,7 +46,7 @@ def saying_if_it_compiles(notify: Callable[[bool], None]) -> AbstractContextMana
 
 
 def load_kernels(
-    searches: Sequence[Search], on_compile: Callable[[bool], None], stop: StopFlag | None = None
+    searches: Sequence[Search], on_compile: Callable[[bool], None], clock: Clock | None = None
 ) -> None:
     """Compile the kernels of these searches, or load them from the cache.
 
@@ -61,7 +61,7 @@ def load_kernels(
         def compiling(kept: bool) -> None:
             on_compile(kept)
             if not helpers:
-                undo.enter_context((stop or StopFlag()).at_once())
+                undo.enter_context((clock or Clock()).raising_ctrl_c())
                 helpers.append(_compile_in_helper(others, undo) if kept and search not in others else None)
                 if gc.isenabled():  # it would add a sixth to the time
                     gc.disable()

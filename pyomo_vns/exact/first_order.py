@@ -94,7 +94,6 @@ def _provers(context: SearchContext) -> dict[int, LpProver]:
 FIRST_ORDER = Search(
     "LP",
     _applies,
-    title="first-order method",
     provers=_provers,
     warm_up=lambda presolved: FirstOrder(presolved, 1).advance(1, new_halt()),
     compiled_by_helper=True,

@@ -45,7 +45,22 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
             None,
             f"{name!r} has a negative upper bound, and its lower bound is still 0; give it {remedy}",
         )
+    _refuse_slips(path, arguments)
     return arguments
+
+
+def _refuse_slips(path: Path, arguments: dict[str, Any]) -> None:
+    """A slip such as "(x", "x/2", "x," or "X" for x makes a new variable, and so another model."""
+    names = arguments["item_names"]
+    is_used = (arguments["profits"] != 0) | (np.diff(arguments["weights"].indptr) > 0)
+    used = {name.casefold(): name for name in itertools.compress(names, is_used)}
+    for name, in_use in zip(names, is_used.tolist(), strict=True):
+        is_open = name.count("(") != name.count(")")
+        meant = used.get(re.sub(r"/[\d.]+$|,$", "", name.strip("()") if is_open else name).casefold(), name)
+        if meant != name and (not in_use or meant.casefold() != name.casefold()):
+            raise fault(
+                path, None, f"{name!r} reads as a variable apart from {meant!r}; mend it, or rename it"
+            )
 
 
 def _read_by_highs(path: Path, text: str, kind: str) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from ..problem import Problem
 from ..tables.build import table_problem
 from ..tables.choices import Choices
 from ..tables.delimited import csv_sheet, header_delimiter
-from ..tables.frames import parquet_sheet
 from ..tables.pabulib import pabulib_source
+from ..tables.parquet import parquet_sheet
 from ..tables.source import Source, workbook_source
 from ..tables.workbooks import SUFFIXES as WORKBOOKS
 from .layouts import LAYOUTS, parse, recognise

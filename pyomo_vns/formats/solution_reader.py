@@ -13,8 +13,8 @@ from ..errors import FileFormatError
 from ..io.printing import warn
 from ..io.text import fault, read_text
 from ..problem import Problem, digest_of
-from ..reports.render import spreadsheet_text
-from ..reports.solution_writer import SOLUTION_FORMAT_VERSION
+from ..reports.solution import SOLUTION_FORMAT_VERSION
+from ..reports.text import spreadsheet_text
 from ..tables.delimited import csv_sheet
 from ..tables.grid import grid_on
 from ..tables.sheet import Sheet

@@ -5,25 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engine.clock import Clock
-from ..engine.log import Log
-from ..engine.run import Run
-from ..options import Options
+from ..engine.driver import solve_job
+from ..engine.job import Job
 from ..presolve.goals import LinearGoals
-from ..problem import Problem
 from ..result import Result, Status
 from .archive import Archive, without_dominated
 from .params import PARAMS
 from .session import Session
 
 Question = tuple[np.ndarray, np.ndarray, float]  # the weights, the levels, and the failures so far
-
-
-def solve_job(
-    problem: Problem, options: Options, start: np.ndarray | None, clock: Clock | None = None
-) -> Result:
-    """One solve, here or in another process."""
-    return Run(problem, options, clock or Clock(), Log([]), start=start).solve()
 
 
 class SolvedFront:
@@ -126,19 +116,17 @@ class SolvedFront:
         session, archive, jobs = self._session, self._archive, []
         for weights, levels, failures in questions:
             options = dataclasses.replace(session.options, max_iterations=None)
-            if (limit := options.time_limit) is not None:
-                seconds = min(max(session.clock.left, 0), limit / self._probes * 2.0 ** min(failures, 30))
-                options = dataclasses.replace(options, time_limit=seconds)
+            seconds = (session.clock.seconds or np.inf) / self._probes * 2.0 ** min(failures, 30)
             values = archive.values * self._grain
             fitting = np.flatnonzero((values >= levels).all(axis=1))
             start = archive.x[fitting[(values[fitting] @ weights).argmax()]] if len(fitting) else None
-            jobs.append((self._goals.scalarised(weights / weights.max(), levels), options, start))
+            problem = self._goals.scalarised(weights / weights.max(), levels)
+            jobs.append(Job(problem, options, session.clock.part(seconds), start=start))
         results: list[Result | None]
         if session.executor:
-            results = session.on_executor(solve_job, jobs)
+            results = session.on_executor(solve_job, [(job,) for job in jobs])
         else:
-            results = [solve_job(*job, Clock(session.clock.stop)) for job in jobs]
-            session.clock.compile_time += sum(result.compile_time for result in results if result)
+            results = [solve_job(job) for job in jobs]
         self._unproven += sum(not result or result.status is Status.ITERATION_LIMIT for result in results)
         if keep:
             self._add([result.x for result in results if result and result.x is not None])
@@ -148,4 +136,5 @@ class SolvedFront:
     def _add(self, solutions: list[np.ndarray]) -> None:
         x = np.reshape(solutions, (-1, self._goals.problem.n)) if solutions else self._archive.x[:0]
         self._archive.add(np.rint(x @ self._goals.gains.T / self._grain), x)
-        self._session.clock.stop.has_results = len(self._archive) > 0
+        if len(self._archive):
+            self._session.clock.keep_results()

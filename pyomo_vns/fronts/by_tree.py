@@ -32,7 +32,7 @@ class TreeFront:
         for direction in directions_of(knapsack):
             self._directions.append(direction)
             seeds.append(seed_of(direction))
-            if session.clock.stop.requested or session.clock.left < 0:
+            if session.clock.is_over:
                 break
         self._boxes = np.append(np.minimum(knapsack.gains, 0).sum(axis=1), 0)[None]
         self._unsplit: list[np.ndarray] | None = None  # points that the boxes have yet to give way to

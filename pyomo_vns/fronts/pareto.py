@@ -10,7 +10,10 @@ from ..extraction.extract import active_objectives, extract
 from ..front import Front
 from ..goals import goals_of
 from ..options import POSITIVE_COUNT, Options
+from ..presolve.goals import linear_goals
 from ..problem import Problem
+from ..result import Status
+from .enumerated import enumerated_front
 
 _OPTIONS = ("algorithm", "time_limit", "max_iterations", "seed", "threads", "feasibility_tol", "highs_assist")
 
@@ -69,7 +72,9 @@ def pareto(
     >>> front.complete, [point.values for point in front]
     (True, [(20.0, 6.0), (17.0, 2.0), (10.0, 1.0), (0.0, 0.0)])
     """
-    clock, parsed, variables = Clock(), Options.parse(options), None
+    parsed = Options.parse(options)
+    clock = Clock(parsed.time_limit)
+    variables = None
     usual = Options(**{name: getattr(parsed, name) for name in _OPTIONS})
     if parsed.as_published or parsed != usual:
         raise ValueError(f"pareto takes only the options {', '.join(_OPTIONS)}, and no classic algorithm")
@@ -90,12 +95,18 @@ def pareto(
             f"a front needs two or more objectives, and there {'is one' if goals else 'are none'}. "
             "Name them with objectives=[first, second], or use solve for one"
         )
-    with clock.compiling():
-        # These import numba, which every `pyomo` command would otherwise wait for.
-        from .search import find_front
-        from .session import Session
     log = Log.to(tee)
-    solutions, status = find_front(goals, Session(parsed, most, clock, log, executor))
-    front = Front(goals, solutions, status, clock.elapsed, variables)
+    linear = linear_goals(goals)
+    status = Status.OPTIMAL
+    solutions = enumerated_front(linear, parsed.feasibility_tol)
+    if solutions is None or len(solutions) > (most or len(solutions)):
+        with clock.compiling():
+            # These import numba, which every `pyomo` command would otherwise wait for.
+            from .search import find_front
+            from .session import Session
+        solutions, status = find_front(goals, linear, Session(parsed, most, clock, log, executor))
+    if status is Status.OPTIMAL and not len(solutions):
+        status = Status.INFEASIBLE
+    front = Front(goals, solutions[:, : goals[0].problem.n], status, clock.elapsed, variables)
     log.write(f"Status {status}: {len(front)} points in {front.runtime:.3f} s")
     return front

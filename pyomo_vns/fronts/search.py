@@ -1,4 +1,4 @@
-"""The driver of a search for a front."""
+"""The search for a front: by a tree of its own, or else by a solve for each point."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine import blas
 from ..engine.warm_up import saying_if_it_compiles
-from ..presolve.goals import Goal, LinearGoals, linear_goals
+from ..presolve.goals import Goal, LinearGoals
 from ..result import Status
 from .archive import Archive
 from .by_solves import SolvedFront
@@ -15,16 +15,16 @@ from .knapsack import as_knapsack
 from .session import Session
 
 
-def find_front(goals: Sequence[Goal], session: Session) -> tuple[np.ndarray, Status]:
+def find_front(goals: Sequence[Goal], linear: LinearGoals, session: Session) -> tuple[np.ndarray, Status]:
     """Checked solutions of which none dominates another, and the reason for which the search stopped."""
-    clock, options, linear = session.clock, session.options, linear_goals(goals)
-    clock.limit = np.inf if options.time_limit is None else options.time_limit
+    clock = session.clock
+    options = session.options
     with clock.compiling(), saying_if_it_compiles(session.log.compiling):
         blas.libraries()
         warm_up()
     solutions, status = np.zeros((0, goals[0].problem.n)), Status.INTERRUPTED
     try:
-        with blas.on_one_thread(), clock.stop.on_ctrl_c():
+        with blas.on_one_thread(), clock.catching_ctrl_c():
             if (knapsack := as_knapsack(linear, options.feasibility_tol)) is not None:
                 session.log.write("Searching with: Pareto local search, branch and bound")
                 solutions, status = TreeFront(linear, knapsack, session).search()
@@ -37,8 +37,7 @@ def find_front(goals: Sequence[Goal], session: Session) -> tuple[np.ndarray, Sta
     solutions = (
         solutions if linear.whole.all() or not len(solutions) else _nondominated(goals, linear, solutions)
     )
-    infeasible = status is Status.OPTIMAL and not len(solutions)
-    return solutions[:, : goals[0].problem.n], Status.INFEASIBLE if infeasible else status
+    return solutions, status
 
 
 def _nondominated(goals: Sequence[Goal], linear: LinearGoals, solutions: np.ndarray) -> np.ndarray:

@@ -38,12 +38,7 @@ class Session:
     @property
     def status(self) -> Status | None:
         """The limit that has been reached, if any."""
-        if self.clock.stop.requested:
-            return Status.INTERRUPTED
-        if self.clock.left <= 0:
-            return Status.TIME_LIMIT
-        most = self.options.max_iterations
-        return Status.ITERATION_LIMIT if most is not None and self.iterations >= most else None
+        return self.clock.reason_to_stop(self.options, self.iterations)
 
     def on_threads(self, job: Callable[..., T], arguments: Sequence[tuple[Any, ...]]) -> list[T]:
         """The results of some jobs, in their order. At a limit, `halt` tells them to end."""

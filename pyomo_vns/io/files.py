@@ -58,9 +58,10 @@ def require_apart(outputs: Iterable[Path | None], inputs: Iterable[Path | None] 
 
 def _identity(path: Path) -> Hashable:
     """What all names of a file share. One that is yet to be made may be on a drive that ignores case."""
+    path = path.resolve()  # as it is for writing, even through a folder that is not there
     if path.exists() and (facts := path.stat()).st_ino:
         return facts.st_dev, facts.st_ino
-    return str(path.resolve()).casefold()
+    return str(path).casefold()
 
 
 def require_writable(path: Path) -> None:

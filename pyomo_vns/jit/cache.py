@@ -13,10 +13,16 @@ UNCACHED: list[str] = []  # the entry kernels that cannot be kept on disk
 class KernelCache(FunctionCache):
     """numba's cache for one function, in which a file that cannot be read is a miss."""
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Any, digest: str) -> None:
+        """`digest` is that of all the sources of the function and its callees."""
         super().__init__(function)
+        self._digest = digest
         self._kernel_name = function.__name__
         self._cache_file: Any = _CheckedFiles(self._cache_file)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """numba's own key misses a change to a callee in another file."""
+        return super()._index_key(signature, codegen), self._digest
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The compiled kernel, or None if it has to be compiled."""

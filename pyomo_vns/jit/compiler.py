@@ -74,12 +74,11 @@ def entry_kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk together with its callees."""
     if JIT_DISABLED:
         return np.errstate(all="ignore")(function)  # compiled code wraps and divides by zero in silence
-    # numba's cache misses a change to a callee in another file, so the name carries a digest of them all.
     sources = sources_of(Path(inspect.getfile(function)))
-    function.__qualname__ += "_" + hashlib.sha256(b"".join(sources.values())).hexdigest()[:8]
+    digest = hashlib.sha256(b"".join(sources.values())).hexdigest()
     dispatcher = numba.njit(**_FLAGS)(function)
     try:
-        dispatcher._cache = KernelCache(function)
+        dispatcher._cache = KernelCache(function, digest)
     except (RuntimeError, AttributeError):  # no cache folder is writable, or numba's insides have changed
         UNCACHED.append(function.__name__)
     return dispatcher

@@ -39,6 +39,11 @@ class Mip:
         self.bound = self._sign * math.inf  # on the scaled problem, as HiGHS claims it
         self.verdict: Verdict | None = None  # once it has ended
 
+    @property
+    def counted_work(self) -> int:
+        """Its work so far, by its callbacks and not by the clock."""
+        return self._calls * self._call_work
+
     def offer(self, solution: np.ndarray, at_once: bool = False) -> None:
         """Give HiGHS a solution, which it takes when it next asks for one.
 

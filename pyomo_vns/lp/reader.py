@@ -12,6 +12,7 @@ from scipy import sparse
 from .highs import set_options
 
 _LOSS = re.compile(r"ignored|not defined|duplicate|ERROR")  # HiGHS only warns when it drops part of a file
+_NO_LOSS = re.compile(r"ignored 0 duplicate values and \d+ fractional")  # said of 1e21 too, and rounded below
 
 
 def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
@@ -29,7 +30,7 @@ def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
     losses = [
         " ".join(message.replace(str(copy), name_of_file).split())
         for message in messages
-        if _LOSS.search(message)
+        if _LOSS.search(message) and not _NO_LOSS.search(message)
     ]
     if losses or status == highspy.HighsStatus.kError:
         raise ValueError(f"expected a valid {kind.upper()} file; HiGHS reports: {'; '.join(losses[:2])}")
@@ -39,6 +40,8 @@ def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
         raise ValueError("expected a linear objective, but it is quadratic")
     if not lp.num_col_:
         raise ValueError(f"expected variables in the {kind.upper()} file, but HiGHS found none")
+    if len(lp.col_names_) != lp.num_col_:
+        raise ValueError("expected the lines of each column to follow one another, and each name once")
     names, lower, upper = list(lp.col_names_), np.array(lp.col_lower_), np.array(lp.col_upper_)
     for name, domain in zip(names, lp.integrality_, strict=False):
         if domain in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):

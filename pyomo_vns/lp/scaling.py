@@ -14,7 +14,7 @@ from ..model.numeric import by_entry, distinct, is_whole, row_maxima, row_sums, 
 from ..model.rows import Rows
 from ..presolve.big_m import big_ms, with_small_ms
 from ..presolve.domains import implied_domains
-from ..presolve.objective import BOUND_ERROR, in_units, proof_precision, solve_error
+from ..presolve.objective import BOUND_ERROR, NO_UNIT_TOLERANCE, in_units, proof_precision, solve_error
 from ..presolve.plain_rows import Plain, plain_rows
 from ..problem import Problem, rows_of
 
@@ -32,7 +32,7 @@ class ScaledMip(NamedTuple):
     problem: Problem  # the same object, if nothing had to change
     unit: float  # the objective without its constant, over that of `problem`
     step: float  # the least by which two objective values differ; 0 if the profits share no unit
-    has_near_ties: bool
+    tie_error: float  # what the solver may miss by taking nearly equal profits for equal
     column_scales: np.ndarray  # an original variable over that of `problem`; 1 for an integer
     # By row of `problem`:
     origin: np.ndarray  # the original row
@@ -71,8 +71,7 @@ class ScaledMip(NamedTuple):
         sizes = np.abs(original.profits)
         size = sizes.max(initial=0) + (abs(bound) if x is None else sizes @ np.abs(x))
         noise = 2 * MIP_TOLERANCE * self.unit + BOUND_ERROR * size + 4 * math.ulp(bound)
-        if self.has_near_ties:
-            noise += NEAR_TIE * sizes @ self.column_scales
+        noise += self.tie_error
         if x is None:
             return bound + sign * noise
         objective = original.objective(x)
@@ -83,10 +82,12 @@ class ScaledMip(NamedTuple):
         if self.step:
             return objective + sign * self.step * math.floor((room + noise) / self.step)
         # The noise is what an honest bound may be off by. A proof needs the bound itself to be reached.
-        is_reached = room <= 2 * MIP_TOLERANCE * self.unit + proof_precision(original, x) + 4 * math.ulp(
-            bound
+        error = 2 * MIP_TOLERANCE * self.unit
+        is_reached = room <= error + proof_precision(original, x) + 4 * math.ulp(bound)
+        is_fine_enough = not self.tie_error or error + self.tie_error <= NO_UNIT_TOLERANCE * sizes @ (
+            np.abs(x) * original.integer
         )
-        return objective if is_reached and not self.has_near_ties else bound + sign * noise
+        return objective if is_reached and is_fine_enough else bound + sign * noise
 
 
 def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> ScaledMip:
@@ -155,9 +156,10 @@ def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> S
             integer=problem.integer,
             name=problem.name,
         )
-    near_ties, uneased = _has_near_ties(problem, top, step), bounds(room * (mixed == 0))
+    tie_error = _tie_error(problem, np.minimum(upper - lower, amounts), top, step, unit)
+    uneased = bounds(room * (mixed == 0))
     return ScaledMip(
-        problem, rows, eased, unit, step, near_ties, columns, plain.row, scales, uneased, trusted
+        problem, rows, eased, unit, step, tie_error, columns, plain.row, scales, uneased, trusted
     )
 
 
@@ -181,11 +183,20 @@ def _typical_amounts(problem: Problem, plain: Plain) -> np.ndarray:
     return np.clip(amounts, known, reach)
 
 
-def _has_near_ties(problem: Problem, top: float, step: float) -> bool:
-    profits = distinct(np.abs(problem.profits[problem.integer]))
-    gaps = np.diff(profits, prepend=0)[profits > 0]
-    # Gaps of a few roundings come from computing one number in two ways, and are within any bound's error.
-    return bool(problem._exact_profits or ((gaps < NEAR_TIE * top) & (gaps > 1e-15 * top * (not step))).any())
+def _tie_error(problem: Problem, ranges: np.ndarray, top: float, step: float, unit: float) -> float:
+    """The most that is lost if each integer's profit is taken for any other in its run of near ties."""
+    sizes = np.abs(problem.profits)
+    if problem._exact_profits:  # which floats have rounded already
+        return float(NEAR_TIE * sizes.sum())
+    profits = distinct(np.append(sizes[problem.integer], 0))
+    gaps = np.diff(profits)
+    # With a common unit, a proof has to be exact, so the margin is wide. Without one, gaps of a few roundings
+    # come from computing one number in two ways, and are within any bound's error.
+    is_tie = gaps < NEAR_TIE * top if step else (gaps < 2 * MIP_TOLERANCE * unit) & (gaps > 1e-15 * top)
+    runs = np.append(0, np.cumsum(~is_tie))
+    widths = np.bincount(runs[1:], gaps * is_tie, runs[-1] + 1)
+    own = widths[runs[np.searchsorted(profits, sizes[problem.integer])]]
+    return float(own @ np.maximum(ranges[problem.integer], 1))
 
 
 def _power_of_two(largest: np.ndarray, least: float, most: float, aim: float) -> np.ndarray:

@@ -16,6 +16,7 @@ class _Call(NamedTuple):
     rule: Any
     counts: bool
     was_active: bool
+    is_outside: bool = False  # of the model, so that only this call tells of it
 
 
 class PersistentHabits:
@@ -26,6 +27,12 @@ class PersistentHabits:
         self.update_config = SimpleNamespace()  # which takes any setting, since every change is seen
         self.set_instance(None)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy has other objects, and so other ids for them."""
+        vars(self).update(state)
+        self._calls = {id(call.rule): call for call in state.get("_calls", {}).values()}
+        self._removed_variables = {id(one): one for one in state.get("_removed_variables", {}).values()}
+
     def set_instance(self, model: Any, **_: Any) -> None:
         """Remember a model, for a call of `solve` without one, and forget all earlier calls."""
         self._model = model
@@ -33,15 +40,18 @@ class PersistentHabits:
         self._removed_variables: dict[int, Any] = {}
         self._objectives: list[Any] | None = None  # from `set_objective`
         self._outranked: list[Any] = []  # the objectives that were active at that call
+        self._objective_was_in_model = False
         self._loader: Loader | None = None
 
     def add_constraints(self, constraints: Iterable[Any]) -> None:
         """Let these constraints count in later solves, even if they are held outside the model."""
         for rule in _members(constraints):
+            if not hasattr(rule, "active"):
+                raise TypeError(f"add_constraints takes Constraints, not {type(rule).__name__}")
             if rule.active and self._is_in_model(rule):
                 self._calls.pop(id(rule), None)  # so that deleting it from the model works too
             else:
-                self._calls[id(rule)] = _Call(rule, True, rule.active)
+                self._calls[id(rule)] = _Call(rule, True, rule.active, not self._is_in_model(rule))
 
     def remove_constraints(self, constraints: Iterable[Any]) -> None:
         """Leave these constraints out of later solves, even if they stay in the model."""
@@ -58,6 +68,15 @@ class PersistentHabits:
     def add_block(self, block: Any) -> None:
         """Let the active constraints of this block count in later solves."""
         self.add_constraints(rule for one in _members([block]) for rule in active_rules(one))
+
+    def remove_block(self, block: Any) -> None:
+        """Leave the active constraints of this block out of later solves."""
+        self.remove_constraints([rule for one in _members([block]) for rule in active_rules(one)])
+
+    add_sos_constraints = add_constraints
+    remove_sos_constraints = remove_constraints
+    add_sos_constraint = add_constraint
+    remove_sos_constraint = remove_constraint
 
     def add_variables(self, variables: Iterable[Any]) -> None:
         """Undo `remove_variables`. A variable counts wherever a constraint or the objective has it."""
@@ -80,6 +99,9 @@ class PersistentHabits:
         """Optimise this objective, or none, until another of the model's becomes active."""
         if self._model is None:
             raise RuntimeError("set_objective needs a call of set_instance before it")
+        if objective is not None and not hasattr(objective, "sense"):
+            raise TypeError(f"set_objective takes an Objective, not {type(objective).__name__}")
+        self._objective_was_in_model = objective is not None and self._is_in_model(objective)
         self._outranked = active_objectives(self._model)
         self._objectives = [] if objective is None else [objective]
         if list(map(id, self._outranked)) == list(map(id, self._objectives)):
@@ -127,10 +149,12 @@ class PersistentHabits:
     def _extract(self, objectives: Any, senses: Any) -> Extraction:
         """Read the model, as the calls so far have changed it."""
         active = active_objectives(self._model)
-        if not set(map(id, active)) <= set(map(id, self._outranked)):
+        is_deleted = self._objective_was_in_model and not all(map(self._is_in_model, self._objectives or ()))
+        if is_deleted or not set(map(id, active)) <= set(map(id, self._outranked)):
             self._objectives = None
         rules = active_rules(self._model)
-        self._calls = {key: call for key, call in self._calls.items() if call.rule.active == call.was_active}
+        calls = [_as_it_stands(call) for call in self._calls.values()]
+        self._calls = {id(call.rule): call for call in calls if call}
         if self._calls:
             rules = [rule for rule in rules if id(rule) not in self._calls]
             rules += [call.rule for call in self._calls.values() if call.counts]
@@ -149,6 +173,13 @@ class PersistentHabits:
         while block is not None and block is not self._model and block.active:
             block = block.parent_block() if hasattr(block, "parent_block") else block.parent
         return block is not None and block is self._model
+
+
+def _as_it_stands(call: _Call) -> _Call | None:
+    """A call, unless the user has since switched its rule. One outside the model then follows the switch."""
+    if call.rule.active == call.was_active:
+        return call
+    return _Call(call.rule, call.rule.active, call.rule.active, True) if call.is_outside else None
 
 
 def _members(components: Iterable[Any]) -> Iterator[Any]:

@@ -18,7 +18,7 @@ from pyomo.opt.results.solution import SolutionSet
 
 from ..extraction.extract import Extraction
 from ..io.printing import printable
-from ..reports.summary import first_of
+from ..reports.words import first_of
 from ..result import Result, Status
 
 logger = logging.getLogger("pyomo_vns")

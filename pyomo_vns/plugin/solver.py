@@ -160,8 +160,8 @@ class VnsMkp(PersistentHabits, SolverBase):
         return results
 
     def _call(self, model: Any, keywords: Mapping[str, Any]) -> Call:
-        clock = Clock()
         config, options = self._settings(keywords)
+        clock = Clock(options.time_limit)
         timer, log = HierarchicalTimer() if config.timer is None else config.timer, io.StringIO()
         with timed(timer, "read model"):
             extraction = self._extract(config.objectives, config.senses)

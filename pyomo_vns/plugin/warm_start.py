@@ -84,12 +84,12 @@ def warm_start(
     >>> print(pyomo_vns.warm_start(model, "highs", time_limit=10).solver.termination_condition)
     optimal
     """
-    clock = Clock()
     total = math.inf if time_limit is None else NON_NEGATIVE.check("time_limit", time_limit)
     first = (
         min(1, total / 2) if heuristic_time is None else NON_NEGATIVE.check("heuristic_time", heuristic_time)
     )
     heuristic_options = Options.parse({"highs_assist": False, **options, "time_limit": min(first, total)})
+    clock = Clock(heuristic_options.time_limit)
     solve_mip = mip_solver(solver)
     began = clock.elapsed
     extraction = extract(model)

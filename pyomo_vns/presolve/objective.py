@@ -14,6 +14,9 @@ MAX_DENOMINATOR = 10**6
 CONTINUOUS_ERROR = 1e-7  # by which a linear solve may leave a variable short of its best value
 # Of a proof, as a share of the continuous terms. A large one, such as unspent cash, must hide no decision.
 CONTINUOUS_PRECISION = 1e-12
+NO_UNIT_TOLERANCE = (
+    1e-8  # of the objective's terms: the most by which a proof may err where they share no unit
+)
 BOUND_ERROR = 1e-10  # of a bound that comes from floating-point LPs, as a share of the objective's terms
 
 

@@ -50,8 +50,8 @@ def _can_hold(stated: Stated, kept: np.ndarray, solves: Solves) -> bool | None:
     return True if result.x is not None else None
 
 
-def quick_conflict(problem: Problem, options: Options) -> list[str]:
+def quick_conflict(problem: Problem, options: Options, clock: Clock) -> list[str]:
     """The names of a minimal set of rules that clash, or none if that takes long."""
-    brief = dataclasses.replace(options, algorithm="core", max_iterations=None, time_limit=UNASKED_SECONDS)
-    names, minimal = find_conflict(problem, stated_of(problem), Solves(brief, Clock()))
+    brief = dataclasses.replace(options, algorithm="core", max_iterations=None)
+    names, minimal = find_conflict(problem, stated_of(problem), Solves(brief, clock.part(UNASKED_SECONDS)))
     return names if minimal else []

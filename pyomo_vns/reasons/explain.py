@@ -5,24 +5,24 @@ import dataclasses
 import difflib
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ..engine.alternatives import solve_several
 from ..engine.clock import Clock
+from ..engine.job import Job
 from ..explanation import SHARES, Explanation, ItemReason, LimitReason
 from ..extraction.extract import extract
 from ..io.printing import number, warn
 from ..options import Options
 from ..presolve.rewriting import stated_of
-from ..problem import Problem, Stated, own_items
-from ..reports.summary import resource_count
+from ..problem import Problem, Stated, own_items, resource_count
 from ..result import Result, Status
-from ..solve import solve_on_clock
-
-if TYPE_CHECKING:  # they import numba
-    from .solves import Solves
-    from .what_ifs import WhatIfs
+from .conflict import find_conflict
+from .easing import least_easing
+from .solves import Solves
+from .what_ifs import WhatIfs
 
 MIN_SECONDS, SECONDS_PER_QUESTION = 8.0, 0.035  # the default time limit
 FIRST_SHARE = 0.25  # of a time limit, for the solve of a model that comes with no result
@@ -65,7 +65,9 @@ def explain(result: Any, *, items: Iterable[Any] | None = None, **options: Any) 
     >>> told.resources["Cost"].gains
     {0.01: 0.0, 0.1: 40.0}
     """
-    clock, parsed, start = Clock(), Options.parse(options), None
+    parsed = Options.parse(options)
+    clock = Clock(parsed.time_limit)
+    start = None
     if parsed.as_published:
         raise ValueError("explain needs proofs, and so takes no classic algorithm")
     if not isinstance(result, Result | Problem):
@@ -78,28 +80,25 @@ def explain(result: Any, *, items: Iterable[Any] | None = None, **options: Any) 
     has_limit = (np.isfinite(stated.limits) & (stated.limits != 0)).any(axis=1)
     rules = np.flatnonzero(has_limit[: resource_count(problem)]).tolist()
     if isinstance(result, Problem):
-        first = dataclasses.replace(parsed, time_limit=parsed.time_limit and FIRST_SHARE * parsed.time_limit)
-        result = _without_helpers(solve_on_clock(problem, first, clock, start=start))
+        result = _without_helpers(solve_several(Job(problem, parsed, clock.share(FIRST_SHARE), start=start)))
     if result.x is None and result.status is not Status.INFEASIBLE:
         raise ValueError(
             f"there is no solution to explain, and no proof that none exists: the status is {result.status}"
         )
     if parsed.on_budget:
         seconds = max(MIN_SECONDS, SECONDS_PER_QUESTION * (len(asked) + len(SHARES) * len(rules)))
-        parsed = dataclasses.replace(parsed, time_limit=seconds)
-    with clock.compiling():
-        from .solves import Solves
-        from .what_ifs import WhatIfs
-    told, solves, clock.stop.has_results = Explanation(result), Solves(parsed, clock), True
+        clock = clock.part(seconds)
+    clock.keep_results()
+    told = Explanation(result)
+    solves = Solves(parsed, clock)
     if result.x is None:
         _explain_conflict(told, stated, solves)
     else:
         what_ifs = WhatIfs(result, stated, asked, [(rule, share) for rule in rules for share in SHARES])
-        with clock.stop.on_ctrl_c():
+        with clock.catching_ctrl_c():
             what_ifs.settle(solves)
         _fill_in(told, what_ifs, {rule: stated.names[rule] for rule in rules})
-    object.__setattr__(result, "_explanation", told)
-    vars(result).pop("_conflict", None)
+    result._keep_reasons(told)
     return told
 
 
@@ -131,18 +130,15 @@ def _items(problem: Problem, items: Iterable[Any] | None) -> list[int]:
     return found
 
 
-def _explain_conflict(told: Explanation, stated: Stated, solves: "Solves") -> None:
-    from .conflict import find_conflict
-    from .easing import least_easing
-
+def _explain_conflict(told: Explanation, stated: Stated, solves: Solves) -> None:
     told.conflict = list(stated.names)
-    with solves.clock.stop.on_ctrl_c():
+    with solves.clock.catching_ctrl_c():
         told.conflict, minimal = find_conflict(told.result.problem, stated, solves)
         told.easing, least = least_easing(stated, solves)
         told.proven = minimal and least
 
 
-def _fill_in(told: Explanation, what_ifs: "WhatIfs", rules: dict[int, str]) -> None:
+def _fill_in(told: Explanation, what_ifs: WhatIfs, rules: dict[int, str]) -> None:
     problem, x, best = told.result.problem, told.result.x, what_ifs.best
     names: Any = problem.item_names or range(problem.n)
     assert x is not None

@@ -6,13 +6,13 @@ import html
 import json
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..io.printing import number, printable
 from ..version import __version__
-from .summary import Table
+from .document import Bar, Document, Picture, Table, labelled
 
 MAX_ROWS = 5000  # of a table, and points of a picture; a browser would crawl with more
 _STYLE = """
@@ -43,14 +43,7 @@ for (const button of document.querySelectorAll("th button")) button.addEventList
   body.append(...[...body.rows].sort((a, b) => way * order(a, b)));
 });
 """
-READING = "How the table was read"
 _WIDTH, _HEIGHT, _LEFT, _BOTTOM, _EDGE = 720, 340, 84, 46, 16  # of a picture, and its margins
-
-
-class Bar(NamedTuple):
-    """A cell that shows a share as a bar."""
-
-    share: float
 
 
 def text(words: Any) -> str:
@@ -58,8 +51,29 @@ def text(words: Any) -> str:
     return html.escape(printable(str(words)))
 
 
-def page(title: str, lead: str, sections: Sequence[str]) -> str:
-    """The whole page. Its policy lets a browser run our one script, and fetch nothing."""
+def as_html(document: Document) -> str:
+    """A document for a notebook, as plain tables."""
+    parts: list[Sequence[Sequence[str]]] = [[*labelled("table", document.reading), *document.facts]]
+    parts += [
+        [table.header, *table._replace(rows=table.rows[: table.lines]).texts] for table in document.shown
+    ]
+    return "".join(html_table(rows) for rows in parts if rows)
+
+
+def html_table(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of text as a plain table."""
+    lines = ("".join(f"<td>{text(cell)}</td>" for cell in row) for row in rows)
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
+
+
+def as_page(document: Document) -> str:
+    """A document as a page to send. Its policy lets a browser run our one script, and fetch nothing."""
+    title = document.title
+    lead = document.lead
+    sections = [_heading("How the table was read", " ".join(document.reading))] * bool(document.reading)
+    sections += [
+        _scatter(part.table) if isinstance(part, Picture) else _section(part) for part in document.sections()
+    ]
     digest = base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
     return (
@@ -72,13 +86,8 @@ def page(title: str, lead: str, sections: Sequence[str]) -> str:
     )
 
 
-def sentences(title: str, told: Sequence[str]) -> list[str]:
-    """A section of plain text, or none if there is nothing to tell."""
-    return [_heading(title, " ".join(told))] * bool(told)
-
-
-def section(table: Table, marked: int = 0) -> str:
-    """A table that a click on a heading sorts. The first so many rows stand out."""
+def _section(table: Table) -> str:
+    """A table that a click on a heading sorts."""
     rows, note = table.rows[:MAX_ROWS], table.note
     if len(rows) < len(table.rows):
         note += f" These are the first {MAX_ROWS:,} of {len(table.rows):,} lines; a workbook has all."
@@ -88,7 +97,7 @@ def section(table: Table, marked: int = 0) -> str:
         for head, is_number in zip(table.header, numeric, strict=True)
     )
     body = "".join(
-        f"<tr{' class=marked' * (at < marked)}>{''.join(map(_cell, row))}</tr>\n"
+        f"<tr{' class=marked' * (at < table.marked)}>{''.join(map(_cell, row))}</tr>\n"
         for at, row in enumerate(rows)
     )
     whole = f"<table><thead><tr>{heads}</tr></thead><tbody>\n{body}</tbody></table>"
@@ -111,8 +120,8 @@ def _cell(cell: Any) -> str:
     return f"<td>{'' if cell is None else text(cell)}</td>"
 
 
-def scatter(table: Table, marked: int) -> str:
-    """A picture of rows of a name, an x and a y. The first so many points are filled."""
+def _scatter(table: Table) -> str:
+    """A picture of rows of a name, an x and a y. The marked points are filled."""
     if not (rows := table.rows[:MAX_ROWS]):
         return ""
     xs, ys = (_ticks([row[axis] for row in rows]) for axis in (1, 2))
@@ -141,7 +150,7 @@ def scatter(table: Table, marked: int) -> str:
         parts += [label(f"{tick:,.9g}", f'x="{_LEFT - 8}" y="{y}" dy="4"', "end")]
     for at, (name, *values) in reversed(list(enumerate(rows))):
         (x, y), tip = place(*values), f"{name}: {number(values[0])}, {number(values[1])}"
-        kind = " class=marked" * (at < marked)
+        kind = " class=marked" * (at < table.marked)
         parts.append(f'<circle cx="{x}" cy="{y}" r="4"{kind}><title>{text(tip)}</title></circle>')
     attributes = f'viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{text(table.title)}"'
     picture = f"<svg {attributes}>{''.join(parts)}</svg>"

@@ -15,10 +15,10 @@ from .categories import Categories
 from .choices import Choices
 from .grid import Grid
 from .kept import plain_cells
-from .limit_rows import Entries, Rows, cells_per, items_where, rows_of
+from .limit_rows import Entries, LimitRows, cells_per, items_where, rows_of
 from .limits import Limit
 from .reading import Reading
-from .rules import Rules
+from .rules import RuleRows
 from .sentences import sentences_on
 from .source import Source
 from .units import Measure, level_of, measure_of
@@ -81,7 +81,7 @@ def _problem(reading: Reading, sense: Any, decimal: str | None, name: str) -> Pr
     limits = _limits_in_force(reading, columns, mark, decimal is not None)
     rows = rows_of([(limit, level, cells_per(limit, columns)) for limit, level in limits])
     weights, averages = _weights(rows, columns)
-    rules = Rules(items, reading.names, reading.columns.rules, mark)
+    rules = RuleRows(items, reading.names, reading.columns.rules, mark)
     problem = Problem(
         profits,
         sparse.vstack([weights, rules.weights], "csr") if rules.row_names else weights,
@@ -123,7 +123,7 @@ def _limits_in_force(
     return sorted(limits, key=lambda pair: places[pair[0].column or ""] if pair[0].is_plain else math.inf)
 
 
-def _weights(rows: Rows, columns: _Columns) -> tuple[sparse.csr_array, dict[int, Average]]:
+def _weights(rows: LimitRows, columns: _Columns) -> tuple[sparse.csr_array, dict[int, Average]]:
     """The weights of the rows of the limits, and the amounts behind each row that is an average."""
     entries = Entries(columns)
     members = [np.zeros(0, np.int32)]

@@ -9,6 +9,7 @@ import numpy as np
 from .cells import DASHES, key_of
 
 _BETWEEN_TAGS = re.compile(r"\s*(?:[;|,\n]|(?<=[^\W\d_])\s*/(?=\s*[^\W\d_]))\s*")
+_PRINTED_LIST = re.compile(r"""\[(|['"].*['"]|[-\d., ]+)\]""", re.DOTALL)  # as Dask and CSV files keep a list
 
 
 class Categories:
@@ -50,6 +51,8 @@ class Categories:
 
 def tags_of(text: str, has_tags: bool) -> list[str]:
     """The values that a cell belongs to. An empty one belongs to none."""
+    if has_tags and _PRINTED_LIST.fullmatch(text):
+        return [part.strip("'\"") for part in re.findall(r"'[^']*'|\"[^\"]*\"|[^\s,]+", text[1:-1])]
     parts = _BETWEEN_TAGS.split(text) if has_tags and text.lower() != "n/a" else [text]
     return [part for part in parts if part not in DASHES]
 
@@ -74,6 +77,8 @@ def holds_tags(head: str, texts: Iterable[str]) -> bool:
     for text, tags in lists.items():
         for place, tag in enumerate(tags):
             places[tag].append((text, place if len(tags) > 1 else None))
+    if any(map(_PRINTED_LIST.fullmatch, lists)):
+        return True
     if any(len(tags) > 1 and re.search("[;|\n]", text) for text, tags in lists.items()):
         return True
     shared = {tag: found for tag, found in places.items() if len(found) > 1}

@@ -59,6 +59,8 @@ def as_cell(value: Any) -> Cell:
             return formatted((3600 * value.hour + 60 * value.minute + value.second) / 3600, "h")
         case datetime.datetime():
             return str(value).removesuffix(" 00:00:00")
+        case set() | frozenset():
+            return "; ".join(sorted(as_text(as_cell(part)) for part in value))
         case list() | np.ndarray():
             return "; ".join(as_text(as_cell(part)) for part in value)
     return str(value).strip()

@@ -8,7 +8,7 @@ from .cells import as_cell, as_text
 from .grid import Column, Grid
 from .limits import Limit, parse_limits
 
-RULE_NAMES = (*words.RULES, "tags", "category", "ignore")
+RULE_NAMES = (*words.RULES, "required by", "tags", "category", "ignore")
 
 
 class Choices(NamedTuple):

@@ -12,6 +12,7 @@ from .grid import Column, Grid
 from .limits import Limit
 from .names import Names
 from .rules import MEANINGS
+from .units import known_unit
 
 
 class ColumnRoles:
@@ -56,11 +57,15 @@ class ColumnRoles:
                 role = Role.ITEM
             elif column.head in given.rules:
                 role = Role.IGNORED
-            elif column.place in decisions or column.is_identifier or not column.is_filled.any():
+            elif column.place in decisions or self._names.is_key(column) or not column.is_filled.any():
                 role = Role.NOTE
             else:
                 role = self._role_of_unused(column)
-            if role in (Role.NOTE, Role.IGNORED) and column.is_filled.any():
+            if (
+                role in (Role.NOTE, Role.IGNORED)
+                and column.is_filled.any()
+                and not self._names.is_key(column)
+            ):
                 self.unused.append(column)
             self._account.give(role, self._items.sheet, rows, [column.place])
 
@@ -74,7 +79,8 @@ class ColumnRoles:
         if is_numeric and not column.head and column is self._items.columns[0]:
             return Role.NOTE  # pandas's count of the rows
         doubt = self._if_yes_or_no(column) or self._if_it_names_items(column)
-        doubt = doubt or (self._if_amounts(column) if is_numeric else self._if_alternatives(column))
+        if not doubt and not column.is_identifier:
+            doubt = self._if_amounts(column) if is_numeric else self._if_kinds(column)
         if not column.head and (doubt or is_numeric):
             first = self._items.address(int(column.is_filled.argmax()), column)
             return self._account.doubt(f"the column of {first}", "has no heading. If it matters, give it one")
@@ -99,7 +105,8 @@ class ColumnRoles:
         return (
             f"holds yes and no. If it forces items in, give {_rule(column, 'required')}. "
             "If it rules some out, "
-            f"give limits= (--limit) such as 'count where {column.head} is {yes} = 0'"
+            f"give limits= (--limit) such as 'count where {column.head} is {yes} = 0', "
+            "with the value of those that are out"
         )
 
     def _if_it_names_items(self, column: Column) -> str | None:
@@ -116,11 +123,15 @@ class ColumnRoles:
             if named[text] - {item} and (own is None or own.cells[item] != column.cells[item]):
                 return (
                     f"names another item in {self._items.address(item, column)}. If it is a rule, give "
-                    f"{_rule(column, 'requires')} or '{column.head}=excludes'"
+                    f"{_rule(column, 'requires')} or as '{column.head}=required by' or "
+                    f"'{column.head}=excludes'"
                 )
         return None
 
-    def _if_alternatives(self, column: Column) -> str | None:
+    def _if_kinds(self, column: Column) -> str | None:
+        is_units = words.plain(column.head) in ("unit", "units", "currency", "uom")
+        if is_units and len({unit[1:] for text in set(column.texts) if (unit := known_unit(text))}) > 1:
+            return "gives the items different units. Convert their numbers to one"
         if words.ABOUT_A_CHOICE.search(words.plain(column.head)) and len(set(column.cells)) < len(
             column.cells
         ):

@@ -1,12 +1,9 @@
-"""The columns of a pandas DataFrame or a Parquet file, of any type, for `from_table` and `allocate` alike."""
+"""The columns of a pandas DataFrame, of any type, for `from_table` and `allocate` alike."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import missing_extra
-from ..io.text import MAX_ITEMS, fault
 from .categories import Categories
 from .cells import Cell, as_cell, as_text
 from .grid import Column, numbers_of
@@ -87,6 +84,11 @@ class FrameColumns:
             def unexpected(code: int, what: str) -> ValueError:
                 return self.unexpected(int((codes == code).argmax()), head, what)
 
+            # A partition cannot tell a decimal comma from a thousands separator.
+            if (
+                code := next((code for code, cell in enumerate(self._units[head]) if "," in str(cell)), -1)
+            ) >= 0:
+                raise unexpected(code, "a number with no comma")
             return numbers_of(Column(head, 0, self._units[head]), ".", unexpected)[codes]
         if (kind := _float_type(series.dtype)) in (np.float16, np.float32):
             values, codes = np.unique(series.to_numpy(kind), return_inverse=True)
@@ -136,38 +138,3 @@ def frame_sheet(frame: Any) -> Sheet:
         codes, values = coded(series)
         cells.append([head, *map(values.__getitem__, codes.tolist())])
     return Sheet(list(zip(*cells, strict=True)) or [()], index=frame.index.tolist())
-
-
-def parquet_sheet(path: Path) -> Sheet:
-    """The cells of a Parquet file. An index that pandas has stored comes first."""
-    try:
-        import pyarrow
-        from pyarrow import parquet
-    except ImportError:
-        raise missing_extra("parquet", "A Parquet file") from None
-    with path.open("rb") as file:
-        try:
-            source = parquet.ParquetFile(file)
-            table = source.read() if source.metadata.num_rows <= MAX_ITEMS else None
-            columns = [] if table is None else _arrow_columns(table)
-        except (pyarrow.ArrowException, OSError, ValueError, OverflowError) as error:
-            raise fault(path, None, f"expected a Parquet file ({error})") from None
-    if table is None:
-        raise fault(path, None, f"the table has more than {MAX_ITEMS:,} rows; use allocate")
-    return Sheet(list(zip(*columns, strict=True)) or [()], path, index=range(1, table.num_rows + 1))
-
-
-def _arrow_columns(table: Any) -> list[list[Cell]]:
-    """Each column under its heading. Of an index that only counts, pandas stores just the ends."""
-    stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    index = [
-        [level["name"], *range(level["start"], level["stop"], level["step"])]
-        for level in stored
-        if isinstance(level, dict) and level["name"] not in (None, *table.column_names)
-    ]
-    columns: list[list[Cell]] = []
-    for head, column in zip(table.column_names, table.columns, strict=True):
-        values = column.to_numpy() if str(column.type) in ("float", "halffloat") else column.to_pylist()
-        cells = ["" if head.startswith("__index_level_") else head, *map(as_cell, values)]
-        (index if head in stored else columns).append(cells)
-    return [cells for cells in index if len(cells) == table.num_rows + 1] + columns

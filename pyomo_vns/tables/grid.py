@@ -162,6 +162,11 @@ def numbers_of(column: Column, mark: str, unexpected: Callable[[int, str], Value
         raise unexpected(units.index(shown[-1]), f"one unit, {shown[0]!r},")
     stated = unit_in(column.unit or column.head)
     if shown == ["h"] and stated and stated.kind == "time":
+        typed = (
+            row for row, cell in enumerate(column.cells) if isinstance(cell, str) and cell.count(":") == 1
+        )
+        if stated.size < 3600 and (row := next(typed, -1)) >= 0:
+            raise unexpected(row, "a plain number or h:mm:ss, since two parts may be hours or minutes,")
         return np.where(np.array(units) == "h", np.round(numbers * 3600, 6) / stated.size, numbers)
     if shown == ["h"] and stated and stated.kind == "days":
         raise unexpected(units.index("h"), "a plain number of days")
@@ -277,7 +282,8 @@ def _of_table(columns: list[Column], sheet: Sheet, profit: str | None) -> list[C
         has_limits = any(
             words.ABOUT_A_LIMIT.search(key_of(text)) for text in (*heads, *block[0].texts[:TITLE_ROWS])
         )
-        is_aside = not is_headed or is_list or (has_limits and len(block) == 2 and block is not blocks[0])
+        is_small = len(block) == 2 or np.count_nonzero(block[0].is_filled) == 1
+        is_aside = not is_headed or is_list or (has_limits and is_small and block is not blocks[0])
         if sheet.turned_from or any(words.is_profit(head, profit) for head in heads) or not is_aside:
             kept += block
     # A label and its number may stand in the header's row, with nothing below them.
@@ -312,7 +318,8 @@ def _with_whole_header(grid: Grid, profit: str | None) -> Grid:
         _join(grid.columns, heads, cells, always=True)
     elif _are_units(grid.columns, cells):
         for column, cell in zip(grid.columns, cells, strict=True):
-            column.unit = f"({cell.strip('()[]')})" if cell not in (*words.NONE, column.head) else ""
+            is_unit = cell.strip(":-") not in (*words.NONE, column.head)
+            column.unit = f"({cell.strip('()[]')})" if is_unit else ""
     else:
         return grid
     grid.header.append(int(grid.rows[0]))
@@ -323,7 +330,7 @@ def _are_units(columns: Sequence[Column], cells: Sequence[str]) -> bool:
     """Whether a row holds units, with at most a remark where an item would have its name."""
     over_numbers = [cell for column, cell in zip(columns, cells, strict=True) if column.has_number[1]]
     remarks = [
-        re.fullmatch(r"\(.*\)|\[.*\]|units?|text|name|-|", cell.lower()) or cell == column.head
+        re.fullmatch(r"\(.*\)|\[.*\]|units?|text|name|:?-+:?|", cell.lower()) or cell == column.head
         for column, cell in zip(columns, cells, strict=True)
         if column.is_filled[1] and not column.has_number[1]
     ]

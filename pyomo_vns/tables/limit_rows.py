@@ -36,7 +36,7 @@ class LimitRow(NamedTuple):
     level: float
 
 
-class Rows(NamedTuple):
+class LimitRows(NamedTuple):
     """The rows of some limits. That of an average holds each amount less the level, against a bound of 0."""
 
     rows: list[LimitRow]
@@ -61,7 +61,7 @@ def cells_per(limit: Limit, columns: Columns) -> list[str]:
     return [text for text, count in zip(categories.texts, counts.tolist(), strict=True) if count]
 
 
-def rows_of(limits: Sequence[tuple[Limit, float, Sequence[str]]]) -> Rows:
+def rows_of(limits: Sequence[tuple[Limit, float, Sequence[str]]]) -> LimitRows:
     """The rows for some limits, each with its level and its `cells_per`. Limits on one sum share a row."""
     rows: dict[object, LimitRow] = {}
     bounds: dict[object, list[float]] = {}
@@ -78,7 +78,7 @@ def rows_of(limits: Sequence[tuple[Limit, float, Sequence[str]]]) -> Rows:
                 bounds.setdefault(key, [-math.inf, math.inf]), limit.sign, 0.0 if limit.average else level
             )
     demands, capacities = np.reshape(list(bounds.values()), (-1, 2)).T
-    return Rows(list(rows.values()), _names(list(rows.values())), demands, capacities)
+    return LimitRows(list(rows.values()), _names(list(rows.values())), demands, capacities)
 
 
 def _names(rows: Sequence[LimitRow]) -> list[str]:

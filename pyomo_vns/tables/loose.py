@@ -52,6 +52,8 @@ class Number(NamedTuple):
     def speaks_of_a_limit(self) -> bool:
         """Whether its words do. Those above it do not count against a label such as "Discount rate"."""
         is_note = words.NOTE.fullmatch(words.plain(self.label))
+        if is_note and YEAR.fullmatch(as_text(self.cell)):
+            return False  # as in "Budget year"
         return bool(words.ABOUT_A_LIMIT.search(key_of(self.label if is_note else self.readings[0])))
 
 

@@ -90,14 +90,15 @@ class Names:
         """The item that each name or identifier stands for. A name as it is spelled comes before its key."""
         known: dict[str, int] = {}
         for column in self._items.columns:
-            if (
-                column.is_identifier
-                and not words.rule_headed(column.head)
-                and len(set(column.cells)) == len(column.cells)
-            ):
+            if self.is_key(column):
                 known |= {key_of(text): item for item, text in enumerate(column.texts) if text}
         known |= {key_of(name): item for item, name in enumerate(self.shown)}
         return known | {name: item for item, name in enumerate(self.shown)}
+
+    def is_key(self, column: Column) -> bool:
+        """Whether a column gives each item an identifier of its own."""
+        is_headed_so = column.is_identifier and not words.rule_headed(column.head)
+        return is_headed_so and bool(column.is_filled.all()) and len(set(column.cells)) == len(column.cells)
 
     def item(self, text: str) -> int | None:
         """The item with this name or identifier."""

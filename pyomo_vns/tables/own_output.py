@@ -9,6 +9,8 @@ from . import words
 from .account import Account, Role
 from .cells import Cell, as_text
 from .grid import Column, Grid
+from .limits import Limit
+from .sheet import Sheet
 
 OWN_HEADER = ("name", "value", "profit", "version")
 OWN_SHEETS = ("Resources", "Summary", "Alternatives", "Reasons", "Looser limits", "Conflict", "Easing")
@@ -48,6 +50,25 @@ def users_own(grid: Grid, profit: str | None, account: Account) -> Grid:
     )
     account.sentences.append("The table is an earlier solution, so only your own columns are read.")
     return replace(grid, columns=[column for column in grid.columns if column in kept or column in theirs])
+
+
+def earlier_limits(sheet: Sheet, items: Grid, has_given: bool, account: Account) -> list[Limit]:
+    """The limits on whole columns, if this is a solution's sheet of resources. Others are in doubt."""
+    if sheet.title != "Resources":
+        return []
+    limits = []
+    for row in range(1, len(sheet.rows)):
+        name = as_text(sheet.cell(row, 0))
+        if name in (column.head for column in items.columns):
+            for sign, place in ((">=", 2), ("<=", 3)):
+                if (level := sheet.cell(row, place)) != "":
+                    origin = f"{sheet.address(row, place)} of the sheet 'Resources'"
+                    limits.append(Limit(f"{name} {sign} {level}", name, sign, level, origin=origin))
+        elif name and not has_given:
+            account.doubt(
+                f"the limit {name!r} of the earlier solution", "has to be given again, with limits= (--limit)"
+            )
+    return limits
 
 
 def _is_twin(column: Column, ours: Column) -> bool:

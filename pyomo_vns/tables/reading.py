@@ -1,20 +1,25 @@
 """The role of every cell of a table's file: first the rows, then what surrounds them, then the columns."""
 
+import re
+
 from . import words
 from .account import Account, Role
-from .amounts import is_nothing
+from .amounts import is_amount, is_nothing
 from .cells import as_text
 from .choices import Choices, given_on
 from .column_roles import ColumnRoles
 from .grid import Column, grid_on
 from .layers import Layers
-from .limits import Limit
+from .limits import SIGN, SIGNS, Limit
+from .loose import reads_as_limit
 from .names import Names, name_column
-from .own_output import users_own
+from .own_output import earlier_limits, is_own_header, users_own
 from .row_roles import LimitLine, RowRoles
 from .source import Source, is_for_limits
 from .surroundings import Setting, Surroundings
 from .units import are_of_a_kind
+
+_STARTS_AS_A_NUMBER = re.compile(r"\W{0,4}\d")
 
 
 class Reading:
@@ -22,6 +27,7 @@ class Reading:
 
     def __init__(self, source: Source, choices: Choices) -> None:
         self.source = source
+        self._sense = choices.sense
         self.account = Account(choices.ignore_rest)
         self.sheet = source.sheet if source.cells is None else source.sheet.within(source.cells)
         self._grid = users_own(grid_on(self.sheet, choices.profit), choices.profit, self.account)
@@ -29,6 +35,10 @@ class Reading:
         self.layers = Layers(list(source.limits), [], self.given.capacities, self.given.limits)
         self._read_rows()
         limits_in_rows = len(self.layers.labelled) - len(source.limits)
+        for sheet in source.skipped if is_own_header(source.sheet.rows[0]) else ():
+            self.layers.labelled.extend(
+                earlier_limits(sheet, self.items, bool(self.given.limits), self.account)
+            )
         self._read_surroundings()
         has_other_limits = len(self.layers.all) > limits_in_rows
         may_hold_limits = self.account.has_doubts
@@ -71,10 +81,12 @@ class Reading:
         limited = []
         for column, items in zip(grid.columns, self.items.columns, strict=True):
             cell = column.cells[line.row]
-            is_numbered = column.is_identifier and len(set(items.cells)) == len(items.cells)
-            if column.place not in line.signs or is_nothing(cell) or is_numbered:
+            is_numbered = (column.is_identifier or not column.head) and len(set(items.cells)) == len(
+                items.cells
+            )
+            if column.place not in line.signs or is_nothing(cell) or (is_numbered and is_amount(cell)):
                 role = Role.LIMIT
-            elif not column.head or not (column.has_number[line.row] or items.has_number.any()):
+            elif not column.head or not (_STARTS_AS_A_NUMBER.match(as_text(cell)) or items.has_number.any()):
                 continue
             elif self.given.leaves_out(column.head):
                 role = Role.IGNORED
@@ -85,6 +97,9 @@ class Reading:
         for column in limited:
             cell = column.cells[line.row]
             sign = line.signs[column.place]
+            if isinstance(cell, str) and (own := SIGN.match(cell)) and own[0] in SIGNS:
+                sign = SIGNS[own[0]]
+                cell = cell[own.end() :].strip()
             if sign != "<=" and as_text(cell).lower() in words.NO_LIMIT:
                 continue
             limit = Limit(f"{column.head} {sign} {as_text(cell)}", column.head, sign, cell)
@@ -95,7 +110,8 @@ class Reading:
 
     def _read_surroundings(self) -> None:
         """Take the limits from the rest of the sheet and from other sheets."""
-        around = Surroundings(self.items, self.profit, self.names, self.layers.all, self.account)
+        limit_rows = [int(self._grid.rows[line.row]) for line in self._rows.limits]
+        around = Surroundings(self.items, self.profit, self.names, self.layers.all, limit_rows, self.account)
         places = [column.place for column in self.items.columns]
         around.read(
             self.sheet,
@@ -110,6 +126,17 @@ class Reading:
                 self.layers.add_labelled(limit, self.account)
         self.layers.worded.extend(around.worded)
         self.notes = around.notes
+        for column in self.items.columns:
+            if (brackets := words.BRACKETS.search(column.head)) and reads_as_limit(brackets[0]):
+                if not any(limit.column == column.head for limit in self.layers.all):
+                    self.account.doubt(
+                        f"the heading {column.head!r}",
+                        "may state a limit. If so, give it with limits= (--limit)",
+                    )
+        if self._sense is None and (
+            goal := next((note for note in self.notes if re.search("(?i)minimi[sz]", note)), None)
+        ):
+            self.account.doubt(repr(goal), "may state the goal. If so, give sense= (--sense) as 'min'")
 
     def _require_sums_and_full_lines(self) -> None:
         """Refuse a total that does not add up in a column that counts, and a line that is cut short."""

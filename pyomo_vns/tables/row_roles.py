@@ -12,7 +12,8 @@ from .amounts import is_amount, is_nothing, unit_shown
 from .cells import as_text, key_of
 from .grid import Column, Grid
 from .limits import SIGNS, Limit
-from .totals import Totals
+from .totals import Totals, are_grouped
+from .units import with_remarks
 
 MIN_ADDENDS = 3  # with fewer items, one of them is often the sum of the others by chance
 
@@ -100,11 +101,15 @@ class RowRoles:
         for row in np.flatnonzero(shaped & ~is_inside).tolist():
             shaped[row] = (unit_shown(self._profit.cells[row]) == "%") == style
         shaped |= is_inside
-        # With a number in the next cell and no other, "Max cost" or "Discount rate" is only a label.
-        has_one_number = ~self._has_amounts if self._numeric else ~is_inside
-        for row in np.flatnonzero(shaped & has_one_number).tolist():
+        # "Max cost" or "Discount rate" is only a label, unless it is amid the items and has their numbers.
+        for row in np.flatnonzero(shaped & ~(is_inside & (self._has_amounts | (not self._numeric)))).tolist():
             label = words.plain(self._name_in(row))
-            shaped[row] = not (words.NOTE.fullmatch(label) or words.ABOUT_A_LIMIT.search(label))
+            is_label = (
+                words.NOTE.fullmatch(label)
+                or words.ABOUT_A_LIMIT.search(label)
+                or words.A_PLAN.fullmatch(label)
+            )
+            shaped[row] = not is_label
         return shaped
 
     def _name_in(self, row: int) -> str:
@@ -135,6 +140,9 @@ class RowRoles:
                 key_of(as_text(column.cells[row])) == key_of(column.head) for column in self._grid.columns
             ):
                 self.roles[row] = Role.HEADING
+                if self.limits and self._is_inside[: self.limits[0].row].any():  # the first table is complete
+                    self.is_item[row:] = False
+                    break
             elif kind in SIGNS:
                 self._sort_limit(row, kind)
             elif kind or (self._name and not self._name.is_filled[row] and self._has_amounts[row]):
@@ -167,6 +175,8 @@ class RowRoles:
         if not any(column.is_filled[row] for column in (self._numeric or others)):
             if is_paid or not any(column.has_number[row] for column in others):
                 return  # a labelled number, or only a word
+        if not is_paid and self._needs_more_words(row, as_text(label.cells[row])):
+            return
         if is_paid and not word.startswith("capacit"):
             if word[:3] in ("min", "max") and not self._totals.misses(row, sign).any():
                 self.roles[row] = Role.TOTAL
@@ -175,6 +185,18 @@ class RowRoles:
                 self._count_as_item(row)
                 return
         self.limits.append(LimitLine(row, dict.fromkeys((column.place for column in others), sign), label))
+
+    def _needs_more_words(self, row: int, label: str) -> bool:
+        """Whether a row of limits has a remark or headings of its own, and so is read cell by cell."""
+        heads = " ".join(column.head for column in self._numeric)
+        brackets = words.BRACKETS.search(label)
+        if brackets and brackets[0] not in heads and words.plain(with_remarks(label)) != words.plain(label):
+            return True
+        above = row - 1
+        is_taken = above < 0 or self.is_item[above] or above in self.roles or above in self._labels
+        return (
+            not is_taken and self._has_amounts[above] and self._grid.rows[row] - self._grid.rows[above] == 1
+        )
 
     def _is_item_despite(self, row: int, word: str) -> bool:
         """Whether a row with a profit and the label of a limit is an item. It raises if that is unclear."""
@@ -259,11 +281,18 @@ class RowRoles:
         return bool(self._is_inside[row] and has_more and not is_worded and not is_alone)
 
     def _refuse_unlabelled_total(self) -> None:
-        """A first or last row that is the sum of all the others is seldom an item, whatever its name."""
+        """The sums of all other rows, or of each group, are seldom items, whatever their names."""
         items = np.flatnonzero(self.is_item)
         if len(items) <= MIN_ADDENDS or not self._numeric:
             return
         columns = self._profit, *self._numeric
+        numbers = np.nan_to_num(np.column_stack([column.rough[items] for column in columns[:2]]))
+        for way in (1, -1):
+            if are_grouped(numbers[::way]):
+                raise self._grid.fail(
+                    int(items[::way][0]),
+                    "it and other rows are the sums of groups of items; name them 'Subtotal', or remove them",
+                )
         halves = np.array([np.nansum(column.rough[items]) / 2 for column in columns])
         for row in items[[-1, 0]].tolist():
             agree = np.isclose([column.rough[row] for column in columns], halves, rtol=1e-9, atol=0)

@@ -18,11 +18,12 @@ MEANINGS = {  # in the order in which they are added, since the others depend on
     "required": "forces items in",
     "group": "allows one item of each group",
     "requires": "lists the items that each one needs",
+    "required by": "lists the items that need each one",
     "excludes": "lists the items that each one cannot go with",
 }
 
 
-class Rules:
+class RuleRows:
     """The bounds and the rows that the columns of rules add to a table's problem."""
 
     def __init__(self, items: Grid, names: Names, rules: dict[Column, str], mark: str) -> None:
@@ -40,6 +41,7 @@ class Rules:
             self._add_required,
             self._add_groups,
             self._add_needs,
+            self._add_dependants,
             self._add_exclusions,
         )
         for rule, add in zip(MEANINGS, adders, strict=True):
@@ -88,6 +90,12 @@ class Rules:
         for item, others in self._references(column):
             name = f"{shown[item]} requires {' or '.join(shown[other] for other in others)}"
             self._add({item: 1, **dict.fromkeys(others, -self._most(item))}, 0, name)
+
+    def _add_dependants(self, column: Column) -> None:
+        shown = self._names.shown
+        for item, others in self._references(column):
+            for other in others:
+                self._add({other: 1, item: -self._most(other)}, 0, f"{shown[other]} requires {shown[item]}")
 
     def _add_exclusions(self, column: Column) -> None:
         shown = self._names.shown
@@ -143,7 +151,7 @@ class Rules:
         )
         raise self._items.fail(
             item,
-            f"expected other items under {column.head!r}, but found {name[:40]!r}; {advice}. "
+            f"expected other items under {column.head!r}, but found {name[:40]!r}; {advice.rstrip('?')}. "
             "If the column is no "
             f"rule, give rules= (--rule) as '{column.head}=ignore'",
         )

@@ -18,7 +18,7 @@ from .loose import YEAR, Number, is_number, number_in, numbers_on, reads_as_limi
 from .names import Names
 from .sheet import Place, Sheet
 from .totals import CLOSE
-from .units import split_unit, unit_in
+from .units import known_unit, split_unit, unit_in, with_remarks
 
 _STATISTIC = re.compile(r"\b(totals?|sum|number|count|average|mean|objective|best|optim\w*|result)\b")
 
@@ -35,13 +35,20 @@ class Surroundings:
     """Reads the cells that the table has left without a role."""
 
     def __init__(
-        self, items: Grid, profit: Column, names: Names, known: Sequence[Limit], account: Account
+        self,
+        items: Grid,
+        profit: Column,
+        names: Names,
+        known: Sequence[Limit],
+        limit_rows: Sequence[int],
+        account: Account,
     ) -> None:
-        """`known` are the limits that the user gives and those in the table's own rows."""
+        """`known` are the limits that the user gives and those in the `limit_rows` of the sheet."""
         self._items = items
         self._profit = profit
         self._names = names
         self._known = known
+        self._limit_rows = limit_rows
         self._account = account
         self._heads = [column.head for column in items.columns]
         self._resources = {
@@ -52,6 +59,10 @@ class Surroundings:
         }
         self._sums = [float(np.nansum(column.rough)) for column in (profit, *self._resources.values())]
         self._setting = Setting.TABLE
+        self._context = ""  # the line that is being read, after the title of any other sheet
+        self._repeated: dict[
+            Limit, str
+        ] = {}  # the label of the number that each of the user's limits settles
         self.labelled: list[Limit] = []  # as "Budget" beside 700
         self.worded: list[Limit] = []  # as "cost <= 700"
         self.notes: list[str] = []  # the lines on the table's sheet that are passed over
@@ -65,11 +76,17 @@ class Surroundings:
         for turn, (row, filled) in enumerate(itertools.groupby(places, lambda place: place[0])):
             line = {column: sheet.cell(row, column) for _, column in filled}
             above = {column: tops.get((row, column), "") for column in line}
+            self._context = " ".join(
+                [sheet.title * (setting is not Setting.TABLE), *map(as_text, line.values())]
+            )
             addresses = {column: sheet.address(row, column) + suffix for column in line}
             if role := self._role_of_line(list(line.values()), addresses[min(line)], is_first=not turn):
                 roles = dict.fromkeys(line, role)
             else:
                 roles = self._roles_of_cells(line, above, heads, addresses)
+            for column, cell in line.items() if sheet is self._items.sheet else ():
+                if roles[column] is Role.NOTE and self._qualifies(as_text(cell), row, column):
+                    roles[column] = self._doubt_of_words(as_text(cell), addresses[column])
             if setting is Setting.TABLE and Role.NOTE in roles.values():
                 self.notes.append(
                     " ".join(as_text(line[column]) for column in line if roles[column] is Role.NOTE)
@@ -77,8 +94,25 @@ class Surroundings:
             tops = {}
             for column, cell in line.items():
                 self._account.give(roles[column], sheet, [row], [column])
-                is_entry = is_number(cell) or (above[column] and self._names.item(as_text(cell)) is not None)
+                is_amount = is_number(cell) and not YEAR.fullmatch(as_text(cell))
+                is_entry = is_amount or (above[column] and self._names.item(as_text(cell)) is not None)
                 tops[row + 1, column] = above[column] if is_entry else as_text(cell)
+
+    def _qualifies(self, text: str, row: int, place: int) -> bool:
+        """Whether words change the meaning of the limits that they stand by, or of the items below them."""
+        key = key_of(text)
+        if row in self._limit_rows or row - 1 in self._limit_rows:
+            is_value = any(text in column.texts for column in self._items.columns if column.place == place)
+            is_unit = known_unit(text) is not None
+            if words.kind_of_row(text) in ("<=", ">=") or (row in self._limit_rows and (is_value or is_unit)):
+                return True
+        later = int(np.searchsorted(self._items.rows, row))
+        heads_items = (
+            later < len(self._items.rows)
+            and self._items.rows[later] == row + 1
+            and row > self._items.header[0]
+        )
+        return bool(heads_items and (words.ABOUT_A_RULE.search(key) or words.SET_APART.search(key)))
 
     def _role_of_line(self, cells: list[Cell], address: str, is_first: bool) -> Role | None:
         """The role of a line that is read as a whole: a comment, a limit in words, or text with no number."""
@@ -152,10 +186,7 @@ class Surroundings:
             return Role.TOTAL
         if not number.speaks_of_a_limit and self._is_note(number):
             return Role.NOTE
-        column = self._resource_named(number.label) or next(iter(self._resources), "count")
-        amount = as_text(number.cell) if math.isfinite(number.value) else "NUMBER"
-        example = limit.text if limit else f"{column} <= {amount}"
-        meaning = f"If it is a limit, give limits= (--limit) such as {example!r}"
+        meaning = f"If it is a limit, give limits= (--limit) such as {self._examples(number, limit)}"
         if self._setting is Setting.TABLE:
             meaning += ". If it is an item, put it among the others, with all its cells"
         label = f" ({number.label[:60]!r})" if number.label else ""
@@ -168,9 +199,15 @@ class Surroundings:
 
     def _is_sensible(self, limit: Limit, value: float) -> bool:
         """Whether a label can only mean a limit. "Max cost" may also give the greatest cost of an item."""
-        if limit.column is None or math.isnan(value) or unit_in(limit.label) or split_unit(limit.number)[1]:
+        if (
+            limit.column is None
+            or limit.average
+            or math.isnan(value)
+            or unit_in(limit.label)
+            or split_unit(limit.number)[1]
+        ):
             return True
-        amounts = np.nan_to_num(self._resources[limit.column].rough)
+        amounts = np.nan_to_num(self._items.column(limit.column).rough)
         is_extreme = value == (amounts.max() if limit.sign == "<=" else amounts.min())
         if is_extreme and re.search(r"\b(max|min)", words.plain(limit.label)):
             return False
@@ -178,11 +215,38 @@ class Surroundings:
         has_open_mark = isinstance(limit.number, str) and not limit.number.isdigit()
         return limit.sign == ">=" or value >= amounts.min() or has_open_mark
 
+    def _examples(self, number: Number, limit: Limit | None) -> str:
+        """The limits that a number most likely stands for."""
+        if limit:
+            return repr(limit.text)
+        label = words.plain(number.readings[0])
+        sign = ">=" if re.search(r"\b(min|least)", label) else "<="
+        amount = as_text(number.cell) if math.isfinite(number.value) else "NUMBER"
+        subjects = self._columns_in(label) or ["count"] * (number.value <= len(self._items.rows)) + list(
+            self._resources
+        )
+        return " or ".join(repr(f"{subject} {sign} {amount}") for subject in subjects[:3] or ["count"])
+
+    def _columns_in(self, label: str) -> list[str]:
+        """The columns of numbers whose headings are among the words of a label."""
+        return [
+            head for head in (*self._resources, self._profit.head) if f" {words.plain(head)} " in f" {label} "
+        ]
+
     def _repeats_a_limit(self, number: Number) -> bool:
         """Whether the user has given this number as a limit, or it is the source of one in the file."""
-        may_be_source = number.speaks_of_a_limit or self._setting is not Setting.TABLE
-        limits = *self._known, *self.labelled, *self.worded
-        return any(limit.states(number.value) and (may_be_source or not limit.origin) for limit in limits)
+        label = words.plain(with_remarks(number.label))
+        named = self._columns_in(label)
+        for limit in (*self._known, *self.labelled, *self.worded):
+            if not limit.states(number.value) or (named and limit.column not in named):
+                continue
+            if limit.origin and (number.speaks_of_a_limit or self._setting is not Setting.TABLE):
+                return True
+            # A limit of the user's settles one label, which must speak of groups if the limit does.
+            fits = not limit.per or re.search(r"\b(per|each|any)\b", label) or words.plain(limit.per) in label
+            if not limit.origin and fits and self._repeated.setdefault(limit, label) == label:
+                return True
+        return False
 
     def _adds_up(self, number: Number) -> bool:
         """Whether a number is the sum of a column, or is labelled as another statistic and is one."""
@@ -199,7 +263,7 @@ class Surroundings:
         if self._setting is Setting.ELSEWHERE:  # which may hold any data
             return not (number.is_alone and self._resource_named(number.beside))
         label = words.plain(number.label)
-        if YEAR.fullmatch(as_text(number.cell)) and not number.beside:
+        if YEAR.fullmatch(as_text(number.cell)) and (not number.beside or words.NOTE.fullmatch(label)):
             return True
         is_result = _STATISTIC.search(label) and (
             words.plain(self._profit.head) in label or "objective" in label
@@ -211,7 +275,7 @@ class Surroundings:
         """Text is a note, unless it states a number or speaks of a rule for an item."""
         if number := number_in(text):
             return self._role_of_number(number, address)
-        context = key_of(f"{above} {text}")
+        context = key_of(f"{above} {self._context}")
         is_rule = words.ABOUT_A_RULE.search(context) or words.ABOUT_A_LINK.search(context)
         if reads_as_limit(text) or (is_rule and self._names.mentioned_in(text)):
             return self._doubt_of_words(text, address)

@@ -7,6 +7,7 @@ import numpy as np
 
 CLOSE = 2e-3  # a sheet may show its cells rounded
 MAX_BLOCKS = 200  # of subtotals, that a total below the grand one may span
+MAX_GROUP = 1000  # items under one subtotal with no label
 _STATISTICS: dict[str, Any] = {"average": np.mean, ">=": np.min, "<=": np.max}
 
 
@@ -51,3 +52,17 @@ class Totals:
         above = self._above
         blocks = np.vstack([above[turn] - above[starts], above[turn + 1] - above[turn], above[-1]])
         return blocks[blocks[:, -1] > 0, :-1]
+
+
+def are_grouped(numbers: np.ndarray) -> bool:
+    """Whether some rows fall into groups that each begin with their sums, as in a pivot table."""
+    sizes = []
+    head = 0
+    while head < len(numbers):
+        sums = np.cumsum(numbers[head + 1 : head + 1 + MAX_GROUP], axis=0)
+        ends = np.flatnonzero(np.isclose(sums, numbers[head], rtol=1e-9, atol=0).all(axis=1))
+        if not len(ends):
+            return False
+        sizes.append(ends[0] + 1)
+        head += ends[0] + 2
+    return len(sizes) > 1 and max(sizes) > 1 and bool((numbers[:, 0] != numbers[:, 1]).any())

@@ -22,10 +22,13 @@ _MEASURES = {
     "time": {1: "s sec secs second seconds", 60: "min mins minute minutes", 3600: "h hr hrs hour hours"},
     "days": {1: "d day days"},  # not of time, since a day of work may have any number of hours
     "mass": {1: "mg", 10**3: "g gram grams", 10**6: "kg kilograms", 10**9: "t tonne tonnes"},
-    "volume": {1: "ml", 10**3: "l litre litres liter liters"},
+    "volume": {1: "ml", 10**3: "l litre litres liter liters", 10**6: "m3 m³"},
     "length": {1: "cm", 100: "metre metres meter meters", 10**5: "km"},
     "power": {1: "w", 10**3: "kw", 10**6: "mw", 10**9: "gw"},
     "energy": {1: "wh", 10**3: "kwh", 10**6: "mwh", 10**9: "gwh"},
+    "staff": {1: "fte ftes people persons heads"},
+    "pieces": {1: "pcs pieces units"},
+    "area": {1: "m2 m²"},
     "%": {1: "% percent pct"},
     "": _SCALES,
 }
@@ -35,6 +38,7 @@ _KNOWN = {
 _MONEY = re.compile(r"[$€£¥₹₩₽₺₪]|usd|cad|aud|dollars?|euros?|eur|gbp|chf|jpy|brl|inr|sek|nok|dkk")
 _SIGNS = {"usd": "$", "dol": "$", "eur": "€", "gbp": "£", "jpy": "¥", "inr": "₹"}
 _NO_UNIT = re.compile(r"20\d\d|\b(est|total|approved|incl|excl|net|gross|each|per|max|min(imum)|fy)")
+IDLE = 100  # a limit of so many times the total of its column is in other units
 _SUFFIXED = re.compile(r"(.*\d)\s*([^\W\d_]+[$€£]?)")
 
 
@@ -54,13 +58,20 @@ class Measure(NamedTuple):
     shown: str = ""  # the unit that its cells carry
     total: float = math.inf  # of the magnitudes
     largest: float = math.inf
+    smallest: float = 0.0  # but for 0
 
 
 def measure_of(label: str, cells: Iterable[Cell], numbers: np.ndarray) -> Measure:
     """The measure of a column, from its heading, any cells that may carry a unit, and its numbers."""
     sizes = np.abs(np.nan_to_num(numbers))
     shown = next(filter(None, map(unit_shown, cells)), "")
-    return Measure(unit_in(label), shown, float(sizes.sum()), float(sizes.max(initial=0)))
+    return Measure(
+        unit_in(label),
+        shown,
+        float(sizes.sum()),
+        float(sizes.max(initial=0)),
+        float(sizes[sizes > 0].min(initial=math.inf)),
+    )
 
 
 def known_unit(text: str) -> Unit | None:
@@ -79,6 +90,8 @@ def unit_in(label: str) -> Unit | None:
         text = (brackets[1] or brackets[2] or "").strip()
         is_remark = not text or _NO_UNIT.search(text.casefold())
         return known_unit(text) or (None if is_remark else Unit(text, text.casefold().removesuffix("s"), 1))
+    if re.search(r"_[km]$", label):
+        return known_unit(label[-1])
     parts = label.strip(": ").replace("_", " ").split()
     ends = (" ".join(parts[-count:]) for count in (3, 2, 1))
     # A letter or a number at the end of a heading more often tells it from its neighbours.
@@ -86,6 +99,17 @@ def unit_in(label: str) -> Unit | None:
         filter(None, (known_unit(end) for end in ends if not re.fullmatch(r"[a-zA-Z]|\d+|(?i:min)", end))),
         None,
     )
+
+
+def with_remarks(label: str) -> str:
+    """A label in which any words in brackets, other than a unit or a year, count as the rest do."""
+
+    def opened(brackets: re.Match[str]) -> str:
+        text = brackets[1] or brackets[2] or ""
+        is_unit = known_unit(text) and text.lower() != "min" and not text.lower().startswith("per ")
+        return " " if is_unit or text.isdigit() else f" {text} "
+
+    return words.BRACKETS.sub(opened, label)
 
 
 def are_of_a_kind(label: str, other: str) -> bool:
@@ -124,7 +148,19 @@ def level_of(limit: Limit, measure: Measure, mark: str, is_stated: bool, present
     stated = unit_in(limit.label)
     if stated and (unit is None or (unit.kind, unit.size) == (stated.kind, 1)):
         unit = stated  # "$700" beside "Budget ($k)" only repeats the currency
-    level = float(number * _factor(limit, number, unit, measure, is_labelled=unit is stated))
+    factor = _factor(limit, number, unit, measure, is_labelled=unit is stated)
+    level = float(number * factor)
+    is_converted = factor != 1 or measure.shown == "h"
+    is_scaled = factor > 1 or (
+        unit is None and measure.unit is not None and measure.unit.size > 1 and measure.unit.is_money
+    )
+    if limit.sign == "<=" and not limit.average:
+        is_idle = is_scaled and 0 < IDLE * measure.total < level
+        if is_idle or (is_converted and 0 < level < measure.smallest < math.inf):
+            raise limit.refusal(
+                f"it comes to {level:.12g}, which is far from the numbers of its column; "
+                "write both in one unit"
+            )
     if measure.shown == "%" and level > max(1, measure.largest if limit.average else measure.total):
         raise limit.refusal(f"its column is in per cent; write {level:g}% or {100 * level:g}%")
     return level
@@ -142,8 +178,8 @@ def _percentage(limit: Limit, share: Fraction, measure: Measure, present: float)
     elif (limit.average or limit.origin) and not measure.unit and measure.largest <= 1:
         return share
     raise limit.refusal(
-        "the cells of its column are not in per cent, and the table has no such limit of which to take a "
-        "percentage; give a plain number"
+        "the cells of its column are not in per cent, and the table has no limit on this same sum "
+        "of which to take a percentage; give a plain number"
     )
 
 
@@ -159,6 +195,8 @@ def _factor(
     if unit.kind == "%":
         return Fraction(1, 100 if measure.shown == "%" else 1)
     if own is None:
+        if unit.kind and not unit.is_money and words.MONEY.search(words.plain(limit.column or "")):
+            raise limit.refusal(f"it is in {unit.text!r}, but its column holds money")
         if unit.size == 1 or (unit.kind and not unit.is_money):
             return Fraction(1)
         if not is_labelled:
@@ -168,7 +206,7 @@ def _factor(
         raise limit.refusal(f"it is in {unit.text!r}, but its column states no unit; give both the same")
     if unit.text == measure.shown and own.is_money and not is_labelled:
         # Its sign is that of the cells, and may be as idle as theirs is under a heading such as "Cost ($k)".
-        if own.size == 1 or abs(number) <= measure.total or abs(number) < own.size:
+        if own.size == unit.size or abs(number) <= measure.total or abs(number) < own.size:
             return Fraction(1)
         raise limit.refusal(f"its column is in {own.text!r}; give the limit in that unit, with no sign")
     is_scale = [not one.kind for one in (unit, own)]

@@ -47,20 +47,24 @@ RULES = {  # by rule, the headings that have no other meaning
 ABOUT_A_RULE = re.compile(
     r"\b(requir|mandat|must|compuls|oblig|essential|need|depend|prereq|predecess|conflict|incompat|exclu|includ"
     r"|forbid|ban(ned)?\b|block|allow|permit|eligib|approv|lock|forc|fix|commit|skip|omit|drop|veto|prohibit"
-    r"|keep|avail|cancel|reject|rule|only|cannot|can't|never|always|either|together|not\b|disqual|remov|ignor)"
+    r"|keep|avail|cancel|reject|rule|only|cannot|can't|never|always|either|together|not\b|disqual|remov|ignor"
+    r"|optional)"
 )
 ABOUT_A_LINK = re.compile(
     r"\b(requir|needs?\b|depend|prereq|after\b|conflict|exclu|incompat|instead of|together"
-    r"|(only|not) (with|if))",
+    r"|(only|not) (with|if)|cannot|can't|unless)",
     re.IGNORECASE,
 )
 ABOUT_A_CHOICE = re.compile(r"\b(exclusi|conflict|incompat|alternative|either|(one|1) of|(pick|choose) one)")
 ABOUT_A_LIMIT = re.compile(
     r"\b(budget|limit|capacit|constraint|avail|ceiling|allowance|quota|fund|target|afford|exceed|threshold"
     r"|(max|min)(imum)?\b|caps?\b|capped|floor\b|at (most|least)|(more|less|fewer) than|up to"
-    r"|exactly|to spend"
+    r"|exactly|to spend|choose|pick\b|allocat|reserve|committed"
     r"|only\b|must\b)|[<>≤≥]"
 )
+# A name that stands for a whole plan, and words over items that set them apart from those before them.
+A_PLAN = re.compile(r"(.* )?(plan|scenario|baseline|actuals?|forecast|portfolio|selection|result|last year)")
+SET_APART = re.compile(r"\b(archive|complete|done\b|old\b|last year|previous|on hold|parked|defer)")
 # The last word of the label of a number that went into the table's figures, or that dates it.
 NOTE = re.compile(
     r"(.* )?(rate|ratio|factor|discount|inflation|tax|vat|wacc|irr|roi|interest|growth|fx|horizon|period|life"
@@ -77,7 +81,10 @@ _MOST = "capacity|capacities|budgets?|limits?|available|availability|maximum|max
 _TOTAL = "(sub ?)?totals?|sum|overall|gesamt|summe|totaal|totale"
 ROWS = {  # by the sign of a limit, or by the kind of a statistic
     ">=": re.compile(r"(minimum|min)( (required|requirements?|use))?|demands?|at least|lower (limit|bound)"),
-    "<=": re.compile(rf"((total|upper|resources?|{_MOST}) )*({_MOST})( resources?)?|at most|upper bound"),
+    "<=": re.compile(
+        rf"((total|upper|annual|funds|capital|cash|resources?|{_MOST}) )*({_MOST})( resources?| 20\d\d)?"
+        r"|at most|upper bound|rhs"
+    ),
     "average": re.compile(r"average|mean|avg"),
     "total": re.compile(
         rf"(.* )?(sub ?)?totals?( .*)?|{_TOTAL}|used|all( (projects|items|products|options))?"
@@ -85,7 +92,7 @@ ROWS = {  # by the sign of a limit, or by the kind of a statistic
 }
 SURELY_A_TOTAL = re.compile(rf"(.* )?({_TOTAL})|sub ?totals? .*")
 MAY_LABEL_A_ROW = re.compile(
-    "cap|budget|limit|avail|max|min|demand|at |bound|ceil|tot|sum|mean|av[eg]|overall|gesamt|used|^all",
+    "cap|budget|limit|avail|max|min|demand|at |bound|ceil|tot|sum|mean|av[eg]|overall|gesamt|rhs|used|^all",
     re.IGNORECASE,
 )
 
@@ -102,7 +109,9 @@ def kind_of_row(label: str) -> str | None:
 
 
 def rule_headed(head: str) -> str | None:
-    """The rule that a heading states."""
+    """The rule that a heading states, unless words in brackets change it, as "(any of)" does."""
+    if re.search(r"[(\[].*\b(any|one|either|or|not|except|by|per)\b", head, re.IGNORECASE):
+        return None
     return next((rule for rule, pattern in RULES.items() if pattern.fullmatch(plain(head))), None)
 
 

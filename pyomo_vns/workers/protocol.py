@@ -7,12 +7,13 @@ import numpy as np
 
 from ..presolve.presolved import Relaxation
 from ..presolve.restrictions import Restriction
+from .selector import Share
 
 # Work is counted, not timed, so that runs repeat. A unit is roughly a nanosecond on a fast core.
 MILLISECOND = 1_000_000
+SECOND = 1000 * MILLISECOND
 UNLIMITED = 2**62
 SLICE_WORK = 5 * MILLISECOND
-FAVOUR = 6  # the usual `PortfolioMember.favour`
 
 # Another solver's bound on the objective, as far as it is believed beside a checked solution, or None.
 Claim = Callable[[np.ndarray | None], float | None]
@@ -38,6 +39,7 @@ class Outcome(NamedTuple):
     iterations: int = 0
     bound: float = np.inf  # no solution is worth more than both this and the incumbent
     finished: bool = False  # the worker has nothing left to do
+    holds_best: bool = False  # it has reached the incumbent's value by itself
     neighbours: int = 0  # how many it has scored, for the benchmarks
     finder: int = 0  # which of a portfolio's searches this comes from
     source: str = ""  # and its name
@@ -46,6 +48,7 @@ class Outcome(NamedTuple):
     solution: np.ndarray | None = None
     claim: Claim | None = None
     unbounded: bool = False
+    is_last_word: bool = False  # it has solved the problem as finely as any prover of this run can
     duals: tuple[np.ndarray, np.ndarray] | None = None  # and reduced costs
 
 
@@ -84,11 +87,8 @@ class PortfolioMember(NamedTuple):
     """A heuristic worker, with its claim on its thread's time."""
 
     worker: Worker
-    favour: float = FAVOUR  # while the incumbent is its find, it gets this many times the work of another
+    share: Share = Share()
     brief: bool = False  # whether a step is shorter than a slice, so that it may run on the caller's thread
-    weight: Callable[[float], float] = lambda value: 1.0  # its usual share, beside an incumbent of this value
-    # A helper improves on the others' incumbents. So it takes no favour from them, and its own soon runs out.
-    helper: bool = False
 
 
 WorkerFactory = Callable[[np.ndarray], PortfolioMember]  # makes one thread's worker from its random numbers

@@ -100,9 +100,8 @@ def _small_knapsack() -> Problem:
 class Search(NamedTuple):
     """An entry of the table in `engine/searches.py`. A search fills in the roles that it can play."""
 
-    name: str  # in `found_by` and `bound_by`, which programs read
+    name: str  # in the log, and in `found_by` and `bound_by`, which programs read
     applies: Callable[[Formulation, Options], bool]
-    title: str = ""  # in the log, where the name alone says too little
     # It gets a millisecond on the calling thread, after each relaxation of the root.
     root_heuristic: Callable[[RootContext], Iterable[Outcome]] = lambda root: ()
     factories: Callable[[SearchContext], Sequence[WorkerFactory]] = lambda context: ()
@@ -115,11 +114,6 @@ class Search(NamedTuple):
     nested: tuple["Search", ...] = ()  # the searches that it runs on subproblems
     listed: bool = True  # in the log
     resumable: bool = False  # whether it uses the checkpoint and the executor
-
-    @property
-    def label(self) -> str:
-        """What the log calls it."""
-        return f"{self.title} ({self.name})" if self.title else self.name
 
 
 def on_presolved(suits: Callable[[PresolvedProblem], bool]) -> Callable[[Formulation, Options], bool]:

@@ -103,7 +103,7 @@ def test_the_command_writes_whole_files_or_none(table, tmp_path, capsys, monkeyp
     monkeypatch.setattr("pyarrow.parquet.ParquetWriter.write_table", lambda *_: open(tmp_path))
     assert main([*command, str(tmp_path / "chosen.parquet")]) == 2
     assert sorted(path.name for path in tmp_path.iterdir()) == ["chosen.csv", "offers.parquet"]
-    with pytest.raises(FileFormatError, match="expected Parquet"):
+    with pytest.raises(FileFormatError, match="expected a Parquet file"):
         allocate(output, profit="value", limits=LIMITS)
 
 

@@ -113,7 +113,8 @@ def test_a_campaign_is_recognised_and_ends_near_its_bound_whatever_its_ties(prob
 def test_the_prices_need_the_noise_and_the_further_passes(monkeypatch):
     for problem, change in ((tied(20_000, 1), {"noise": 0.0}), (campaign(20_000), {"max_passes": 1})):
         with_params(monkeypatch, max_core=1, **change)
-        assert (solve(problem, max_iterations=100, threads=1).gap or 1) > 1e-4
+        gap = solve(problem, max_iterations=100, threads=1).gap
+        assert gap is None or gap > 1e-4
 
 
 def test_a_start_is_kept_and_quotas_beyond_reach_are_infeasible():

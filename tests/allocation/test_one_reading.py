@@ -99,3 +99,46 @@ def test_a_cluster_of_our_own_listens_on_loopback_only(monkeypatch):
     frame = dd.from_pandas(pd.DataFrame({"value": range(9), "cost": 1}), npartitions=2)
     assert allocate(frame, profit="value", limits=["cost <= 2"]).objective == 15
     assert {address.ip for address in opened} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize("part_rows", [1, 1000])
+def test_a_folder_keeps_padded_values_long_integers_its_index_and_the_columns_of_any_file(
+    part_rows, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(partitions, "PARAMS", dataclasses.replace(PARAMS, part_rows=part_rows))
+    for store, first, more in (("01", 101, {}), ("1", 104, {"note": "x", "value": [9.5, 1, 1]})):
+        (folder := tmp_path / "offers" / f"store={store}").mkdir(parents=True)
+        columns = {"value": [1, 8, 1], "account": pd.array([2**60 + 1, 2**60 + 3, None], "Int64"), **more}
+        pd.DataFrame(columns, pd.RangeIndex(first, first + 3, name="offer")).to_parquet(
+            folder / "part.parquet"
+        )
+    allocate(tmp_path / "offers", profit="value", limits=["count per store <= 1"]).write(
+        tmp_path / "plan.parquet"
+    )
+    assert parquet.read_table(tmp_path / "plan.parquet").to_pydict() == {
+        "offer": [102, 104],
+        "value": [8, 9.5],
+        "account": [2**60 + 3, 2**60 + 1],
+        "note": [None, "x"],
+        "store": ["01", "1"],
+    }
+
+
+def test_lists_are_tags_even_where_dask_has_made_text_of_them():
+    frame = pd.DataFrame({"value": [10, 9, 1], "tags": [["a"], ["a", "b"], ["c"]]})
+    for table in (frame.assign(tags=frame.tags.map(set)), dd.from_pandas(frame, 1)):
+        assert allocate(table, profit="value", limits=["count per tags <= 1"]).objective == 11
+
+
+def test_a_plan_is_written_with_its_index_of_text_and_with_columns_that_parquet_lacks(tmp_path):
+    columns = {
+        "value": [1, 2],
+        "band": pd.cut([1, 2], 2),
+        "mixed": [1, "a"],
+        "rare": pd.arrays.SparseArray([0, 1]),
+    }
+    allocate(pd.DataFrame(columns, ["Ann", "Bo"]), profit="value", limits=["count <= 2"]).write(
+        tmp_path / "plan.parquet"
+    )
+    stored = parquet.read_table(tmp_path / "plan.parquet").to_pydict()
+    assert (stored["index"], stored["mixed"], stored["rare"]) == (["Ann", "Bo"], ["1", "a"], [0, 1])

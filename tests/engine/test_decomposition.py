@@ -57,8 +57,8 @@ def test_a_region_is_connected():
 def test_cores_improve_on_the_rounding_and_repeat_exactly():
     problem = industry.make("auction-3k")
     rounding = solve_with(named("rounding"), problem, max_iterations=1)
-    first, second = (solve_with(named("rounding", "cores"), problem, max_iterations=6) for _ in range(2))
-    assert first.found_by == "cores"
+    first, second = (solve_with(named("rounding", "VNDS"), problem, max_iterations=6) for _ in range(2))
+    assert first.found_by == "VNDS"
     assert first.objective > 1.003 * rounding.objective
     assert np.array_equal(first.x, second.x)
 

@@ -9,66 +9,104 @@ import numpy as np
 import pytest
 from helpers import context_of
 
-from pyomo_vns import solve
 from pyomo_vns.engine.portfolio import MAX_EXTENSION, Portfolio
 from pyomo_vns.exact.highs import HighsProver
+from pyomo_vns.exact.highs_time import HighsTime, State
 from pyomo_vns.options import Options
-from pyomo_vns.workers.protocol import Outcome, PortfolioMember, Slice
+from pyomo_vns.workers.protocol import SECOND, Outcome, PortfolioMember, Slice
+from pyomo_vns.workers.selector import Selector, Share
 from validation.generators import relatives
+
+SOLUTIONS = {1.0: np.zeros(1), 2.0: np.ones(1)}
 
 
 def turns(portfolio, count, value, finder):
-    given = Slice(None, value, 1000, 1, finder, np.zeros(1))
+    given = Slice(None, value, 1000, 1, finder, SOLUTIONS[value])
     return Counter(portfolio.plan(given)().source for _ in range(count))
 
 
 def test_a_helper_takes_no_favour_from_the_leader_and_its_own_runs_out():
     worker = SimpleNamespace(run=lambda given: Outcome(work=given.work))
-    members = [(name, PortfolioMember(worker, 4, helper=name == "helper")) for name in ("a", "b", "helper")]
+    members = [
+        (name, PortfolioMember(worker, Share(favour=4, is_helper=name == "helper")))
+        for name in ("a", "b", "helper")
+    ]
     portfolio = Portfolio(members, [], math.inf, lambda done: math.inf)
     assert turns(portfolio, 90, 1.0, finder=0) == {"a": 60, "b": 15, "helper": 15}
     assert turns(portfolio, 90, 2.0, finder=2) == {"a": 40, "b": 10, "helper": 40}
     assert turns(portfolio, 90, 2.0, finder=2) == {"a": 60, "b": 15, "helper": 15}
 
 
+def shares_of(selector, count, holder=None):
+    counts = Counter()
+    for _ in range(count):
+        counts[choice := selector.choose()] += 1
+        selector.charge(choice, 1000, iterations=1, holds_best=choice == holder)
+    return counts
+
+
+def test_a_choice_is_favoured_on_trial_and_while_it_is_level_with_the_best():
+    selector = Selector([Share(), Share(0.25, 16, trial=40)])
+    assert shares_of(selector, 50) == {0: 10, 1: 40}
+    assert shares_of(selector, 50) == {0: 40, 1: 10}
+    assert shares_of(selector, 50, holder=1) == {0: 10, 1: 40}
+    selector.retire(1)
+    assert shares_of(selector, 5) == {0: 5}
+
+
+class Run:
+    """The time of HiGHS in a run whose clock the test moves."""
+
+    def __init__(self, limit):
+        self.limit, self.age = limit, 0
+        context = context_of(relatives.portfolio(60, 3, 0))
+        self.time = HighsTime(
+            replace(context, options=Options(time_limit=limit), seconds_left=lambda: limit - self.age)
+        )
+
+    def works(self, seconds, has_gained=False, bound=100.0):
+        self.time.charge(int(seconds * SECOND), has_gained, bound, gap=10.0)
+
+    def runs(self, age, value, counted=math.inf):
+        self.age = age
+        return self.time.state(value, 10**12, counted * SECOND, True) is State.RUNNING
+
+
 def test_after_its_trial_highs_runs_only_while_it_delivers_or_our_searches_have_stalled():
-    context, left = context_of(relatives.portfolio(60, 3, 0)), [100.0]
-    prover = HighsProver(replace(context, options=Options(time_limit=100), seconds_left=lambda: left[0]))
-
-    def asks(age, value):
-        left[0] = 100 - age
-        return prover.request(value, 10**12, math.inf).share > 0
-
-    assert asks(5, 1.0)
-    prover._work = 30 * 10**9
-    assert [asks(10, 2.0), asks(70, 2.0), asks(90, 2.0), asks(91, 3.0)] == [False, False, True, False]
-    prover._delivered_at = prover._work
-    assert asks(92, 4.0)
-
-
-def stalled_prover(problem):
-    options = Options(time_limit=100)
-    left = [100.0]
-    prover = HighsProver(replace(context_of(problem), options=options, seconds_left=lambda: left[0]))
-    prover.request(1.0, 10**12, math.inf)
-    left[0], prover._is_cut_short = 20.0, False
-    return prover
+    run = Run(100)
+    run.works(1)
+    assert run.runs(5, 1.0)
+    run.works(29)
+    assert [run.runs(10, 2.0), run.runs(70, 2.0), run.runs(90, 2.0), run.runs(91, 3.0)] == [
+        False,
+        False,
+        True,
+        False,
+    ]
+    run.works(1, bound=99.5)
+    assert not run.runs(92, 4.0)
+    for delivery in ({"bound": 98.0}, {"has_gained": True}):
+        run = Run(100)
+        run.works(1)
+        run.works(29, **delivery)
+        assert run.runs(40, 1.0)
 
 
-@pytest.mark.parametrize(("seconds", "asks"), [(35, True), (45, False)])
-def test_while_our_searches_have_stalled_highs_gets_half_of_its_thread(seconds, asks):
-    prover = stalled_prover(relatives.portfolio(60, 3, 0))
-    prover._work = seconds * 10**9
-    assert (prover.request(1.0, 10**12, math.inf).share > 0) == asks
+@pytest.mark.parametrize(("seconds", "runs"), [(35, True), (45, False)])
+def test_while_our_searches_have_stalled_highs_gets_half_of_its_thread(seconds, runs):
+    run = Run(100)
+    run.runs(0, 1.0)
+    run.works(1)
+    run.works(seconds)
+    assert run.runs(80, 1.0) == runs
 
 
-@pytest.mark.parametrize(("gap", "asks"), [(0.05, True), (0.5, False)])
-def test_far_from_a_proof_of_a_large_model_highs_gets_only_its_trial(gap, asks):
-    problem = relatives.portfolio(600, 5, 0)
-    prover, x = stalled_prover(problem), solve(problem, max_iterations=5, highs_assist=False).x
-    prover._work = 30 * 10**9
-    prover._note_progress(None, x, problem.objective(x) * (1 + gap))
-    assert (prover.request(1.0, 10**12, math.inf).share > 0) == asks
+@pytest.mark.parametrize(("limit", "counted", "runs"), [(12, 4, True), (12, 6, False), (4, 1, False)])
+def test_a_generous_limit_gives_highs_the_work_of_no_limit_on_however_busy_a_machine(limit, counted, runs):
+    run = Run(limit)
+    run.works(0.1)
+    run.works(0.8 * limit)
+    assert run.runs(0.9 * limit, 1.0, counted) == runs
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import itertools
 import threading
 
 import numpy as np
@@ -31,7 +32,7 @@ def test_textbook_models_are_proven_and_our_search_takes_those_with_slack(proble
     optimum = pytest.approx(solve_with_highs(problem, 60).objective, rel=1e-9)
     result, alone = solve(problem), solve(problem, highs_assist=False, max_iterations=200)
     assert (result.status, result.objective, alone.objective) == ("optimal", optimum, optimum)
-    assert (alone.found_by == "decomposition") != ours
+    assert (alone.found_by == "LNS") != ours
     report = validate(problem, seeds=1, max_iterations=200)
     assert (report.optimum, report.faults, "not independent" in str(report)) == (optimum, (), not ours)
     model = build_model(problem)
@@ -88,3 +89,32 @@ def test_a_slow_first_lp_does_not_hold_up_a_run_on_the_default_budget(capsys):
     result = solve(structured.sparse_knapsack(5000, 1000, 50_000, seed=0), threads=2, tee=True)
     assert "too slow for LNS" in capsys.readouterr().out
     assert result.gap < 0.05  # the greedy solution has 0.061
+
+
+def medians(towns, costs_of):
+    """Open three towns, and serve each town from one of them."""
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0, 100, (towns, 2))
+    costs = costs_of(rng.lognormal(3, 1.5, towns) * np.linalg.norm(places[:, None] - places, axis=2))
+    model = pyo.ConcreteModel()
+    model.towns = pyo.RangeSet(0, towns - 1)
+    model.open = pyo.Var(model.towns, domain=pyo.Binary)
+    model.serve = pyo.Var(model.towns, model.towns, domain=pyo.Binary)
+    model.cost = pyo.Objective(expr=sum(costs[pair] * model.serve[pair] for pair in model.serve))
+    model.three = pyo.Constraint(expr=sum(model.open.values()) == 3)
+    model.each = pyo.Constraint(model.towns, rule=lambda m, town: sum(m.serve[:, town]) == 1)
+    model.link = pyo.Constraint(model.towns, model.towns, rule=lambda m, i, j: m.serve[i, j] <= m.open[i])
+    best = min(costs[list(three)].min(axis=0).sum() for three in itertools.combinations(range(towns), 3))
+    return model, best
+
+
+@pytest.mark.parametrize(("digits", "ends"), [(None, ["optimal"]), (7, ["optimal", "feasible"])])
+def test_costs_that_nearly_tie_neither_void_a_proof_nor_keep_a_run_going(digits, ends):
+    def with_a_near_tie(costs):
+        costs[0, 1] = costs[2, 3] + 1e-7
+        return costs if digits is None else costs.round(digits)
+
+    model, best = medians(30, with_a_near_tie)
+    results = pyo.SolverFactory("vns_mkp").solve(model, timelimit=100)
+    assert results.solver.termination_condition in ends
+    assert pyo.value(model.cost) == pytest.approx(best, rel=1e-8)

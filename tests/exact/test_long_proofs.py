@@ -6,10 +6,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import pytest
 from helpers import toy
+from pyomo_vns.engine.run import Run
 
 from pyomo_vns import FileFormatError, IncompatibleModelError, generate, solve
 from pyomo_vns.cli import main
-from pyomo_vns.engine.run import Run
 from pyomo_vns.exact.tree import TREE
 from pyomo_vns.formats.generators import orlib_lines
 from pyomo_vns.heuristics.greedy import GREEDY

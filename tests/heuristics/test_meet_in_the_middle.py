@@ -77,7 +77,7 @@ def test_a_round_counts_as_many_iterations_as_its_work_is_worth_and_no_more_than
 
 def test_a_run_with_it_repeats():
     first, second = (solve(generate(3000, 5), max_iterations=3000, threads=2) for _ in range(2))
-    assert first.found_by == "halves"
+    assert first.found_by == "meet in the middle"
     assert (first.x == second.x).all()
 
 

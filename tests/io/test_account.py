@@ -25,6 +25,7 @@ from validation.generators import small_tables
 
 ITEMS = "Project,NPV,Cost|Atlas,90,500|Bravo,60,300|Coral,50,300|Delta,25,100"
 PLAN = ITEMS + "|Budget,,700"
+STAFFED = "Project,NPV,Cost,Staff|Atlas,90,500,4|Bravo,60,300,3|Coral,50,300,1|Delta,25,100,2"
 IN_THOUSANDS = ITEMS.replace("Cost", "Cost ($k)")
 
 
@@ -127,6 +128,40 @@ CASES = {
     "an error as a category": (kinds("Town", "a", "b", "#N/A", "c"), "--limit 'count per town <= 1'", "D4"),
     "a blank in an average": (kinds("Risk", "0.1", "", "", "0.9"), "--limit 'average risk <= 0.3'", "D3"),
     "a column called count": (kinds("count", *"1119"), "--limit 'count <= 4' --limit '\"count\" <= 3'", 60),
+    "a target below the budget": (f"{PLAN}|,|Target,150,650", "", "'Target'"),
+    "an earlier plan": (f"{PLAN}|Current plan,115,600", "", "'Current plan'"),
+    "rejected items": (f"{PLAN}|,|Rejected projects|Zulu,500,100", "", "Rejected projects"),
+    "last year's table": (f"{PLAN}|,|Project,NPV,Cost|Zulu,500,100", "", "'Zulu'"),
+    "limits with their own headings": (f"{STAFFED}|,|,,Staff,Cost|Limit,,4,700", "", 110),
+    "a remark in a label": (f"{STAFFED}|Budget,,700,|Limit (per team),,,3", "", "per team"),
+    "a label that names its column": (f"Limit (staff),4|{STAFFED}", "--limit 'cost <= 700'", 110),
+    "an average in a label": (f"Max staff (average),2|{STAFFED}", "--limit 'cost <= 700'", 135),
+    "hours for money": (f"Budget (hours),700|{ITEMS}", "", "holds money"),
+    "a count for each group": ("Max per club,1|" + kinds("Club", *"aabb"), "", 60),
+    "words below the limits": (f"{STAFFED}|Limit,,900,5|Type,,max,min", "", "'max' in cell C7"),
+    "a budget for one region": (kinds("Region", *"NNSS") + "|Budget,,100,N", "", "'N' in cell D6"),
+    "signs in the limits": (f"{STAFFED}|Limit,,<=700,>=7", "", None),
+    "thousands twice": (f"Budget,$700k|{ITEMS}", "", "one unit"),
+    "minutes or hours": ("Song,Value,Length (min)|a,9,5:00|b,6,3:00|Limit,,7", "", "h:mm:ss"),
+    "units in the cells": ("Item,Value,Mass|a,9,5 kg|b,6,3 kg|Capacity,,7 kg", "", "'5 kg' in cell C2"),
+    "a column of units": (kinds("Unit", "kg", "g", "g", "g"), "--limit 'cost <= 99'", "different units"),
+    "a pivot table": (
+        "name,NPV,Cost|N,140,800|a,90,500|c,50,300|S,85,400|b,60,300|d,25,100",
+        "--limit 'cost <= 1600'",
+        "Subtotal",
+    ),
+    "a rule with a label": (f"{PLAN}|,|Mandatory,Atlas", "", "'Atlas'"),
+    "a goal in a note": (f"Objective,Minimise|{PLAN}", "", "--sense"),
+    "a limit in a heading": (
+        ITEMS.replace("Cost", "Cost (max 700)"),
+        "--limit 'count <= 3'",
+        "may state a limit",
+    ),
+    "one number for two labels": (f"Slots,3|Rooms,3|{PLAN}", "--limit 'count <= 3'", "'Rooms'"),
+    "the other way round": (ruled("Enables", "", "", "Atlas", ""), "--rule 'Enables=required by'", 90),
+    "any of": (ruled("Requires (any of)", "Coral; Delta", "", "", ""), "", "names another item"),
+    "the index of a frame": (",name,NPV,Cost|0,a,9,5|1,b,6,3|2,Budget,,7", "", 9),
+    "a budget on the goal": (PLAN, "--profit Cost --sense min --limit 'npv >= 55'", 300),
     "no headings": ("Atlas,90,500|Bravo,60,300", "", "no headings"),
     "no heading for the profit": (PLAN.replace("NPV", "Score"), "", "'Score', 'Cost' with profit="),
     "a heading twice": (ruled("Cost", *"1234"), "", "cell C1 and cell D1"),
@@ -232,6 +267,7 @@ def test_the_summary_and_the_page_begin_with_how_the_table_was_read(tmp_path):
         ({"Notes": "count <= 1"}, "sheet 'Notes' reads as a limit"),
         ({"Inputs": "Budget,600"}, "sheet 'Inputs'"),
         ({"Inputs": "Budget,700|Staff on leave,4"}, 135),
+        ({"Mandatory": "Atlas"}, "sheet 'Mandatory'"),
         ({"Links": "Project,Requires|Bravo,Atlas"}, "sheet 'Links'"),
     ],
 )
@@ -326,7 +362,7 @@ def test_our_own_output_is_read_by_the_users_columns(suffix, tmp_path):
         book = openpyxl.load_workbook(path)
         book["Items"]["F2"] = 900
         book.save(path)
-    result = solve(read(path, limits=["cost <= 700"]))
+    result = solve(read(path, limits=["cost <= 700"] if suffix == "csv" else ["count <= 3"]))
     assert (result.objective, list(result.to_frame())) == (
         925,
         ["name", "value", "profit", "Project", "Value (table)", "Cost"],

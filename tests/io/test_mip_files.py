@@ -1,3 +1,4 @@
+import pyomo.environ as pyo
 import pytest
 
 from pyomo_vns import FileFormatError, read, solve
@@ -90,3 +91,27 @@ def test_a_keyword_may_be_a_name_in_an_mps_file(write, word, indent):
         problem = read(write(text.replace("\n ", "\n" + indent), "model.mps"))
         assert (problem.item_names, problem.row_names) == (("x", column), (row,))
         assert solve(problem).objective == -8
+
+
+@pytest.mark.parametrize(
+    ("row", "general", "slip"),
+    [
+        ("2 (x + y) <= 8", "x y", r"\(x"),
+        ("x/2 + y <= 2", "x y", "x/2"),
+        ("x + y <= 4", "x, y", "x,"),
+        ("x <= 4", "X", "X"),
+    ],
+)
+def test_a_slip_that_makes_a_new_variable_is_refused(write, row, general, slip):
+    with pytest.raises(FileFormatError, match=f"'{slip}' reads as a variable apart from 'x'"):
+        read(write(f"Maximize\n 3 x + 2 y\nSubject To\n c: {row}\nGeneral\n {general}\nEnd\n", "model.lp"))
+
+
+def test_pyomos_own_file_with_unbounded_integers_is_read(tmp_path):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(2), domain=pyo.Integers)
+    model.goal = pyo.Objective(expr=model.x[0] - model.x[1], sense=pyo.maximize)
+    model.most = pyo.Constraint(expr=2 * model.x[0] <= 11)
+    model.least = pyo.Constraint(expr=2 * model.x[1] >= -7)
+    model.write(str(tmp_path / "model.mps"))
+    assert solve(read(tmp_path / "model.mps")).objective == 8

@@ -11,9 +11,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from pyomo_vns import explain, pareto, read, read_solution, solve, sweep
+from pyomo_vns import Progress, explain, pareto, read, read_solution, solve, sweep
 from pyomo_vns.cli import main
-from pyomo_vns.cli.held_back import HeldBack
+from pyomo_vns.engine.log import HeldBack, Log
 
 HOSTILE = "</title><img src=x onerror=alert(1)>"
 TABLE = (
@@ -64,11 +64,11 @@ def test_the_terminal_gets_the_use_of_each_limit_and_no_control_character(table,
 
 
 def test_a_long_run_shows_its_log_from_the_start(capsys):
-    log = HeldBack()
-    log.write("   0.010s first\n")
+    log = Log([HeldBack()])
+    log.progress(Progress(0.01, 1.0, 9.0), "first")
     assert capsys.readouterr().err == ""
-    log.write("   3.000s second\n")
-    assert capsys.readouterr().err.split() == ["0.010s", "first", "3.000s", "second"]
+    log.progress(Progress(3.0, 2.0, 9.0), "second")
+    assert [line.split()[-1] for line in capsys.readouterr().err.splitlines()] == ["By", "first", "second"]
 
 
 def test_a_sweep_is_written_with_its_text_guarded(table, tmp_path, capsys):

@@ -156,3 +156,29 @@ def test_a_warm_start_takes_a_kernel_model_and_a_dual_suffix(name):
     for one in (block, model):
         assert warm_start(one, name, heuristic_time=0).solver.termination_condition == "optimal"
     assert (block.goal(), model.profit()) == (9, 23)
+
+
+def test_an_outside_cut_follows_its_switch_and_a_pickle_and_a_deleted_objective_goes():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(domain=pyo.Binary)
+    model.most = pyo.Objective(expr=model.x, sense=pyo.maximize)
+    solver = pyo.SolverFactory("vns_mkp")
+    solver.set_instance(model)
+    cut = pyo.Constraint(expr=model.x <= 0)
+    cut.construct()
+    solver.add_constraints([cut])
+
+    def solved(solver, model):
+        solver.solve(model)
+        return model.x.value
+
+    cut.deactivate()
+    assert solved(solver, model) == 1
+    cut.activate()
+    assert solved(solver, model) == solved(*pickle.loads(pickle.dumps((solver, model)))) == 0
+    solver.remove_constraints([cut])
+    model.least = pyo.Objective(expr=model.x)
+    solver.set_objective(model.least)
+    assert solved(solver, model) == 0
+    model.del_component(model.least)
+    assert solved(solver, model) == 1

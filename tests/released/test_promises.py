@@ -10,6 +10,7 @@ import re
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
@@ -17,8 +18,9 @@ import pyomo_vns
 import pyomo_vns.plot
 from pyomo_vns.cli import main
 
-V1 = Path(__file__).parent / "v1"
+V1, V2, V3 = (Path(__file__).parent / name for name in ("v1", "v2", "v3"))
 CARGO = [1, 1, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0]
+OFFERS = pd.DataFrame({"customer": [1, 1, 2, 2], "value": [5, 4, 3, 6], "cost": [3, 1, 1, 3]})
 
 
 def signature_of(name, function):
@@ -31,6 +33,15 @@ def signature_of(name, function):
             yield f"{name} can do without {argument.name}"
 
 
+def newer_things():
+    problem = pyomo_vns.read(V1 / "cargo.csv", limits=["count <= 6"])
+    return {
+        "Front": pyomo_vns.pareto(problem, ["profit", "mass"], senses=["max", "min"]),
+        "Sweep": pyomo_vns.sweep(problem, "count", [4, 5]),
+        "Plan": pyomo_vns.allocate(OFFERS, profit="value", limits=["count per customer <= 1", "cost <= 4"]),
+    }
+
+
 def interface(capsys):
     """A line for each thing that a program may rely on."""
     for module in (pyomo_vns, pyomo_vns.plot):
@@ -40,6 +51,8 @@ def interface(capsys):
                 yield from signature_of(name, getattr(module, name))
     result = pyomo_vns.solve(pyomo_vns.read(V1 / "cargo.csv"))
     for name, thing in {
+        **newer_things(),
+        "Explanation": pyomo_vns.explain(result),
         "Problem": result.problem,
         "Result": result,
         "a resource": result.resources[0],
@@ -51,7 +64,7 @@ def interface(capsys):
             yield f"{name} unpacks into {len(thing)}"
     yield from (f"Status.{status.name} is {status.value}" for status in pyomo_vns.Status)
     yield from (f"the solver's config has {key}" for key in pyo.SolverFactory("vns_mkp").config)
-    for command in ("solve", "validate", "bench", "generate"):
+    for command in ("solve", "validate", "bench", "generate", "compile", "pareto", "allocate"):
         with pytest.raises(SystemExit):
             main([command, "--help"])
         flags = re.findall(r"(?<![\w-])--?[a-z][\w-]*", capsys.readouterr().out)
@@ -59,7 +72,10 @@ def interface(capsys):
 
 
 def test_nothing_is_lost_from_the_interface(capsys):
-    assert set((V1 / "interface.txt").read_text().splitlines()) - set(interface(capsys)) == set()
+    promised = {
+        line for folder in (V1, V2, V3) for line in (folder / "interface.txt").read_text().splitlines()
+    }
+    assert promised - set(interface(capsys)) == set()
 
 
 @pytest.mark.parametrize("script", sorted(V1.glob("examples/*.txt")), ids=lambda script: script.stem)
@@ -106,3 +122,39 @@ def test_a_pickled_result_loads_and_its_problem_solves():
     assert (result.objective, result.to_dict()["x"]) == (30550, CARGO)
     assert "vaccines" in result.summary()
     assert pyomo_vns.solve(result.problem, start=result.x).objective == 30550
+
+
+@pytest.mark.parametrize(
+    "path", [V2 / "solution.xlsx", V2 / "alternatives.json", *sorted(V3.glob("solution.*"))]
+)
+def test_later_solution_files_open(path):
+    assert pyomo_vns.read_solution(path, pyomo_vns.read(V1 / "cargo.csv")).tolist() == CARGO
+
+
+@pytest.mark.parametrize("folder", [V2, V3])
+def test_a_checkpoint_resumes(folder, tmp_path):
+    result = pyomo_vns.solve(
+        pyomo_vns.read(V2 / "hard.dat"), checkpoint=shutil.copy(folder / "checkpoint.json", tmp_path)
+    )
+    assert (result.status, result.objective) == ("optimal", 42223)
+
+
+def test_fronts_sweeps_and_plans_keep_their_fields(tmp_path):
+    for name, thing in newer_things().items():
+        thing.write(tmp_path / "now.json")
+        stored, now = (
+            json.loads(path.read_text()) for path in (V3 / f"{name.lower()}.json", tmp_path / "now.json")
+        )
+        assert stored.keys() <= now.keys()
+
+
+def test_later_pickles_load_whole():
+    result = pickle.loads((V2 / "result.pickle").read_bytes())
+    assert [one.objective for one in result.alternatives] == [30550, 30000, 29800]
+    kept = pickle.loads((V3 / "results.pickle").read_bytes())
+    assert (len(kept["front"]), len(kept["sweep"]), all(map(str, kept.values()))) == (28, 2, True)
+    assert kept["explanation"].result.to_dict()["explanation"]["items"]["vaccines"]["proven"]
+    assert kept["result"].to_frame()["mass"].tolist() == pd.read_csv(V1 / "cargo.csv")["mass"][:12].tolist()
+    plan, infeasible = pickle.loads((V3 / "plan_and_conflict.pickle").read_bytes())
+    assert (plan.objective, plan.decide(OFFERS).index.tolist()) == (10, [1, 3])
+    assert "conflict   mass, count" in str(infeasible)

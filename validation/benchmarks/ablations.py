@@ -13,8 +13,9 @@ import numpy as np
 from pyomo_vns import Problem, Result, generate
 from pyomo_vns.campaign.report import gap_percent
 from pyomo_vns.engine.clock import Clock
-from pyomo_vns.engine.log import Log
-from pyomo_vns.engine.run import Run
+from pyomo_vns.engine.driver import solve_job
+from pyomo_vns.engine.job import Job
+from pyomo_vns.engine.portfolio_run import PortfolioRun
 from pyomo_vns.engine.searches import SEARCHES
 from pyomo_vns.heuristics.annealing import ANNEALING
 from pyomo_vns.heuristics.annealing.chain import Chain
@@ -32,7 +33,7 @@ SHAPES = ("10x500", "30x250", "30x500", "GK 50x200", "GK 25x1500")
 
 
 def _solve(table: Sequence, problem: Problem, options: Options) -> Result:
-    return Run(problem, options, Clock(), Log([]), table=table).solve()
+    return solve_job(Job(problem, options, Clock(options.time_limit), searches=table))
 
 
 def _tuned(params: CoreParams, problem: Problem, options: Options) -> Result:
@@ -110,7 +111,7 @@ def contributions(bench: Bench) -> None:
         "a pool of one": tuned(pool_size=1, pool_growth=1.0),
         "no random cores": tuned(density=4.0),
         "no cores of like profit": tuned(small_cost=0.0),
-        "no meet in the middle": functools.partial(_without, "halves"),
+        "no meet in the middle": functools.partial(_without, "meet in the middle"),
     }
     compare(bench, "parts", variants, generated(48), 0.3)
     some = {name: variants[name] for name in ("the whole search", "no cores of like profit")}
@@ -151,7 +152,7 @@ def annealing_on_relatives(bench: Bench) -> None:
     variants = {
         "all searches": tuned(),
         "SA never uphill": frozen,
-        "no SA": functools.partial(_without, "choices"),
+        "no SA": functools.partial(_without, "annealing"),
         "no belief propagation": functools.partial(_without, "beliefs"),
         "no pooling": functools.partial(_without, "pooling"),
     }
@@ -178,7 +179,7 @@ def threads(bench: Bench) -> None:
     (problem,) = bench.load("orlib", r"30x500-0\.50_6")
 
     def rate(threads: int) -> float:
-        run = Run(problem, Options(time_limit=0.5, threads=threads), Clock(), Log([]))
+        run = PortfolioRun(Job(problem, Options(time_limit=0.5, threads=threads), Clock(0.5)))
         seconds = run.solve().runtime
         return run.neighbours / seconds / 1e9
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from pyomo_vns import Problem, solve
 from pyomo_vns.engine.clock import Clock
-from pyomo_vns.engine.log import Log
-from pyomo_vns.engine.run import Run
+from pyomo_vns.engine.driver import solve_job
+from pyomo_vns.engine.job import Job
 from pyomo_vns.heuristics.annealing import ANNEALING
 from pyomo_vns.options import Options
 
@@ -67,6 +67,7 @@ def check_logic(seed: int) -> tuple[str, list[str]]:
         options = Options(threads=1, seed=seed, max_iterations=1500, target=optimum)
         everywhere = ANNEALING._replace(applies=lambda *_: True)
         faults += ["missed"] * (
-            Run(problem, options, Clock(), Log([]), table=[everywhere]).solve().objective != optimum
+            solve_job(Job(problem, options, Clock(options.time_limit), searches=[everywhere])).objective
+            != optimum
         )
     return result.status, faults

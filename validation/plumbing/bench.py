@@ -15,7 +15,7 @@ from pyomo_vns.campaign.report import Group, groups_of, merged, natural_order
 from pyomo_vns.campaign.runner import Solver, local_workers, run_campaign
 from pyomo_vns.options import Options
 from pyomo_vns.problem import digest_of
-from pyomo_vns.reports.render import render
+from pyomo_vns.reports.text import render
 
 from .solvers import on_shuffled, plugin
 

@@ -52,7 +52,6 @@ def _provers(context: SearchContext) -> dict[int, Prover]:
 TREE = Search(
     "tree",
     on_presolved(suits_the_tree),
-    title="branch and bound",
     root_heuristic=solve_at_root,
     provers=_provers,
     relax=solve_root,

@@ -35,9 +35,8 @@ def _sample() -> Problem:
 def annealing_search(params: AnnealingParams) -> Search:
     """The simulated annealing with these parameters."""
     return Search(
-        "choices",
+        "annealing",
         functools.partial(_applies, params),
-        title="simulated annealing",
         factories=functools.partial(_factories, params),
         sample=_sample,
         compiled_by_helper=True,

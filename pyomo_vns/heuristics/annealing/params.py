@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...workers.attempts import Range
+from ...workers.draws import Range
 
 
 @dataclass(frozen=True)

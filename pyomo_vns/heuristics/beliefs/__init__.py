@@ -10,10 +10,10 @@ import numpy as np
 from ...options import Options
 from ...presolve.formulation import Formulation
 from ...problem import Problem
-from ...workers.attempts import fading_factory
-from ...workers.protocol import WorkerFactory
+from ...workers.protocol import PortfolioMember, WorkerFactory
 from ...workers.search import Search, SearchContext
 from .graph import graph_of, suits_beliefs
+from .params import PARAMS
 from .worker import BeliefWorker
 
 
@@ -26,7 +26,7 @@ def _applies(formulation: Formulation, options: Options) -> bool:
 
 def _factories(context: SearchContext) -> list[WorkerFactory]:
     graph = graph_of(context.reduction.presolved, context.formulation.structure)
-    return [fading_factory(lambda rng: BeliefWorker(context, graph, rng))]
+    return [lambda rng: PortfolioMember(BeliefWorker(context, graph, rng), PARAMS.share)]
 
 
 def _sample() -> Problem:
@@ -36,7 +36,6 @@ def _sample() -> Problem:
 BELIEFS = Search(
     "beliefs",
     _applies,
-    title="belief propagation",
     factories=_factories,
     sample=_sample,
     compiled_by_helper=True,

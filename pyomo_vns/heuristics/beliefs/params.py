@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...workers.attempts import Range
+from ...workers.draws import Range
+from ...workers.selector import Share
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,7 @@ class BeliefParams:
     noise: Range = (0.03, 0.5)  # on the profits, in temperatures
     max_sweeps: float = 12.0  # an attempt ends after this many, divided by its pace
     settled: float = 0.3  # or when the doubts of all groups add up to less
-    first_weight: float = 1.5  # its share of the time, which it keeps while the incumbent is its own
-    min_weight: float = 0.1  # else each attempt lowers it, down to this
-    weight_decay: float = 0.75
+    share: Share = Share(0.15, 15.0, trial=6)  # it suits few models, and its first attempts show which
 
 
 PARAMS = BeliefParams()

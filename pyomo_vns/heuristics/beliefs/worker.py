@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...workers.attempts import FadingWeight, draw_from
+from ...workers.draws import draw_from
 from ...workers.protocol import Outcome, Slice
 from ...workers.search import SearchContext
 from .params import PARAMS
@@ -20,8 +20,7 @@ class BeliefWorker:
         self._context, self._presolved, self._graph = context, context.reduction.presolved, graph
         self._rng, self._draws = rng, np.random.default_rng(rng)
         self._beliefs: Beliefs | None = None
-        self._best, self._pace, self._sweeps = -math.inf, 0.0, 0
-        self.weight = FadingWeight(PARAMS.first_weight, PARAMS.weight_decay, PARAMS.min_weight)
+        self._pace, self._sweeps = 0.0, 0
 
     def run(self, given: Slice) -> Outcome:
         """Sweep until the work is done, there is a new incumbent or the attempt has ended."""
@@ -33,10 +32,6 @@ class BeliefWorker:
             gained = presolved.value(x) > given.value and presolved.admits(x)
             ended = not doubt > PARAMS.settled or self._sweeps * self._pace > PARAMS.max_sweeps
             self._beliefs = None if ended else beliefs
-            if gained:
-                self.weight.failures, self._best = 0, presolved.value(x)
-            elif ended and not self._best >= given.value > -math.inf:
-                self.weight.failures += 1
             if gained or ended:
                 return Outcome(x.copy() if gained else None, done, int(ended))
         return Outcome(work=done)

@@ -5,8 +5,9 @@ import functools
 import numpy as np
 
 from ...presolve.restrictions import Restriction, relative_to_lp_choices, window_around
-from ...workers.protocol import FAVOUR, PortfolioMember, RestrictedWorker, WorkerFactory
+from ...workers.protocol import PortfolioMember, RestrictedWorker, WorkerFactory
 from ...workers.search import Search, SearchContext, on_presolved
+from ...workers.selector import FAVOUR, Share
 from .params import CoreParams
 from .worker import CoreWorker, search_space
 
@@ -19,7 +20,9 @@ def _factories(params: CoreParams, context: SearchContext) -> list[WorkerFactory
         space = search_space(form.presolved, form.relaxation, params)
 
         def member(rng: np.ndarray) -> PortfolioMember:
-            return PortfolioMember(RestrictedWorker(CoreWorker(space, rng, context.halt), form), favour)
+            return PortfolioMember(
+                RestrictedWorker(CoreWorker(space, rng, context.halt), form), Share(favour=favour)
+            )
 
         return member
 

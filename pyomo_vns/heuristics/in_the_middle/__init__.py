@@ -11,9 +11,10 @@ import numpy as np
 from ...model.numeric import row_sums
 from ...presolve.presolved import PresolvedProblem
 from ...problem import Problem
-from ...workers.attempts import FadingWeight, Range, draw_from, fading_factory
-from ...workers.protocol import Outcome, Slice, WorkerFactory
+from ...workers.draws import Range, draw_from
+from ...workers.protocol import Outcome, PortfolioMember, Slice, WorkerFactory
 from ...workers.search import Search, SearchContext, on_presolved
+from ...workers.selector import Share
 from .counts import Counts, counts_of
 from .sweep import State, sweep
 
@@ -34,9 +35,7 @@ class InTheMiddleParams:
     min_pace: float = 1e-3
     max_firmness: float = 0.7  # at which an attempt has failed
     max_sweeps: float = 8.0  # as has one that makes more than this, divided by its pace
-    min_weight: float = 0.05  # its share falls to this, while its attempts end below the incumbent
-    weight_decay: float = 0.85
-    first_weight: float = 3.0
+    share: Share = Share(0.15, 15.0, trial=12)  # it suits few models, and its first attempts show which
 
 
 PARAMS = InTheMiddleParams()
@@ -48,7 +47,6 @@ class InTheMiddleWorker:
     def __init__(self, presolved: PresolvedProblem, counts: Counts, rng: np.ndarray) -> None:
         self._presolved, self._counts, self._rng = presolved, counts, rng
         self._draws, self._pace = np.random.default_rng(rng), PARAMS.first_pace
-        self.weight = FadingWeight(PARAMS.first_weight, PARAMS.weight_decay, PARAMS.min_weight)
         self._sweeps = 0
         self._begin()
 
@@ -64,7 +62,6 @@ class InTheMiddleWorker:
             if failed or not unsettled:
                 x = self._state.x
                 gained = self._presolved.value(x) > given.value and self._presolved.admits(x)
-                self.weight.failures = 0 if gained else self.weight.failures + 1
                 self._pace = max(self._pace * PARAMS.slowing, PARAMS.min_pace)
                 self._begin()
                 return Outcome(x if gained else None, done, 1)
@@ -105,7 +102,7 @@ def _suits(presolved: PresolvedProblem) -> bool:
 def _factories(context: SearchContext) -> list[WorkerFactory]:
     presolved = context.reduction.presolved
     counts = counts_of(presolved)
-    return [fading_factory(lambda rng: InTheMiddleWorker(presolved, counts, rng))]
+    return [lambda rng: PortfolioMember(InTheMiddleWorker(presolved, counts, rng), PARAMS.share)]
 
 
 IN_THE_MIDDLE = Search(

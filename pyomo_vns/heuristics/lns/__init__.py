@@ -31,11 +31,8 @@ def _factories(params: LnsParams, context: SearchContext) -> list[WorkerFactory]
     def factory(worker: Callable[[SearchContext, np.random.Generator, LnsParams], Worker]) -> WorkerFactory:
         def member(rng: np.ndarray) -> PortfolioMember:
             own = worker(context, np.random.default_rng(rng), params)
-            if context.formulation.presolved is None:
-                return PortfolioMember(own, params.favour)
-            return PortfolioMember(
-                own, params.helper_favour, weight=lambda _: params.helper_weight, helper=True
-            )
+            is_alone = context.formulation.presolved is None
+            return PortfolioMember(own, params.share_alone if is_alone else params.share_as_helper)
 
         return member
 
@@ -45,6 +42,4 @@ def _factories(params: LnsParams, context: SearchContext) -> list[WorkerFactory]
     return [factory(Dives), factory(SubMips)]
 
 
-LNS = Search(
-    "decomposition", _applies, title="LNS", factories=functools.partial(_factories, LnsParams()), sample=None
-)
+LNS = Search("LNS", _applies, factories=functools.partial(_factories, LnsParams()), sample=None)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...workers.protocol import MILLISECOND
+from ...workers.selector import Share
 
 
 @dataclass(frozen=True)
@@ -10,9 +11,10 @@ class LnsParams:
     """The parameters of the large neighbourhood search (LNS), tuned on generated textbook models."""
 
     max_lp_work: int = 350 * MILLISECOND  # for the first LP; these searches solve LPs by the hundred
-    favour: float = 3.0  # as in `PortfolioMember`
-    helper_weight: float = 0.15  # of each, beside our other searches, which it seldom beats
-    helper_favour: float = 30.0  # so that it takes over where it does
+    share_alone: Share = Share(favour=3.0)
+    share_as_helper: Share = Share(
+        0.15, 30.0, is_helper=True
+    )  # it seldom beats our others, and takes over if so
 
     # Diving.
     max_dive_depth: int = 200  # in LPs

@@ -15,21 +15,21 @@ from ...lp.mip import Mip, sub_mip
 from ...presolve.objective import is_better
 from ...workers.protocol import Claim, Outcome, Slice
 from ...workers.search import SearchContext
+from ...workers.selector import Selector, Share
 from .params import LnsParams
 
 WHOLE = 1e-6  # an LP value this near to an integer counts as one
 TIE_BREAK = 1e-9  # the noise that orders equal scores at random
 
 
-@dataclass
+@dataclass(eq=False)
 class Neighbourhood:
-    """A way to choose the integers that stay free, and how it has fared."""
+    """A way to choose the integers that stay free."""
 
     size: float  # their number
     by_rows: bool = False  # it frees the integers near some in the rows; else those of small reduced cost
     # It asks for any better solution (Fischetti and Monaci 2014). Presolve can then do away with a big-M.
     proximity: bool = False
-    work: float = 0.0  # halved with each gain
 
 
 class SubMips:
@@ -44,6 +44,7 @@ class SubMips:
         self._kinds = [Neighbourhood(size), Neighbourhood(size, by_rows=True)]
         if not self._scaled.problem.profits[self._integers].any():
             self._kinds.insert(0, Neighbourhood(len(self._integers), proximity=True))
+        self._selector = Selector([Share()] * len(self._kinds))
         self._kind = self._kinds[0]
         self._mip: Mip | None = None
         self._relaxed = self._costs = np.zeros(self._scaled.problem.n)
@@ -64,7 +65,9 @@ class SubMips:
         mip = self._mip = self._mip or self._subproblem(given.solution)
         work = mip.advance(given.work, not context.options.deterministic, context.halt)
         verdict, solution, kind = mip.verdict, None, self._kind
-        kind.work, self._left = kind.work + work, self._left - work
+        place = self._kinds.index(kind)
+        self._selector.charge(place, work)
+        self._left -= work
         for x in map(self._completion.checked, mip.take_found()[:1]):
             if x is not None and is_better(self._scaled.original, x, given.solution):
                 solution, self._gained = x, True
@@ -73,7 +76,7 @@ class SubMips:
         mip.close()
         self._mip, finished = None, verdict in ("optimal", "infeasible")
         if self._gained:
-            kind.work /= 2
+            self._selector.reward(place)
         else:
             self._patience *= params.patience_growth
             growth = params.size_growth if finished else 1 / params.size_growth
@@ -83,7 +86,8 @@ class SubMips:
             if not kind.proximity:
                 claim = self._claim(mip.bound)
             elif verdict == "infeasible":
-                claim, kind.work = self._claim(self._sought), np.inf
+                claim = self._claim(self._sought)
+                self._selector.retire(place)
         return Outcome(work=work, iterations=1, solution=solution, claim=claim)
 
     def _claim(self, bound: float) -> Claim:
@@ -101,8 +105,10 @@ class SubMips:
 
     def _subproblem(self, incumbent: np.ndarray | None) -> Mip:
         integers, relaxed, params, self._gained = self._integers, self._relaxed, self._params, False
-        kinds = [kind for kind in self._kinds if incumbent is not None or not kind.proximity]
-        kind = self._kind = min(kinds, key=lambda kind: kind.work)
+        places = [
+            place for place, kind in enumerate(self._kinds) if incumbent is not None or not kind.proximity
+        ]
+        kind = self._kind = self._kinds[self._selector.choose(places) or 0]
         if incumbent is None:
             # First keep where the start, or any whole number, is as in the LP; then keep nothing.
             infeasible_start = self._context.infeasible_start

@@ -30,11 +30,7 @@ def _factories(params: MeetInTheMiddleParams, context: SearchContext) -> list[Wo
 
     def member(rng: np.ndarray) -> PortfolioMember:
         worker = MeetInTheMiddleWorker(flips, np.random.default_rng(rng), context.halt)
-
-        def weight(value: float) -> float:
-            return params.weight_at_incumbent if worker.best >= value else params.weight
-
-        return PortfolioMember(worker, params.favour, weight=weight)
+        return PortfolioMember(worker, params.share)
 
     return [member] if flips.rows >= params.min_matched_rows else []
 
@@ -44,9 +40,8 @@ def _sample() -> Problem:
 
 
 MEET_IN_THE_MIDDLE = Search(
-    "halves",
+    "meet in the middle",
     functools.partial(_applies, MeetInTheMiddleParams()),
-    title="meet in the middle",
     factories=functools.partial(_factories, MeetInTheMiddleParams()),
     sample=_sample,
     compiled_by_helper=True,

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ...workers.selector import Share
+
 
 @dataclass(frozen=True)
 class MeetInTheMiddleParams:
@@ -16,9 +18,7 @@ class MeetInTheMiddleParams:
 
     # Its share of a thread, against 1 for the core search. It suits only some data, and shows that it does
     # by reaching the incumbent too.
-    weight: float = 3.0
-    weight_at_incumbent: float = 16.0
-    favour: float = 2.0
+    share: Share = Share(weight=3.0)
 
     # The size of a round, in pairs of subsets in a half.
     first_pairs: int = 2**17

@@ -90,7 +90,9 @@ class MeetInTheMiddleWorker:
         self.best = self.best if x is None else flips.presolved.value(x)
         work = _work_of(round_)
         iterations = min(given.iterations, work // ITERATION_WORK)
-        return Outcome(x if self.best > given.value else None, work, iterations)
+        return Outcome(
+            x if self.best > given.value else None, work, iterations, holds_best=self.best >= given.value
+        )
 
     def _adapt(self, shortfall: float) -> None:
         """Plan the next round, given the ratio of the wanted short sums to those that were found."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...model.numeric import is_among
 from ...presolve.presolved import PresolvedProblem
-from ...workers.attempts import FadingWeight, draw_from, fading_factory
-from ...workers.protocol import Outcome, Slice, WorkerFactory
+from ...workers.draws import draw_from
+from ...workers.protocol import Outcome, PortfolioMember, Slice, WorkerFactory
 from ...workers.search import Search, SearchContext, on_presolved
 from .knapsacks import Knapsacks, knapsacks_of
 from .packing import pack
@@ -25,7 +25,6 @@ class PoolingWorker:
     def __init__(self, presolved: PresolvedProblem, knapsacks: Knapsacks, rng: np.ndarray) -> None:
         self._presolved, self._knapsacks = presolved, knapsacks
         self._draws = np.random.default_rng(rng)
-        self.weight = FadingWeight(PARAMS.first_weight, PARAMS.weight_decay, PARAMS.min_weight)
         self._begin()
 
     def run(self, given: Slice) -> Outcome:
@@ -35,7 +34,6 @@ class PoolingWorker:
             if (work := next(self._steps, None)) is None:
                 x = self._x
                 gained = self._presolved.value(x) > given.value and self._presolved.admits(x)
-                self.weight.failures = 0 if gained else self.weight.failures + 1
                 self._begin()
                 return Outcome(x if gained else None, done, 1)
             done += work
@@ -77,7 +75,7 @@ def _factories(context: SearchContext) -> list[WorkerFactory]:
     presolved = context.reduction.presolved
     knapsacks = knapsacks_of(presolved)
     assert knapsacks is not None
-    return [fading_factory(lambda rng: PoolingWorker(presolved, knapsacks, rng))]
+    return [lambda rng: PortfolioMember(PoolingWorker(presolved, knapsacks, rng), PARAMS.share)]
 
 
 POOLING = Search(

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...workers.attempts import Range
+from ...workers.draws import Range
+from ...workers.selector import Share
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,7 @@ class PoolingParams:
     heavy_first: Range = (0.001, 0.3)  # a wanted object counts by its size to the power of 1 and this
     noise: Range = (0.0001, 0.02)  # on that, and on the order of the knapsacks, on a log scale
 
-    first_weight: float = 3.0  # its share of the time, at the start and after a new incumbent of its own
-    weight_decay: float = 0.97  # with each other attempt
-    min_weight: float = 0.1
+    share: Share = Share(0.15, 15.0, trial=60)  # it suits few models, and its first attempts show which
 
 
 PARAMS = PoolingParams()

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..amounts import CURRENCY
 from ..cells import Cell, as_text, formatted, unreadable
 from ..sheet import Sheet
+from ..units import known_unit
 
 NOT_COMPUTED = unreadable("a formula that is not computed; open the workbook and save it")
 MAX_CELLS = 50_000_000  # of a sheet, with the empty ones before the last of each row
@@ -62,4 +63,7 @@ def _unit_of(number_format: str) -> str:
     if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
         return "%"
     currency = CURRENCY.search(number_format.replace("[$", "["))
-    return currency[0] if currency else ""
+    sign = currency[0] if currency else ""
+    # After a comma, a word such as "M" only tells that the number is shown in millions.
+    word = re.search(r'[0#] ?" ?([A-Za-z]+)"', number_format)
+    return sign + word[1] if word and known_unit(sign + word[1]) else sign

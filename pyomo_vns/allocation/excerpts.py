@@ -1,4 +1,4 @@
-"""What becomes of a slice: the LP of a sample gives better prices, and a core is a problem of its own."""
+"""What becomes of a excerpt: the LP of a sample gives better prices, and a core is a problem of its own."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from scipy import sparse
 from ..model.numeric import above_level
 from ..problem import Problem
 from .interior_point import GroupedLp, solve_grouped
-from .part import Slice
+from .part import Excerpt
 
 
 class Limits(NamedTuple):
@@ -41,7 +41,7 @@ class Fit(NamedTuple):
 
 
 def fit(
-    sample: Slice,
+    sample: Excerpt,
     loads: np.ndarray,
     limits: Limits,
     prices: np.ndarray,
@@ -86,14 +86,14 @@ def fit(
     return Fit(limits.allowed((own + duals) * units[-1] / scales), unmet, error)
 
 
-class Core:
-    """The problem in the items of a slice, beside the others as they are.
+class OpenChoices:
+    """The problem in the items of a excerpt, beside the others as they are.
 
     A group keeps its count if any other count would cost `floor`. Where it then takes one item, the present
     one is left out, and the others stand for a switch from it. Most groups so become a single variable.
     """
 
-    def __init__(self, own: Slice, prices: np.ndarray, floor: float) -> None:
+    def __init__(self, own: Excerpt, prices: np.ndarray, floor: float) -> None:
         self._own, count = own, len(own.items)
         self._groups = groups = np.repeat(np.arange(len(own.lengths)), own.lengths)
         reduced = own.profits - prices @ own.columns
@@ -136,7 +136,7 @@ class Core:
         )
 
     def flips(self, x: np.ndarray) -> np.ndarray:
-        """Which items of the slice a solution changes."""
+        """Which items of the excerpt a solution changes."""
         flipped = np.zeros(len(self.kept), bool)
         flipped[self.kept] = x != self._own.taken[self.kept]
         return flipped | (

@@ -1,25 +1,20 @@
-"""Writing a result, a front or a sweep as JSON, CSV, a workbook or a page."""
+"""Writing a document as JSON, CSV, a workbook or a page."""
 
 import csv
+import itertools
 import json
 import numbers
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ..io.files import replacing
 from ..io.printing import number
 from ..model.numeric import EXACT_RANGE
-from ..problem import Problem, amounts_of
-from ..tables.kept import own_columns
-from ..tables.own_output import OWN_HEADER
-from .render import spreadsheet_text
-from .summary import Table
+from .document import Document, Table
+from .page import as_page
+from .text import spreadsheet_text
 from .workbook import write_sheets, writer
-
-SOLUTION_FORMAT_VERSION = 1
 
 
 def solution_format(path: Path) -> str:
@@ -34,24 +29,22 @@ def solution_format(path: Path) -> str:
     return suffix
 
 
-def write_file(
-    path: Path,
-    data: Callable[[], dict[str, Any]],
-    tables: Callable[[], Sequence[Table]],
-    page: Callable[[], str],
-) -> None:
-    """Write what the suffix asks for: the data, the tables as sheets, the first table alone, or the page."""
+def write_document(path: Path, document: Document) -> None:
+    """Write what the suffix asks for: the data, the sheets, the first sheet alone, or the page."""
     suffix = solution_format(path)
     with replacing(path) as draft:
         if suffix == ".json":
-            draft.write_text(json.dumps(data(), ensure_ascii=False) + "\n", encoding="utf-8")
+            draft.write_text(json.dumps(document.data(), ensure_ascii=False) + "\n", encoding="utf-8")
         elif suffix == ".html":
-            draft.write_text(page(), encoding="utf-8")
+            draft.write_text(as_page(document), encoding="utf-8")
         elif suffix == ".xlsx":
-            write_sheets(draft, {table.title: [table.header, *table.rows] for table in tables()})
+            write_sheets(draft, {table.title: _lines(table) for table in document.sheets()})
         else:
-            _, header, rows, _ = tables()[0]
-            write_csv(draft, [header, *rows])
+            write_csv(draft, _lines(document.sheets()[0]))
+
+
+def _lines(table: Table) -> Iterable[Sequence[Any]]:
+    return itertools.chain([table.header], table.rows)
 
 
 def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
@@ -66,16 +59,3 @@ def _csv_cell(cell: Any) -> Any:
     if cell is None or isinstance(cell, int | numbers.Number):
         return cell
     return spreadsheet_text(str(cell).replace("\r\n", "\n").replace("\r", "\n"))
-
-
-def item_table(problem: Problem, x: np.ndarray) -> Table:
-    """A line for each item: its amount, and then the user's own columns."""
-    names, own = problem.item_names or list(map(str, range(problem.n))), own_columns(problem)
-    count = len(x)  # which leaves out any helpers
-    ours = (
-        names[:count],
-        amounts_of(problem, x),
-        problem.profits[:count].tolist(),
-        [SOLUTION_FORMAT_VERSION] * count,
-    )
-    return Table("Items", (*OWN_HEADER, *own), list(zip(*ours, *own.values(), strict=True)))

@@ -1,8 +1,7 @@
-"""Solutions in words."""
+"""Solutions and limits in words."""
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,20 +9,6 @@ from ..io.printing import number
 from ..problem import Problem
 
 NAMES_SHOWN = 12
-
-
-class Table(NamedTuple):
-    """A table for a reader. A cell is a text, a number or None."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    note: str = ""
-
-    @property
-    def texts(self) -> list[list[str]]:
-        """The rows, with each number as text."""
-        return [[cell if isinstance(cell, str) else number(cell) for cell in row] for row in self.rows]
 
 
 def use_of(load: float, demand: float, capacity: float) -> str:
@@ -59,18 +44,6 @@ def difference(problem: Problem, x: np.ndarray | None, other: np.ndarray | None)
 def some_of(names: Sequence[str], count: int) -> str:
     """A count with the first of its names, such as "2 of 5: app, shop"."""
     return f"{len(names)} of {count}" + (f": {first_of(names)}" if names else "")
-
-
-def account_of(problem: Problem) -> list[str]:
-    """How the table of a problem was read, in sentences. Any other problem has none."""
-    return problem._table.account.split("\n") if problem._table and problem._table.account else []
-
-
-def resource_count(problem: Problem) -> int:
-    """The rows that a reader sees as resources. The rules of an item table come after them."""
-    if problem._stated is not None:
-        return problem._stated.base.m
-    return problem.m - (problem._table.rule_rows if problem._table else 0)
 
 
 def _name(problem: Problem, item: int) -> str:

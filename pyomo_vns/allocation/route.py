@@ -1,12 +1,11 @@
-"""A run that takes the way of the allocation, if its problem has that shape."""
+"""The route of the allocation, for any problem that has its shape."""
 
 import math
 
 import numpy as np
 
-from ..engine import blas
 from ..engine.incumbent_store import IncumbentStore
-from ..engine.run import Run
+from ..engine.job import Job, Solve
 from ..options import usable_cores
 from ..presolve.formulation import Formulation
 from ..presolve.products import linearised
@@ -19,34 +18,31 @@ from .search import Allocation, Selection, load_kernels
 NAME = "allocation"
 
 
-class AnyRun(Run):
-    """One solve, of a problem of any size."""
-
-    def solve(self) -> Result:
-        """Price the long rows of many small groups, or else solve in the ordinary way."""
-        problem, options, clock = self.problem, self.options, self.clock
-        if self.checkpoint or self.executor or not may_suit(problem, options):
-            return super().solve()
-        load_kernels(clock, self.log)
-        rows = rows_of(problem, options.feasibility_tol)
-        if (recognised := recognise(problem, rows)) is None:
-            return super().solve()
-        clock.limit = math.inf if options.time_limit is None else options.time_limit
-        self.log.begin(problem, options, options.threads or usable_cores())
-        part = recognised.part
-        self.log.write(
-            f"Searching {len(part.groups.least)} groups under {len(part.rows)} long rows with: {NAME}"
+def solve_by_allocation(job: Job, solve: Solve) -> Result | None:
+    """Price the long rows of many small groups. None means that the problem does not have that shape."""
+    problem = job.problem
+    options = job.options
+    if not may_suit(problem, options):
+        return None
+    load_kernels(job.clock, job.log)
+    rows = rows_of(problem, options.feasibility_tol)
+    if (recognised := recognise(problem, rows)) is None:
+        return None
+    job.log.begin(problem, options, options.threads or usable_cores())
+    part = recognised.part
+    job.log.write(f"Searching {len(part.groups.least)} groups under {len(part.rows)} long rows with: {NAME}")
+    formulation = Formulation(problem, linearised(problem), rows, options.presolve_effort)
+    store = IncumbentStore(formulation, options, job.clock, job.log, job.callback)
+    with job.clock.catching_ctrl_c():
+        store.start_from(job.start, None)
+        keeper = _StoreKeeper(store, recognised)
+        search = Allocation(
+            lambda step: [step(part)], recognised.limits, keeper, options, job.clock, job.log, solve
         )
-        formulation = Formulation(problem, linearised(problem), rows, options.presolve_effort)
-        store = IncumbentStore(formulation, options, clock, self.log, self.callback)
-        with blas.on_one_thread(), clock.stop.on_ctrl_c():
-            store.start_from(self.start, None)
-            keeper = _StoreKeeper(store, recognised)
-            search = Allocation(lambda job: [job(part)], recognised.limits, keeper, options, clock, self.log)
-            search.search()
-            search.offer_empty_plan()
-            store.iterations = search.iterations
-        return store.result()
+        search.search()
+        search.offer_empty_plan()
+        store.iterations = search.iterations
+    return store.result()
 
 
 class _StoreKeeper:

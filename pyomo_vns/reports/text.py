@@ -1,12 +1,12 @@
-"""Tables as text, CSV, Markdown or HTML."""
+"""Documents and tables as text for a terminal, where a table may also be CSV or Markdown."""
 
 import csv
-import html
 import io
 import re
 from collections.abc import Sequence
 
 from ..io.printing import printable
+from .document import Document, labelled
 
 STYLES = ("text", "csv", "markdown")
 _FIGURE = re.compile(r"-|[-+]?(inf|[0-9.]+(e[-+]?[0-9]+)?)%?")
@@ -49,12 +49,13 @@ def render(header: Sequence[str], rows: Rows, style: str = "text") -> str:
     )
 
 
-def render_facts(facts: Sequence[tuple[str, str]]) -> str:
-    """Lines of a label and a text each."""
-    return "\n".join(f"{label:<10} {printable(text)}" for label, text in facts)
-
-
-def render_html(rows: Rows) -> str:
-    """An HTML table in which all text is escaped."""
-    lines = ("<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
-    return "<table>" + "".join(lines) + "</table>"
+def as_text(document: Document) -> str:
+    """A document for a terminal: how its table was read, its facts, and then its tables."""
+    facts = [*labelled("table", document.reading), *document.facts]
+    parts = ["\n".join(f"{label:<10} {printable(text)}" for label, text in facts)]
+    for table in document.shown:
+        rest = len(table.rows) - table.lines
+        lines = [table.note, render(table.header, table._replace(rows=table.rows[: table.lines]).texts)]
+        lines += [f"and {rest} more, which a report or a workbook lists"] * (rest > 0)
+        parts.append("\n".join(filter(None, lines)))
+    return "\n\n".join(filter(None, parts))

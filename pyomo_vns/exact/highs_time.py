@@ -1,0 +1,128 @@
+"""When HiGHS runs beside our own searches: it waits, runs, is held, or is left out."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from ..lp.first_order import Unfinished
+from ..presolve.presolved import PresolvedProblem
+from ..workers.protocol import MILLISECOND, SECOND
+from ..workers.search import SearchContext
+
+
+@dataclass(frozen=True)
+class HighsParams:
+    """How much time HiGHS gets."""
+
+    # Our searches go first: they end a tiny problem before HiGHS has loaded it, and it cannot pause in an LP.
+    head_start: int = 3 * MILLISECOND
+    wait: float = 0.25  # first LPs
+    deterministic_wait: float = 10  # in that mode they stand still for its root, which can take a hundred LPs
+    root_lps: float = 25.0  # the least that its root takes. It is left out if those outlast the run
+    clique_work: int = 450  # to merge a conflict with another, which cannot be paused either
+    budget: int = 5 * SECOND  # in a run with no limit. A run whose limit is longer gives it as much
+    first_solution_patience: int = 10  # times that, while there is no solution and no search of ours
+    trial_share: float = 0.2  # of a time limit
+    delivery: float = 0.1  # the share of the gap that it must close to earn as much time again
+    stall_ratio: float = 8.0  # ours have stalled once the run is this many times as old as at its last gain
+    stall_share: float = 0.5  # of the run's age: what it may then have had
+
+
+PARAMS = HighsParams()
+
+
+class State(Enum):
+    """What HiGHS is to do now."""
+
+    WAITING = "our searches have their head start, or it is too slow and they have a solution"
+    RUNNING = "it is within its budget or its trial, it has delivered lately, or ours have stalled"
+    HELD = "it has had its time, and may earn more"
+
+
+class HighsTime:
+    """Keeps the account of HiGHS's time in one run."""
+
+    def __init__(self, context: SearchContext) -> None:
+        options = context.options
+        presolved = context.formulation.presolved
+        self._context = context
+        self._seconds_at_start = context.seconds_left()
+        self._work = 0  # as it was charged: by the clock, unless the run is deterministic
+        self._work_at_delivery = 0
+        self._bound_at_delivery = math.nan
+        self._best_value = -math.inf
+        self._seconds_at_last_gain = 0.0
+        # It is rationed only where it takes time from searches of ours.
+        is_rationed = (
+            options.time_limit is not None and presolved is not None and options.algorithm != "exact"
+        )
+        self.trial = PARAMS.trial_share * (options.time_limit or 0) if is_rationed else math.inf  # seconds
+        # A generous limit must never be worse than none, so HiGHS then has the same budget of counted work.
+        self.is_generous = SECOND * (options.time_limit or 0) > PARAMS.budget
+        self._wait = 0.0
+        self._is_too_slow = False
+        if presolved is not None and options.algorithm != "exact":
+            self._estimate_its_start(presolved)
+
+    def _estimate_its_start(self, presolved: PresolvedProblem) -> None:
+        context = self._context
+        # The estimate is for our LP in bits, while HiGHS gets the integers whole.
+        lp_work = (
+            context.first_lp_work
+            * min(context.formulation.problem.n / max(len(presolved.profits), 1), 1) ** 3
+        )
+        is_deterministic = context.options.deterministic
+        self._wait = (PARAMS.deterministic_wait if is_deterministic else PARAMS.wait) * lp_work
+        outlasts_the_run = (
+            PARAMS.root_lps * lp_work > SECOND * context.seconds_left() and not is_deterministic
+        )
+        allowed = max(SECOND * self.trial, PARAMS.budget * self.is_generous)
+        self._is_too_slow = isinstance(context.lp, Unfinished) and outlasts_the_run
+        self._is_too_slow |= allowed < math.inf and _clique_work(presolved) > allowed
+
+    def state(self, value: float, done: int, counted: int, has_solution: bool) -> State:
+        """What HiGHS is to do, given our incumbent's value, its thread's work and its own counted work."""
+        context = self._context
+        has_searches = context.formulation.presolved is not None
+        if has_searches and not self._work and self._must_wait(value, done):
+            return State.WAITING
+        if context.options.on_budget:
+            patience = 1 if has_searches or has_solution else PARAMS.first_solution_patience
+            return State.RUNNING if self._work <= patience * PARAMS.budget else State.HELD
+        in_trial = self._work < SECOND * self.trial or (self.is_generous and counted < PARAMS.budget)
+        has_delivered = self._work < 2 * self._work_at_delivery
+        return State.RUNNING if self._fills_a_stall(value) or in_trial or has_delivered else State.HELD
+
+    def _must_wait(self, value: float, done: int) -> bool:
+        if value > -math.inf:
+            return self._is_too_slow or done < PARAMS.head_start + self._wait
+        # With no solution, even a slow start is better than none, once ours have had as long as its trial.
+        return done < (
+            SECOND * min(self.trial, self._seconds_at_start) if self._is_too_slow else PARAMS.head_start
+        )
+
+    def _fills_a_stall(self, value: float) -> bool:
+        age = self._seconds_at_start - self._context.seconds_left()
+        if value > self._best_value:
+            self._best_value = value
+            self._seconds_at_last_gain = age
+        has_stalled = age > PARAMS.stall_ratio * self._seconds_at_last_gain
+        return has_stalled and self._work < SECOND * PARAMS.stall_share * age
+
+    def charge(self, work: int, has_gained: bool, bound: float, gap: float) -> None:
+        """Count a slice. HiGHS delivers by a new incumbent, or by closing a part of the gap."""
+        self._work += work
+        has_closed = math.isfinite(bound) and not abs(self._bound_at_delivery - bound) < PARAMS.delivery * gap
+        if has_gained or has_closed:
+            self._work_at_delivery = self._work
+            self._bound_at_delivery = bound
+
+
+def _clique_work(presolved: PresolvedProblem) -> float:
+    """Roughly the nanoseconds that HiGHS takes to merge conflicts of two items, fitted to random graphs."""
+    weights = presolved.weights
+    entries = weights.indptr[:-1][np.diff(weights.indptr) == 2, None] + [0, 1]
+    conflicts = weights.indices[entries[(weights.data[entries] > 0).all(axis=1)]]
+    return PARAMS.clique_work * float(np.bincount(conflicts.ravel())[conflicts].min(axis=1).sum())
