@@ -176,7 +176,7 @@ class Plan:
 
 
 def _arrow_table(piece: Any) -> Any:
-    """A piece for Arrow. A column of a type that Parquet lacks, such as intervals or mixed values, is text."""
+    """A piece for Arrow. A column that Parquet cannot hold, such as one of mixed values, becomes text."""
     import pyarrow
 
     for head in piece.columns:

@@ -217,7 +217,7 @@ def compare(
         highs_time=reference.seconds,
         faults=tuple(faults),
         unbounded=reference.unbounded,
-        heuristic_used_highs=any({"HiGHS", "decomposition"} & {r.found_by, r.bound_by} for r in results),
+        heuristic_used_highs=any({"HiGHS", "LNS"} & {r.found_by, r.bound_by} for r in results),
     )
 
 

@@ -8,7 +8,7 @@ import pytest
 from helpers import python, toy
 
 from pyomo_vns import Problem, generate, solve, sweep
-from pyomo_vns.engine import run
+from pyomo_vns.engine import portfolio_run as run
 from pyomo_vns.io.files import replacing, sole_use
 from pyomo_vns.options import Options
 from pyomo_vns.presolve.formulation import formulate

@@ -148,7 +148,7 @@ def partitions_of(table: Any, clock: Clock, threads: int) -> Iterator[InMemory |
     files = ParquetFiles(table) if is_path else None
     schema = files and files.schema
     if files and (not files.count or (client is None and files.count <= FEW_PARTS * PARAMS.part_rows)):
-        table = frame_of(files.table(), files.index)
+        table = frame_of(files.table(), files.index, files.gapped())
     if isinstance(table, pd.DataFrame) and (client is None or len(table) <= PARAMS.part_rows):
         yield InMemory(table, schema)
         return
@@ -164,11 +164,10 @@ def partitions_of(table: Any, clock: Clock, threads: int) -> Iterator[InMemory |
         if isinstance(table, pd.DataFrame):
             table = dd.from_pandas(table, chunksize=PARAMS.part_rows, sort=False)
         elif files:
-            empty = frame_of(files.schema.empty_table(), files.index)
+            types = files.index, files.gapped()
+            empty = frame_of(files.schema.empty_table(), *types)
             pieces = files.pieces(PARAMS.part_rows)
-            table = dd.from_map(
-                _loaded, pieces, args=[schema, files.index], meta=empty, enforce_metadata=False
-            )
+            table = dd.from_map(_loaded, pieces, args=[schema, *types], meta=empty, enforce_metadata=False)
         client = client or own.enter_context(local_client(n_workers=1, threads_per_worker=threads))
         yield OnDask(table, schema, client, clock, gathers)
 
@@ -205,8 +204,8 @@ def _current_client() -> Any:
         return None
 
 
-def _loaded(piece: Piece, schema: Any, index: list[str]) -> Any:
-    return frame_of(table_of(piece, schema), index)
+def _loaded(piece: Piece, schema: Any, index: list[str], gapped: list[str]) -> Any:
+    return frame_of(table_of(piece, schema), index, gapped)
 
 
 def _marked(frame: Any, group: str | None, partition_info: Any = None) -> Any:

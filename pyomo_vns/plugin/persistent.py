@@ -27,12 +27,6 @@ class PersistentHabits:
         self.update_config = SimpleNamespace()  # which takes any setting, since every change is seen
         self.set_instance(None)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A copy has other objects, and so other ids for them."""
-        vars(self).update(state)
-        self._calls = {id(call.rule): call for call in state.get("_calls", {}).values()}
-        self._removed_variables = {id(one): one for one in state.get("_removed_variables", {}).values()}
-
     def set_instance(self, model: Any, **_: Any) -> None:
         """Remember a model, for a call of `solve` without one, and forget all earlier calls."""
         self._model = model

@@ -38,12 +38,28 @@ class ParquetFiles:
             partitions = [
                 field for field in files.schema if not any(field.name in one.names for one in schemas)
             ]
+            self._stored = {name for schema in schemas for name in schema.names}
             counted = [(name, pyarrow.int64()) for one in self._fragments[:1] for name in _counted(one)]
             parts = [pyarrow.schema(counted), *schemas, pyarrow.schema(partitions)]
             self.schema = pyarrow.unify_schemas(parts, promote_options="permissive").remove_metadata()
             self.count = sum(fragment.count_rows() for fragment in self._fragments)
         stored = (files.schema.pandas_metadata or {}).get("index_columns", [])
         self.index = [name for name, _ in counted] + [level for level in stored if level in self.schema.names]
+
+    def gapped(self) -> list[str]:
+        """The columns of whole numbers that may lack a value. pandas would round them to floats."""
+        whole = {field.name for field in self.schema if str(field.type).endswith(("int32", "int64"))}
+        names = set()
+        for fragment in self._fragments:
+            names |= self._stored - set(fragment.physical_schema.names)
+            for group in fragment.row_groups:
+                columns = map(group.metadata.column, range(group.metadata.num_columns))
+                names |= {
+                    column.path_in_schema
+                    for column in columns
+                    if column.statistics is None or column.statistics.null_count
+                }
+        return sorted(whole & names)
 
     def pieces(self, rows: int) -> list[Piece]:
         """The files in order, in pieces of about so many rows or of whole row groups."""
@@ -80,9 +96,13 @@ def table_of(piece: Piece, schema: Any) -> Any:
     return table
 
 
-def frame_of(table: Any, index: list[str]) -> Any:
-    """A table of Arrow for pandas. Whole numbers beside a missing one stay whole, and so exact."""
-    frame = table.to_pandas(integer_object_nulls=True)
+def frame_of(table: Any, index: list[str], gapped: list[str]) -> Any:
+    """A table of Arrow for pandas, in which the `gapped` columns have a type that allows a missing value."""
+    import pandas as pd
+
+    frame = table.to_pandas()
+    for name in gapped:
+        frame[name] = pd.arrays.ArrowExtensionArray(table[name])
     if not index:
         return frame
     return frame.set_index(index).rename_axis(

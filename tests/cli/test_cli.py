@@ -104,7 +104,7 @@ def test_version_and_help(capsys, arguments, text):
 
 def test_after_compile_a_new_process_compiles_nothing(capsys):
     assert main(["compile"]) == 0
-    assert "(choices): ready" in capsys.readouterr().out
+    assert "annealing: ready" in capsys.readouterr().out
     code = (
         "import numpy as np, pyomo_vns as v\n"
         "path = v.Problem(np.ones(99), np.eye(99) + np.eye(99, k=1), 1)\n"

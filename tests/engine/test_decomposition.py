@@ -9,7 +9,7 @@ import pytest
 from helpers import context_of, solve_with
 
 from pyomo_vns import Problem, solve
-from pyomo_vns.engine import decomposition, log
+from pyomo_vns.engine import log, vnds
 from pyomo_vns.engine.searches import SEARCHES
 from pyomo_vns.model import rows
 from pyomo_vns.options import Options
@@ -69,7 +69,7 @@ def test_a_huge_problem_is_left_to_the_lp_and_the_cores_and_checked_in_blocks(mo
     monkeypatch.setattr(log, "HEARTBEAT_SECONDS", 0.0)
     problem, printed = industry.make("pit-5k"), io.StringIO()
     result = solve(problem, max_iterations=4, tee=printed)
-    assert "with: greedy, first-order method (LP), cores\n" in printed.getvalue()
+    assert "with: greedy, LP, VNDS\n" in printed.getvalue()
     assert "(searching, " in printed.getvalue()
     assert (problem.weights @ result.x <= problem.capacities).all()
     assert result.gap < 0.25
@@ -90,7 +90,7 @@ def test_no_core_is_begun_whose_set_up_would_overrun_the_limit(monkeypatch, opti
         options=Options(time_limit=10, **options),
         seconds_left=lambda: seconds_left,
     )
-    runs, sizes = decomposition.CoreRuns(context, [], np.random.default_rng(0)), []
+    runs, sizes = vnds.Vnds(context, [], np.random.default_rng(0)), []
     monkeypatch.setattr(runs, "_begin", lambda kind, given: sizes.append(kind.size))
     for _ in range(30):
         runs.run(Slice(None, -np.inf, 1, 1))

@@ -6,7 +6,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import pytest
 from helpers import toy
-from pyomo_vns.engine.run import Run
 
 from pyomo_vns import FileFormatError, IncompatibleModelError, generate, solve
 from pyomo_vns.cli import main
@@ -28,8 +27,7 @@ def optimum():
 @pytest.fixture
 def tree_alone(monkeypatch):
     """With no heuristic, a subtree that got lost would take the optimum with it."""
-    original = Run.solve
-    monkeypatch.setattr(Run, "solve", lambda run: setattr(run, "table", (GREEDY, TREE)) or original(run))
+    monkeypatch.setattr("pyomo_vns.engine.portfolio_run.SEARCHES", (GREEDY, TREE))
     monkeypatch.setattr("pyomo_vns.exact.tree.workers.SAVE_SECONDS", 0.002)
 
 

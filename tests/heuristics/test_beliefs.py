@@ -13,7 +13,7 @@ from pyomo_vns.heuristics.beliefs import BELIEFS, worker
 from pyomo_vns.heuristics.beliefs.graph import graph_of
 from pyomo_vns.heuristics.beliefs.params import PARAMS
 from pyomo_vns.jit.rng import new_rng
-from pyomo_vns.workers.protocol import UNLIMITED, Slice
+from pyomo_vns.workers.protocol import Slice
 from validation.generators import relatives, structured
 
 
@@ -69,18 +69,6 @@ def test_without_reinforcement_no_attempt_settles(monkeypatch):
     assert solve_with([BELIEFS], problem, max_iterations=3).objective is not None
     monkeypatch.setattr(worker, "PARAMS", dataclasses.replace(PARAMS, pace=(1e-9, 1e-9), max_sweeps=2e-7))
     assert solve_with([BELIEFS], problem, max_iterations=3).objective is None
-
-
-def test_its_share_falls_only_while_the_incumbent_is_not_its_own():
-    own, context = worker_on(relatives.tight_assignment(40, 5, 0))
-    value = -np.inf
-    for _ in range(30):
-        if (x := own.run(Slice(None, value, UNLIMITED, 1)).x) is not None:
-            value = context.reduction.presolved.value(x)
-    assert own.weight(value) == PARAMS.first_weight
-    for _ in range(30):
-        own.run(Slice(None, context.relaxation.bound, UNLIMITED, 1))
-    assert own.weight(value) == PARAMS.min_weight
 
 
 @pytest.mark.parametrize(

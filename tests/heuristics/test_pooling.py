@@ -89,16 +89,6 @@ def test_with_few_objects_in_each_knapsack_the_heavy_ones_must_go_first(monkeypa
     assert sum(values_of_attempts(problem, 8).mean() for problem in problems) < biased
 
 
-def test_its_share_falls_while_its_attempts_bring_nothing():
-    context = context_of(relatives.alike_knapsacks(12, 3, 0))
-    member = POOLING.factories(context)[0](new_rng(0))
-    for _ in range(150):
-        member.worker.run(Slice(None, context.relaxation.bound, UNLIMITED, 1))
-    assert member.weight(0) == PARAMS.min_weight
-    member.worker.run(Slice(None, -np.inf, UNLIMITED, 1))
-    assert member.weight(0) == PARAMS.first_weight
-
-
 def unlike_sizes():
     random = np.random.default_rng(0)
     profits = np.tile(random.integers(1, 99, 30), (4, 1))

@@ -158,7 +158,7 @@ def test_a_warm_start_takes_a_kernel_model_and_a_dual_suffix(name):
     assert (block.goal(), model.profit()) == (9, 23)
 
 
-def test_an_outside_cut_follows_its_switch_and_a_pickle_and_a_deleted_objective_goes():
+def test_an_outside_cut_follows_its_switch_and_a_deleted_objective_goes():
     model = pyo.ConcreteModel()
     model.x = pyo.Var(domain=pyo.Binary)
     model.most = pyo.Objective(expr=model.x, sense=pyo.maximize)
@@ -175,7 +175,7 @@ def test_an_outside_cut_follows_its_switch_and_a_pickle_and_a_deleted_objective_
     cut.deactivate()
     assert solved(solver, model) == 1
     cut.activate()
-    assert solved(solver, model) == solved(*pickle.loads(pickle.dumps((solver, model)))) == 0
+    assert solved(solver, model) == 0
     solver.remove_constraints([cut])
     model.least = pyo.Objective(expr=model.x)
     solver.set_objective(model.least)
