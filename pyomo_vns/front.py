@@ -18,7 +18,8 @@ from .reports.write import write_document
 from .result import Status
 
 FRONT_FORMAT_VERSION = 1
-POINTS_SHOWN, POINTS_IN_A_REPORT = 40, 2000
+POINTS_SHOWN = 40
+POINTS_IN_A_REPORT = 2000
 
 
 class Point(NamedTuple):
@@ -83,13 +84,12 @@ class Front(Sequence[Point]):
         runtime: float,
         variables: list[Any] | None,
     ) -> None:
-        self.problem, self.status, self.runtime, self._variables = (
-            goals[0].problem,
-            status,
-            runtime,
-            variables,
-        )
-        self.names, self.senses = [goal.name for goal in goals], [goal.problem.sense for goal in goals]
+        self.problem = goals[0].problem
+        self.status = status
+        self.runtime = runtime
+        self._variables = variables
+        self.names = [goal.name for goal in goals]
+        self.senses = [goal.problem.sense for goal in goals]
         values = np.column_stack([_values(goal, x) for goal in goals])
         order = np.lexsort((values * [-1 if sense == "max" else 1 for sense in self.senses]).T[::-1])
         self.values = values[order]

@@ -37,7 +37,8 @@ def senses_of(senses: Sequence[str] | str | None, defaults: Sequence[str]) -> li
 
 def goals_of(problem: Problem, objectives: Any, senses: Sequence[str] | str | None) -> list[Goal]:
     """The goals for the keywords `objectives` and `senses`."""
-    named, goals = listed(objectives), list[Goal]()
+    named = listed(objectives)
+    goals = list[Goal]()
     for (name, one), sense in zip(named, senses_of(senses, [problem.sense] * len(named)), strict=True):
         label = f"objective {len(goals) + 1}"
         if isinstance(one, str):

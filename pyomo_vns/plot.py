@@ -21,7 +21,8 @@ __all__ = ["plot_front", "plot_gaps", "plot_history", "plot_resources", "plot_sw
 
 BARS_PER_INCH = 5.5
 MAX_LINES = 2000  # of parallel coordinates
-_BLUE, _ORANGE = "#0072b2", "#d55e00"
+_BLUE = "#0072b2"
+_ORANGE = "#d55e00"
 
 
 def new_figure(width: float, height: float) -> "Figure":
@@ -213,7 +214,8 @@ def plot_front(front: Front, ax: "Axes | None" = None) -> "Figure":
     >>> figure = plot_front(pyomo_vns.pareto(problem, [problem.profits, problem.profits[::-1]]))
     >>> figure.savefig("front.png")
     """
-    ax, values = ax or new_figure(6, 4).subplots(), front.values
+    ax = ax or new_figure(6, 4).subplots()
+    values = front.values
     labels = [f"{name} ({sense})" for name, sense in zip(front.names, front.senses, strict=True)]
     ax.set_title(f"{len(front)} plans, {'proven' if front.complete else 'not proven'} to be the whole front")
     ax.grid(alpha=0.3)

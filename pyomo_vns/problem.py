@@ -177,8 +177,10 @@ class Problem:
             rows = list(row_names)
         if row_names is None and is_frame and rows and all(isinstance(label, str) for label in rows):
             row_names = rows
-        capacities, demands = aligned(capacities, rows, "capacities"), aligned(demands, rows, "demands")
-        lower, upper = aligned(lower, items, "lower"), aligned(upper, items, "upper")
+        capacities = aligned(capacities, rows, "capacities")
+        demands = aligned(demands, rows, "demands")
+        lower = aligned(lower, items, "lower")
+        upper = aligned(upper, items, "upper")
         integer = aligned(integer, items, "integer")
         pair_profits = aligned(aligned(pair_profits, items, "pair_profits"), items, "pair_profits", axis=1)
         self.profits = vector_of(aligned(profits, None, "profits"), "profits")
@@ -228,7 +230,8 @@ class Problem:
         >>> Problem([10, 13, 7], [[3, 4, 2]], [6]).objective([0, 1, 1])
         20.0
         """
-        amounts, profits = with_products(self, np.asarray(x, float)), self.profits
+        amounts = with_products(self, np.asarray(x, float))
+        profits = self.profits
         terms = (
             profits if self.pair_profits is None else np.append(profits, self.pair_profits.data)
         ) * amounts
@@ -347,7 +350,8 @@ def is_defined(problem: Problem, x: np.ndarray) -> bool:
         if not (signs * (x[items] - ends) > OFF_ZERO + 1e-12 * np.abs(ends)).any():
             return False
         terms, demands, capacities, *_ = written_rows(problem)
-        terms, point = terms[rows], np.append(x, 1.0)
+        terms = terms[rows]
+        point = np.append(x, 1.0)
         loads = terms @ point
         noise = RATIO_TOLERANCE * (with_entries(terms, np.abs(terms.data)) @ np.abs(point))
         if (loads > capacities[rows] + noise).any() or (loads < demands[rows] - noise).any():
@@ -358,10 +362,12 @@ def is_defined(problem: Problem, x: np.ndarray) -> bool:
 def accepted(problem: Problem, rows: Rows, points: np.ndarray) -> np.ndarray:
     """`is_solution` for many whole-numbered points. Only those near a limit are checked one by one."""
     terms, demands, capacities, *_ = written_rows(problem)
-    exact, holds = is_whole(terms.data).all(), np.zeros(len(points), bool)
+    exact = is_whole(terms.data).all()
+    holds = np.zeros(len(points), bool)
     for first in range(0, len(points), 1000):
         x = np.vstack([points[first : first + 1000].T, np.ones(len(points[first : first + 1000]))])
-        loads, sizes = (terms @ x).T, (with_entries(terms, np.abs(terms.data)) @ np.abs(x)).T
+        loads = (terms @ x).T
+        sizes = (with_entries(terms, np.abs(terms.data)) @ np.abs(x)).T
         error = 1e-9 * sizes * ((sizes >= EXACT_RANGE) | (not exact))
         holds[first : first + 1000] = ((loads + error <= capacities) & (loads - error >= demands)).all(axis=1)
     holds &= ((problem.lower <= points) & (points <= problem.upper)).all(axis=1)
@@ -397,7 +403,9 @@ def digest_of(problem: Problem) -> str:
 def with_domains(problem: Problem, lower: np.ndarray, upper: np.ndarray, integer: np.ndarray) -> Problem:
     """The problem with other domains. Its rows stay as they were written."""
     variant = copy.copy(problem)
-    variant.lower, variant.upper, variant.integer = lower, upper, integer
+    variant.lower = lower
+    variant.upper = upper
+    variant.integer = integer
     vars(variant).pop("is_knapsack", None)
     variant._require_exact_sums()
     return variant

@@ -241,7 +241,8 @@ class Result:
         """The use of each row by the solution. The list is empty if there is no solution."""
         if self.x is None:
             return []
-        problem, weights = self.problem, self.problem.weights
+        problem = self.problem
+        weights = self.problem.weights
         x = with_helpers(problem._stated, self.x)
         loads = weights @ x
         slack = problem.capacities - loads

@@ -27,7 +27,8 @@ from .problem import Problem
 from .reasons.conflict import quick_conflict
 from .result import Callback, Result, Status
 
-SMALL_ROWS, SMALL_NONZEROS = 500, 20_000  # of a model whose conflict is named unasked
+SMALL_ROWS = 500  # of a model whose conflict is named unasked
+SMALL_NONZEROS = 20_000
 
 
 def solve(

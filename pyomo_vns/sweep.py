@@ -38,7 +38,8 @@ class Sweep(list[Result]):
 
     def __init__(self, results: Iterable[Result], resource: str, capacities: list[float]) -> None:
         super().__init__(results)
-        self.resource, self.capacities = resource, capacities
+        self.resource = resource
+        self.capacities = capacities
 
     def summary(self, style: str = "text") -> str:
         """Lay the results out as a table, with what each changes in the one before.
@@ -100,10 +101,8 @@ class Sweep(list[Result]):
         return {"version": SWEEP_FORMAT_VERSION, "resource": self.resource, "results": results}
 
     def _sheets(self) -> list[Table]:
-        table, solved = (
-            self._table(),
-            [(limit, one) for limit, one in zip(self.capacities, self, strict=True) if one.x is not None],
-        )
+        table = self._table()
+        solved = [(limit, one) for limit, one in zip(self.capacities, self, strict=True) if one.x is not None]
         rows = [
             [*row[:3], one.gap, row[4], SWEEP_FORMAT_VERSION]
             for row, one in zip(table.rows, self, strict=True)
@@ -187,10 +186,12 @@ def sweep(
     >>> [result.objective for result in pyomo_vns.sweep(problem, 0, [5, 7, 10])]
     [17.0, 23.0, 31.0]
     """
-    row, parsed = row_named(require_problem(problem), resource), Options.parse(options)
+    row = row_named(require_problem(problem), resource)
+    parsed = Options.parse(options)
     limits = [NUMBER.check("capacities", capacity) for capacity in capacities]
     tightest_last = np.isinf(problem.capacities[row]) and np.isfinite(problem.demands[row])
-    x, order = checked_start(problem, start), sorted(set(limits), reverse=bool(tightest_last))
+    x = checked_start(problem, start)
+    order = sorted(set(limits), reverse=bool(tightest_last))
     clock = Clock()
     results: dict[float, Result] = {}
     with clock.catching_ctrl_c():

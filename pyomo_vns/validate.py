@@ -146,7 +146,8 @@ def validate(
     """
     limit = NON_NEGATIVE.check("highs_time_limit", highs_time_limit)
     parsed = Options.parse(options)
-    seeds, tolerance = seed_list(seeds, parsed.seed), parsed.feasibility_tol
+    seeds = seed_list(seeds, parsed.seed)
+    tolerance = parsed.feasibility_tol
     problem = model_or_problem if isinstance(model_or_problem, Problem) else extract(model_or_problem).problem
     results = []
     for seed in seeds:
@@ -186,7 +187,8 @@ def compare(
                 faults.append(f"seed {result.seed}: the solvers disagree on whether it is unbounded")
         elif beaten(result.bound):
             faults.append(f"seed {result.seed}: a solution of {number(best)} refutes the bound or the status")
-    bound, infeasible = reference.bound, reference.infeasible and best is None
+    bound = reference.bound
+    infeasible = reference.infeasible and best is None
     if (reference.infeasible or bound is not None) and beaten(bound):
         bound = None
         faults += ["HiGHS: a checked solution refutes its bound or its status"] * reference.finished
@@ -198,7 +200,8 @@ def compare(
         shortfalls = [math.inf if goal is None or v is None else sign * (goal - v) for v in objectives]
         return [0.0 if short <= noise else short / abs(goal) if goal else math.inf for short in shortfalls]
 
-    gaps, widest = gaps_to(best), gaps_to(bound)
+    gaps = gaps_to(best)
+    widest = gaps_to(bound)
     return ValidationReport(
         name=problem.name,
         optimum=best if proven else None,

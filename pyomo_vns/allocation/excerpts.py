@@ -52,26 +52,35 @@ def fit(
 
     `units` has a typical weight of each row, and then a typical profit.
     """
-    counts, rows, scales = np.repeat(sample.stands_for, sample.lengths), len(loads), units[:-1]
-    columns, own = sparse.csc_array(sample.columns) / scales[:, None], prices * scales / units[-1]
-    now, reach = columns @ (counts * sample.taken), abs(columns) @ counts + 1
+    counts = np.repeat(sample.stands_for, sample.lengths)
+    rows = len(loads)
+    scales = units[:-1]
+    columns = sparse.csc_array(sample.columns) / scales[:, None]
+    own = prices * scales / units[-1]
+    now = columns @ (counts * sample.taken)
+    reach = abs(columns) @ counts + 1
     demands, capacities = (now + (bound - loads) / scales for bound in (limits.demands, limits.capacities))
     high = np.minimum(capacities, np.maximum(now + reach, demands))
     low = np.minimum(np.maximum(demands, now - reach), high)
     # Each row has a variable for its load, and one for a miss on either side. Each of those is a group.
-    unit, miss = np.eye(rows), 2 * reach + np.abs(low - now)
+    unit = np.eye(rows)
+    miss = 2 * reach + np.abs(low - now)
     spans = np.concatenate([high - low, miss, miss])
-    used, count = spans > 0, np.count_nonzero(spans > 0)
+    used = spans > 0
+    count = np.count_nonzero(spans > 0)
     profits = np.append(sample.profits / units[-1], np.concatenate([own, -radius, -radius])[used])
     columns = sparse.hstack([columns, sparse.csc_array(np.hstack([-unit, -unit, unit])[:, used])], "csc")
-    lengths, upper = np.append(sample.lengths, np.ones(count, int)), np.append(counts, spans[used])
+    lengths = np.append(sample.lengths, np.ones(count, int))
+    upper = np.append(counts, spans[used])
     least, most = (
         np.append(bound * sample.stands_for, rest)
         for bound, rest in ((sample.least, np.zeros(count)), (sample.most, spans[used]))
     )
     # A group whose count may vary ends in a slack.
-    ends, is_real = np.cumsum(lengths)[least < most], np.arange(len(upper)) < len(counts)
-    profits, is_real = np.insert(profits, ends, 0), np.insert(is_real, ends, False)
+    ends = np.cumsum(lengths)[least < most]
+    is_real = np.arange(len(upper)) < len(counts)
+    profits = np.insert(profits, ends, 0)
+    is_real = np.insert(is_real, ends, False)
     entries = columns.data, columns.indices, np.insert(columns.indptr, ends, columns.indptr[ends])
     columns = sparse.csc_array(entries, (rows, len(profits)))
     upper = np.insert(upper, ends, (most - least)[least < most])
@@ -94,7 +103,8 @@ class OpenChoices:
     """
 
     def __init__(self, own: Excerpt, prices: np.ndarray, floor: float) -> None:
-        self._own, count = own, len(own.items)
+        self._own = own
+        count = len(own.items)
         self._groups = groups = np.repeat(np.arange(len(own.lengths)), own.lengths)
         reduced = own.profits - prices @ own.columns
         taken = np.bincount(groups, own.taken, len(own.lengths))
@@ -103,8 +113,10 @@ class OpenChoices:
             for marked in (own.taken & (reduced < floor), ~own.taken & (-reduced < floor))
         )
         # Items that are all in or all out can change in no other way.
-        may_drop, may_add = may_drop | (taken == own.lengths), may_add | (taken == 0)
-        self._least, self._most = np.where(may_drop, own.least, taken), np.where(may_add, own.most, taken)
+        may_drop = may_drop | (taken == own.lengths)
+        may_add = may_add | (taken == 0)
+        self._least = np.where(may_drop, own.least, taken)
+        self._most = np.where(may_add, own.most, taken)
         self._switches = (self._least == 1) & (self._most == 1)
         self._left_out = own.taken & self._switches[groups]
         partners = np.full(len(taken), count)  # the place after the last holds zeros
@@ -114,7 +126,8 @@ class OpenChoices:
 
     def problem(self, demands: np.ndarray, capacities: np.ndarray, profit: float) -> Problem:
         """The problem under what the present choice leaves of the limits, and with its whole profit."""
-        own, groups = self._own, self._groups[self.kept]
+        own = self._own
+        groups = self._groups[self.kept]
         table = np.pad(np.vstack([own.columns, own.profits]), [(0, 0), (0, 1)])
         table = np.where(
             table[:, self._partners] != 0,
@@ -122,7 +135,8 @@ class OpenChoices:
             table[:, :-1][:, self.kept],
         )
         present = table @ own.taken[self.kept]
-        least, lengths = self._least * ~self._switches, np.bincount(groups, minlength=len(self._least))
+        least = self._least * ~self._switches
+        lengths = np.bincount(groups, minlength=len(self._least))
         binds = (least > 0) | (self._most < lengths)
         rows = sparse.csr_array(
             (np.ones(len(groups)), (groups, np.arange(len(groups)))), (len(least), len(groups))

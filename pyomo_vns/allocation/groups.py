@@ -75,8 +75,11 @@ def choose(groups: Groups, choice: Choice, noise: np.ndarray, profits: np.ndarra
     """Fill in a choice from its reduced profits. The last two arrays are room for one group."""
     short_loops()
     for group in range(len(groups.least)):
-        first, least, most = groups.starts[group], groups.least[group], groups.most[group]
-        length, value = groups.starts[group + 1] - first, 0.0
+        first = groups.starts[group]
+        least = groups.least[group]
+        most = groups.most[group]
+        length = groups.starts[group + 1] - first
+        value = 0.0
         for place in range(length):
             profits[place] = choice.costs[first + place]
         for place in range(_take_best(profits, order, length, least, most)):
@@ -90,7 +93,9 @@ def choose(groups: Groups, choice: Choice, noise: np.ndarray, profits: np.ndarra
         margin = np.inf
         for place in range(length):
             cost = profits[place] - entering if place < count else leaving - profits[place]
-            choice.costs[order[place]], margin = cost, min(margin, cost)
+            choice.costs[order[place]] = cost
+            margin = min(margin, cost)
         for place in range(count):
             choice.taken[groups.members[order[place]]] = True
-        choice.values[group], choice.margins[group] = value, margin
+        choice.values[group] = value
+        choice.margins[group] = margin

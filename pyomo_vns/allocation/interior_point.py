@@ -28,8 +28,10 @@ class GroupedLp(NamedTuple):
 
 def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
     """The duals of the rows, and x. It ends once about as few variables are undecided as at a vertex."""
-    starts, rows = np.cumsum(lp.lengths) - lp.lengths, len(lp.limits)
-    arrays, transposed = sparse_arrays(lp.columns), lp.columns.T
+    starts = np.cumsum(lp.lengths) - lp.lengths
+    rows = len(lp.limits)
+    arrays = sparse_arrays(lp.columns)
+    transposed = lp.columns.T
 
     def by_group(values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values, starts)
@@ -39,10 +41,13 @@ def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
 
     # Row 0 is x, and row 1 the room above it. Their duals are those of the lower and the upper bounds.
     x = lp.upper * spread(np.clip(lp.sums / by_group(lp.upper), UNDECIDED, 1 - UNDECIDED))
-    primal, duals, costs = np.stack([x, lp.upper - x]), np.zeros(rows), lp.profits.copy()
+    primal = np.stack([x, lp.upper - x])
+    duals = np.zeros(rows)
+    costs = lp.profits.copy()
     dual = np.maximum([-costs, costs], 0) + (np.abs(costs) @ x / max(len(x), 1) or 1.0) / primal
     for _ in range(MAX_ITERATIONS):
-        row_errors, group_errors = lp.limits - lp.columns @ primal[0], lp.sums - by_group(primal[0])
+        row_errors = lp.limits - lp.columns @ primal[0]
+        group_errors = lp.sums - by_group(primal[0])
         undecided = int(np.count_nonzero(primal.min(axis=0) > UNDECIDED * np.minimum(lp.upper, 1)))
         if undecided <= 3 * rows + 2 and np.abs(row_errors).max(initial=0) < UNDECIDED:
             break
@@ -54,7 +59,8 @@ def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
         normal = normal * (1 + 1e-13 * np.eye(rows))
         group_steps = group_errors / totals
         spread_steps = spread(group_steps)
-        target, gap = np.zeros_like(primal), (primal * dual).mean()
+        target = np.zeros_like(primal)
+        gap = (primal * dual).mean()
         for is_corrector in (False, True):
             pull = costs + target[0] - target[1]
             mean_pull = by_group(scales * pull) / totals
@@ -78,12 +84,14 @@ def solve_grouped(lp: GroupedLp) -> tuple[np.ndarray, np.ndarray]:
             break
         primal = np.maximum(primal + step * moves, KEPT * primal)
         primal *= lp.upper / primal.sum(axis=0)
-        dual, duals = np.maximum(dual + dual_step * dual_moves, KEPT * dual), duals + dual_step * change
+        dual = np.maximum(dual + dual_step * dual_moves, KEPT * dual)
+        duals = duals + dual_step * change
         costs -= dual_step * (charges + spread(mean_pull - group_steps))
     return duals, primal[0]
 
 
 def _step(rates: np.ndarray, undecided: int) -> float:
     """The longest step at which only a few of some variables, which fall at these rates, would pass 0."""
-    fast, allowed = np.sort(rates[rates > 1])[::-1], int(OVERSHOOTING * undecided)
+    fast = np.sort(rates[rates > 1])[::-1]
+    allowed = int(OVERSHOOTING * undecided)
     return 1 / fast[allowed] if allowed < len(fast) else 1.0

@@ -134,7 +134,8 @@ def layout_of(scans: Sequence[Scan], profit: str, sense: str, limits: Sequence[L
     rows = rows_of(long)
     if len(rows.rows) > 2 * PARAMS.max_rows:
         raise _too_many_rows(rows.rows[-1].limit)
-    least, most = math.ceil(counts[0]), math.floor(counts[1])
+    least = math.ceil(counts[0])
+    most = math.floor(counts[1])
     crossed = [rows.names[row] for row in np.flatnonzero(rows.demands > rows.capacities)]
     if crossed := crossed + [f"count per {group}"] * (least > most):
         raise ValueError(f"the limits cannot all be met: {crossed[0]} has its minimum above its maximum")

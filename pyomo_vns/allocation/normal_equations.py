@@ -24,7 +24,9 @@ def add_covariances(
     indptr, indices, entries = columns
     first = 0
     for length in lengths:
-        touched, total, heaviest = 0, 0.0, first
+        touched = 0
+        total = 0.0
+        heaviest = first
         for column in range(first, first + length):
             total += scales[column]
             heaviest = column if scales[column] > scales[heaviest] else heaviest
@@ -34,9 +36,12 @@ def add_covariances(
                 continue
             for one, sign in ((column, 1.0), (heaviest, -1.0)):
                 for entry in range(indptr[one], indptr[one + 1]):
-                    row, factor = indices[entry], sign * scales[column] * entries[entry]
+                    row = indices[entry]
+                    factor = sign * scales[column] * entries[entry]
                     if not rows[1, row]:
-                        rows[0, touched], rows[1, row], room[row] = row, 1, 0.0
+                        rows[0, touched] = row
+                        rows[1, row] = 1
+                        room[row] = 0.0
                         touched += 1
                     room[row] += factor
                     for other in range(indptr[column], indptr[column + 1]):

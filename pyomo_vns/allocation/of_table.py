@@ -101,7 +101,8 @@ def _decide(layout: Layout, prices: Prices, frame: Any) -> Any:
 
 def _checked_sums(selection: Selection, part: Part) -> np.ndarray:
     """The `sums` of a solution, with the count of each row's items. A group that it breaks makes them NaN."""
-    taken, (starts, members, least, most) = selection.taken(part), part.groups
+    taken = selection.taken(part)
+    (starts, members, least, most) = part.groups
     counts = np.diff(np.append(0, np.cumsum(taken[members]))[starts])
     sums = np.column_stack([part.sums(taken), [*(taken[items].sum() for items, _ in part.rows), taken.sum()]])
     return sums if ((least <= counts) & (counts <= most)).all() else sums * np.nan
@@ -113,13 +114,11 @@ class _Keeper:
     def __init__(
         self, partitions: InMemory | OnDask, layout: Layout, options: Options, clock: Clock, log: Log
     ) -> None:
-        self._partitions, self._layout, self._options, self._clock, self._log = (
-            partitions,
-            layout,
-            options,
-            clock,
-            log,
-        )
+        self._partitions = partitions
+        self._layout = layout
+        self._options = options
+        self._clock = clock
+        self._log = log
         _, _, sizes, _, fractions = added_up(partitions.each_part(totals_of))
         if ((fractions == 0) & (sizes >= EXACT_RANGE)).any():
             raise ValueError(
@@ -127,7 +126,9 @@ class _Keeper:
             )
         self._margins = (fractions[:-1] > 0) * 64 * EPSILON
         self.limits = Limits(layout.demands, layout.capacities, 2 * self._margins * sizes[:-1])
-        self.value, self.bound, self._sums = -math.inf, math.inf, np.zeros(0)
+        self.value = -math.inf
+        self.bound = math.inf
+        self._sums = np.zeros(0)
         self.selection: Selection | None = None
 
     @property
@@ -140,13 +141,16 @@ class _Keeper:
     def offer(self, selection: Selection) -> bool:
         parts = np.array(self._partitions.each_part(functools.partial(_checked_sums, selection)))
         sums = np.apply_along_axis(math.fsum, 0, parts)
-        loads, margins = sums[:-1, 0], self._margins * sums[:-1, 1]
+        loads = sums[:-1, 0]
+        margins = self._margins * sums[:-1, 1]
         holds = bool(
             ((loads <= self.limits.capacities + margins) & (loads >= self.limits.demands - margins)).all()
             and np.isfinite(sums).all()
         )
         if holds and sums[-1, 0] > self.value:
-            self.selection, self.value, self._sums = selection, float(sums[-1, 0]), sums
+            self.selection = selection
+            self.value = float(sums[-1, 0])
+            self._sums = sums
             self._report()
         return holds
 
@@ -159,7 +163,8 @@ class _Keeper:
         """The use of each limit."""
         uses = []
         for at, row in enumerate(self._layout.rows):
-            (load, _, count), level = self._sums[at].tolist(), row.level * row.limit.average
+            (load, _, count) = self._sums[at].tolist()
+            level = row.level * row.limit.average
             load = (level + load / count if count else 0.0) if row.limit.average else load
             bounds = float(self.limits.demands[at] + level), float(self.limits.capacities[at] + level)
             uses.append(Resource(self._layout.names[at], load, *bounds, bool(binding[at])))

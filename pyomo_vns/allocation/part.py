@@ -9,7 +9,8 @@ from .groups import NOISES, Choice, Groups, choose, subtract_row
 from .params import PARAMS
 
 Row = tuple[np.ndarray, np.ndarray]  # the items in rising order, and their weights
-TIED, TWINS = 4, 100  # times the noise: a cost that counts as 0, and a difference that counts as none
+TIED = 4  # times the noise: a cost that counts as 0
+TWINS = 100  # times the noise: a difference that counts as none
 
 
 class Prices(NamedTuple):
@@ -58,7 +59,10 @@ class Part:
     """Items that are maximised, in groups, under some long rows. It shares the arrays that it is given."""
 
     def __init__(self, number: int, profits: np.ndarray, rows: list[Row], groups: Groups) -> None:
-        self.number, self.profits, self.rows, self.groups = number, profits, rows, groups
+        self.number = number
+        self.profits = profits
+        self.rows = rows
+        self.groups = groups
         numbers = [*(weights for _, weights in rows), profits]
         sums = [
             [np.abs(one).sum(), np.count_nonzero(one), np.count_nonzero(one != np.floor(one))]
@@ -71,7 +75,8 @@ class Part:
             shares = np.abs(weights, dtype=np.float32) / np.float32(total or 1)
             keys[items] = np.maximum(keys[items], shares.view(np.int32) & ~0xFF | row)
         keys = np.maximum.reduceat(keys[groups.members], groups.starts[:-1]) if len(keys) else keys
-        self._sizes, self._main_rows = keys.view(np.float32) + np.float32(1e-30), keys.astype(np.uint8)
+        self._sizes = keys.view(np.float32) + np.float32(1e-30)
+        self._main_rows = keys.astype(np.uint8)
 
     def __sizeof__(self) -> int:
         """Dask asks, to know when to spill."""
@@ -89,13 +94,15 @@ class Part:
 
         The excerpt has their reduced profits, with noise.
         """
-        choice, lengths = self.choice(prices), np.diff(self.groups.starts)
+        choice = self.choice(prices)
+        lengths = np.diff(self.groups.starts)
         chances = self._chances(choice.margins, prices.noise, size * len(lengths) / max(len(self.profits), 1))
         draws = np.random.default_rng([prices.seed, self.number, turn]).random(len(lengths), np.float32)
         drawn = np.flatnonzero((draws < chances) & np.isfinite(choice.margins))
         places = _spans(self.groups.starts[drawn], lengths[drawn])
         items = self.groups.members[places]
-        columns, noise = self._columns(items), self._noise(prices)
+        columns = self._columns(items)
+        noise = self._noise(prices)
         reduced = (
             self.profits[items]
             - prices.by_row @ columns
@@ -117,10 +124,12 @@ class Part:
 
     def core(self, prices: Prices, size: int, most_cost: float) -> Survey:
         """The items that cost least to flip, up to `most_cost`, with what their groups have left."""
-        choice, (starts, members, least, most) = self.choice(prices), self.groups
+        choice = self.choice(prices)
+        (starts, members, least, most) = self.groups
         costs = choice.costs
         costs[costs > most_cost] = np.inf
-        places, strata = [members[:0]], list(_strata(costs, prices.noise, choice.margins, size))
+        places = [members[:0]]
+        strata = list(_strata(costs, prices.noise, choice.margins, size))
         for turn, stratum in enumerate(sorted(strata, key=len)):
             share = (size - sum(map(len, places))) // (len(strata) - turn)
             places.append(
@@ -130,7 +139,8 @@ class Part:
         groups, firsts, lengths = np.unique(
             np.searchsorted(starts, inside, "right") - 1, return_index=True, return_counts=True
         )
-        items, costs[inside] = members[inside], np.inf
+        items = members[inside]
+        costs[inside] = np.inf
         whole = np.diff(starts)[groups]
         fixed = _sums(choice.taken[members[_spans(starts[groups], whole)]], whole) - _sums(
             choice.taken[items], lengths
@@ -152,7 +162,8 @@ class Part:
         for (items, weights), price in zip(self.rows, prices.by_row.tolist(), strict=True):
             if price:
                 subtract_row(reduced, items, weights, price)
-        count, room = len(self.groups.least), int(np.diff(self.groups.starts).max(initial=1))
+        count = len(self.groups.least)
+        room = int(np.diff(self.groups.starts).max(initial=1))
         choice = Choice(
             np.zeros(len(reduced), bool), reduced.take(self.groups.members), np.empty(count), np.empty(count)
         )
@@ -171,7 +182,8 @@ class Part:
         """
         strata = self._main_rows + 256 * (margins <= TIED * noise).astype(np.uint16)
         order = np.argsort(margins / self._sizes)
-        order, counts = order[np.argsort(strata[order], kind="stable")], np.bincount(strata)
+        order = order[np.argsort(strata[order], kind="stable")]
+        counts = np.bincount(strata)
         counts = counts[counts > 0]
         certain = budgets = wanted * (1 / max(len(counts), 1) + counts / max(len(margins), 1)) / 2
         for _ in range(
@@ -191,7 +203,8 @@ class Part:
         return prices.noise / 2 * (np.random.default_rng([prices.seed, self.number]).random(2 * NOISES) - 0.5)
 
     def _columns(self, items: np.ndarray) -> np.ndarray:
-        order, columns = np.argsort(items), np.zeros((len(self.rows), len(items)))
+        order = np.argsort(items)
+        columns = np.zeros((len(self.rows), len(items)))
         for column, (own, weights) in zip(columns, self.rows, strict=True):
             if len(own):
                 places = np.minimum(np.searchsorted(own, items[order]), len(own) - 1)
@@ -201,7 +214,8 @@ class Part:
 
 def _strata(costs: np.ndarray, noise: float, margins: np.ndarray, size: int) -> Iterator[np.ndarray]:
     """The places of the ties, and of at least so many of the next costs, which ties must not crowd out."""
-    tied, others = costs <= TIED * noise, margins[margins > TIED * noise]
+    tied = costs <= TIED * noise
+    others = margins[margins > TIED * noise]
     has_twins = np.count_nonzero(tied) > size and noise > 0
     # Each margin is the cost of some item, so this many margins reach far enough.
     rank = max(size, len(others) // 2 * has_twins)

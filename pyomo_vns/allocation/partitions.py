@@ -140,7 +140,8 @@ def partitions_of(table: Any, clock: Clock, threads: int) -> Iterator[InMemory |
         import pandas as pd
     except ImportError:
         raise missing_extra("pandas", "allocate") from None
-    client, is_path = _current_client(), isinstance(table, str | os.PathLike)
+    client = _current_client()
+    is_path = isinstance(table, str | os.PathLike)
     if not is_path and not isinstance(table, pd.DataFrame) and not hasattr(table, "to_delayed"):
         raise TypeError(
             f"allocate takes a pandas or Dask DataFrame or a path to Parquet, not {type(table).__name__}"

@@ -40,35 +40,40 @@ def may_suit(problem: Problem, options: Options) -> bool:
 
 def recognise(problem: Problem, rows: Rows) -> Recognised | None:
     """The groups are short rows of equal whole weights that share no item. Any other item stands alone."""
-    weights, easing = problem.weights, rows.widest_margins()
+    weights = problem.weights
+    easing = rows.widest_margins()
     bounds = np.stack([problem.demands, problem.capacities])
     free: np.ndarray | slice = slice(None)
     if (problem.lower == problem.upper).any():
         bounds = bounds - row_sums(weights, weights.data * problem.lower[weights.indices])
         free = np.flatnonzero(problem.lower < problem.upper)
-        easing, weights = 2 * easing, weights[:, free]  # which covers the rounding of those sums
-    (count, items), lengths = weights.shape, np.diff(weights.indptr)
+        easing = 2 * easing
+        weights = weights[:, free]  # which covers the rounding of those sums
+    (count, items) = weights.shape
+    lengths = np.diff(weights.indptr)
     filled = np.flatnonzero(lengths)
     if ((bounds[0] > 0) | (bounds[1] < 0))[lengths == 0].any() or not len(filled):
         return None
     sizes, others = (
         extreme.reduceat(weights.data, weights.indptr[filled]) for extreme in (np.minimum, np.maximum)
     )
-    least, most = np.zeros(count), lengths.astype(float)
+    least = np.zeros(count)
+    most = lengths.astype(float)
     ends = np.sort(bounds[:, filled] / sizes, axis=0)
-    least[filled], most[filled] = (
-        np.maximum(np.ceil(ends[0]), 0),
-        np.minimum(np.floor(ends[1]), lengths[filled]),
-    )
+    least[filled] = np.maximum(np.ceil(ends[0]), 0)
+    most[filled] = np.minimum(np.floor(ends[1]), lengths[filled])
     suits = (sizes == others) & is_whole(sizes) & (easing[filled] == 0) & (bounds[0] <= bounds[1])[filled]
     short = filled[suits & (lengths[filled] <= PARAMS.max_group) & (most[filled] <= PARAMS.max_taken)]
-    owners, firsts = np.full(items, -1, np.int32), np.full(count, -1, np.int32)
+    owners = np.full(items, -1, np.int32)
+    firsts = np.full(count, -1, np.int32)
     order = short[np.argsort(lengths[short].astype(np.int16), kind="stable")].astype(np.int32)
     claim_items(weights.indptr, weights.indices, order, owners, firsts)
-    long, twins = filled[firsts[filled] < 0], np.flatnonzero((firsts >= 0) & (firsts != np.arange(count)))
+    long = filled[firsts[filled] < 0]
+    twins = np.flatnonzero((firsts >= 0) & (firsts != np.arange(count)))
     np.maximum.at(least, firsts[twins], least[twins])
     np.minimum.at(most, firsts[twins], most[twins])
-    own, alone = firsts == np.arange(count), np.flatnonzero(owners < 0)
+    own = firsts == np.arange(count)
+    alone = np.flatnonzero(owners < 0)
     if (
         not 0 < len(long) <= min(PARAMS.max_rows, (own.sum() + len(alone)) / PARAMS.groups_per_row)
         or (least > most)[own].any()

@@ -49,11 +49,11 @@ class _StoreKeeper:
     """Hands what the allocation finds to the incumbent store, which checks it on all rows."""
 
     def __init__(self, store: IncumbentStore, recognised: Recognised) -> None:
-        self._store, (self._part, _, self._free), self._problem = store, recognised, store.formulation.problem
-        self._sign, self._offset = (
-            1 if self._problem.sense == "max" else -1,
-            self._problem.objective(self._problem.lower),
-        )
+        self._store = store
+        (self._part, _, self._free) = recognised
+        self._problem = store.formulation.problem
+        self._sign = 1 if self._problem.sense == "max" else -1
+        self._offset = self._problem.objective(self._problem.lower)
         self.value = -math.inf
         self._note_incumbent()
 

@@ -73,8 +73,12 @@ class Allocation:
         solve: Solve,
     ) -> None:
         self._solve_job = solve
-        self._passes, self._limits, self._keeper = passes, limits, keeper
-        self._options, self._clock, self._log = options, clock, log
+        self._passes = passes
+        self._limits = limits
+        self._keeper = keeper
+        self._options = options
+        self._clock = clock
+        self._log = log
         self._totals: list[Totals] = passes(totals_of)
         self.items, self._groups, self._sizes, nonzeros, fractions = added_up(self._totals)
         self._units = np.where(nonzeros > 0, self._sizes / np.maximum(nonzeros, 1), 1.0)
@@ -88,10 +92,12 @@ class Allocation:
 
     def search(self) -> None:
         """Go on until the keeper has a reason to stop, the budget is spent, or no larger core can help."""
-        options, keeper = self._options, self._keeper
+        options = self._options
+        keeper = self._keeper
         size = PARAMS.core + PARAMS.core_per_row * len(self.unmet)
         size += int(PARAMS.core_per_error * self._find_prices())
-        is_eased, cores = True, 0
+        is_eased = True
+        cores = 0
         # A first core is searched even if the time is up, since it is the only way to a solution.
         while not keeper.status or (
             keeper.status is Status.TIME_LIMIT and not cores and keeper.value == -math.inf
@@ -140,8 +146,13 @@ class Allocation:
             PARAMS.sample_per_row * rows * self.items / self._groups,
         )
         size = max(int(size) // len(self._totals), PARAMS.min_part_sample)
-        radius, unmet, best, least = np.full(rows, PARAMS.first_radius), np.zeros(rows), self.prices, math.inf
-        began, error, settled = self._clock.elapsed, 0.0, PARAMS.settled
+        radius = np.full(rows, PARAMS.first_radius)
+        unmet = np.zeros(rows)
+        best = self.prices
+        least = math.inf
+        began = self._clock.elapsed
+        error = 0.0
+        settled = PARAMS.settled
         for _ in range(PARAMS.max_passes):
             surveys = self._survey(
                 functools.partial(Part.sample, prices=self.prices, size=size, turn=self.passes)
@@ -150,12 +161,14 @@ class Allocation:
             # Among ties, the prices can hop between equally good corners for ever.
             settled *= 1 if bound < least - PARAMS.good_gap * abs(bound) else PARAMS.impatience
             if bound < least:
-                best, least = self.prices, bound
+                best = self.prices
+                least = bound
             self._tighten(bound)
             self._log.write(f"{self._clock.elapsed:8.2f}s pass {self.passes} has priced the limits")
             if self._keeper.status:
                 break
-            loads, before = sum(survey.loads for survey in surveys), self.prices.by_row
+            loads = sum(survey.loads for survey in surveys)
+            before = self.prices.by_row
             found = fit(_joined(surveys), np.asarray(loads), self._limits, before, self._units, radius)
             self.prices = self.prices._replace(by_row=found.prices)
             needed = (1 + 2 * PARAMS.closing_passes) * self._pass_seconds
@@ -166,7 +179,8 @@ class Allocation:
                 return 0.0
             # A price that its radius holds back gets more room, unless it has just overshot.
             radius *= np.where(found.unmet * unmet < 0, 0.5, np.where(found.unmet, PARAMS.radius_growth, 1))
-            unmet, error = found.unmet, found.error
+            unmet = found.unmet
+            error = found.error
         self.prices = best
         return error
 
@@ -188,26 +202,31 @@ class Allocation:
 
     def _search_core(self, size: int, is_eased: bool) -> tuple[bool, bool]:
         """Return whether no larger core would help, and whether its solution has passed the check."""
-        keeper, prices, gain = self._keeper, self.prices, float(self._is_exact[-1])
+        keeper = self._keeper
+        prices = self.prices
+        gain = float(self._is_exact[-1])
         rounding = self._rounding(prices)
         doubt = 2 * prices.noise + rounding  # in the cost of a flip
         most_cost = self._own_bound - keeper.value - gain + 2 * doubt
         share = -(-size // len(self._totals))
         surveys = self._survey(functools.partial(Part.core, prices=prices, size=share, most_cost=most_cost))
-        self._own_bound, floor = self._bound_at(prices, surveys), min(survey.floor for survey in surveys)
+        self._own_bound = self._bound_at(prices, surveys)
+        floor = min(survey.floor for survey in surveys)
         self._tighten(self._own_bound)
-        is_last, items = floor >= most_cost or size >= PARAMS.max_core, [one.excerpt.items for one in surveys]
-        own, errors = _joined(surveys), 64 * EPSILON * self._sizes[:-1] * ~self._is_exact[:-1]
-        core, easing = (
-            OpenChoices(own, prices.by_row, floor),
-            self._limits.easing + errors if is_eased else -errors,
-        )
-        loads, profit = sum(survey.loads for survey in surveys), sum(survey.profit for survey in surveys)
+        is_last = floor >= most_cost or size >= PARAMS.max_core
+        items = [one.excerpt.items for one in surveys]
+        own = _joined(surveys)
+        errors = 64 * EPSILON * self._sizes[:-1] * ~self._is_exact[:-1]
+        core = OpenChoices(own, prices.by_row, floor)
+        easing = self._limits.easing + errors if is_eased else -errors
+        loads = sum(survey.loads for survey in surveys)
+        profit = sum(survey.profit for survey in surveys)
         problem = core.problem(
             self._limits.demands - loads - easing, self._limits.capacities - loads + easing, profit
         )
         start = own.taken ^ np.concatenate(list(map(is_among, items, self._flipped)))
-        result, holds = self._solve(problem, start[core.kept].astype(float), is_last), True
+        result = self._solve(problem, start[core.kept].astype(float), is_last)
+        holds = True
         if result.x is not None and problem.objective(result.x) >= keeper.value + (gain or -rounding):
             changed = np.split(core.flips(result.x), np.cumsum(list(map(len, items)))[:-1])
             flipped = [part[marked] for part, marked in zip(items, changed, strict=True)]
@@ -221,7 +240,8 @@ class Allocation:
 
     def _solve(self, problem: Problem, start: np.ndarray, is_last: bool) -> Result:
         """The ordinary solve of a core. It gets all the time if that is too short for a larger one."""
-        given, clock = self._options, self._clock
+        given = self._options
+        clock = self._clock
         seconds = max(clock.left - PARAMS.closing_passes * self._pass_seconds, clock.left / 2)
         takes_all = is_last or seconds < PARAMS.seconds_per_item * PARAMS.core_growth * problem.n
         options = dataclasses.replace(
@@ -247,7 +267,8 @@ class Allocation:
     def _survey(self, job: Callable[[Part], Survey]) -> list[Survey]:
         began = self._clock.elapsed
         surveys = self._passes(job)
-        self.passes, self._pass_seconds = self.passes + 1, self._clock.elapsed - began
+        self.passes = self.passes + 1
+        self._pass_seconds = self._clock.elapsed - began
         return surveys
 
     def _bound_at(self, prices: Prices, surveys: list[Survey]) -> float:
@@ -302,7 +323,8 @@ def warm_up() -> None:
             np.ones(1),
         )
     )
-    one, span = np.zeros(1, np.int32), np.arange(2, dtype=np.int32)
+    one = np.zeros(1, np.int32)
+    span = np.arange(2, dtype=np.int32)
     claim_items(span, one, one, one - 1, one - 1)
     for writeable in (True, False):
         (weights := np.ones(1)).flags.writeable = writeable

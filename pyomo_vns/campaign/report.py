@@ -81,10 +81,13 @@ def groups_of(problems: Iterable[Problem], records: Iterable[Record]) -> list[Gr
         if not (own := runs.pop((problem.name, digest), None)):
             continue
         found = [record.objective for record in own if record.objective is not None]
-        name, source = f"{problem.m}x{problem.n}", "best run"
+        name = f"{problem.m}x{problem.n}"
+        source = "best run"
         reference = (max if problem.sense == "max" else min)(found, default=None)
         if known := best_known().get(digest):
-            name, source, reference = known.group, "best known", known.best
+            name = known.group
+            source = "best known"
+            reference = known.best
         group = groups.setdefault(name, Group(name, [], [], source))
         group.gaps.append([gap_percent(record.objective, reference, problem.sense) for record in own])
         group.seconds.extend(record.runtime for record in own)

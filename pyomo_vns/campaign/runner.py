@@ -90,7 +90,8 @@ def _drain(
     settle: Callable[[Task, Record | BaseException], None],
 ) -> None:
     """Work through the queue on one executor, until it is empty or the executor breaks."""
-    executor, broken = workers.start(), False
+    executor = workers.start()
+    broken = False
     running: dict[Future[Record], Task] = {}
     try:
         while running or (queue and not broken):
@@ -103,7 +104,8 @@ def _drain(
                 except BrokenExecutor:
                     broken = True
             for future in wait(running, 1, FIRST_COMPLETED).done:
-                task, error = running.pop(future), future.exception()
+                task = running.pop(future)
+                error = future.exception()
                 broken |= isinstance(error, BrokenExecutor)
                 if isinstance(error, BrokenExecutor) and not task.alone:
                     queue.appendleft(task._replace(alone=True))

@@ -65,7 +65,8 @@ def run(arguments: argparse.Namespace) -> Exit:
     check_outputs([arguments.output, arguments.plot], [arguments.file])
     if arguments.output:
         solution_format(arguments.output)
-    figure, (columns, senses) = figure_for(arguments.plot, 7, 4.5), zip(*arguments.goals, strict=True)
+    figure = figure_for(arguments.plot, 7, 4.5)
+    (columns, senses) = zip(*arguments.goals, strict=True)
     arguments.profit = arguments.profit or columns[0]
     problem = problems_in(arguments.file, arguments, goals=columns)[0]
     with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:

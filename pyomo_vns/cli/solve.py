@@ -97,7 +97,8 @@ def run(arguments: argparse.Namespace) -> Exit:
             return run_sweep(problem, start, arguments, options)
         result = _solve(problem, start, arguments, options)
         end_guard()
-        settled, reasons = result.x is not None or result.status is Status.INFEASIBLE, ""
+        settled = result.x is not None or result.status is Status.INFEASIBLE
+        reasons = ""
         if arguments.explain and settled and result.status is not Status.INTERRUPTED:
             reasons = f"\n\n{explain(result, **{name: options[name] for name in _EXPLAIN_OPTIONS})}"
         text = (

@@ -36,7 +36,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     """Hold the heuristic against HiGHS on each file, and print the reports."""
-    options, most = given_options(arguments), math.inf
+    options = given_options(arguments)
+    most = math.inf
     if arguments.max_gap is not None:
         most = SHARE.check("--max-gap", arguments.max_gap)
     problems = [problem for path in arguments.files for problem in problems_in(path, arguments)]

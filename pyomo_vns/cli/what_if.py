@@ -25,7 +25,8 @@ def run_sweep(
     if arguments.explain or arguments.checkpoint or arguments.scheduler:
         raise ValueError("--sweep takes no --explain, --checkpoint or --scheduler")
     name, text = assignment("--sweep", arguments.sweep, EXAMPLE)
-    row, figure = row_named(problem, name), figure_for(arguments.plot, 7, 4.5)
+    row = row_named(problem, name)
+    figure = figure_for(arguments.plot, 7, 4.5)
     demand, capacity = stated_limits(problem, row)
     present = capacity if np.isfinite(capacity) else demand
     results = sweep(problem, row, _limits(text, present), start=start, **options)

@@ -69,10 +69,12 @@ def _one_after_another(job: Job) -> Iterator[Result]:
 
 
 def _combined(job: Job, results: list[Result]) -> Result:
-    options, clock = job.options, job.clock
+    options = job.options
+    clock = job.clock
     if not results:
         return job.without_solution(Status.INTERRUPTED)
-    first, found = results[0], [result for result in results if result.x is not None]
+    first = results[0]
+    found = [result for result in results if result.x is not None]
     if first.x is None:
         return first
     proven = all(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in results)
@@ -103,14 +105,10 @@ def _status_of(first: Result) -> Status:
 def _bounded(problem: Problem, tolerance: float | None) -> Problem:
     if not np.isinf(problem.upper - problem.lower)[problem.integer].any():
         return problem
-    implied, whole = (
-        implied_domains(problem, rows_of(problem, tolerance), every_solution=True).problem,
-        problem.integer,
-    )
-    lower, upper = (
-        np.where(whole, implied.lower, problem.lower),
-        np.where(whole, implied.upper, problem.upper),
-    )
+    implied = implied_domains(problem, rows_of(problem, tolerance), every_solution=True).problem
+    whole = problem.integer
+    lower = np.where(whole, implied.lower, problem.lower)
+    upper = np.where(whole, implied.upper, problem.upper)
     if len(endless := np.flatnonzero(np.isinf(upper - lower) & whole)):
         name = repr(problem.item_names[endless[0]]) if problem.item_names else f"number {endless[0]}"
         raise IncompatibleModelError(
@@ -121,13 +119,15 @@ def _bounded(problem: Problem, tolerance: float | None) -> Problem:
 
 def _apart_from(problem: Problem, solutions: list[np.ndarray], distance: int) -> Problem:
     """An integer with more than two values gets a binary for being above each solution, and one for below."""
-    lower, upper = problem.lower, problem.upper
+    lower = problem.lower
+    upper = problem.upper
     counts = problem.integer & (np.arange(problem.n) < own_items(problem))  # helpers make no difference
     binary, wide = (np.flatnonzero(counts & test) for test in (upper - lower == 1, upper - lower > 1))
     rows: list[tuple[np.ndarray, np.ndarray, float]] = []
     width = problem.n
     for x in solutions:
-        signs, first = np.where(x[binary] == lower[binary], -1.0, 1.0), width
+        signs = np.where(x[binary] == lower[binary], -1.0, 1.0)
+        first = width
         for item in wide:
             for way, near, far in ((1, lower[item], upper[item]), (-1, upper[item], lower[item])):
                 if x[item] != far:

@@ -8,7 +8,9 @@ from contextlib import ExitStack, contextmanager
 from threadpoolctl import ThreadpoolController
 
 # The setting belongs to the process, so the last of the runs that overlap restores it.
-_lock, _restore, _runs = threading.Lock(), ExitStack(), 0
+_lock = threading.Lock()
+_restore = ExitStack()
+_runs = 0
 
 
 @functools.cache

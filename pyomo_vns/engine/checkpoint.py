@@ -49,7 +49,8 @@ class Checkpoint:
 
     def follow(self, digest: str, proof: Callable[[], Any]) -> None:
         """From now on, save what `proof` returns, for the presolved problem with this digest."""
-        self._data["program"], self._proof = digest, proof
+        self._data["program"] = digest
+        self._proof = proof
 
     def save(self) -> None:
         """Replace the file in one step."""

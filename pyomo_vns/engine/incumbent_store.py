@@ -26,8 +26,11 @@ class IncumbentStore:
     def __init__(
         self, formulation: Formulation, options: Options, clock: Clock, log: Log, callback: Callback | None
     ) -> None:
-        self.formulation, self._options, self._clock = formulation, options, clock
-        self._log, self._callback = log, callback
+        self.formulation = formulation
+        self._options = options
+        self._clock = clock
+        self._log = log
+        self._callback = callback
         self._sign = 1 if formulation.problem.sense == "max" else -1
         self._history: list[Progress] = []
         self.solution: np.ndarray | None = None  # in the problem's variables
@@ -36,7 +39,8 @@ class IncumbentStore:
         # The same in the presolved problem's terms, and our own bound in them:
         self.x: np.ndarray | None = None
         self.value = -math.inf
-        self._own_bound, self._own_source = math.inf, "presolve"
+        self._own_bound = math.inf
+        self._own_source = "presolve"
         if (presolved := formulation.presolved) is not None:
             self._own_bound = float(np.maximum(presolved.profits, 0).sum()) + (
                 0 if presolved.whole else presolved.step
@@ -101,7 +105,8 @@ class IncumbentStore:
         ):
             return False
         solution = self.formulation.restore(x)
-        problem, rows = self.formulation.problem, self.formulation.rows
+        problem = self.formulation.problem
+        rows = self.formulation.rows
         if not problem.integer.all():  # among integers alone, the check's verdict is final
             if not self.formulation.accepts(solution):
                 moved = on_own_thread(lambda: repaired(problem, rows, solution))
@@ -111,7 +116,8 @@ class IncumbentStore:
 
     def _veto_if_short(self, x: np.ndarray, solution: np.ndarray) -> None:
         """Keep the bound above x if its solution falls short of it, since a prover goes past x for good."""
-        problem, reduction = self.formulation.problem, self.formulation.reduction
+        problem = self.formulation.problem
+        reduction = self.formulation.reduction
         assert reduction is not None
         promised = reduction.offset + reduction.unit * reduction.presolved.value(x)
         shortfall = self._sign * (promised - problem.objective(solution))
@@ -133,18 +139,20 @@ class IncumbentStore:
         return self.offer(x, source) or self._admit(solution, x, source)
 
     def _admit(self, solution: np.ndarray, x: np.ndarray | None, source: str) -> bool:
-        problem, presolved = self.formulation.problem, self.formulation.presolved
+        problem = self.formulation.problem
+        presolved = self.formulation.presolved
         if x is not None and ((true := self.formulation.linear.extended(solution)) != solution).any():
-            solution, x = (
-                true,
-                self.formulation.reduce(true),
-            )  # no worse, since a product only errs to its cost
+            solution = true
+            x = self.formulation.reduce(true)  # no worse, since a product only errs to its cost
         solution = self.formulation.linear.extended(solution)
         if not (is_better(problem, solution, self.solution) and self.formulation.accepts(solution)):
             return False
-        self.solution, self._objective, self._found_by = solution, problem.objective(solution), source
+        self.solution = solution
+        self._objective = problem.objective(solution)
+        self._found_by = source
         if presolved is not None and x is not None:
-            self.x, self.value = x, presolved.value(x)
+            self.x = x
+            self.value = presolved.value(x)
         self._update()
         assert self._objective is not None
         incumbent = Incumbent(
@@ -159,7 +167,8 @@ class IncumbentStore:
         if (presolved := self.formulation.presolved) is not None and presolved.round_bound(
             bound
         ) < self._own_bound:
-            self._own_bound, self._own_source = presolved.round_bound(bound), source
+            self._own_bound = presolved.round_bound(bound)
+            self._own_source = source
             self._update()
 
     @property
@@ -184,7 +193,8 @@ class IncumbentStore:
     def result(self) -> Result:
         """The result of the run as it stands."""
         # With no other reason to stop, the budget of work or the single pass has come to its end.
-        status, runtime = self.status or Status.ITERATION_LIMIT, self._clock.elapsed
+        status = self.status or Status.ITERATION_LIMIT
+        runtime = self._clock.elapsed
         open_ended = status in (Status.INFEASIBLE, Status.UNBOUNDED)
         duals, reduced_costs = self._duals if status is Status.OPTIMAL else (None, None)
         last = () if open_ended else (Progress(runtime, self._objective, self._bound),)
@@ -207,7 +217,8 @@ class IncumbentStore:
 
     def _best_bound(self) -> tuple[float, str | None]:
         """The best bound and its source. It also notes whether that bound ends the run with a proof."""
-        sign, reduction = self._sign, self.formulation.reduction
+        sign = self._sign
+        reduction = self.formulation.reduction
         floor = -math.inf if self._objective is None else sign * self._objective
         bounds: list[tuple[bool, float, str | None]] = [(True, math.inf, None)]  # open, signed value, source
         if reduction is not None:
@@ -226,7 +237,8 @@ class IncumbentStore:
         if self.unverified is not None:
             error = 0.0 if self.solution is None else proof_precision(self.formulation.problem, self.solution)
             if sign * self.unverified > floor + error:
-                is_open, bound = True, max(bound if is_open else floor, sign * self.unverified)
+                bound = max(bound if is_open else floor, sign * self.unverified)
+                is_open = True
         self._proven = not is_open
         return float(sign * (max(bound, floor) if is_open else floor)), name
 

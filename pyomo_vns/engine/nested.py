@@ -16,7 +16,8 @@ from .log import Log
 from .portfolio import portfolios
 from .root import solve_lp, solve_root
 
-SET_UP_WORK, SET_UP_ENTRY_WORK = 5 * MILLISECOND, 600  # in all, and for each nonzero
+SET_UP_WORK = 5 * MILLISECOND
+SET_UP_ENTRY_WORK = 600  # further, for each nonzero
 
 
 class NestedRun:
@@ -31,13 +32,16 @@ class NestedRun:
         start: np.ndarray | None,
     ) -> None:
         searches = [search for search in table if search.applies(formulation, options)]
-        clock, self._ends = Clock(), ExitStack()
+        clock = Clock()
+        self._ends = ExitStack()
         self.store = store = IncumbentStore(formulation, options, clock, Log([]), None)
         store.start_from(start, None)
         relax = functools.partial(solve_lp, searches, outer.seconds_left, 1)
         lp = solve_root(searches, store, relax)
-        self.work, self._finder = SET_UP_WORK + SET_UP_ENTRY_WORK * formulation.problem.weights.nnz, -1
-        self.gained_at, self.finished = self.work, store.status is not None
+        self.work = SET_UP_WORK + SET_UP_ENTRY_WORK * formulation.problem.weights.nnz
+        self._finder = -1
+        self.gained_at = self.work
+        self.finished = store.status is not None
         if not self.finished:
             context = SearchContext(
                 formulation=formulation,
@@ -57,7 +61,8 @@ class NestedRun:
         outcome = self._portfolio.plan(given)()
         self.work += outcome.work
         if store.enter(outcome):
-            self._finder, self.gained_at = outcome.finder, self.work
+            self._finder = outcome.finder
+            self.gained_at = self.work
         self.finished = outcome.finished or store.status is not None
         return outcome.work
 

@@ -14,7 +14,8 @@ from .clock import Clock
 DEFAULT_WORK = 500 * MILLISECOND  # for each thread
 DEFAULT_PROOF_WORK = 1600 * MILLISECOND  # for a thread that has a proof in reach
 # The budget doubles, up to this multiple, whenever its second half has closed this share of the gap.
-MAX_EXTENSION, FAST_GAIN = 8, 0.15
+MAX_EXTENSION = 8
+FAST_GAIN = 0.15
 MIN_SHARE = 0.02  # of a thread, which the heuristics keep so that the incumbent still improves
 
 
@@ -32,11 +33,16 @@ class Portfolio:
 
         `work_left` tells from the work done how much more a proof could get.
         """
-        self._members, self._provers, self._budget, self._work_left = members, provers, budget, work_left
+        self._members = members
+        self._provers = provers
+        self._budget = budget
+        self._work_left = work_left
         self._selector = Selector([member.share for _, member in members])
         self._solution: object = None  # the incumbent at the last slice
         self._credits = [0.0] * len(provers)
-        self._total_work, self._cap, self._halfway = 0, MAX_EXTENSION * budget, -math.inf
+        self._total_work = 0
+        self._cap = MAX_EXTENSION * budget
+        self._halfway = -math.inf
         self.has_no_proof_in_reach = False  # though it has had the default budget
 
     @property
@@ -84,7 +90,8 @@ class Portfolio:
         elif self._budget <= self._total_work < self._cap and given.relaxation is not None:
             is_first = self._halfway == -math.inf < given.value
             if is_first or given.value - self._halfway > FAST_GAIN * (given.relaxation.bound - self._halfway):
-                self._budget, self._halfway = min(2 * self._budget, self._cap), given.value
+                self._budget = min(2 * self._budget, self._cap)
+                self._halfway = given.value
 
     def _search(self, turn: int, given: Slice) -> Outcome:
         name, member = self._members[turn]
@@ -106,7 +113,8 @@ def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock)
     provers = [(search.name, search.provers(context)) for search in in_time()]  # first, as they may set off
     factories = [(search.name, factory) for search in in_time() for factory in search.factories(context)]
     # With an executor, the cores may be its own.
-    budget, began = DEFAULT_WORK if options.on_budget or context.executor else math.inf, clock.elapsed
+    budget = DEFAULT_WORK if options.on_budget or context.executor else math.inf
+    began = clock.elapsed
 
     def work_left(done: int) -> float:
         if options.deterministic:

@@ -19,7 +19,9 @@ def solve_ranked(job: Job, goals: Sequence[Goal], tolerance: float) -> Result:
 
     A goal may lose `tolerance`, as a share of its best value, to those after it.
     """
-    options, clock, first = job.options, job.clock, goals[0].problem
+    options = job.options
+    clock = job.clock
+    first = goals[0].problem
     if options.solutions > 1 or options.as_published or job.checkpoint or options.target is not None:
         raise ValueError(
             "objectives goes with neither solutions, target, a checkpoint nor a classic algorithm"
@@ -29,7 +31,8 @@ def solve_ranked(job: Job, goals: Sequence[Goal], tolerance: float) -> Result:
         """Each goal gets an equal part of the time that is left."""
         return clock.share(1 / (len(goals) - rank))
 
-    linear, levels = linear_goals(goals), np.full(len(goals), -math.inf)
+    linear = linear_goals(goals)
+    levels = np.full(len(goals), -math.inf)
     with clock.catching_ctrl_c():
         results = [solve_job(job.but(problem=first, clock=turn(0)))]
         if results[0].x is None and results[0].status is Status.TIME_LIMIT:  # one goal matters more than all
@@ -38,7 +41,8 @@ def solve_ranked(job: Job, goals: Sequence[Goal], tolerance: float) -> Result:
             return results[0]
         clock.keep_results()
         for rank, goal in enumerate(goals[1:], 1):
-            held, point = rank - 1, linear.linear.extended(x)
+            held = rank - 1
+            point = linear.linear.extended(x)
             loss = tolerance * abs(goals[held].problem.objective(x)) / linear.units[held]
             # 1% of 700 is 7, and not a rounding below it.
             loss = math.floor(loss * (1 + 1e-12)) if linear.whole[held] else loss
@@ -51,7 +55,8 @@ def solve_ranked(job: Job, goals: Sequence[Goal], tolerance: float) -> Result:
             job.log.write(f"Goal {goal.name}: {goal.problem.objective(x):.12g} ({latest.status})")
             results.append(latest)
     unproven = [result.status for result in results if result.status is not Status.OPTIMAL]
-    values, better = tuple(goal.problem.objective(x) for goal in goals), max if first.sense == "max" else min
+    values = tuple(goal.problem.objective(x) for goal in goals)
+    better = max if first.sense == "max" else min
     status = Status.INTERRUPTED if Status.INTERRUPTED in unproven else next(iter(unproven), Status.OPTIMAL)
     return dataclasses.replace(
         results[0],

@@ -29,7 +29,9 @@ class Scheduler:
     """Hands slices to the threads' portfolios, and their outcomes to the incumbent store."""
 
     def __init__(self, threads: int, options: Options, store: IncumbentStore, clock: Clock) -> None:
-        self._options, self._store, self._clock = options, store, clock
+        self._options = options
+        self._store = store
+        self._clock = clock
         self._pool = Threads(threads)
         self.halt = new_halt()
         self.neighbours = 0
@@ -72,7 +74,9 @@ class Scheduler:
             return
         store = self._store
         only_a_proof_ends_it = self._options.algorithm == "exact" and not self._options.has_limit
-        work_done, idle, finder = dict.fromkeys(workers, 0), list(workers), -1
+        work_done = dict.fromkeys(workers, 0)
+        idle = list(workers)
+        finder = -1
         running: dict[Future[Outcome], Portfolio] = {}
         while idle or running:
             # An exact run with no limit would never end once all its provers have given up.
@@ -95,7 +99,8 @@ class Scheduler:
             running |= {self._pool.submit(plan): worker for worker, plan in plans.items()}
             idle = []
             for future in self._finished(list(running), self._options.deterministic):
-                worker, outcome = running.pop(future), future.result()
+                worker = running.pop(future)
+                outcome = future.result()
                 if store.enter(outcome):
                     finder = outcome.finder
                 self.neighbours += outcome.neighbours

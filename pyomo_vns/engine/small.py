@@ -63,8 +63,10 @@ def _enumerated(formulation: Formulation, presolved: PresolvedProblem) -> list[O
     """Some solutions that pass the check, and the proof that none is better. Without a proof, nothing."""
     if len(presolved.profits) > PARAMS.max_items or len(presolved.capacities) > PARAMS.max_rows:
         return []
-    lp, slack = relaxation_of(presolved), 1.0 if presolved.whole else -presolved.step
-    needed, found = presolved.min_value - 1, []
+    lp = relaxation_of(presolved)
+    slack = 1.0 if presolved.whole else -presolved.step
+    needed = presolved.min_value - 1
+    found = []
     for beam in (PARAMS.beam, None):
         if (solutions := solutions_worth(presolved, lp, needed, beam)) is None:
             return []
@@ -96,7 +98,8 @@ def _by_highs(formulation: Formulation, seed: int, seconds: float) -> list[Outco
         mip.close()
     if mip.verdict not in ("optimal", "infeasible"):
         return []
-    found, has_duals = mip.take_found(), mip.verdict == "optimal" and not scaled.problem.integer.any()
+    found = mip.take_found()
+    has_duals = mip.verdict == "optimal" and not scaled.problem.integer.any()
     return [
         Outcome(
             solution=Completion(scaled, lambda: seconds).checked(found[0]) if found else None,

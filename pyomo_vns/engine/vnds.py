@@ -78,7 +78,9 @@ class Vnds:
     """One thread's nested runs, one at a time. Each counts as an iteration."""
 
     def __init__(self, context: SearchContext, table: Sequence[Search], draws: np.random.Generator) -> None:
-        self._context, self._table, self._draws = context, table, draws
+        self._context = context
+        self._table = table
+        self._draws = draws
         self._presolved = presolved = context.reduction.presolved
         items = len(presolved.profits)
         sizes = (PARAMS.first_size * PARAMS.size_ratio**power for power in itertools.count())
@@ -108,7 +110,8 @@ class Vnds:
             work = attempt.run.work + self._choice_work
         else:
             work = attempt.run.advance(given.work)
-        run, patience = attempt.run, attempt.patience
+        run = attempt.run
+        patience = attempt.patience
         goes_on = not run.finished and run.work < min(
             run.gained_at + patience, PARAMS.max_patience * patience
         )
@@ -119,7 +122,8 @@ class Vnds:
         """The kinds whose set-up leaves time to search. The smallest always does."""
         if self._context.options.deterministic:
             return self._kinds
-        presolved, work_left = self._presolved, 1000 * MILLISECOND * self._context.seconds_left()
+        presolved = self._presolved
+        work_left = 1000 * MILLISECOND * self._context.seconds_left()
         item_work = SET_UP_ENTRY_WORK * max(presolved.weights.nnz, 1) / len(presolved.profits)
         max_size = max(PARAMS.max_set_up_share * work_left / item_work, PARAMS.first_size)
         return [kind for kind in self._kinds if kind.size <= max_size]
@@ -148,7 +152,8 @@ class Vnds:
         return Attempt(kind, x, given.value, core, run, patience * PARAMS.highs_patience**kind.with_highs)
 
     def _core(self, kind: Kind, relaxation: Relaxation, x: np.ndarray) -> np.ndarray:
-        draws, among = self._draws, np.arange(len(x))
+        draws = self._draws
+        among = np.arange(len(x))
         doubt = doubts(relaxation, x, np.exp(PARAMS.noise * draws.standard_normal(len(x))))
         if kind.local:
             seed = int(np.argmax(np.floor(doubt) + draws.random(len(x))))
@@ -158,7 +163,9 @@ class Vnds:
     def _end(self, attempt: Attempt, given: Slice) -> np.ndarray | None:
         """The attempt's solution, if it has gained. It is joined with any later incumbent that it fits."""
         attempt.run.close()
-        presolved, x, gain = self._presolved, attempt.centre.copy(), 0.0
+        presolved = self._presolved
+        x = attempt.centre.copy()
+        gain = 0.0
         if (solution := attempt.run.store.solution) is not None:
             x[attempt.core] = solution[: len(attempt.core)]
             gain = (

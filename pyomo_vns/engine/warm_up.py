@@ -79,7 +79,8 @@ def _compile_in_helper(searches: Sequence[Search], undo: ExitStack) -> "subproce
     """A second process fills the cache for these. If it fails, this one compiles them too."""
     if not searches or usable_cores() < 2 or getattr(sys, "frozen", False) or not sys.executable:
         return None
-    path, names = list(map(str, sys.path)), [search.name for search in searches]
+    path = list(map(str, sys.path))
+    names = [search.name for search in searches]
     code = f"import sys; sys.path[:] = {path!r}; import {__name__} as it; it.fill_cache({names!r})"
     try:
         helper = subprocess.Popen([sys.executable, "-c", code], stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)

@@ -30,7 +30,8 @@ _SUBSETS = (np.arange(2**PARAMS.step)[:, None] >> np.arange(PARAMS.step)) & 1
 
 def relaxation_of(presolved: PresolvedProblem) -> Relaxation:
     """The LP relaxation. Any duals would do, but with these few partial solutions survive."""
-    (rows, items), duals = presolved.weights.shape, np.zeros(len(presolved.capacities))
+    (rows, items) = presolved.weights.shape
+    duals = np.zeros(len(presolved.capacities))
     if rows and items > PARAMS.few_items:
         from ..lp.small import lp_duals
 
@@ -45,19 +46,25 @@ def solutions_worth(
 
     With a `beam`, only so many partial solutions are kept, and some solutions may be missed.
     """
-    costs, gap = np.abs(lp.reduced_costs), lp.bound - needed + lp.allowance
-    order, preferred = np.argsort(-costs, kind="stable"), lp.reduced_costs > 0
+    costs = np.abs(lp.reduced_costs)
+    gap = lp.bound - needed + lp.allowance
+    order = np.argsort(-costs, kind="stable")
+    preferred = lp.reduced_costs > 0
     order = order[costs[order] <= gap]
-    weights, is_soft = presolved.weights.toarray(), np.isfinite(presolved.soft_costs)
+    weights = presolved.weights.toarray()
+    is_soft = np.isfinite(presolved.soft_costs)
     surcharges = np.where(is_soft, presolved.soft_costs - lp.duals, 0)  # for a unit above a capacity
     # What a flip does to the slacks, and in the last column to the loss.
     flips = np.vstack([weights * np.where(preferred, 1, -1), costs]).T[order]
     ends = np.vstack([flips[:, :-1], np.zeros(len(weights))])[::-1]
     most, least = (np.cumsum(np.clip(ends, *side), axis=0)[::-1] for side in ((0, None), (None, 0)))
-    states, trail, cells = np.append(presolved.capacities - weights @ preferred, 0)[None], [], 0
+    states = np.append(presolved.capacities - weights @ preferred, 0)[None]
+    trail = []
+    cells = 0
     for first in range(0, max(len(order), 1), PARAMS.step):
         block = flips[first : first + PARAMS.step]
-        moves, end = _SUBSETS[: 2 ** len(block), : len(block)] @ block, first + len(block)
+        moves = _SUBSETS[: 2 ** len(block), : len(block)] @ block
+        end = first + len(block)
         parents, subsets = np.nonzero(states[:, -1:] + moves[:, -1] <= gap)
         if (cells := cells + len(parents) * states.shape[1]) > PARAMS.max_cells:
             return None
@@ -70,7 +77,8 @@ def solutions_worth(
             kept = kept[np.argsort(losses[kept], kind="stable")[:beam]]
         states = states[kept]
         trail.append((order[first:end], parents[kept], subsets[kept]))
-    x, places = np.tile(preferred.astype(np.uint8), (len(states), 1)), np.arange(len(states))
+    x = np.tile(preferred.astype(np.uint8), (len(states), 1))
+    places = np.arange(len(states))
     for items, parents, subsets in reversed(trail):
         x[:, items] ^= _SUBSETS[subsets[places], : len(items)].astype(np.uint8)
         places = parents[places]

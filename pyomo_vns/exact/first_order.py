@@ -37,9 +37,12 @@ class LpProver:
     """One for all threads: they take turns at the tasks of the same iterations."""
 
     def __init__(self, context: SearchContext, method: FirstOrder, bound: float) -> None:
-        self._context, self._method, self._bounds = context, method, [bound]
+        self._context = context
+        self._method = method
+        self._bounds = [bound]
         self._points: list[tuple[np.ndarray, np.ndarray]] = []  # taken, and yet to be reported
-        self._due, self._finished = float(method.iterations + PARAMS.min_report_iterations), False
+        self._due = float(method.iterations + PARAMS.min_report_iterations)
+        self._finished = False
         self._max_share = (
             PARAMS.max_share_if_huge if context.reduction.presolved.is_huge else PARAMS.max_share
         )
@@ -87,7 +90,8 @@ def _applies(formulation: Formulation, options: Options) -> bool:
 def _provers(context: SearchContext) -> dict[int, LpProver]:
     if not isinstance(context.lp, Unfinished):
         return {}
-    method, threads = context.lp.method, context.threads
+    method = context.lp.method
+    threads = context.threads
     return dict.fromkeys(range(threads - method.parts, threads), LpProver(context, method, context.lp.bound))
 
 

@@ -93,7 +93,8 @@ class HighsProver:
 
     def _cut_big_ms(self, incumbent: np.ndarray) -> None:
         """Begin again if the incumbent bounds the variables so well that some big-M shrinks."""
-        problem, before = self._formulation.problem, self._scaled
+        problem = self._formulation.problem
+        before = self._scaled
         self._with_cutoff = before
         if big_ms(problem, problem.weights).any():
             after = scale_for_mip(problem, self._formulation.rows, problem.objective(incumbent))

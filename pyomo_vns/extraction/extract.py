@@ -55,7 +55,8 @@ class Extraction:
 
     def current_values(self) -> np.ndarray:
         """The variables' values as a start. One with no value counts as the allowed value nearest to 0."""
-        problem, count = self.problem, len(self.variables)
+        problem = self.problem
+        count = len(self.variables)
         x = np.array([np.nan if one.value is None else one.value for one in self.variables], float)
         x = np.where(np.isnan(x), np.clip(0, problem.lower[:count], problem.upper[:count]), x)
         # A MIP solver leaves values such as 0.9999999.
@@ -151,7 +152,8 @@ def _objectives(
         )
     if objectives is None and not active:
         return [_Objective("none", 0, "max")]
-    usual, found = "min" if len(active) == 1 and active[0].sense != maximize else "max", list[_Objective]()
+    usual = "min" if len(active) == 1 and active[0].sense != maximize else "max"
+    found = list[_Objective]()
     if getattr(objectives, "ctype", None) is Objective:
         objectives = list(objectives.values()) if objectives.is_indexed() else [objectives]
     for name, one in listed(active if objectives is None else objectives):

@@ -108,7 +108,9 @@ class Terms:
 
     def _take_monomials(self, nodes: Any, factor: Any, single: bool) -> list[Any]:
         """Add the numbers, the variables and their plain multiples to the terms. Return the other nodes."""
-        variables, coefficients, rest = self.variables, self.coefficients, []
+        variables = self.variables
+        coefficients = self.coefficients
+        rest = []
         plain = factor in (1, -1) and not single
         for node in nodes:
             if type(node) is MonomialTermExpression:
@@ -122,7 +124,8 @@ class Terms:
                 rest.append(node)
                 continue
             elif type(node) not in native_numeric_types and node.is_variable_type():
-                coefficient, variable = 1, node
+                coefficient = 1
+                variable = node
             else:
                 self._add(None, _plain(value(node, exception=False)), factor, single)
                 continue

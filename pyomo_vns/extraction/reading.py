@@ -101,7 +101,8 @@ class Reading:
 
     def _read_constraints(self, constraints: Sequence[Any]) -> tuple[np.ndarray, dict[int, Any]]:
         """Return the numbers of `_bounded` for each, and the denominators by row."""
-        bounds, bottoms = [], {}
+        bounds = []
+        bottoms = {}
         for row, constraint in enumerate(constraints):
             body, *own = _bounded(constraint)
             if (ratio := as_ratio(body)) is not None:
@@ -139,7 +140,8 @@ class Reading:
         self, name: str, columns: list[Any], bounds: np.ndarray, ratios: list[int]
     ) -> tuple[Problem, np.ndarray, np.ndarray]:
         """The `base`, the `limits` of the constraints and the `offsets`, as in `Stated`."""
-        terms, rows = self._terms, self._rows
+        terms = self._terms
+        rows = self._rows
         ranges = np.array(list(map(_range, columns)), float).reshape(-1, 3)
         own = bounds[:, :2].copy()
         own[ratios] = -math.inf, math.inf
@@ -189,7 +191,8 @@ class Reading:
         return np.bincount(lines, self._matrix.data[places], len(self._sources))[self._rows].astype(float)
 
     def _denominator(self, base: Problem, row: int, place: int, limits: np.ndarray) -> Denominator:
-        top, bottom = self._rows.start + row, self._rows.stop + place
+        top = self._rows.start + row
+        bottom = self._rows.stop + place
         span = slice(*self._ends[bottom : bottom + 2])
         columns = self._matrix.indices[span]
         coefficients = self._matrix.data[span]
@@ -264,7 +267,8 @@ def _range(variable: Any) -> tuple[float, float, bool]:
         lower, upper = variable.bounds
     except ValueError as error:
         raise refusal(variable, f"has a bound that is not a number: {error}") from None
-    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    lower = -math.inf if lower is None else lower
+    upper = math.inf if upper is None else upper
     if variable.is_continuous():
         return lower, upper, False
     if not variable.is_integer():

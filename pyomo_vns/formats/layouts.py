@@ -29,12 +29,14 @@ def _rows(cursor: Cursor) -> int:
 
 def _by_rows(cursor: Cursor, items: int, rows: int) -> list[Arguments]:
     cursor.end_part()
-    profits, weights = cursor.vector(items, "the profits"), cursor.matrix(rows, items, "the weights")
+    profits = cursor.vector(items, "the profits")
+    weights = cursor.matrix(rows, items, "the weights")
     return _knapsack(profits, weights, cursor.vector(rows, "the capacities"))
 
 
 def _orlib(cursor: Cursor) -> list[Arguments]:
-    items, rows = _items(cursor), _rows(cursor)
+    items = _items(cursor)
+    rows = _rows(cursor)
     cursor.take(1, "the optimum, or 0")  # read past, and never kept
     return _by_rows(cursor, items, rows)
 
@@ -50,7 +52,8 @@ def _row_major(cursor: Cursor) -> list[Arguments]:
 
 
 def _item_major(cursor: Cursor) -> list[Arguments]:
-    items, rows = _items(cursor), _rows(cursor)
+    items = _items(cursor)
+    rows = _rows(cursor)
     cursor.end_part()
     table = cursor.matrix(items, rows + 1, "a profit and the weights of each item")
     cursor.part_ends += cursor.row_ends[-1]  # a line for each item is all that marks this layout
@@ -58,16 +61,19 @@ def _item_major(cursor: Cursor) -> list[Arguments]:
 
 
 def _mknap2(cursor: Cursor) -> list[Arguments]:
-    rows, items = _rows(cursor), _items(cursor)
+    rows = _rows(cursor)
+    items = _items(cursor)
     cursor.end_part()
-    profits, capacities = cursor.vector(items, "the profits"), cursor.vector(rows, "the capacities")
+    profits = cursor.vector(items, "the profits")
+    capacities = cursor.vector(rows, "the capacities")
     weights = cursor.matrix(rows, items, "the weights")
     cursor.vector(1, "the optimum")
     return _knapsack(profits, weights, capacities)
 
 
 def _pisinger(cursor: Cursor) -> list[Arguments]:
-    items, capacity = _items(cursor), cursor.vector(1, "the capacity")
+    items = _items(cursor)
+    capacity = cursor.vector(1, "the capacity")
     table = cursor.matrix(items, 2, "a profit and a weight for each item")
     cursor.part_ends += cursor.row_ends[-1]
     if cursor.left == items and np.isin(cursor.tokens.values[cursor.position :], (0, 1)).all():
@@ -96,13 +102,16 @@ def _with_demands(profits: np.ndarray, packing: Part, covering: Part) -> list[Ar
 
 def _multi_demand_collection(cursor: Cursor) -> list[Arguments]:
     """Each entry has six profit vectors, for its first 1, m / 2 and m demand rows, twice over."""
-    count, problems = cursor.count("problems", MAX_ROWS, least=1), []
+    count = cursor.count("problems", MAX_ROWS, least=1)
+    problems = []
     for _ in range(count):
         cursor.end_part()
-        items, rows = _items(cursor), cursor.count("rows", MAX_ROWS, least=1)
+        items = _items(cursor)
+        rows = cursor.count("rows", MAX_ROWS, least=1)
         cursor.end_part()
         packing = cursor.matrix(rows, items, "the weights"), cursor.vector(rows, "the capacities")
-        supplies, demands = cursor.matrix(rows, items, "the demand rows"), cursor.vector(rows, "the demands")
+        supplies = cursor.matrix(rows, items, "the demand rows")
+        demands = cursor.vector(rows, "the demands")
         for profits, used in zip(
             cursor.matrix(6, items, "six profit vectors"), (1, rows // 2, rows) * 2, strict=True
         ):
@@ -111,7 +120,9 @@ def _multi_demand_collection(cursor: Cursor) -> list[Arguments]:
 
 
 def _multi_demand(cursor: Cursor) -> list[Arguments]:
-    items, rows, demand_rows = _items(cursor), _rows(cursor), cursor.count("demand rows", MAX_ROWS, least=1)
+    items = _items(cursor)
+    rows = _rows(cursor)
+    demand_rows = cursor.count("demand rows", MAX_ROWS, least=1)
     cursor.take(1, "the best known value, or 0")
     packing = _by_rows(cursor, items, rows)[0]
     covering = cursor.matrix(demand_rows, items, "the demand rows"), cursor.vector(demand_rows, "the demands")
@@ -119,9 +130,11 @@ def _multi_demand(cursor: Cursor) -> list[Arguments]:
 
 
 def _set_packing(cursor: Cursor) -> list[Arguments]:
-    rows, items = _rows(cursor), _items(cursor)
+    rows = _rows(cursor)
+    items = _items(cursor)
     cursor.end_part()
-    profits, members = cursor.vector(items, "the profits"), [np.zeros(0)]
+    profits = cursor.vector(items, "the profits")
+    members = [np.zeros(0)]
     for _ in range(rows):
         row = cursor.vector(cursor.count("items in a row", items, least=1), "the items of a row")
         if len(set(row)) < len(row) or (row != row.round()).any() or row.min() < 1 or row.max() > items:
@@ -129,7 +142,8 @@ def _set_packing(cursor: Cursor) -> list[Arguments]:
                 cursor.position - 1, f"expected distinct item numbers from 1 to {items}"
             )
         members.append(row)
-    columns, starts = np.concatenate(members).astype(np.int64) - 1, np.cumsum([len(row) for row in members])
+    columns = np.concatenate(members).astype(np.int64) - 1
+    starts = np.cumsum([len(row) for row in members])
     return _knapsack(profits, sparse.csr_array((np.ones(len(columns)), columns, starts), (rows, items)), 1)
 
 

@@ -112,7 +112,8 @@ def _is_data(line: str) -> bool:
 
 def _parse_lp(path: Path, text: str) -> dict[str, Any]:
     arguments = _read_by_highs(path, text, "lp")
-    weights, names = arguments["weights"], arguments["item_names"]
+    weights = arguments["weights"]
+    names = arguments["item_names"]
     arguments["profits"], weights.data = _as_typed(text, arguments["profits"], weights.data)
     _, *parts = _LP_SECTION.split(_LP_COMMENT.sub(" ", text))
     binaries: set[str] = set()
@@ -139,7 +140,9 @@ def _as_typed(text: str, *sums: np.ndarray) -> tuple[np.ndarray, ...]:
 def _with_plain_objective(path: Path, lines: list[str]) -> list[str]:
     """The sense in the one form that HiGHS reads, and the row that OBJNAME names as the first N row."""
     given: dict[str, tuple[int, str]] = {}
-    kept, section, free_rows = list(lines), "", {}
+    kept = list(lines)
+    section = ""
+    free_rows = {}
     for index, text in enumerate(lines):
         words = text.split()
         if (comment := _SENSE_COMMENT.match(text)) and comment[1].upper() in _SENSES:
@@ -148,7 +151,8 @@ def _with_plain_objective(path: Path, lines: list[str]) -> list[str]:
             continue
         opens = words[0].upper() in ("OBJSENSE", "OBJSENS", "OBJNAME") and len(words) <= 2
         if opens or (len(words) <= 2 and words[0].upper() in _MPS_SECTIONS):
-            section, words = words[0].upper(), words[1:]
+            section = words[0].upper()
+            words = words[1:]
         if section.startswith("OBJ"):
             kept[index] = "*"
             if words:
@@ -159,7 +163,8 @@ def _with_plain_objective(path: Path, lines: list[str]) -> list[str]:
         line, name = given["OBJNAME"]
         if name not in free_rows:
             raise fault(path, line, f"expected OBJNAME to name an N row, but found {name[:40]!r}")
-        first, named = min(free_rows.values()), free_rows[name]
+        first = min(free_rows.values())
+        named = free_rows[name]
         kept[first], kept[named] = kept[named], kept[first]
     if "OBJSENS" in given:
         line, word = given["OBJSENS"]

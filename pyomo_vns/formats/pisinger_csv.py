@@ -34,7 +34,9 @@ def parse_pisinger_csv(path: Path, text: str) -> list[dict[str, Any]]:
 
     problems = []
     for start, following in zip(starts, [*starts[1:], len(lines) + 1], strict=True):
-        (items,), (capacity,), at = whole(start, 2, "n"), whole(start + 1, 2, "c"), start + 2
+        (items,) = whole(start, 2, "n")
+        (capacity,) = whole(start + 1, 2, "c")
+        at = start + 2
         while at < len(lines) and lines[at][1][0].lower() in ("z", "time"):
             at += 1
         if not 1 <= items <= MAX_ITEMS:

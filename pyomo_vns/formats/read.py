@@ -153,7 +153,8 @@ def read_all(
         raise ValueError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    path, choices = Path(path), Choices(**columns)
+    path = Path(path)
+    choices = Choices(**columns)
     plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
     # A dot inside a name, as in OR5x100-0.25_1, starts no suffix.
     stem = plain.stem if plain.suffix[1:].isalpha() else plain.name
@@ -178,7 +179,8 @@ def read_all(
         source = Source(csv_sheet(path, text, choices.profit), cells)
         del text
         return [table_problem(source, choices, decimal, stem)]
-    found, problems = _parse(path, text, format, decimal), []
+    found = _parse(path, text, format, decimal)
+    problems = []
     for index, arguments in enumerate(found, 1):
         try:
             problems.append(Problem(**{"name": stem if len(found) == 1 else f"{stem}#{index}", **arguments}))
@@ -207,7 +209,8 @@ def _parse(path: Path, text: str, format: str | None, decimal: str | None) -> li
 def _named_blocks(path: Path, text: str, decimal: str | None) -> list[dict[str, Any]]:
     """OR-Library's mknap2: prose, then a block under each `problem NAME.DAT`, set off by plus signs."""
     prose, *pieces = _BLOCK.split(text)
-    problems, first_line = [], prose.count("\n") + 1
+    problems = []
+    first_line = prose.count("\n") + 1
     for name, block in zip(pieces[::2], pieces[1::2], strict=True):
         lines = [
             (line, text) for line, text in enumerate(block.split("\n"), first_line) if text.strip(" \t+")

@@ -84,7 +84,9 @@ def _from_sheet(sheet: Sheet) -> Named:
 
 def _from_json(path: Path, text: str, problem: Problem) -> Named:
     """A solution, a checkpoint, or lines of them or of `bench`, of which this problem's best is taken."""
-    decoder, rest, entries = json.JSONDecoder(), text.strip(), []
+    decoder = json.JSONDecoder()
+    rest = text.strip()
+    entries = []
     try:
         while rest:
             entry, end = decoder.raw_decode(rest)
@@ -95,7 +97,8 @@ def _from_json(path: Path, text: str, problem: Problem) -> Named:
                 path, None, f"expected a solution of format version 1, not {entries[0].get('version')!r}"
             )
         if len(entries) > 1:
-            digest, sign = digest_of(problem), 1 if problem.sense == "max" else -1
+            digest = digest_of(problem)
+            sign = 1 if problem.sense == "max" else -1
             entries = [
                 one
                 for one in entries
@@ -116,7 +119,8 @@ def _entry(entry: dict[str, Any], problem: Problem) -> Named:
         x = np.zeros(problem.n)
         x[entry["x"][0]] = entry["x"][1]
         return None, x
-    x, selected = np.array(entry["x"], float), entry.get("selected")
+    x = np.array(entry["x"], float)
+    selected = entry.get("selected")
     if x.ndim != 1 or not np.isfinite(x).all():
         raise ValueError("x must be a list of numbers")
     if problem.item_names and selected is not None and all(isinstance(name, str) for name in selected):
@@ -137,7 +141,8 @@ def _placed(path: Path, names: Sequence[str] | None, values: np.ndarray, problem
     own = {unicodedata.normalize("NFC", name): item for name, item in own.items()} | own
     names = names and [name if name in own else unicodedata.normalize("NFC", name) for name in names]
     if names and not own.keys() & set(names) and set(names) == set(map(str, range(len(names)))):
-        values, names = values[np.argsort([int(name) for name in names])], None
+        values = values[np.argsort([int(name) for name in names])]
+        names = None
     if names is None or not own:
         if len(values) != problem.n:
             raise fault(

@@ -12,7 +12,8 @@ def search_tree(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     The leaves follow a Z-order curve, so that each node holds points that lie near each other.
     """
-    (count, goals), code = values.shape, np.zeros(len(values), np.int64)
+    (count, goals) = values.shape
+    code = np.zeros(len(values), np.int64)
     bits = min(16, 62 // goals)
     cells = (normalised(values) * (2**bits - 1)).astype(np.int64)
     for bit in reversed(range(bits)):
@@ -48,14 +49,18 @@ class Archive:
         """Take some solutions, and return the values of those that have entered."""
         if not len(values):
             return values
-        old, both = len(self), np.concatenate([self.values, values])
+        old = len(self)
+        both = np.concatenate([self.values, values])
         order = np.lexsort(both.T[::-1])  # which is stable, so of two equals the older comes first
         order = order[np.append(True, (both[order[1:]] != both[order[:-1]]).any(axis=1))]
-        (tree, leaves), dominated = search_tree(both[order]), np.zeros(len(order), bool)
+        (tree, leaves) = search_tree(both[order])
+        dominated = np.zeros(len(order), bool)
         mark_dominated(tree, (len(tree) - 1) // FANOUT, dominated)
         kept = np.sort(order[leaves[~dominated]])
-        stay, enter = kept[kept < old], kept[kept >= old] - old
-        self.values, self.x = both[kept], np.concatenate([self.x[stay], x[enter]])
+        stay = kept[kept < old]
+        enter = kept[kept >= old] - old
+        self.values = both[kept]
+        self.x = np.concatenate([self.x[stay], x[enter]])
         self.visits = np.append(self.visits[stay], np.zeros(len(enter), np.int64))
         return values[enter]
 
@@ -69,7 +74,8 @@ class Archive:
             order = np.argsort(points[:, 0])
             way = np.append(0, np.cumsum(np.linalg.norm(np.diff(points[order], axis=0), axis=1)))
             chosen = order[np.abs(way - np.linspace(0, way[-1], count)[:, None]).argmin(axis=1)]
-        taken, distances = list(dict.fromkeys(chosen.tolist()))[:count], np.full(len(points), np.inf)
+        taken = list(dict.fromkeys(chosen.tolist()))[:count]
+        distances = np.full(len(points), np.inf)
         for turn in range(count):
             if turn == len(taken):
                 taken.append(int(distances.argmax()))
@@ -84,5 +90,6 @@ def without_dominated(boxes: np.ndarray, points: np.ndarray) -> np.ndarray:
         room = np.empty(((len(boxes) + 64) * (1 + points.shape[1]), boxes.shape[1]))
         room[: len(boxes)] = boxes
         count, done = split_boxes(room, len(boxes), points, np.empty(len(room), np.int64))
-        boxes, points = room[:count], points[done:]
+        boxes = room[:count]
+        points = points[done:]
     return boxes

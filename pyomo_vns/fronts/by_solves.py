@@ -20,7 +20,9 @@ class SolvedFront:
     """One search for a front by the epsilon-constraint method."""
 
     def __init__(self, goals: LinearGoals, names: Sequence[str], session: Session) -> None:
-        self._goals, self._names, self._session = goals, names, session
+        self._goals = goals
+        self._names = names
+        self._session = session
         self._archive = Archive(
             len(names), goals.problem.n, np.int64 if goals.problem.integer.all() else float
         )
@@ -41,7 +43,9 @@ class SolvedFront:
 
     def _find_ends(self) -> Status | None:
         """The best of each goal, and then the best of the others beside it."""
-        count, gains, ends = len(self._names), self._goals.gains, list[np.ndarray]()
+        count = len(self._names)
+        gains = self._goals.gains
+        ends = list[np.ndarray]()
         for name, weights in zip(self._names, np.eye(count), strict=True):
             failures = 2
             while (
@@ -70,13 +74,15 @@ class SolvedFront:
         """Hold all goals but one at levels that fill their ranges ever more finely, and push that one."""
         from scipy.stats import qmc  # slow to import
 
-        count, archive = len(self._names), self._archive
+        count = len(self._names)
+        archive = self._archive
         shares = qmc.Halton(count - 1, scramble=False).random(self._probes + 1)[1:]
         asked: list[tuple[np.ndarray, np.ndarray]] = []  # the levels, and the values that answered them
         for turn, share in enumerate(np.repeat(shares, count, axis=0)):
             if self._status or len(archive) >= self._probes:
                 break
-            main, values = turn % count, archive.values * self._grain
+            main = turn % count
+            values = archive.values * self._grain
             levels = values.min(axis=0) + np.insert(share, main, 0) * np.ptp(values, axis=0)
             levels = np.where(self._goals.whole, np.ceil(levels), levels)
             levels[main] = -np.inf
@@ -95,7 +101,9 @@ class SolvedFront:
 
     def _close_boxes(self) -> Status:
         """Each solve finds a new point in a box, or proves that it is empty."""
-        session, archive, count = self._session, self._archive, len(self._names)
+        session = self._session
+        archive = self._archive
+        count = len(self._names)
         boxes = without_dominated(np.append(np.full(count, -np.inf), 0)[None], archive.values)
         while len(boxes):
             if self._status or len(archive) > (session.max_points or np.inf):
@@ -113,7 +121,9 @@ class SolvedFront:
         return Status.OPTIMAL
 
     def _solve(self, questions: list[Question], keep: bool = True) -> list[Result | None]:
-        session, archive, jobs = self._session, self._archive, []
+        session = self._session
+        archive = self._archive
+        jobs = []
         for weights, levels, failures in questions:
             options = dataclasses.replace(session.options, max_iterations=None)
             seconds = (session.clock.seconds or np.inf) / self._probes * 2.0 ** min(failures, 30)

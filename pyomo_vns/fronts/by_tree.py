@@ -24,7 +24,9 @@ class TreeFront:
     """One search for the front of a problem that `as_knapsack` takes."""
 
     def __init__(self, goals: LinearGoals, knapsack: Knapsack, session: Session) -> None:
-        self._goals, self._knapsack, self._session = goals, knapsack, session
+        self._goals = goals
+        self._knapsack = knapsack
+        self._session = session
         self._rows = rows_of(goals.problem, session.options.feasibility_tol)
         self._archive = Archive(len(knapsack.gains), len(knapsack.reduction.free), np.uint8)
         self._directions = []
@@ -43,22 +45,27 @@ class TreeFront:
 
     def search(self) -> tuple[np.ndarray, Status]:
         """Return the solutions and the reason to stop, which is OPTIMAL if they are the whole front."""
-        session, archive = self._session, self._archive
+        session = self._session
+        archive = self._archive
         search = LocalSearch(self._knapsack, self._directions, archive, session)
         searched = proved = 0
-        credit, share, status = 0.0, PARAMS.search_share, None
+        credit = 0.0
+        share = PARAMS.search_share
+        status = None
         while not (status := status or session.status):
             has_room = 0 < archive.x.nbytes < PARAMS.max_archive_bytes
             early = has_room and self._unsplit is None and self._wants_visits()
             if early or (has_room and (credit > 0 or len(self._boxes) > PARAMS.max_boxes)):
                 entered, work = search.run()
-                searched, credit = searched + work, credit - work * (not early)
+                searched = searched + work
+                credit = credit - work * (not early)
                 if self._unsplit is not None:
                     self._unsplit.append(entered)
             else:
                 closes, work, status = self._prove()
                 share = PARAMS.search_share if closes else PARAMS.stuck_share
-                proved, credit = proved + work, credit + work * share / (1 - share)
+                proved = proved + work
+                credit = credit + work * share / (1 - share)
             if session.options.on_budget and searched + proved > PARAMS.default_work:
                 status = status or Status.ITERATION_LIMIT
             points = min(len(archive), session.max_points or len(archive))
@@ -73,7 +80,8 @@ class TreeFront:
 
     def _wants_visits(self) -> bool:
         """Whether the local search is still the quicker way to new points."""
-        archive, most = self._archive, self._session.max_points
+        archive = self._archive
+        most = self._session.max_points
         enough = most is not None and len(archive) > PARAMS.batch * most
         return not enough and bool(np.mean(archive.visits < PARAMS.first_visits) > 0.02)
 
@@ -89,7 +97,8 @@ class TreeFront:
         else:
             job = functools.partial(search_batch, stops=lambda: session.halt[0])
             reports = [*session.on_threads(job, [(batch,) for batch in batches])]
-        failure, done = np.eye(self._boxes.shape[1])[-1], [report for report in reports if report]
+        failure = np.eye(self._boxes.shape[1])[-1]
+        done = [report for report in reports if report]
         failed = [
             batch.boxes + failure
             for batch, report in zip(batches, reports, strict=True)
@@ -108,10 +117,12 @@ class TreeFront:
 
     def _update_boxes(self) -> None:
         """Let the boxes give way to new points. With too many points, only the chosen ones need a proof."""
-        archive, most = self._archive, self._session.max_points
+        archive = self._archive
+        most = self._session.max_points
         if most is not None and len(archive) > most:
             if not self._short:
-                self._short, self._boxes = True, self._boxes[:0]
+                self._short = True
+                self._boxes = self._boxes[:0]
             if not len(self._boxes):
                 chosen = [
                     point
@@ -126,7 +137,8 @@ class TreeFront:
         points = (
             archive.values if self._unsplit is None else np.concatenate([archive.values[:0], *self._unsplit])
         )
-        self._boxes, self._unsplit = without_dominated(self._boxes, points), []
+        self._boxes = without_dominated(self._boxes, points)
+        self._unsplit = []
 
     def _add(self, found: list[np.ndarray]) -> np.ndarray:
         x = np.array(found, np.uint8).reshape(-1, self._archive.x.shape[1])
@@ -137,10 +149,12 @@ class TreeFront:
     def _solutions(self, x: np.ndarray) -> np.ndarray:
         """The problem's solutions for some of the knapsack, in the smallest type that holds them."""
         reduction = self._knapsack.reduction
-        problem, bits = reduction.problem, reduction.bits
+        problem = reduction.problem
+        bits = reduction.bits
         kind = np.int8 if np.abs([problem.lower, problem.upper]).max() < 64 else np.int64
         solutions = np.tile(reduction.restore(np.zeros(x.shape[1])).astype(kind), (len(x), 1))
-        variables, sizes = bits.variable[reduction.free], bits.size[reduction.free].astype(kind)
+        variables = bits.variable[reduction.free]
+        sizes = bits.size[reduction.free].astype(kind)
         starts = np.flatnonzero(np.diff(variables, prepend=-1))
         amounts = x.astype(kind) * sizes
         solutions[:, variables[starts]] += (
@@ -153,7 +167,8 @@ class TreeFront:
 def warm_up() -> None:
     """Compile the kernels of a front, or load them from the cache."""
     goals = linear_goals([Goal("", Problem(profits, [[2, 2]], [3])) for profits in ([1, 2], [2, 1])])
-    session, knapsack = Session(Options(threads=1), None, Clock(), Log([])), as_knapsack(goals, None)
+    session = Session(Options(threads=1), None, Clock(), Log([]))
+    knapsack = as_knapsack(goals, None)
     assert knapsack is not None
     try:
         TreeFront(goals, knapsack, session).search()

@@ -56,7 +56,9 @@ def as_knapsack(goals: LinearGoals, tolerance: float | None) -> Knapsack | None:
         return None
     if (reduction := presolve(narrow, rows, every_solution=True)) is None:
         return None
-    presolved, bits, free = reduction.presolved, reduction.bits, reduction.free
+    presolved = reduction.presolved
+    bits = reduction.bits
+    free = reduction.free
     if not 0 < len(free) <= PARAMS.max_items or len(presolved.capacities) > PARAMS.max_rows:
         return None
     gains = goals.gains[:, bits.variable[free]] * bits.size[free]
@@ -71,7 +73,8 @@ def as_knapsack(goals: LinearGoals, tolerance: float | None) -> Knapsack | None:
         weights=sparse.vstack([presolved.weights, sparse.csr_array(-gains)], "csr"),
         capacities=np.append(presolved.capacities, np.zeros(len(gains))),
     )
-    weights, capacities = presolved.weights, presolved.capacities
+    weights = presolved.weights
+    capacities = presolved.capacities
     inexact = (row_sums(weights, ~is_whole(weights.data)) > 0) | ~is_whole(capacities)
     safe = capacities - 1e-9 * inexact * (presolved.row_sizes + np.abs(capacities))
     return Knapsack(reduction, gains, Columns.of(with_goals), safe, is_blurred)
@@ -79,7 +82,8 @@ def as_knapsack(goals: LinearGoals, tolerance: float | None) -> Knapsack | None:
 
 def directions_of(knapsack: Knapsack) -> Iterator[Direction]:
     """Weighted sums on an even lattice, in an order of which any beginning covers all of it."""
-    (goals, items), presolved = knapsack.gains.shape, knapsack.presolved
+    (goals, items) = knapsack.gains.shape
+    presolved = knapsack.presolved
     lp_work = (
         1e9 * SECONDS_PER_UNIT * items * (width_of(presolved) * (len(presolved.capacities) + 10) + items / 8)
     )

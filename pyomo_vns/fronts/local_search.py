@@ -11,13 +11,17 @@ from .neighbours import Found, Space, Visits, explore
 from .params import PARAMS
 from .session import Session
 
-LANE_WORK, SUBSET_WORK, ITEM_WORK = 1, 12, 20  # nanoseconds
+LANE_WORK = 1  # nanoseconds, as are the next two
+SUBSET_WORK = 12
+ITEM_WORK = 20
 
 
 def seed_of(direction: Direction) -> np.ndarray | None:
     """A good solution of a weighted sum: the greedy one, after a moment of the tree."""
-    presolved, relaxation = direction.presolved, direction.relaxation
-    x, tree = greedy(presolved, relaxation.duals), DepthFirstSearch(Columns.of(presolved))
+    presolved = direction.presolved
+    relaxation = direction.relaxation
+    x = greedy(presolved, relaxation.duals)
+    tree = DepthFirstSearch(Columns.of(presolved))
 
     def needed() -> float:
         return presolved.min_value - 1 if x is None else presolved.value(x) + 1e-9
@@ -34,7 +38,9 @@ class LocalSearch:
     def __init__(
         self, knapsack: Knapsack, directions: list[Direction], archive: Archive, session: Session
     ) -> None:
-        self._directions, self._archive, self._session = directions, archive, session
+        self._directions = directions
+        self._archive = archive
+        self._session = session
         self._draws = np.random.default_rng(session.options.seed)
         columns = np.ascontiguousarray(np.vstack([knapsack.gains, knapsack.presolved.weights.toarray()]).T)
         self._space = Space(
@@ -44,7 +50,8 @@ class LocalSearch:
             np.array([direction.relaxation.reduced_costs for direction in directions]),
             archive.values,
         )
-        (items, width), most = columns.shape, max(PARAMS.core_sizes) + 1
+        (items, width) = columns.shape
+        most = max(PARAMS.core_sizes) + 1
         self._rooms = [
             Found(
                 values=np.empty((PARAMS.neighbours, len(knapsack.gains))),
@@ -59,7 +66,9 @@ class LocalSearch:
 
     def run(self) -> tuple[np.ndarray, int]:
         """Make one round. Return the values that have entered the archive, and the work."""
-        archive, threads, (items, width) = self._archive, len(self._rooms), self._space.columns.shape
+        archive = self._archive
+        threads = len(self._rooms)
+        (items, width) = self._space.columns.shape
         order = np.lexsort((self._draws.random(len(archive)), archive.visits))
         sizes = np.take(PARAMS.core_sizes, archive.visits[order], mode="clip")
         work = np.cumsum(
@@ -72,10 +81,8 @@ class LocalSearch:
         floors = (archive.values[chosen] * self._space.weights[nearest]).sum(axis=1) + gaps - depths
         noise = np.minimum(PARAMS.noise * archive.visits[chosen], PARAMS.max_noise)
         visits = Visits(archive.x[chosen], nearest, sizes[: len(chosen)], noise, floors)
-        space, seed = (
-            self._space._replace(tree=search_tree(archive.values)[0]),
-            int(self._draws.integers(2**62)),
-        )
+        space = self._space._replace(tree=search_tree(archive.values)[0])
+        seed = int(self._draws.integers(2**62))
         jobs = [
             (
                 space,
@@ -86,7 +93,8 @@ class LocalSearch:
             )
             for thread, room in enumerate(self._rooms)
         ]
-        values, x = [], []
+        values = []
+        x = []
         for thread, (made, count) in enumerate(self._session.on_threads(explore, jobs)):
             archive.visits[chosen[thread::threads][:made]] += 1
             values.append(self._rooms[thread].values[:count])

@@ -46,9 +46,12 @@ class Found(NamedTuple):
 def _choose_core(space: Space, visits: Visits, visit: int, found: Found, rng: np.ndarray) -> int:
     """The items that cost least to drop, and as many that cost least to add. Return their number."""
     short_loops()
-    size, x, costs = 0, visits.x[visit], space.reduced_costs[visits.direction[visit]]
+    size = 0
+    x = visits.x[visit]
+    costs = space.reduced_costs[visits.direction[visit]]
     for inside in range(2):
-        first, end = size, size + visits.size[visit] // 2
+        first = size
+        end = size + visits.size[visit] // 2
         for item in range(len(x)):
             if x[item] == inside:
                 cost = costs[item] if inside else -costs[item]
@@ -58,11 +61,14 @@ def _choose_core(space: Space, visits: Visits, visit: int, found: Found, rng: np
                     * (2 * uniform(rng) - 1)
                     / (1 + visits.noise[visit])
                 )
-                place, size = size, min(size + 1, end)
+                place = size
+                size = min(size + 1, end)
                 while place > first and cost < found.costs[place - 1]:
-                    found.costs[place], found.core[place] = found.costs[place - 1], found.core[place - 1]
+                    found.costs[place] = found.costs[place - 1]
+                    found.core[place] = found.core[place - 1]
                     place -= 1
-                found.costs[place], found.core[place] = cost, item
+                found.costs[place] = cost
+                found.core[place] = item
     return size
 
 
@@ -70,7 +76,9 @@ def _choose_core(space: Space, visits: Visits, visit: int, found: Found, rng: np
 def _set_out(space: Space, visits: Visits, visit: int, found: Found, size: int) -> None:
     """Fill `sums` for a solution, and `steps` for its core."""
     short_loops()
-    goals, width, x = space.tree.shape[1], space.columns.shape[1], visits.x[visit]
+    goals = space.tree.shape[1]
+    width = space.columns.shape[1]
+    x = visits.x[visit]
     for lane in range(width + 1):
         found.sums[0, lane] = -space.capacities[lane - goals] if goals <= lane < width else 0.0
     for item in range(len(x)):
@@ -93,12 +101,16 @@ def _set_out(space: Space, visits: Visits, visit: int, found: Found, size: int) 
 def explore(space: Space, visits: Visits, found: Found, rng: np.ndarray, halt: np.ndarray) -> tuple[int, int]:
     """Flip the subsets of each solution's core, by Gray code. Return the visits and the neighbours kept."""
     short_loops()
-    goals, width, sums = space.tree.shape[1], space.columns.shape[1], found.sums
-    count, rival = 0, len(space.tree) - 1
+    goals = space.tree.shape[1]
+    width = space.columns.shape[1]
+    sums = found.sums
+    count = 0
+    rival = len(space.tree) - 1
     for visit in range(len(visits.x)):
         if halted(halt) or count == len(found.x):
             return visit, count
-        size, first = _choose_core(space, visits, visit, found, rng), count
+        size = _choose_core(space, visits, visit, found, rng)
+        first = count
         _set_out(space, visits, visit, found, size)
         for turn in range(1, 1 << size):
             place = 0

@@ -85,7 +85,8 @@ def pareto(
         goals = [] if objectives is None else goals_of(model, objectives, senses)
     elif objectives is not None or (objectives := active_objectives(model)):
         extraction = extract(model, objectives, senses)
-        goals, variables = list(extraction.goals), extraction.variables
+        goals = list(extraction.goals)
+        variables = extraction.variables
         for goal in goals:
             goal.problem.item_names = extraction.item_names
     else:

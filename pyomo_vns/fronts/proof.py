@@ -14,7 +14,8 @@ from .archive import without_dominated
 from .knapsack import Direction, Knapsack, nearest_directions
 from .params import PARAMS
 
-SET_UP_WORK, SOLUTION_WORK = MILLISECOND // 3, 30_000
+SET_UP_WORK = MILLISECOND // 3
+SOLUTION_WORK = 30_000
 
 
 class Batch(NamedTuple):
@@ -65,16 +66,19 @@ def batches_of(
 
 def search_batch(batch: Batch, seconds: float = math.inf, stops: Callable[[], object] = bool) -> Report:
     """List the solutions in some boxes. It keeps no state, so a lost job can simply be given again."""
-    (original, capacities, items, scales), boxes, goals = batch.columns, batch.boxes, len(batch.gains)
-    table, capacities = aligned_empty(original.size).reshape(original.shape), capacities.copy()
+    (original, capacities, items, scales) = batch.columns
+    boxes = batch.boxes
+    goals = len(batch.gains)
+    table = aligned_empty(original.size).reshape(original.shape)
+    capacities = capacities.copy()
     table[:] = original
     table[:items, len(capacities) + 1] = batch.weights @ batch.gains
     capacities[-goals:] = -boxes[:, :-1].min(axis=0) * scales[-goals:]
-    tree, deadline = (
-        DepthFirstSearch(Columns(table, capacities, items, scales)),
-        time.perf_counter() + seconds,
-    )
-    tree.waiting, found, useless = list(batch.subtrees), [], 0
+    tree = DepthFirstSearch(Columns(table, capacities, items, scales))
+    deadline = time.perf_counter() + seconds
+    tree.waiting = list(batch.subtrees)
+    found = []
+    useless = 0
     budget = PARAMS.box_work * 2.0 ** boxes[0, -1]
     needed = (boxes[:, :-1] @ batch.weights).min() - batch.margin
     while tree.busy and not tree.overflowed and tree.work < budget and useless < PARAMS.max_useless:

@@ -22,7 +22,8 @@ def find_front(goals: Sequence[Goal], linear: LinearGoals, session: Session) -> 
     with clock.compiling(), saying_if_it_compiles(session.log.compiling):
         blas.libraries()
         warm_up()
-    solutions, status = np.zeros((0, goals[0].problem.n)), Status.INTERRUPTED
+    solutions = np.zeros((0, goals[0].problem.n))
+    status = Status.INTERRUPTED
     try:
         with blas.on_one_thread(), clock.catching_ctrl_c():
             if (knapsack := as_knapsack(linear, options.feasibility_tol)) is not None:

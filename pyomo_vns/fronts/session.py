@@ -33,7 +33,8 @@ class Session:
 
     def __post_init__(self) -> None:
         self.threads = self.options.threads or usable_cores()
-        self.pool, self._logged_at = Threads(self.threads), -np.inf
+        self.pool = Threads(self.threads)
+        self._logged_at = -np.inf
 
     @property
     def status(self) -> Status | None:

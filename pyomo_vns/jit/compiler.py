@@ -91,7 +91,8 @@ def intrinsic(meaning: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any
 
 def sources_of(module: Path) -> dict[Path, bytes]:
     """A module's text, and that of the modules of this package that it imports, however indirectly."""
-    sources, pending = {}, [module]
+    sources = {}
+    pending = [module]
     while pending:
         if (path := pending.pop()) not in sources and path.is_file():
             sources[path] = path.read_bytes()

@@ -18,8 +18,11 @@ LANES = 32
 FINE_BITS = 8  # an int32 lane has this many more binary places than an int16 one
 NARROW_LIMIT = 16_000  # `narrowed` clips here, so that two such numbers add up without wrapping
 
-_I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
-_short, _long = VectorType(_I16, LANES), VectorType(_I32, LANES)
+_I16 = ir.IntType(16)
+_I32 = ir.IntType(32)
+_I64 = ir.IntType(64)
+_short = VectorType(_I16, LANES)
+_long = VectorType(_I32, LANES)
 
 
 def _everywhere(builder: Any, scalar: Any) -> Any:

@@ -50,7 +50,8 @@ def address(context: Any, builder: Any, signature: Any, args: Any, pointee: Any)
 
 def call(builder: Any, name: str, result: Any, *args: Any, fastmath: tuple[str, ...] = ()) -> Any:
     """Call one of LLVM's own functions on vectors, the last argument being one."""
-    vector, module = args[-1].type, builder.module
+    vector = args[-1].type
+    module = builder.module
     full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
     function = module.globals.get(full_name) or ir.Function(
         module, ir.FunctionType(result, [arg.type for arg in args]), full_name

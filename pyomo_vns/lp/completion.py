@@ -19,7 +19,8 @@ class Completion:
     """
 
     def __init__(self, scaled: ScaledMip, seconds_left: Callable[[], float]) -> None:
-        self._scaled, self._seconds_left = scaled, seconds_left
+        self._scaled = scaled
+        self._seconds_left = seconds_left
         self._integers = np.flatnonzero(scaled.problem.integer).astype(np.int32)
         self.work = 0
 
@@ -44,7 +45,8 @@ class Completion:
 
     def checked(self, x: np.ndarray) -> np.ndarray | None:
         """A solution from a MIP solver's x, whose continuous values may lean on that solver's tolerances."""
-        problem, rows = self._scaled.original, self._scaled.rows
+        problem = self._scaled.original
+        rows = self._scaled.rows
         completed = self.of(x) if len(self._integers) else None
         point = tidied(problem, x) if completed is None else completed
         return point if is_solution(problem, rows, point) else repaired(problem, rows, point)
@@ -71,7 +73,8 @@ class Completion:
 
     def between(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
         """The LP's solution with these bounds on the integers."""
-        highs, problem = self._highs, self._scaled.problem
+        highs = self._highs
+        problem = self._scaled.problem
         highs.changeColsBounds(len(lower), self._integers, lower, upper)
         # HiGHS's clock adds up over its runs. A solution found at the last moment gets a little grace.
         set_options(highs, time_limit=highs.getRunTime() + max(self._seconds_left(), 0.05))

@@ -47,8 +47,11 @@ class FirstOrder:
     """PDHG on the LP of a presolved problem. Several threads may advance it at once."""
 
     def __init__(self, presolved: PresolvedProblem, threads: int, params: PdhgParams = PARAMS) -> None:
-        self._presolved, self._params, weights = presolved, params, presolved.weights
-        (rows, items), sizes = weights.shape, np.abs(weights.data)
+        self._presolved = presolved
+        self._params = params
+        weights = presolved.weights
+        (rows, items) = weights.shape
+        sizes = np.abs(weights.data)
         self.parts = parts = int(np.clip(weights.nnz // params.min_part_entries, 1, threads))
         largest = row_maxima(weights, sizes)
         largest[largest == 0] = 1
@@ -116,7 +119,8 @@ class FirstOrder:
 
     def begin(self, seconds_left: Callable[[], float]) -> Relaxation | None:
         """Make the first iterations on this thread. None means that the LP has no solution."""
-        params, halt = self._params, new_halt()
+        params = self._params
+        halt = new_halt()
         left = min(params.root_work, params.root_iterations * self.iteration_work)
         while left > 0 and seconds_left() > 0:
             left -= self.advance(min(left, params.step_work), halt)

@@ -11,7 +11,8 @@ from .threads import on_own_thread
 
 def fixable_items(formulation: Formulation, x: np.ndarray, seconds_left: Callable[[], float]) -> list[int]:
     """Binary items on which some optimal solution agrees with the feasible x, on all of them at once."""
-    problem, reduction = formulation.problem, formulation.reduction
+    problem = formulation.problem
+    reduction = formulation.reduction
     if reduction is None or not len(reduction.free) or reduction.problem.n != problem.n:
         return []
     relaxation = on_own_thread(lambda: relax(reduction.presolved, seconds_left))

@@ -57,7 +57,8 @@ def load_model(
 
 def load_problem(problem: Problem, relaxed: bool = False) -> highspy.Highs:
     """A silent HiGHS that will solve this problem to a gap of zero."""
-    rows, columns = (problem.demands, problem.capacities), (problem.lower, problem.upper)
+    rows = (problem.demands, problem.capacities)
+    columns = (problem.lower, problem.upper)
     highs = load_model(
         problem.profits, problem.weights.tocsc(), rows, columns, problem.integer & (not relaxed)
     )

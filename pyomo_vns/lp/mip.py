@@ -14,7 +14,8 @@ from .scaling import ScaledMip
 from .threads import highs_thread
 from .verdict import Verdict, run_to_verdict
 
-CALL_WORK, ENTRY_WORK = 150_000, 60  # what passes between two callbacks: a fixed part, and for each nonzero
+CALL_WORK = 150_000  # what passes between two callbacks
+ENTRY_WORK = 60  # further, for each nonzero
 PATIENCE = 0.02  # seconds for which a run that is told to stop is awaited; it then ends by itself
 NEAR = 0.005  # the gap within which a solution is good enough for the root
 ROOT_CALLS = 25  # a callback at the root stands for this many in the tree
@@ -25,15 +26,20 @@ class Mip:
     """One run of HiGHS on a thread of its own. It goes on while a caller waits in `advance`, or if let go."""
 
     def __init__(self, scaled: ScaledMip, seed: int, seconds: float, **settings: Any) -> None:
-        self._scaled, self._sign = scaled, 1 if scaled.problem.sense == "max" else -1
+        self._scaled = scaled
+        self._sign = 1 if scaled.problem.sense == "max" else -1
         self._highs = highs = load_problem(scaled.problem)
         set_options(highs, threads=1, random_seed=seed % 2**31, time_limit=max(seconds, 0.0), **settings)
         self._is_whole = True  # a run with fixed items makes no claim, so its verdict needs no check
         self._call_work = CALL_WORK + ENTRY_WORK * scaled.problem.weights.nnz
-        self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
+        self._go = threading.Semaphore(0)
+        self._paused = threading.Semaphore(0)
         self._thread = highs_thread(self._run)
         self._due: Callable[[], bool] = lambda: True
-        self._calls, self._cancelled, self.is_running, self._at_once = 0, False, False, False
+        self._calls = 0
+        self._cancelled = False
+        self.is_running = False
+        self._at_once = False
         self._offered: np.ndarray | None = None
         self._found: deque[np.ndarray] = deque()
         self.bound = self._sign * math.inf  # on the scaled problem, as HiGHS claims it
@@ -50,7 +56,8 @@ class Mip:
         Unless `at_once`, a poor one waits until HiGHS has left the root: with any solution in hand, it skips
         its best heuristics there.
         """
-        self._offered, self._at_once = solution / self._scaled.column_scales, at_once
+        self._offered = solution / self._scaled.column_scales
+        self._at_once = at_once
 
     def fix(self, items: np.ndarray, values: np.ndarray) -> None:
         """Fix some integers, before the run begins."""
@@ -67,7 +74,8 @@ class Mip:
     def seek_any_better(self, solution: np.ndarray, share: float) -> float:
         """Replace the objective by a row that asks for a gain of some share. Return the value asked for."""
         problem = self._scaled.problem
-        gains, items = self._sign * problem.profits, np.arange(problem.n, dtype=np.int32)
+        gains = self._sign * problem.profits
+        items = np.arange(problem.n, dtype=np.int32)
         solution = solution / self._scaled.column_scales
         least = gains @ solution + share * (np.abs(gains) @ np.abs(solution) + np.abs(gains).max())
         self._highs.addRow(least, np.inf, np.count_nonzero(gains), items[gains != 0], gains[gains != 0])
@@ -81,7 +89,8 @@ class Mip:
 
     def advance(self, work: int, timed: bool, halt: np.ndarray) -> int:
         """Go on for about this much work, and return how much. Unless `timed`, the clock has no say."""
-        calls, began = self._calls, time.perf_counter()
+        calls = self._calls
+        began = time.perf_counter()
 
         def done() -> int:
             return (
@@ -128,7 +137,8 @@ class Mip:
             self._thread.join(PATIENCE)
 
     def _run(self) -> None:
-        highs, is_mip = self._highs, bool(self._scaled.problem.integer.any())
+        highs = self._highs
+        is_mip = bool(self._scaled.problem.integer.any())
         try:
             if self._offered is not None and self._at_once and is_mip:
                 start_from(highs, self._offered)
@@ -142,7 +152,8 @@ class Mip:
             ):
                 event.subscribe(self._check_in if is_mip else lambda event: event.interrupt(self._cancelled))
             verdict = run_to_verdict(highs, self._scaled, checked=self._is_whole)
-            solution, info = highs.getSolution(), highs.getInfo()
+            solution = highs.getSolution()
+            info = highs.getInfo()
             if solution.value_valid:
                 self._found.append(np.array(solution.col_value))
             if verdict == "infeasible":

@@ -22,7 +22,8 @@ from ..jit.halt import halted
 from ..jit.pointers import pointer, short_loops
 from ..jit.sparse import SparseArrays
 
-TAKEN, DONE = 0, 8  # in `counters`, a cache line apart
+TAKEN = 0  # a place in `counters`
+DONE = 8  # another, a cache line apart
 MOVED, FROM_ANCHOR = range(2)  # the squared distances that a step measures
 
 INFO = record_type(
@@ -77,10 +78,17 @@ def _blend(info: Any) -> tuple[np.float32, np.float32, np.float32]:
 
 @summing_kernel
 def _primal_step(lp: Lp, part: int) -> None:
-    info, x, first = lp.info[0], lp.x, lp.x.first[part]
-    count, (new, old, anchored) = x.first[part + 1] - first, _blend(info)
-    now, anchor, stepped = pointer(x.now, first), pointer(x.anchor, first), pointer(x.stepped, first)
-    profit, step, reflected = pointer(lp.profit, first), pointer(lp.step, first), pointer(lp.reflected, first)
+    info = lp.info[0]
+    x = lp.x
+    first = lp.x.first[part]
+    count = x.first[part + 1] - first
+    (new, old, anchored) = _blend(info)
+    now = pointer(x.now, first)
+    anchor = pointer(x.anchor, first)
+    stepped = pointer(x.stepped, first)
+    profit = pointer(lp.profit, first)
+    step = pointer(lp.step, first)
+    reflected = pointer(lp.reflected, first)
     for item in range(count):
         reflected[item] = profit[item]
     for other in range(len(lp.charges)):
@@ -88,20 +96,20 @@ def _primal_step(lp: Lp, part: int) -> None:
         for item in range(count):
             reflected[item] -= charges[item]
             charges[item] = 0
-    size, measures = np.float32(lp.params.step_size / info.weight), info.measures
+    size = np.float32(lp.params.step_size / info.weight)
+    measures = info.measures
     moved = from_anchor = 0.0
     for item in range(count):
         before = now[item]
         after = min(max(before + size * step[item] * reflected[item], np.float32(0)), np.float32(1))
-        reflected[item], now[item] = (
-            after + after - before,
-            new * after + old * before + anchored * anchor[item],
-        )
+        reflected[item] = after + after - before
+        now[item] = new * after + old * before + anchored * anchor[item]
         if measures:
             stepped[item] = after
             moved += (after - before) * (after - before) / step[item]
             from_anchor += (after - anchor[item]) * (after - anchor[item]) / step[item]
-    x.distances[part, MOVED], x.distances[part, FROM_ANCHOR] = moved, from_anchor
+    x.distances[part, MOVED] = moved
+    x.distances[part, FROM_ANCHOR] = from_anchor
     for item in range(count if info.restarts else 0):
         anchor[item] = now[item]
 
@@ -110,19 +118,26 @@ def _primal_step(lp: Lp, part: int) -> None:
 def _dual_step(lp: Lp, part: int) -> None:
     """It reads each row once, for both products with the matrix."""
     short_loops()
-    info, y, (new, old, anchored) = lp.info[0], lp.y, _blend(lp.info[0])
-    indptr, indices, data = pointer(lp.rows.indptr, 0), pointer(lp.rows.indices, 0), pointer(lp.rows.data, 0)
-    now, anchor, stepped = pointer(y.now, 0), pointer(y.anchor, 0), pointer(y.stepped, 0)
-    capacity, reflected = pointer(lp.capacity, 0), pointer(lp.reflected, 0)
+    info = lp.info[0]
+    y = lp.y
+    (new, old, anchored) = _blend(lp.info[0])
+    indptr = pointer(lp.rows.indptr, 0)
+    indices = pointer(lp.rows.indices, 0)
+    data = pointer(lp.rows.data, 0)
+    now = pointer(y.now, 0)
+    anchor = pointer(y.anchor, 0)
+    stepped = pointer(y.stepped, 0)
+    capacity = pointer(lp.capacity, 0)
+    reflected = pointer(lp.reflected, 0)
     charges = pointer(lp.charges, part * len(lp.profit))
-    size, measures, capped = (
-        np.float32(lp.params.step_size * info.weight),
-        info.measures,
-        len(lp.max_dual) > 0,
-    )
+    size = np.float32(lp.params.step_size * info.weight)
+    measures = info.measures
+    capped = len(lp.max_dual) > 0
     moved = from_anchor = 0.0
     for row in range(y.first[part], y.first[part + 1]):
-        begin, end, before = indptr[row], indptr[row + 1], now[row]
+        begin = indptr[row]
+        end = indptr[row + 1]
+        before = now[row]
         excess = -capacity[row]
         if end - begin == 2:  # most rows of a large model are precedences or conflicts
             excess += (
@@ -145,7 +160,8 @@ def _dual_step(lp: Lp, part: int) -> None:
         elif dual != 0:
             for entry in range(begin, end):
                 charges[indices[entry]] += dual * data[entry]
-    y.distances[part, MOVED], y.distances[part, FROM_ANCHOR] = moved, from_anchor
+    y.distances[part, MOVED] = moved
+    y.distances[part, FROM_ANCHOR] = from_anchor
     for row in range(y.first[part], y.first[part + 1] if info.restarts else 0):
         anchor[row] = now[row]
 
@@ -162,11 +178,13 @@ def _squared(side: Side, distance: int) -> float:
 @kernel
 def _plan(lp: Lp) -> None:
     """Restart once the residual has fallen enough, has turned to rise, or has had long enough."""
-    info, params = lp.info[0], lp.params
+    info = lp.info[0]
+    params = lp.params
     info.iterations += 1
     info.since_restart += 1
     if info.restarts:
-        primal, dual = _squared(lp.x, FROM_ANCHOR), _squared(lp.y, FROM_ANCHOR)
+        primal = _squared(lp.x, FROM_ANCHOR)
+        dual = _squared(lp.y, FROM_ANCHOR)
         if primal > 0 and 0 < dual < np.inf:
             info.weight *= ((dual / primal) ** 0.5 / info.weight) ** params.weight_smoothing
         info.restarts = info.since_restart = 0

@@ -20,7 +20,8 @@ def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
 
     A ValueError says what is wrong.
     """
-    highs, messages = highspy.Highs(), []
+    highs = highspy.Highs()
+    messages = []
     set_options(highs, log_to_console=False, small_matrix_value=1e-12, large_matrix_value=1e20)
     highs.cbLogging.subscribe(lambda event: messages.append(event.message))
     with tempfile.TemporaryDirectory() as folder:
@@ -42,13 +43,17 @@ def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
         raise ValueError(f"expected variables in the {kind.upper()} file, but HiGHS found none")
     if len(lp.col_names_) != lp.num_col_:
         raise ValueError("expected the lines of each column to follow one another, and each name once")
-    names, lower, upper = list(lp.col_names_), np.array(lp.col_lower_), np.array(lp.col_upper_)
+    names = list(lp.col_names_)
+    lower = np.array(lp.col_lower_)
+    upper = np.array(lp.col_upper_)
     for name, domain in zip(names, lp.integrality_, strict=False):
         if domain in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
             raise ValueError(f"{name!r} is semi-continuous; model it with a binary and two rows")
     integer = np.array([kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False])
     integer = integer | ((lower == upper) & (lower == lower.round()))
-    matrix, profits, weights = lp.a_matrix_, np.array(lp.col_cost_), np.array(lp.a_matrix_.value_)
+    matrix = lp.a_matrix_
+    profits = np.array(lp.col_cost_)
+    weights = np.array(lp.a_matrix_.value_)
     return {
         "profits": profits,
         "weights": sparse.csc_array((weights, matrix.index_, matrix.start_), (lp.num_row_, lp.num_col_)),

@@ -56,7 +56,8 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
     from .highs import load_problem, set_options  # not before they are needed: see that module
     from .verdict import has_improving_ray, run_to_verdict
 
-    began, linear = time.perf_counter(), linearised(problem)
+    began = time.perf_counter()
+    linear = linearised(problem)
     problem = linear.problem
     if problem.n == 0:  # HiGHS calls this empty, whatever the rows say
         value = problem.constant if holds_exactly(problem, np.zeros(0), feasibility_tol) else None
@@ -66,7 +67,8 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
     set_options(highs, time_limit=float(time_limit))
     highs.HandleUserInterrupt = True
     verdict = on_own_thread(lambda: run_to_verdict(highs, scaled), highs.cancelSolve)
-    seconds, solution = time.perf_counter() - began, highs.getSolution()
+    seconds = time.perf_counter() - began
+    solution = highs.getSolution()
     if verdict == "infeasible":
         return Reference(None, None, scaled.trusted, True, seconds)
     if verdict == "maybe unbounded":
@@ -77,11 +79,13 @@ def solve_with_highs(problem: Problem, time_limit: float, feasibility_tol: float
             lambda: has_improving_ray(scaled.problem, time_limit)
         )
         return Reference(None, None, any_solution.infeasible, any_solution.finished, seconds, unbounded)
-    x, completion = None, Completion(scaled, lambda: time_limit)
+    x = None
+    completion = Completion(scaled, lambda: time_limit)
     if solution.value_valid:
         x = on_own_thread(lambda: completion.checked(np.array(solution.col_value) * scaled.column_scales))
         x = linear.extended(x) if x is not None and holds_exactly(problem, x, feasibility_tol) else None
-    finished, info = verdict == "optimal", highs.getInfo()
+    finished = verdict == "optimal"
+    info = highs.getInfo()
     if problem.integer.any():
         claim = info.mip_dual_bound if finished or verdict == "time limit" else None
     else:

@@ -11,7 +11,9 @@ from .first_order import FirstOrder
 from .highs import STATUS, load_model, set_options
 
 # HiGHS gets LPs of up to this size, on which it takes a fraction of a second. Rows of two entries come cheap.
-DIRECT_NONZEROS, DIRECT_ROWS, MAX_SHORT_ROWS = 30_000, 500, 5000
+DIRECT_NONZEROS = 30_000
+DIRECT_ROWS = 500
+MAX_SHORT_ROWS = 5000
 SET_UP_SECONDS = 5e-8  # for each nonzero, before the first-order method first looks at the clock
 
 
@@ -67,7 +69,8 @@ def simplex_work(presolved: PresolvedProblem, relaxation: Relaxation, penalised:
     What makes an LP slow is a dense block in its basis: fractional items that lie in several tight knapsack
     rows. Logical rows factorise with little fill.
     """
-    tight, fractional = relaxation.duals > 0, np.abs(relaxation.x - 0.5) < 0.499
+    tight = relaxation.duals > 0
+    fractional = np.abs(relaxation.x - 0.5) < 0.499
     items = presolved.weights[tight & penalised].indices
     entangled = fractional & (np.bincount(items, minlength=len(fractional)) > 2)
     block = float(min(np.count_nonzero(tight & penalised), np.count_nonzero(entangled)))
@@ -82,11 +85,13 @@ def _refutes(presolved: PresolvedProblem, multipliers: np.ndarray) -> bool:
 
 def _solve_with_highs(presolved: PresolvedProblem, seconds: float) -> tuple[np.ndarray, np.ndarray | None]:
     """The duals and the solution. With no solution, a dual ray or the duals reached in the time."""
-    (rows, items), weights = presolved.weights.shape, presolved.weights
+    (rows, items) = presolved.weights.shape
+    weights = presolved.weights
     if seconds <= 0:
         return np.zeros(rows), None
     # The units are divided out, since the tolerances of HiGHS are absolute.
-    typical, unit = presolved.typical_weights, presolved.typical_profit / presolved.typical_weights
+    typical = presolved.typical_weights
+    unit = presolved.typical_profit / presolved.typical_weights
     lp = dataclasses.replace(
         presolved,
         profits=presolved.profits / presolved.typical_profit,

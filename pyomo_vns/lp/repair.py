@@ -27,7 +27,9 @@ def repaired(problem: Problem, rows: Rows, x: np.ndarray) -> np.ndarray | None:
 
 def _nearest(problem: Problem, sides: Inequalities, x: np.ndarray) -> np.ndarray | None:
     """One step of iterative refinement: an LP for the move, in which the worst excess counts as 1."""
-    weights, items, continuous = sides.weights, sides.weights.indices, np.flatnonzero(~problem.integer)
+    weights = sides.weights
+    items = sides.weights.indices
+    continuous = np.flatnonzero(~problem.integer)
     loads = weights.data * x[items]
     whole = is_whole(loads)  # these add up exactly, so they must not swallow the others
     excess = (row_sums(weights, loads * whole) - sides.capacities) + row_sums(weights, loads * ~whole)
@@ -35,10 +37,8 @@ def _nearest(problem: Problem, sides: Inequalities, x: np.ndarray) -> np.ndarray
     slopes = with_entries(weights, weights.data - sides.margins * np.sign(x[items]))[:, continuous]
     units = row_maxima(slopes, np.abs(slopes.data))
     movable = units > 0
-    slopes, excess = (
-        sparse.diags_array(1 / units[movable]) @ slopes[movable],
-        excess[movable] / units[movable],
-    )
+    slopes = sparse.diags_array(1 / units[movable]) @ slopes[movable]
+    excess = excess[movable] / units[movable]
     if (worst := excess.max(initial=0)) <= 0:
         return None
     # A move is a rise less a fall, and both cost the same.

@@ -19,11 +19,14 @@ def rounded(presolved: PresolvedProblem, relaxation: Relaxation) -> np.ndarray |
 
     Return the best of a few such solutions, or None if some row stays violated in each.
     """
-    profits, hard = presolved.profits, np.isinf(presolved.soft_costs)
+    profits = presolved.profits
+    hard = np.isinf(presolved.soft_costs)
     bands = np.ceil(relaxation.x * BANDS - 0.5)
     order = np.lexsort((-relaxation.reduced_costs, -relaxation.x))
-    x, slack = np.zeros(len(profits), np.uint8), presolved.capacities.copy()
-    blocker, found = presolved.columns.indptr[:-1].copy(), []
+    x = np.zeros(len(profits), np.uint8)
+    slack = presolved.capacities.copy()
+    blocker = presolved.columns.indptr[:-1].copy()
+    found = []
 
     def flip(items: np.ndarray, x: np.ndarray, slack: np.ndarray, *, at_a_loss: bool) -> None:
         flip_where_fit(profits, presolved.columns, items, x, slack, blocker, at_a_loss)
@@ -35,7 +38,8 @@ def rounded(presolved: PresolvedProblem, relaxation: Relaxation) -> np.ndarray |
         for end in np.flatnonzero(np.diff(bands[items], append=-1)):
             waiting = order[: np.searchsorted(-relaxation.x[order], -relaxation.x[items[end]], "right")]
             flip(waiting[x[waiting] == 0], x, slack, at_a_loss=True)
-        final, room = x.copy(), slack.copy()
+        final = x.copy()
+        room = slack.copy()
         for _ in range(2):
             flip(order[::-1][final[order[::-1]] == 1], final, room, at_a_loss=False)
             flip(order[final[order] == 0], final, room, at_a_loss=False)
@@ -71,12 +75,15 @@ def flip_where_fit(
         waiting = 0
         for place in range(count):
             item = items[place]
-            sign, first, end = 1.0 - 2 * x[item], columns.indptr[item], columns.indptr[item + 1]
+            sign = 1.0 - 2 * x[item]
+            first = columns.indptr[item]
+            end = columns.indptr[item + 1]
             fits = first == end or not _blocks(columns, blocker[item], sign, slack)
             wanted = at_a_loss or sign * profits[item] > 0
             for entry in range(first, end if fits else first):
                 if _blocks(columns, entry, sign, slack):
-                    fits, blocker[item] = False, entry
+                    fits = False
+                    blocker[item] = entry
                     break
                 wanted |= sign * columns.data[entry] < 0 and slack[columns.indices[entry]] < 0
             if not fits:

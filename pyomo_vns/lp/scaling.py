@@ -18,9 +18,11 @@ from ..presolve.objective import BOUND_ERROR, NO_UNIT_TOLERANCE, in_units, proof
 from ..presolve.plain_rows import Plain, plain_rows
 from ..problem import Problem, rows_of
 
-MIP_TOLERANCE, DUAL_TOLERANCE = 1e-6, 1e-7
+MIP_TOLERANCE = 1e-6
+DUAL_TOLERANCE = 1e-7
 NEAR_TIE = 1e-9  # profits that differ by less, as a share of the largest, look equal to a MIP solver
-MAX_RANGE, MAX_RANGE_IN_LP = 1e7, 1e11  # within a row that has a continuous variable
+MAX_RANGE = 1e7  # within a row that has a continuous variable
+MAX_RANGE_IN_LP = 1e11
 LARGE_LP = 2000  # rows; HiGHS cannot be stopped inside the LP of a MIP, which may then take minutes
 
 
@@ -51,7 +53,8 @@ class ScaledMip(NamedTuple):
 
     def is_refuted_by(self, ray: np.ndarray) -> bool:
         """Whether a dual ray of `problem` proves that the original has no solution."""
-        problem, sides = self.problem, rows_of(self.problem, None).outer()
+        problem = self.problem
+        sides = rows_of(self.problem, None).outer()
         box = implied_domains(problem, rows_of(problem, None), every_solution=True)
         return bool((box.lower > box.upper).any()) or any(
             sides.refuted_by(way * sides.sign * ray[sides.row], box.lower, box.upper) for way in (1, -1)
@@ -62,7 +65,8 @@ class ScaledMip(NamedTuple):
 
         It is x's own objective if that proves x optimal, and None if x refutes the claim.
         """
-        original, sign = self.original, 1 if self.original.sense == "max" else -1
+        original = self.original
+        sign = 1 if self.original.sense == "max" else -1
         if claim is None or not self.trusted or not sign * claim < math.inf:
             return None
         if math.isinf(claim):  # that there is no solution
@@ -100,7 +104,8 @@ def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> S
     amounts = _typical_amounts(problem, plain)
     columns = _power_of_two(amounts * ~problem.integer, 0, 2**17, 2**10)
     weights = with_entries(plain.weights, plain.weights.data * columns[plain.weights.indices])
-    sizes, continuous = np.abs(weights.data), ~problem.integer[weights.indices]
+    sizes = np.abs(weights.data)
+    continuous = ~problem.integer[weights.indices]
     # Among whole numbers, a big-M lets a solver's tolerance admit too much, but never too little.
     is_plain = by_entry(weights, row_sums(weights, continuous | ~is_whole(weights.data)) == 0)
     largest = row_maxima(weights, sizes * ~(is_plain & big_ms(problem, weights)))
@@ -134,7 +139,8 @@ def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> S
     trusted &= bool(np.abs(problem.profits[overlooked]) @ (upper - lower)[overlooked] <= MIP_TOLERANCE * unit)
 
     def bounds(room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        demands, capacities = (room - plain.demands) / scales, (plain.capacities + room) / scales
+        demands = (room - plain.demands) / scales
+        capacities = (plain.capacities + room) / scales
         return -_within_reach(demands), _within_reach(capacities)
 
     eased = problem
@@ -168,8 +174,12 @@ def _typical_amounts(problem: Problem, plain: Plain) -> np.ndarray:
 
     A bounded integer gets its largest value.
     """
-    weights, items, lower, upper = plain.weights, plain.weights.indices, problem.lower, problem.upper
-    reach, sizes = np.maximum(np.abs(lower), np.abs(upper)), np.abs(weights.data)
+    weights = plain.weights
+    items = plain.weights.indices
+    lower = problem.lower
+    upper = problem.upper
+    reach = np.maximum(np.abs(lower), np.abs(upper))
+    sizes = np.abs(weights.data)
     if (bounded := problem.integer & np.isfinite(reach)).all():
         return reach
     known = np.where(bounded, reach, np.maximum(np.abs(np.clip(0, lower, upper)), problem.integer))

@@ -51,7 +51,8 @@ def run_to_verdict(highs: Any, scaled: ScaledMip, checked: bool = True) -> Verdi
 
 def _refutation(first: Any, scaled: ScaledMip, tolerance: float) -> np.ndarray | None:
     """A checked solution that the verdict of a finished run excludes, if a second opinion finds one."""
-    status, is_large = first.getModelStatus(), scaled.problem.m > LARGE_LP
+    status = first.getModelStatus()
+    is_large = scaled.problem.m > LARGE_LP
     if status != STATUS.kInfeasible and (status != STATUS.kOptimal or is_large):
         return None
     seconds = max(first.getOptions().time_limit - first.getRunTime(), 0.0)
@@ -92,6 +93,7 @@ def has_improving_ray(problem: Problem, seconds: float) -> bool:
     if highs.getModelStatus() != STATUS.kOptimal:
         return False
     ray = np.array(highs.getSolution().col_value)
-    loads, noise = problem.weights @ ray, 1e-10 * (abs(problem.weights) @ np.abs(ray))
+    loads = problem.weights @ ray
+    noise = 1e-10 * (abs(problem.weights) @ np.abs(ray))
     holds = (loads <= rows[1] + noise).all() and (loads >= rows[0] - noise).all()
     return bool(holds and gains @ ray > 1e-9 * (np.abs(gains) @ np.abs(ray)))

@@ -52,7 +52,8 @@ def matrix_of(weights: Any, items: int) -> sparse.csr_array:
         )
     bad = np.flatnonzero(~np.isfinite(matrix.data))
     if len(bad):
-        row, item = np.searchsorted(matrix.indptr, bad[0], side="right") - 1, matrix.indices[bad[0]]
+        row = np.searchsorted(matrix.indptr, bad[0], side="right") - 1
+        item = matrix.indices[bad[0]]
         raise ValueError(f"weights[{row}, {item}] is {matrix.data[bad[0]]}, but must be a finite number")
     if max(matrix.nnz, items) < 2**31:  # which saves a quarter of the memory of every copy
         matrix.indices, matrix.indptr = (

@@ -34,8 +34,10 @@ class Inequalities(NamedTuple):
         They admit nothing else if no variable can change its sign. Otherwise |x| is replaced by its chord,
         and a row in which a variable with a margin has no bound at all gets an infinite capacity.
         """
-        below, above = np.maximum(-lower, 0), np.maximum(upper, 0)
-        near, far = np.minimum(below, above), np.maximum(below, above)
+        below = np.maximum(-lower, 0)
+        above = np.maximum(upper, 0)
+        near = np.minimum(below, above)
+        far = np.maximum(below, above)
         ratio = np.divide(near, far, out=np.zeros(len(near)), where=(far > 0) & np.isfinite(near))
         slope = np.where(above >= below, 1, -1) * (1 - ratio) / (1 + ratio)
         height = 2 * near / (1 + ratio)
@@ -49,7 +51,8 @@ class Inequalities(NamedTuple):
 
         A variable that drops out of the sum is not taken to be endless only for the sake of its margin.
         """
-        shares, items = by_entry(self.weights, np.maximum(multipliers, 0)), self.weights.indices
+        shares = by_entry(self.weights, np.maximum(multipliers, 0))
+        items = self.weights.indices
         weights, sizes, margins = (
             np.bincount(items, shares * entries, len(lower))
             for entries in (self.weights.data, np.abs(self.weights.data), self.margins)

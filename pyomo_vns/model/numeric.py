@@ -70,7 +70,8 @@ def _sum_at_once(places: np.ndarray, terms: np.ndarray, totals: np.ndarray) -> n
 
     short = rounded(12)
     terms = np.where(np.abs(terms - short) <= 2 * np.spacing(np.abs(terms)), short, terms)
-    scales, counts = powers(by_place(np.abs(terms)), 15), by_place(np.ones(len(terms)))
+    scales = powers(by_place(np.abs(terms)), 15)
+    counts = by_place(np.ones(len(terms)))
     multiples = np.rint(terms * scales[places])
     decimal = (by_place(multiples / scales[places] != terms) == 0) & (counts > 1)
     totals[decimal] = (by_place(multiples) / scales)[decimal]

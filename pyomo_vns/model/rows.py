@@ -77,7 +77,8 @@ class Rows:
         finite = np.where(np.isfinite(bounds), bounds, 0)
         self._margins: np.ndarray | None = None  # by term; None if all are exact
         if tolerance is not None:
-            self._margins, self._bound_margins = tolerance * np.abs(terms.data), tolerance * np.abs(finite)
+            self._margins = tolerance * np.abs(terms.data)
+            self._bound_margins = tolerance * np.abs(finite)
         elif is_whole(terms.data).all() and is_whole(finite).all():
             self._bound_margins = np.zeros_like(finite)
         else:
@@ -92,7 +93,8 @@ class Rows:
             self._inexact = (self._margins > 0) | ~is_whole(terms.data)
 
     def _allow_for_solve_errors(self, continuous: np.ndarray, fractional: np.ndarray) -> None:
-        terms, margins = self._terms, 0 if self._margins is None else self._margins
+        terms = self._terms
+        margins = 0 if self._margins is None else self._margins
         sizes = np.abs(terms.data) * np.append(continuous, False)[terms.indices]
         errors = np.minimum(CONTINUOUS_SLIP * row_sums(terms, sizes), MAX_MARGIN)
         # A sum of whole numbers misses its bound by at least 1, so a small error changes nothing there.
@@ -105,7 +107,8 @@ class Rows:
 
     def hold(self, x: np.ndarray) -> bool:
         """Whether every row holds at x. A row that floats leave open is settled in fractions."""
-        point, indptr = np.append(x, 1.0), self._terms.indptr
+        point = np.append(x, 1.0)
+        indptr = self._terms.indptr
         if self._margins is None and self._largest * np.abs(point).sum() < EXACT_RANGE and is_whole(x).all():
             loads = self._terms @ point  # which are exact
             return bool((loads <= self._bounds[0]).all() and (-loads <= self._bounds[1]).all())
@@ -118,9 +121,11 @@ class Rows:
         return float(max(self._terms.data.max(initial=0), -self._terms.data.min(initial=0)))
 
     def _block_holds(self, point: np.ndarray, first: int, end: int) -> bool:
-        terms, span = self._terms, slice(*self._terms.indptr[[first, end]])
+        terms = self._terms
+        span = slice(*self._terms.indptr[[first, end]])
         terms = terms if end - first == terms.shape[0] else terms[first:end]
-        amounts, bound_margins = point[terms.indices], self._bound_margins[:, first:end]
+        amounts = point[terms.indices]
+        bound_margins = self._bound_margins[:, first:end]
         products = terms.data * amounts
         excess = np.array([[1], [-1]]) * row_sums(terms, products) - self._bounds[:, first:end]
         sizes = row_sums(terms, np.abs(products))
@@ -137,7 +142,8 @@ class Rows:
 
     def _holds_exactly(self, point: np.ndarray, side: int, row: int) -> bool:
         span = slice(*self._terms.indptr[row : row + 2])
-        weights, amounts = (1 - 2 * side) * self._terms.data[span], point[self._terms.indices[span]]
+        weights = (1 - 2 * side) * self._terms.data[span]
+        amounts = point[self._terms.indices[span]]
         margins = np.zeros(len(weights)) if self._margins is None else self._margins[span]
         active = zip(*(part[amounts != 0].tolist() for part in (weights, margins, amounts)), strict=True)
         load = sum(Fraction(w) * Fraction(x) - Fraction(margin) * Fraction(abs(x)) for w, margin, x in active)
@@ -158,7 +164,8 @@ class Rows:
 
         The best solution uses such margins up. The usual ones only decide which solutions count.
         """
-        (margins, bound_margins), terms = self._data_margins, self._terms
+        (margins, bound_margins) = self._data_margins
+        terms = self._terms
         coarse = np.asarray((bound_margins > _usual_margins(np.abs(self._bounds))).any(axis=0))
         if margins is not None:
             coarse |= row_sums(terms, margins > _usual_margins(np.abs(terms.data))) > 0
@@ -181,7 +188,8 @@ class Rows:
 
     def outer(self) -> Inequalities:
         """Inequalities that keep every accepted point, even after the rounding of sums of their terms."""
-        terms, bounds = self._terms, np.abs(np.where(np.isfinite(self._bounds), self._bounds, 0))
+        terms = self._terms
+        bounds = np.abs(np.where(np.isfinite(self._bounds), self._bounds, 0))
         if self._margins is None:
             return self._inequalities(np.zeros(terms.nnz), self._bound_margins)
         inexact = (row_sums(terms, self._inexact) > 0) | ~is_whole(bounds).all(axis=0)
@@ -204,10 +212,13 @@ class Rows:
 
     def _inequalities(self, margins: np.ndarray, bound_margins: np.ndarray) -> Inequalities:
         side, row = np.nonzero(np.isfinite(self._bounds))
-        terms, sign, items = self._terms, 1.0 - 2 * side, self._terms.shape[1] - 1
+        terms = self._terms
+        sign = 1.0 - 2 * side
+        items = self._terms.shape[1] - 1
         # As complex numbers, a weight and its margin stay together while terms are merged and picked.
         both = _merged(terms, terms.data + 1j * margins)[row]
-        constants, both = both[:, [items]].toarray().ravel(), both[:, :items]
+        constants = both[:, [items]].toarray().ravel()
+        both = both[:, :items]
         both.eliminate_zeros()
         return Inequalities(
             with_entries(both, both.data.real * by_entry(both, sign)),
@@ -221,19 +232,24 @@ class Rows:
     def sides(self, lower: np.ndarray, upper: np.ndarray) -> Sides:
         """The rows as `Sides`, for x within these bounds."""
         side, row = np.nonzero(np.isfinite(self._bounds))
-        sign, items = 1.0 - 2 * side, len(lower)
-        terms, margins = self._terms, self._margins
+        sign = 1.0 - 2 * side
+        items = len(lower)
+        terms = self._terms
+        margins = self._margins
         inexact = None if margins is None else self._inexact
         if len(row) != terms.shape[0] or side.any():
             places = with_entries(terms, np.arange(terms.nnz))[row]
             terms = with_entries(places, terms.data[places.data] * by_entry(places, sign))
             if margins is not None:
-                margins, inexact = margins[places.data], self._inexact[places.data]
-        bound, eased = self._bounds[side, row], terms.data
+                margins = margins[places.data]
+                inexact = self._inexact[places.data]
+        bound = self._bounds[side, row]
+        eased = terms.data
         whole = np.rint(bound)
         rest = bound - whole + self._bound_margins[side, row]
         reach = np.append(np.maximum(np.abs(lower), np.abs(upper)), 1.0)[terms.indices]
-        lengths, constant = np.diff(terms.indptr) + 8, terms.indices == items
+        lengths = np.diff(terms.indptr) + 8
+        constant = terms.indices == items
         # An expansion in bits adds up to twice a variable's reach to the lower bound's part.
         sizes = 3 * row_sums(terms, np.abs(terms.data) * reach) + np.abs(whole)
         noise = np.where(sizes < EXACT_RANGE, 0, EPSILON * lengths * sizes)
@@ -252,9 +268,11 @@ class Rows:
         if constant.any():
             whole -= row_sums(terms, np.rint(terms.data) * constant)
             rest -= row_sums(terms, (terms.data - np.rint(terms.data)) * constant)
-        weights, unsure = with_entries(terms, eased), np.zeros(items + 1, bool)
+        weights = with_entries(terms, eased)
+        unsure = np.zeros(items + 1, bool)
         if not terms.has_canonical_format:
-            weights, doubts = _merged(terms, eased), _merged(terms, doubts).data
+            weights = _merged(terms, eased)
+            doubts = _merged(terms, doubts).data
         unsure[weights.indices[np.abs(weights.data) < doubts]] = True
         if constant.any() or not weights.data.all():
             weights = weights[:, :items]

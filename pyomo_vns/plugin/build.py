@@ -50,7 +50,8 @@ def build_model(problem: Problem) -> pyo.ConcreteModel:
         return LinearExpression(list(map(MonomialTermExpression, terms)))
 
     def row(_: pyo.ConcreteModel, index: int) -> object:
-        lower, upper = float(problem.demands[index]), float(problem.capacities[index])
+        lower = float(problem.demands[index])
+        upper = float(problem.capacities[index])
         if math.isinf(lower) and math.isinf(upper):
             return pyo.Constraint.Skip
         span = slice(*problem.weights.indptr[index : index + 2])

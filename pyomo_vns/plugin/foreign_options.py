@@ -53,7 +53,8 @@ def translated(options: Mapping[str, Any], own: Container[str], warned: set[str]
 
     Unknown names stay as they are. `warned` gathers the ignored ones, so that a loop of solves warns once.
     """
-    kept, ignored = {}, []
+    kept = {}
+    ignored = []
     for name, value in options.items():
         key = re.sub(r"[-_./ ]", "", str(name).lower())
         if name in own or key in _OURS:

@@ -51,7 +51,8 @@ class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
         >>> print(results.solver.termination_condition)
         optimal
         """
-        model, suffixes = self._instance(model), keywords.pop("suffixes", None) or ()
+        model = self._instance(model)
+        suffixes = keywords.pop("suffixes", None) or ()
         if text := keywords.pop("options_string", None):
             keywords["options"] = canonical(keywords.get("options") or {}) | canonical(text)
         config, extraction, result, _, timer = self._call(model, keywords)

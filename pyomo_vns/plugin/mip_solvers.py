@@ -153,7 +153,9 @@ def _negated(objective: Any, wanted: bool) -> Iterator[int]:
         return
     expression = objective.expr
     try:
-        objective.expr, objective.sense = -expression, pyo.minimize
+        objective.expr = -expression
+        objective.sense = pyo.minimize
         yield -1
     finally:
-        objective.expr, objective.sense = expression, pyo.maximize
+        objective.expr = expression
+        objective.sense = pyo.maximize

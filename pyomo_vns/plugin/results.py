@@ -41,9 +41,13 @@ class Loader(SolutionLoader):
     """Loads the solutions of a result into the model, for Pyomo's new interface."""
 
     def __init__(self, model: Any, extraction: Extraction, result: Result) -> None:
-        self._model, self._variables, self._x = model, extraction.variables, result.x
-        self._constraints, self._result = extraction.constraints, result
-        self._id, self._amounts = None, extraction.amounts
+        self._model = model
+        self._variables = extraction.variables
+        self._x = result.x
+        self._constraints = extraction.constraints
+        self._result = result
+        self._id = None
+        self._amounts = extraction.amounts
 
     def get_number_of_solutions(self) -> int:
         """The number of solutions that were found."""
@@ -57,7 +61,8 @@ class Loader(SolutionLoader):
     def _set_solution_id(self, solution_id: Any) -> Any:
         if solution_id not in (None, *range(self.get_number_of_solutions())):
             raise ValueError(f"there is no solution {solution_id!r}; the ids are {self.get_solution_ids()}")
-        before, self._id = self._id, solution_id
+        before = self._id
+        self._id = solution_id
         self._x = self._result.alternatives[solution_id].x if solution_id else self._result.x
         return before
 
@@ -165,12 +170,14 @@ def current_results(model: Any, extraction: Extraction, result: Result) -> curre
         results.solution_status = (
             current.SolutionStatus.optimal if proven else current.SolutionStatus.feasible
         )
-    results.incumbent_objective, results.objective_bound = result.objective, result.bound
+    results.incumbent_objective = result.objective
+    results.objective_bound = result.bound
     results.solution_loader = Loader(model, extraction, result)
     results.timing_info.compile_time = result.compile_time
     results.extra_info.iterations = result.iterations
     results.extra_info.alternatives_proven = result.alternatives_proven
-    results.extra_info.found_by, results.extra_info.bound_by = result.found_by, result.bound_by
+    results.extra_info.found_by = result.found_by
+    results.extra_info.bound_by = result.bound_by
     return results
 
 
@@ -180,10 +187,13 @@ def _takes_symbol_maps() -> bool:
 
     A Pyomo that does not would load nothing, in silence. It then gets the variables' names as labels.
     """
-    model, results, symbols = ConcreteModel(), SolverResults(), SymbolMap()
+    model = ConcreteModel()
+    results = SolverResults()
+    symbols = SymbolMap()
     model.probe = Var()
     symbols.addSymbol(model.probe, "label")
-    results.solver.status, results._smap = SolverStatus.ok, symbols
+    results.solver.status = SolverStatus.ok
+    results._smap = symbols
     results.solution.add().variable["label"] = {"Value": 1}
     with suppress(KeyError, RuntimeError, AttributeError):
         model.solutions.load_from(results)
@@ -194,7 +204,8 @@ def legacy_results(
     extraction: Extraction, result: Result, name: str, labelled: bool = False
 ) -> SolverResults:
     """Results that hold the solution, if there is one, as `model.solutions.load_from` takes it."""
-    results, problem = _LegacyResults(), result.problem
+    results = _LegacyResults()
+    problem = result.problem
     results.solver.name = name
     results.solver.status = SolverStatus.warning if result.x is None else SolverStatus.ok
     results.solver.termination_condition = _CONDITIONS[result.status][1]
@@ -204,9 +215,11 @@ def legacy_results(
     results.solver.compile_time = result.compile_time
     results.solver.iterations = result.iterations
     results.solver.alternatives_proven = result.alternatives_proven
-    results.solver.found_by, results.solver.bound_by = result.found_by, result.bound_by
+    results.solver.found_by = result.found_by
+    results.solver.bound_by = result.bound_by
 
-    items, rows = len(extraction.variables), len(extraction.constraints)  # the rest are helpers
+    items = len(extraction.variables)
+    rows = len(extraction.constraints)  # the rest are helpers
     integers = int(problem.integer[:items].sum())
     binaries = int((problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[:items].sum())
     results.problem.name = problem.name
@@ -224,7 +237,8 @@ def legacy_results(
     if result.x is None or result.objective is None or result.bound is None:
         return results
 
-    solution, symbols = Solution(), SymbolMap()
+    solution = Solution()
+    symbols = SymbolMap()
     solution.status = SolutionStatus.optimal if result.status is Status.OPTIMAL else SolutionStatus.feasible
     solution.gap = abs(result.bound - result.objective)
     labelled = labelled or not _takes_symbol_maps()

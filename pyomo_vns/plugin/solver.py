@@ -145,16 +145,20 @@ class VnsMkp(PersistentHabits, SolverBase):
         >>> print(results.solution_status.name)
         optimal
         """
-        began, model = datetime.datetime.now(datetime.UTC), self._instance(model)
+        began = datetime.datetime.now(datetime.UTC)
+        model = self._instance(model)
         config, extraction, result, log, timer = self._call(model, keywords)
         results = current_results(model, extraction, result)
-        results.solver_name, results.solver_version, results.solver_config = NAME, self.version(), config
+        results.solver_name = NAME
+        results.solver_version = self.version()
+        results.solver_config = config
         if config.load_solutions and result.x is None:
             warn_of_no_solution(result)
         elif config.load_solutions:
             with timed(timer, "load solution"):
                 results.solution_loader.load_solution()
-        results.solver_log, results.timing_info.timer = log, timer
+        results.solver_log = log
+        results.timing_info.timer = timer
         results.timing_info.start_timestamp = began
         results.timing_info.wall_time = (datetime.datetime.now(datetime.UTC) - began).total_seconds()
         return results
@@ -162,7 +166,8 @@ class VnsMkp(PersistentHabits, SolverBase):
     def _call(self, model: Any, keywords: Mapping[str, Any]) -> Call:
         config, options = self._settings(keywords)
         clock = Clock(options.time_limit)
-        timer, log = HierarchicalTimer() if config.timer is None else config.timer, io.StringIO()
+        timer = HierarchicalTimer() if config.timer is None else config.timer
+        log = io.StringIO()
         with timed(timer, "read model"):
             extraction = self._extract(config.objectives, config.senses)
         extraction_time = clock.elapsed

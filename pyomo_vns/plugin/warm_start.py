@@ -105,8 +105,11 @@ def warm_start(
     ended = result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INTERRUPTED)
     formulation = None if ended or not result.problem.n else formulate(result.problem, heuristic_options)
     if formulation is not None and total - clock.elapsed > handover:
-        scaled, given, view = scale_for_mip(formulation.problem, formulation.rows), model, extraction
-        start, fixed = None, []
+        scaled = scale_for_mip(formulation.problem, formulation.rows)
+        given = model
+        view = extraction
+        start = None
+        fixed = []
         if result.x is not None:
             solution = formulation.linear.extended(result.x)
             start = on_own_thread(lambda: Completion(scaled, lambda: 1).as_start(solution))
@@ -120,7 +123,8 @@ def warm_start(
             outcome = solve_mip(given, view.objective, seconds, tee)
             x = view.current_values() * scaled.column_scales
             if outcome.infeasible and not result.problem.integer.all():  # such a verdict has to be confirmed
-                left, tolerance = max(total - clock.elapsed, 0.1), heuristic_options.feasibility_tol
+                left = max(total - clock.elapsed, 0.1)
+                tolerance = heuristic_options.feasibility_tol
                 outcome = outcome._replace(
                     infeasible=solve_with_highs(result.problem, left, tolerance).infeasible
                 )
@@ -141,7 +145,8 @@ def _suits_any_solver(model: Any) -> bool:
 @contextmanager
 def _started(extraction: Extraction, x: np.ndarray | None, fixed: list[int]) -> Iterator[None]:
     """The model with the start in its variables. Afterwards it is as it was."""
-    variables, problem = extraction.variables, extraction.problem
+    variables = extraction.variables
+    problem = extraction.problem
     before = [variable.value for variable in variables]
     start = tidied(problem, np.zeros(problem.n)) if x is None else x
     try:
@@ -168,7 +173,8 @@ def _combine(
     """The better solution and the tighter bound. The MIP solver's solution must pass our own check."""
     from ..lp.completion import Completion
 
-    result, problem = heuristic, formulation.problem
+    result = heuristic
+    problem = formulation.problem
     if result.status is Status.OPTIMAL:
         return result
     sign = 1 if problem.sense == "max" else -1

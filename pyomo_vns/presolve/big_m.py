@@ -16,10 +16,8 @@ DOUBT = 0.01  # more than the margins of the rows can move a bound
 
 def big_ms(problem: Problem, weights: sparse.csr_array) -> np.ndarray:
     """Mark the entries that are big-Ms."""
-    sizes, is_binary = (
-        np.abs(weights.data),
-        (problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[weights.indices],
-    )
+    sizes = np.abs(weights.data)
+    is_binary = (problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[weights.indices]
     others = by_entry(weights, row_maxima(weights, sizes * ~is_binary))
     return is_binary & (others > 0) & (sizes >= LOOSE * others) & (sizes < EXACT_RANGE)
 
@@ -31,16 +29,15 @@ def with_small_ms(
 
     Only whole amounts are taken off, so that no number is rounded.
     """
-    weights, bounds = plain.weights, np.stack([problem.lower, problem.upper])
+    weights = plain.weights
+    bounds = np.stack([problem.lower, problem.upper])
     if rows.coarse.any() or not (marked := big_ms(problem, weights)).any():
         return plain, bounds
     lower, upper = (bound[weights.indices] for bound in _box(problem, rows, plain, value))
     # A row with two bounds stays as it is.
     side = np.isinf(plain.demands) * 1.0 - np.isinf(plain.capacities)
-    entries, limits = (
-        weights.data * by_entry(weights, side),
-        np.where(side > 0, plain.capacities, -plain.demands),
-    )
+    entries = weights.data * by_entry(weights, side)
+    limits = np.where(side > 0, plain.capacities, -plain.demands)
     # A big-M whose binary is forced drops out, if that makes its row's limit no larger.
     ends = by_entry(weights, limits)
     fixed = (
@@ -73,12 +70,15 @@ def with_small_ms(
 def _box(problem: Problem, rows: Rows, plain: Plain, value: float | None) -> tuple[np.ndarray, np.ndarray]:
     """Bounds within which some optimal solution lies."""
     _, _, lower, upper = implied_domains(problem, rows)
-    weights, demands, capacities = plain.weights, plain.demands, plain.capacities
+    weights = plain.weights
+    demands = plain.demands
+    capacities = plain.capacities
     if value is not None:
         sign = 1 if problem.sense == "max" else -1
         least = sign * (value - problem.constant) - DOUBT * (abs(value) + abs(problem.constant))
         weights = sparse.vstack([weights, sparse.csr_array(sign * problem.profits[None])], "csr")
-        demands, capacities = np.append(demands, least), np.append(capacities, np.inf)
+        demands = np.append(demands, least)
+        capacities = np.append(capacities, np.inf)
     for _ in range(ROUNDS):
         relaxed = Problem(
             problem.profits, weights, capacities, demands=demands, lower=lower, upper=upper, integer=False
@@ -87,5 +87,6 @@ def _box(problem: Problem, rows: Rows, plain: Plain, value: float | None) -> tup
         low, high = np.where(problem.integer, [np.ceil(low - DOUBT), np.floor(high + DOUBT)], [low, high])
         if not (low <= high).all():
             break
-        lower, upper = low, high
+        lower = low
+        upper = high
     return lower, upper

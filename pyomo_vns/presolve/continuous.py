@@ -55,11 +55,13 @@ class NotOnlySlack(Exception):
 
 def eliminate_continuous(implied: Implied, rows: Rows) -> Eliminated | None:
     """Remove the continuous variables, given bounded integers. None if they do more than take up slack."""
-    problem, integer = implied.problem, implied.problem.integer
+    problem = implied.problem
+    integer = implied.problem.integer
     plain = plain_rows(problem, rows, lambda: (implied.lower, implied.upper))
     continuous = np.flatnonzero(~integer)
     columns = plain.weights[:, continuous].tocsc()
-    counts, touched = np.diff(columns.indptr), np.bincount(columns.indices, minlength=len(plain.row)) > 0
+    counts = np.diff(columns.indptr)
+    touched = np.bincount(columns.indices, minlength=len(plain.row)) > 0
     if counts.max() > 2 or (counts == 2).sum() > MAX_LINKS or touched.sum() * problem.n > MAX_BLOCK:
         return None
     try:
@@ -111,8 +113,10 @@ class Block:
     """The objective to maximise, and the rows that hold continuous variables, as dense vectors."""
 
     def __init__(self, implied: Implied, plain: Plain, outer: Inequalities) -> None:
-        problem, self._implied = implied.problem, implied
-        self._lower, self._upper = problem.lower, problem.upper
+        problem = implied.problem
+        self._implied = implied
+        self._lower = problem.lower
+        self._upper = problem.upper
         self._continuous = np.flatnonzero(~problem.integer)
         self.reach = np.append(np.where(problem.integer, np.maximum(-self._lower, self._upper), 0), 1)
         self.goal = np.append(problem.profits, problem.constant) * (1 if problem.sense == "max" else -1)
@@ -129,7 +133,8 @@ class Block:
         sides = dict(zip(zip(outer.row[wanted], outer.sign[wanted], strict=True), vectors, strict=True))
         for terms, demand, capacity, row in zip(plain.weights.toarray(), *plain[1:], strict=True):
             if np.isfinite(capacity):
-                below, width = sides[row, -1] if np.isfinite(demand) else None, max(capacity - demand, 0)
+                below = sides[row, -1] if np.isfinite(demand) else None
+                width = max(capacity - demand, 0)
                 self._rows.append(self._row(np.append(terms, -capacity), sides[row, 1], below, width))
             elif np.isfinite(demand):
                 self._rows.append(self._row(np.append(-terms, demand), sides[row, -1]))
@@ -159,7 +164,8 @@ class Block:
         equations = sorted((row for row in own if row.width == 0), key=lambda row: len(row.items))
         above, below = ([row for row in own if way * row.terms[item] > 0] for way in (1, -1))
         if equations:
-            limits, pairs = equations[:1], [(row, equations[0]) for row in own if row is not equations[0]]
+            limits = equations[:1]
+            pairs = [(row, equations[0]) for row in own if row is not equations[0]]
         else:
             limits = above if self.goal[item] > 0 or (self.goal[item] == 0 and not below) else below
             pairs = list(itertools.product(above, below))
@@ -203,7 +209,9 @@ class Block:
         if (present.sum(axis=0) > 1).any() or (present.sum(axis=1) > MAX_IN_A_ROW).any():
             raise NotOnlySlack
         loose = columns[~present.any(axis=0)]
-        lower, upper, gains = self._lower[loose], self._upper[loose], self.goal[loose]
+        lower = self._lower[loose]
+        upper = self._upper[loose]
+        gains = self.goal[loose]
         best = np.select([gains > 0, gains < 0], [upper, lower], np.clip(0, lower, upper))
         if np.isinf(best).any():
             raise NotOnlySlack
@@ -214,16 +222,15 @@ class Block:
 
     def _soften_row(self, row: Row, items: np.ndarray) -> None:
         """The variables and the row's own slack fill what the integers leave, the best paid first."""
-        weights, left = row.terms[items], -row.terms
+        weights = row.terms[items]
+        left = -row.terms
         left[items] = 0  # left @ [*x, 1] is what there is to fill
         ends = np.sort([weights * self._lower[items], weights * self._upper[items]], axis=0)
         rates = np.append(self.goal[items] / weights, 0.0)
         order = np.argsort(-rates, kind="stable")
-        rates, least, most = (
-            rates[order],
-            np.append(ends[0], 0.0)[order],
-            np.append(ends[1], row.width)[order],
-        )
+        rates = rates[order]
+        least = np.append(ends[0], 0.0)[order]
+        most = np.append(ends[1], row.width)[order]
         # In piece k, those before k are at their most and those after it at their least.
         others = [np.concatenate([most[:k], [0.0], least[k + 1 :]]) for k in range(len(rates))]
         pieces = [k for k in range(len(rates)) if np.isfinite(others[k]).all()]
@@ -243,7 +250,8 @@ class Block:
                     self.soft_costs.append(soft_cost)
 
         def step(point: np.ndarray) -> None:
-            filled, amount = others[pieces[0]].copy(), left @ point
+            filled = others[pieces[0]].copy()
+            amount = left @ point
             for k in pieces:
                 filled[k] = np.clip(amount - others[k].sum(), least[k], most[k])
             point[items] = filled[np.argsort(order)][:-1] / weights
@@ -252,7 +260,9 @@ class Block:
 
     def _hard_side(self, row: Row, way: int) -> np.ndarray:
         """A side of the row with each continuous variable where it helps the most."""
-        side, implied, items = row.above if way < 0 else row.below, self._implied, self._continuous
+        side = row.above if way < 0 else row.below
+        implied = self._implied
+        items = self._continuous
         assert side is not None
         items = items[side[items] != 0]
         ends = np.where(side[items] > 0, self._lower[items], self._upper[items])
@@ -262,7 +272,8 @@ class Block:
         ends[gone & np.isinf(ends)] = 0
         if np.isinf(ends).any():
             raise NotOnlySlack  # a weight that is smaller than its margin
-        terms, loads = side.copy(), side[items] * ends
+        terms = side.copy()
+        loads = side[items] * ends
         terms[items] = 0
         terms[-1] += loads.sum() - EPSILON * (len(loads) + 1) * (np.abs(loads).sum() + abs(side[-1]))
         return terms

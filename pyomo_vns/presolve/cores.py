@@ -29,12 +29,15 @@ def core_problem(presolved: PresolvedProblem, x: np.ndarray, core: np.ndarray) -
     """
     fixed = x.astype(float)
     fixed[core] = 0
-    room, weights = presolved.capacities - presolved.weights @ fixed, presolved.by_column[:, core]
+    room = presolved.capacities - presolved.weights @ fixed
+    weights = presolved.by_column[:, core]
     rows = distinct(np.append(weights.indices, np.flatnonzero(room < 0)))
     places = np.searchsorted(rows, weights.indices)
     weights = sparse.csc_array((weights.data, places, weights.indptr), (len(rows), len(core))).tocsr()
     binds = row_sums(weights, np.maximum(weights.data, 0)) > room[rows]
-    weights, room, costs = weights[binds], room[rows[binds]], presolved.soft_costs[rows[binds]]
+    weights = weights[binds]
+    room = room[rows[binds]]
+    costs = presolved.soft_costs[rows[binds]]
     if (row_sums(weights, np.minimum(weights.data, 0)) > room)[np.isinf(costs)].any():
         return None
     excess = np.maximum(weights @ x[core] - room, 0)
@@ -58,15 +61,19 @@ def doubts(relaxation: Relaxation, x: np.ndarray, noise: np.ndarray) -> np.ndarr
     It is above 1 where the LP differs from x, and else the higher the smaller the reduced cost.
     `noise` has a factor for each item.
     """
-    apart, costs = np.abs(x - relaxation.x), np.abs(relaxation.reduced_costs) * noise
+    apart = np.abs(x - relaxation.x)
+    costs = np.abs(relaxation.reduced_costs) * noise
     return np.where(apart > AGREEMENT, 1 + apart * noise, 1 / (1.001 + costs / (costs.mean() or 1)))
 
 
 def region(presolved: PresolvedProblem, seed: int, size: int, draws: np.random.Generator) -> np.ndarray:
     """About so many items that lie near one, by steps along the rows that are not long."""
     lengths = np.diff(presolved.weights.indptr)
-    inside, passed = np.zeros(len(presolved.profits), bool), lengths > size / 2
-    front, count, inside[seed] = np.array([seed]), 1, True
+    inside = np.zeros(len(presolved.profits), bool)
+    passed = lengths > size / 2
+    front = np.array([seed])
+    count = 1
+    inside[seed] = True
     while count < size and len(front):
         rows = distinct(presolved.by_column[:, front].indices)
         rows = draws.permutation(rows[~passed[rows]])
@@ -75,7 +82,8 @@ def region(presolved: PresolvedProblem, seed: int, size: int, draws: np.random.G
         found = presolved.weights[rows].indices
         found = found[~inside[found]]
         front = found[np.sort(np.unique(found, return_index=True)[1])][: size - count]
-        inside[front], count = True, count + len(front)
+        inside[front] = True
+        count += len(front)
     return np.flatnonzero(inside)
 
 
@@ -87,7 +95,8 @@ def movable_core(
     Without those, the fixed items would hold a chain of precedences in its place.
     """
     room = np.where(np.isinf(presolved.soft_costs), presolved.capacities - presolved.weights @ x, np.inf)
-    core, signs = np.zeros(len(x), np.int64), 1.0 - 2 * x
+    core = np.zeros(len(x), np.int64)
+    signs = 1.0 - 2 * x
     count = grow(presolved.rows, presolved.columns, signs, room, order, doubt.copy(), size, core)
     return np.sort(core[:count])
 
@@ -111,15 +120,19 @@ def grow(
             break
         count = _free(columns, signs, room, doubt, core, count, first)
         while checked < count < 2 * size:
-            item, checked = core[checked], checked + 1
+            item = core[checked]
+            checked = checked + 1
             for entry in range(columns.indptr[item], columns.indptr[item + 1]):
-                row, load = columns.indices[entry], signs[item] * columns.data[entry]
+                row = columns.indices[entry]
+                load = signs[item] * columns.data[entry]
                 while load > 0 and load > room[row]:
-                    helper, most = -1, -1.0
+                    helper = -1
+                    most = -1.0
                     for place in range(rows.indptr[row], rows.indptr[row + 1]):
                         other: Any = np.int64(rows.indices[place])
                         if signs[other] * rows.data[place] < 0 and doubt[other] > most:
-                            helper, most = other, doubt[other]
+                            helper = other
+                            most = doubt[other]
                     if helper < 0:
                         break
                     count = _free(columns, signs, room, doubt, core, count, helper)
@@ -140,7 +153,8 @@ def _free(
     short_loops()
     if doubt[item] < 0:
         return count
-    core[count], doubt[item] = item, -1.0
+    core[count] = item
+    doubt[item] = -1.0
     for entry in range(columns.indptr[item], columns.indptr[item + 1]):
         room[columns.indices[entry]] += max(-signs[item] * columns.data[entry], 0.0)
     return count + 1

@@ -39,14 +39,19 @@ def implied_domains(
 
     `effort` is about the most matrix entries that there is time to read.
     """
-    lower, upper, integer = problem.lower, problem.upper, problem.integer
+    lower = problem.lower
+    upper = problem.upper
+    integer = problem.integer
     unchanged = Implied(problem, np.zeros(problem.n), lower, upper)
     if integer.all() and np.isfinite(upper - lower).all():
         return unchanged
-    sides, gains = rows.outer(), problem.profits * (1 if problem.sense == "max" else -1)
+    sides = rows.outer()
+    gains = problem.profits * (1 if problem.sense == "max" else -1)
     push = _pushed_to_whole(problem, rows, gains) * (not every_solution)
     idle = (gains <= 0) & (not every_solution), (gains >= 0) & (not every_solution)
-    whole, low, high = integer | (push != 0), lower, upper
+    whole = integer | (push != 0)
+    low = lower
+    high = upper
     for _ in range(int(min(ROUNDS, 2 + effort / (2 * sides.weights.nnz + 1)))):
         unknown = np.isinf(low).sum() + np.isinf(high).sum()
         high = _upper_bounds(sides, idle[0], low, high, whole)
@@ -70,7 +75,9 @@ def _upper_bounds(
 
     A `whole` variable keeps a finite bound, since presolve tightens those.
     """
-    items, weights, margins = sides.weights.indices, sides.weights.data, sides.margins
+    items = sides.weights.indices
+    weights = sides.weights.data
+    margins = sides.margins
     ends = np.stack([lower[items], upper[items]])
     inexact = (row_sums(sides.weights, margins) > 0) | (sides.room > 0)
     rounding = EPSILON * (np.diff(sides.weights.indptr) + 8) * inexact
@@ -83,8 +90,10 @@ def _upper_bounds(
         open_ended = by_entry(sides.weights, row_sums(sides.weights, np.isinf(loads))) > np.isinf(loads)
         return np.where(open_ended, way * np.inf, left)
 
-    takes, gives = weights > margins, weights < -margins
-    fits, useful = np.full(len(upper), np.inf), np.where(idle, lower, np.inf)
+    takes = weights > margins
+    gives = weights < -margins
+    fits = np.full(len(upper), np.inf)
+    useful = np.where(idle, lower, np.inf)
     most = room_beside(loads_at(ends, weights, margins).min(axis=0), sides.capacities + sides.room, 1)[takes]
     np.minimum.at(fits, items[takes], most / (weights[takes] - margins[takes] * np.sign(most)))
     # Here the margins count against a variable: past this bound its rows hold with no help from them.
@@ -100,7 +109,8 @@ def _upper_bounds(
 def _pushed_to_whole(problem: Problem, rows: Rows, gains: np.ndarray) -> np.ndarray:
     """+1 or -1 for a continuous variable that loses nothing that way, and only stops at whole values."""
     sides = rows.inner(0)
-    weights, continuous = sides.weights, ~problem.integer[sides.weights.indices]
+    weights = sides.weights
+    continuous = ~problem.integer[sides.weights.indices]
     unit = row_sums(weights, np.abs(weights.data) * continuous)
     unit[unit == 0] = 1
     fractional = row_sums(weights, ~is_whole(weights.data / by_entry(weights, unit))) > 0

@@ -54,7 +54,8 @@ class Formulation:
         """Whether it is binaries under dense inequalities, where HiGHS adds nothing to our searches."""
         if (reduction := self.reduction) is None:
             return False
-        presolved, problem = reduction.presolved, reduction.problem
+        presolved = reduction.presolved
+        problem = reduction.problem
         # A count of nearly all the items is a knapsack row like any other.
         logical = presolved.is_logical & (np.diff(presolved.weights.indptr) < 0.9 * len(presolved.profits))
         binary = len(reduction.free) == len(distinct(reduction.bits.variable[reduction.free]))
@@ -83,7 +84,8 @@ class Formulation:
 def formulate(given: Problem, options: Options) -> Formulation | None:
     """Presolve a problem. None means that it has no solution."""
     linear = linearised(given)
-    problem, rows = linear.problem, rows_of(linear.problem, options.feasibility_tol)
+    problem = linear.problem
+    rows = rows_of(linear.problem, options.feasibility_tol)
     effort = options.presolve_effort
     formulation = functools.partial(Formulation, given, linear, rows, effort)
     if options.as_published:
@@ -93,7 +95,8 @@ def formulate(given: Problem, options: Options) -> Formulation | None:
     if problem.n and not problem.integer.any():
         return formulation()
     implied = implied_domains(problem, rows, effort=effort)
-    narrow, integer = implied.problem, implied.problem.integer
+    narrow = implied.problem
+    integer = implied.problem.integer
     if (implied.lower > implied.upper).any():
         return None
     if np.isinf(narrow.upper - narrow.lower)[integer].any():

@@ -43,7 +43,8 @@ class LinearGoals(NamedTuple):
 
 def linear_goals(goals: Sequence[Goal]) -> LinearGoals:
     """Bring goals to a common linear form."""
-    problem, n = goals[0].problem, goals[0].problem.n
+    problem = goals[0].problem
+    n = goals[0].problem.n
     terms = [pair_terms(goal.problem) for goal in goals]
     cells = [
         np.minimum(left, right).astype(np.int64) * n + np.maximum(left, right) for left, right, _ in terms
@@ -53,7 +54,8 @@ def linear_goals(goals: Sequence[Goal]) -> LinearGoals:
     # A goal may be held as well as pushed, so each product is tied to its factors from both sides.
     both = np.ones(len(codes), bool)
     base = extended(problem, np.zeros(n + len(codes)), *product_rows(n, left, right, both, both), pairs=False)
-    reach, found = np.maximum(np.abs(base.lower), np.abs(base.upper)), []
+    reach = np.maximum(np.abs(base.lower), np.abs(base.upper))
+    found = []
     for goal, own, (_, _, bonuses) in zip(goals, cells, terms, strict=True):
         places = np.append(np.arange(n), n + np.searchsorted(codes, own))
         profits, exact = summed_as_typed(places, np.append(goal.problem.profits, bonuses), base.n)
@@ -61,6 +63,8 @@ def linear_goals(goals: Sequence[Goal]) -> LinearGoals:
         unit, multiples, whole = in_units(variant, np.arange(base.n), 1.0)
         whole = whole and not profits[~base.integer].any()
         if not (whole and np.abs(multiples) @ np.where(np.isfinite(reach), reach, 1) < EXACT_RANGE / 4):
-            unit, multiples, whole = 1.0, profits, False
+            unit = 1.0
+            multiples = profits
+            whole = False
         found.append((multiples * (1 if goal.problem.sense == "max" else -1), unit, whole))
     return LinearGoals(Linearised(base, left, right), *map(np.array, zip(*found, strict=True)))

@@ -74,7 +74,8 @@ def proof_precision(problem: Problem, x: np.ndarray) -> float:
 
 def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:
     """By how much x is better than another solution."""
-    exact, changed = dict(problem._exact_profits), np.flatnonzero(x != other).tolist()
+    exact = dict(problem._exact_profits)
+    changed = np.flatnonzero(x != other).tolist()
     gain = Fraction(0)
     for item in changed:
         profit = exact[item] if item in exact else as_typed(problem.profits[item])
@@ -103,7 +104,8 @@ def _ratio_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
     sizes = np.abs(profits[profits != 0])
     if sizes.max() > 1e9 * sizes.min():
         return None
-    ratios, parts = sizes / sizes.min(), 1
+    ratios = sizes / sizes.min()
+    parts = 1
     while parts <= MAX_DENOMINATOR and ratios.max() * parts <= 1e9:
         off = np.abs(ratios * parts - np.rint(ratios * parts)) > 4 * EPSILON * ratios * parts
         if not off.any():

@@ -30,7 +30,8 @@ def plain_rows(problem: Problem, rows: Rows, bounds: Callable[[], tuple[np.ndarr
     eased = rows.coarse[sides.row]
     weights = with_entries(weights, weights.data * by_entry(weights, sides.sign))[eased]
     weights.eliminate_zeros()
-    is_capacity, limits = sides.sign[eased] > 0, limits[eased]
+    is_capacity = sides.sign[eased] > 0
+    limits = limits[eased]
     return Plain(
         sparse.vstack([problem.weights[kept], weights], "csr"),
         np.append(problem.demands[kept], np.where(is_capacity, -np.inf, -limits)),

@@ -164,6 +164,7 @@ class Relaxation:
 
     def split(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The first `count` items in that order, and the rounded point with those items at 0."""
-        items, fixed = self.order[:count], self.x.round().astype(np.uint8)
+        items = self.order[:count]
+        fixed = self.x.round().astype(np.uint8)
         fixed[items] = 0
         return items, fixed

@@ -29,9 +29,12 @@ def linearised(problem: Problem) -> Linearised:
     left, right, bonuses = pair_terms(problem)
     if not len(left):
         return Linearised(problem, left, right)
-    n, low, high = problem.n, np.minimum(left, right).astype(np.int64), np.maximum(left, right)
+    n = problem.n
+    low = np.minimum(left, right).astype(np.int64)
+    high = np.maximum(left, right)
     codes, place = np.unique((low * n + high)[low != high], return_inverse=True)
-    places, count = low.copy(), len(codes)  # a square is the item itself
+    places = low.copy()
+    count = len(codes)  # a square is the item itself
     places[low != high] = n + place
     profits, exact = summed_as_typed(
         np.append(np.arange(n), places), np.append(problem.profits, bonuses), n + count
@@ -51,7 +54,8 @@ def product_rows(
     n: int, left: np.ndarray, right: np.ndarray, from_above: np.ndarray, from_below: np.ndarray
 ) -> tuple[sparse.csr_array, np.ndarray]:
     """The rows and capacities that tie some binaries, which follow n items, to the products of two items."""
-    product, width = n + np.arange(len(left)), n + len(left)
+    product = n + np.arange(len(left))
+    width = n + len(left)
     at_most = np.column_stack(
         [np.append(left[from_above], right[from_above]), np.tile(product[from_above], 2)]
     )

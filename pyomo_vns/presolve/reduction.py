@@ -15,7 +15,8 @@ from .presolved import PresolvedProblem
 
 ROUNDS = 8
 # On a matrix this large, a round that fixes less than this share of the items is not worth its time.
-LARGE_NONZEROS, MIN_FIXED_SHARE = 1_000_000, 0.05
+LARGE_NONZEROS = 1_000_000
+MIN_FIXED_SHARE = 0.05
 # Where the profits have no common unit, a search takes gains below this share of their total for rounding.
 MIN_STEP = 1e-13
 
@@ -112,7 +113,8 @@ def as_given(problem: Problem, rows: Rows) -> Reduction:
     presolved = PresolvedProblem(
         problem.profits.copy(), limits.weights, capacities, step, whole, limits.soft_cost
     )
-    bits, settled = Bits(items, np.ones(problem.n)), np.zeros(problem.n, np.uint8)
+    bits = Bits(items, np.ones(problem.n))
+    settled = np.zeros(problem.n, np.uint8)
     return Reduction(problem, rows, None, presolved, bits, settled, items, 1.0, problem.constant)
 
 
@@ -136,7 +138,8 @@ def presolve(
     sign = 1.0 if problem.sense == "max" else -1.0
     gains = sign * problem.profits[bits.variable]
     limits, unsure = _over_bits(problem, rows, soft_costs, bits)
-    settled, free = np.zeros(len(gains), np.uint8), np.arange(len(gains))
+    settled = np.zeros(len(gains), np.uint8)
+    free = np.arange(len(gains))
     rounds = int(min(ROUNDS, 1 + effort / (limits.weights.nnz + 1)))
     for round_ in range(rounds + 1):
         limits = limits.of_rows(limits.room_beside(np.maximum(limits.weights.data, 0)) < limits.noise)
@@ -159,9 +162,11 @@ def presolve(
         free = free[keep]
     unit, multiples, whole = in_units(problem, bits.variable[free], bits.size[free])
     weights, capacities, soft_cost = _tightened(limits)
-    size, soft = np.abs(multiples).sum(), np.isfinite(soft_cost)
+    size = np.abs(multiples).sum()
+    soft = np.isfinite(soft_cost)
     if soft.any():
-        whole, soft_cost = False, soft_cost / unit
+        whole = False
+        soft_cost = soft_cost / unit
         size += soft_cost[soft] @ (row_sums(weights, np.abs(weights.data)) + np.abs(capacities))[soft]
     offset = problem.objective(problem.lower + np.bincount(bits.variable, settled * bits.size, problem.n))
     presolved = PresolvedProblem(
@@ -190,7 +195,9 @@ def _over_bits(
     """The <= rows, and the bits of whose weights some sign is unsure."""
     sides = rows.sides(problem.lower, problem.upper)
     soft_cost = np.full(len(sides.row), np.inf) if soft_costs is None else soft_costs[sides.row]
-    limits, weights, count = Limits(*sides[:4], soft_cost), sides.weights, len(bits.size)
+    limits = Limits(*sides[:4], soft_cost)
+    weights = sides.weights
+    count = len(bits.size)
     if (problem.lower != 0).any() or (problem.upper != 1).any():
         expansion = sparse.csr_array((bits.size, (bits.variable, np.arange(count))), (problem.n, count))
         limits = limits.less(weights.data * problem.lower[weights.indices])
@@ -201,8 +208,10 @@ def _over_bits(
 def _tightened(limits: Limits) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
     """The rows with each big-M cut to the size that it needs, so that a search sees the terms beside it."""
     excess = -limits.room_beside(np.maximum(limits.weights.data, 0)) - limits.noise
-    limits, excess = limits.of_rows(excess > 0), excess[excess > 0]
-    weights, capacities = limits.weights, limits.whole + limits.rest + limits.noise
+    limits = limits.of_rows(excess > 0)
+    excess = excess[excess > 0]
+    weights = limits.weights
+    capacities = limits.whole + limits.rest + limits.noise
     most = by_entry(weights, np.where(np.isinf(limits.soft_cost), excess, np.inf))
     cut = row_sums(weights, np.abs(weights.data) > most) > 0
     if cut.any():

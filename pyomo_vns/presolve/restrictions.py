@@ -59,7 +59,8 @@ def relative_to_lp_choices(
 
     Where a group may be empty, that becomes an item. Nothing is cut off. None if the LP prefers no item.
     """
-    presolved, x = form.presolved, form.relaxation.x
+    presolved = form.presolved
+    x = form.relaxation.x
     members = np.flatnonzero(group >= 0)
     members = members[np.lexsort((-x[members], group[members]))]
     bases = members[np.unique(group[members], return_index=True)[1]]
@@ -68,7 +69,8 @@ def relative_to_lp_choices(
     if (bases < 0).all():
         return None
     # x = start + change @ y. Each y keeps the place of its item, and "none" takes that of the base.
-    items, others = len(x), members[bases[group[members]] >= 0]
+    items = len(x)
+    others = members[bases[group[members]] >= 0]
     own = np.flatnonzero(~is_among(np.arange(items), bases))
     places = np.concatenate([own, bases[group[others]]]), np.concatenate([own, others])
     change = sparse.csr_array((np.append(np.ones(len(own)), -np.ones(len(others))), places), (items, items))

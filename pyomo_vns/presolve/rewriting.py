@@ -168,7 +168,8 @@ def _within(stated: Stated, limits: np.ndarray) -> tuple[Problem, np.ndarray]:
     is_changed[list(stated.denominators)] = False
     bounds = np.where(is_changed.T, own.T - stated.offsets, [base.demands, base.capacities])
     problem = with_bounds(base, *bounds) if is_changed.any() else base
-    rows, corners = list[_Row](), []
+    rows = list[_Row]()
+    corners = []
     for rule, denominator in stated.denominators.items():
         sides = list(_ratio_rows(base, rule, denominator, *own[rule]))
         rows += sides

@@ -13,7 +13,8 @@ from ..model.numeric import by_entry, distinct, is_among, row_maxima, row_sums, 
 from .presolved import PresolvedProblem
 
 # The pairs that may be listed: so many for each nonzero, within this range. Longer cliques stay penalised.
-EXCLUSIONS_PER_NONZERO, EXCLUSIONS = 10, (1_000_000, 10_000_000)
+EXCLUSIONS_PER_NONZERO = 10
+EXCLUSIONS = (1_000_000, 10_000_000)
 MAX_RIVALS = 8  # in one clause, of variables that would each follow from all the others
 
 
@@ -57,11 +58,14 @@ class Shapes:
 
     def __init__(self, presolved: PresolvedProblem) -> None:
         self.weights = weights = presolved.weights
-        sizes, hard = np.abs(weights.data), np.isinf(presolved.soft_costs)
-        self.length, self.row = np.diff(weights.indptr), by_entry(weights, np.arange(weights.shape[0]))
+        sizes = np.abs(weights.data)
+        hard = np.isinf(presolved.soft_costs)
+        self.length = np.diff(weights.indptr)
+        self.row = by_entry(weights, np.arange(weights.shape[0]))
         self.literal = 2 * weights.indices.astype(np.int64) + (weights.data > 0)
         room = presolved.capacities - row_sums(weights, np.minimum(weights.data, 0))
-        least, self.positives = -row_maxima(weights, -sizes), row_sums(weights, weights.data > 0)
+        least = -row_maxima(weights, -sizes)
+        self.positives = row_sums(weights, weights.data > 0)
         # Entries: this literal excludes all the others of its row, which do not hinder each other.
         self.centre = (sizes + least[self.row] > room[self.row]) & (
             sizes >= (presolved.row_sizes - room)[self.row]
@@ -79,13 +83,15 @@ class Shapes:
     def others(self, entries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The literal of each of these entries, paired with every other literal of its row."""
         rows = with_entries(self.weights, self.literal + 1)[self.row[entries]]
-        own, other = by_entry(rows, self.literal[entries]), rows.data - 1
+        own = by_entry(rows, self.literal[entries])
+        other = rows.data - 1
         return own[own != other], other[own != other]
 
 
 def recognise(presolved: PresolvedProblem, effort: float = np.inf) -> Structure:
     """Find the structure of a presolved problem. `effort` is the most pairs of literals that it may list."""
-    shapes, items = Shapes(presolved), len(presolved.profits)
+    shapes = Shapes(presolved)
+    items = len(presolved.profits)
     implied, triggers, used = _implied(presolved, shapes)
     is_implied = np.zeros(items, bool)
     is_implied[implied >> 1] = True
@@ -115,7 +121,9 @@ def _implied(presolved: PresolvedProblem, shapes: Shapes) -> tuple[np.ndarray, s
 
     Either any one of some literals forces the worse side, as with a set-up, or all of them together do.
     """
-    literal, row, count = shapes.literal, shapes.row, 2 * len(presolved.profits)
+    literal = shapes.literal
+    row = shapes.row
+    count = 2 * len(presolved.profits)
 
     def tally(entries: np.ndarray) -> np.ndarray:
         return np.bincount(literal[entries], minlength=count)
@@ -135,7 +143,8 @@ def _implied(presolved: PresolvedProblem, shapes: Shapes) -> tuple[np.ndarray, s
     better[1::2] &= ~better[::2]
     own, other = shapes.others(np.flatnonzero(better[literal]))
     links = sparse.csr_array((np.ones(len(own)), (own, other ^ by_all[own])), (count, count))
-    own, other = by_entry(links, np.arange(count)), links.indices
+    own = by_entry(links, np.arange(count))
+    other = links.indices
     # Of two that would follow from each other, a product comes first, and then a cost.
     plain = tally(~(shapes.clause | (row_sums(shapes.weights, shapes.centre) > 0))[row]) == 0
     product = (np.diff(links.indptr) == 2) & (row_sums(links, other & 1) == 0) & plain[np.arange(count) ^ 1]
@@ -145,7 +154,8 @@ def _implied(presolved: PresolvedProblem, shapes: Shapes) -> tuple[np.ndarray, s
     chosen = np.flatnonzero(better)
     used = row_sums(shapes.weights, better[literal]) > 0
     # The converse of a definition holds by itself: as one clause, or as a pair for each trigger.
-    keys, worse = shapes.keys, np.arange(count) ^ 1
+    keys = shapes.keys
+    worse = np.arange(count) ^ 1
     converse = keys[worse]
     np.add.at(converse, own, keys[other ^ 1])
     pairs = (keys[own ^ 1] + keys[other])[(better & by_all)[own]]
@@ -159,11 +169,10 @@ def _implied(presolved: PresolvedProblem, shapes: Shapes) -> tuple[np.ndarray, s
 
 def _groups(shapes: Shapes, free: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Cliques of items that share none, those that must be filled first. It marks their rows as `used`."""
-    weights, complement = shapes.weights, shapes.sums(shapes.keys[shapes.literal ^ 1])
-    cliques, covers = (
-        free & shapes.clique & (shapes.positives == shapes.length),
-        free & shapes.clause & (shapes.positives == 0),
-    )
+    weights = shapes.weights
+    complement = shapes.sums(shapes.keys[shapes.literal ^ 1])
+    cliques = free & shapes.clique & (shapes.positives == shapes.length)
+    covers = free & shapes.clause & (shapes.positives == 0)
     filled = is_among(shapes.signature, complement[covers])
     rows = np.flatnonzero(cliques & (filled | (shapes.length > 2)))
     group = np.full(weights.shape[1], -1)

@@ -34,12 +34,15 @@ def stated_limits(problem: Problem, row: int) -> tuple[float, float]:
 
 def with_limits(problem: Problem, row: int, demand: float, capacity: float) -> Problem:
     """The problem with other `stated_limits` on a row. An average has one level for both."""
-    demands, capacities = problem.demands.copy(), problem.capacities.copy()
+    demands = problem.demands.copy()
+    capacities = problem.capacities.copy()
     if (average := averages_of(problem).get(row)) is None:
-        demands[row], capacities[row] = demand, capacity
+        demands[row] = demand
+        capacities[row] = capacity
         return with_bounds(problem, demands, capacities)
     assert problem._table is not None
-    variant, level = with_bounds(problem, demands, capacities), capacity if np.isfinite(capacity) else demand
+    variant = with_bounds(problem, demands, capacities)
+    level = capacity if np.isfinite(capacity) else demand
     entries = above_level(average.amounts, level), average.items, [0, len(average.items)]
     rows = problem.weights[:row], sparse.csr_array(entries, (1, problem.n)), problem.weights[row + 1 :]
     variant.weights = matrix_of(sparse.vstack(rows), problem.n)
@@ -53,7 +56,8 @@ def with_bounds(problem: Problem, demands: np.ndarray, capacities: np.ndarray) -
     """The problem with other bounds on its rows."""
     variant = copy.copy(problem)
     vars(variant).pop("is_knapsack", None)
-    variant.demands, variant.capacities = demands, capacities
+    variant.demands = demands
+    variant.capacities = capacities
     variant._stated = None
     if problem._written is not None:
         written = written_rows(problem)
@@ -80,8 +84,11 @@ def with_objective(
     """The problem with another objective."""
     variant = copy.copy(problem)
     vars(variant).pop("is_knapsack", None)
-    variant.profits, variant.sense, variant.constant = profits, sense, constant
-    variant.pair_profits, variant._exact_profits = pairs, exact_profits
+    variant.profits = profits
+    variant.sense = sense
+    variant.constant = constant
+    variant.pair_profits = pairs
+    variant._exact_profits = exact_profits
     variant._require_exact_sums()
     return variant
 
@@ -112,7 +119,9 @@ def extended(
     precisions
         The precision of the new terms, as in `Written`.
     """
-    n, width, weights = problem.n, len(profits), problem.weights
+    n = problem.n
+    width = len(profits)
+    weights = problem.weights
     count = width - n
     demands = np.broadcast_to(demands, len(capacities))
     has_constants = rows.shape[1] > width

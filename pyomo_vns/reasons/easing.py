@@ -31,7 +31,9 @@ class Easing(NamedTuple):
 def least_easing(stated: Stated, solves: Solves) -> tuple[dict[str, float], bool]:
     """How far each rule must give way, and whether it is proven that the sum of those shares is least."""
     sizes = _sizes(stated)
-    best, proven, reach = Easing(np.zeros(stated.base.m)), False, 0.0
+    best = Easing(np.zeros(stated.base.m))
+    proven = False
+    reach = 0.0
     # The helper rows must hold for any easing that could be the least.
     for wider in (*REACHES, 0.0):
         reach = best.cost if best.cost < math.inf else wider
@@ -67,7 +69,8 @@ def _least_within(
     for _ in range(MAX_BOXES):
         if not boxes or solves.seconds_left <= 0:
             break
-        box, known = boxes.pop(0), best.cost
+        box = boxes.pop(0)
+        known = best.cost
         seconds = solves.seconds_left / (2 if box else 1)
         result = solves.solve(_elastic(stated, linear, sizes, box, known), seconds)
         proven &= result.status in (Status.OPTIMAL, Status.INFEASIBLE)
@@ -125,9 +128,12 @@ def _elastic(stated: Stated, linear: Rewritten, sizes: np.ndarray, box: Box, kno
     ways = 2.0 * sides - 1
     scales = np.ones(len(rows))
     width = problem.n + len(rows)
-    further, further_limits = [], []
+    further = []
+    further_limits = []
     for place in np.flatnonzero(np.isin(rules, list(box))):
-        row, way, (least, most) = rows[place], ways[place], box[rules[place]]
+        row = rows[place]
+        way = ways[place]
+        (least, most) = box[rules[place]]
         columns, coefficients, *_ = stated.denominators[rules[place]]
         bottom = np.bincount(columns % (width + 1), coefficients, width + 1)
         further.append(bottom[:-1])

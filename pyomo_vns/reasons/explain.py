@@ -24,7 +24,8 @@ from .easing import least_easing
 from .solves import Solves
 from .what_ifs import WhatIfs
 
-MIN_SECONDS, SECONDS_PER_QUESTION = 8.0, 0.035  # the default time limit
+MIN_SECONDS = 8.0  # of the default time limit
+SECONDS_PER_QUESTION = 0.035  # which that grows by
 FIRST_SHARE = 0.25  # of a time limit, for the solve of a model that comes with no result
 
 
@@ -72,7 +73,8 @@ def explain(result: Any, *, items: Iterable[Any] | None = None, **options: Any) 
         raise ValueError("explain needs proofs, and so takes no classic algorithm")
     if not isinstance(result, Result | Problem):
         extraction = extract(result)
-        result, start = copy.copy(extraction.problem), extraction.current_values()
+        result = copy.copy(extraction.problem)
+        start = extraction.current_values()
         result.item_names = extraction.item_names
     problem = result if isinstance(result, Problem) else result.problem
     asked = _items(problem, items)
@@ -113,7 +115,8 @@ def _items(problem: Problem, items: Iterable[Any] | None) -> list[int]:
     count = own_items(problem)
     if items is None:
         return np.flatnonzero(problem.integer[:count]).tolist()
-    places, found = {name: item for item, name in enumerate((problem.item_names or ())[:count])}, []
+    places = {name: item for item, name in enumerate((problem.item_names or ())[:count])}
+    found = []
     listed: Any = [items] if isinstance(items, str | int) or hasattr(items, "is_indexed") else items
     for one in listed:
         for wish in one.values() if hasattr(one, "is_indexed") and one.is_indexed() else [one]:
@@ -139,12 +142,15 @@ def _explain_conflict(told: Explanation, stated: Stated, solves: Solves) -> None
 
 
 def _fill_in(told: Explanation, what_ifs: WhatIfs, rules: dict[int, str]) -> None:
-    problem, x, best = told.result.problem, told.result.x, what_ifs.best
+    problem = told.result.problem
+    x = told.result.x
+    best = what_ifs.best
     names: Any = problem.item_names or range(problem.n)
     assert x is not None
     steps_to: dict[int, dict[Any, float]] = {}  # by the id of a solution, which many answers may share
     for item, answer in what_ifs.by_item.items():
-        loss, changes = math.inf if answer.proven else None, {}
+        loss = math.inf if answer.proven else None
+        changes = {}
         if answer.x is not None:
             if id(answer.x) not in steps_to:
                 steps_to[id(answer.x)] = _steps(answer.x[: len(x)] - x, names)

@@ -59,7 +59,8 @@ class WhatIfs:
     def settle(self, solves: Solves) -> None:
         """Go round the open questions, with more time for each in every round."""
         questions: list[Question] = [*self.by_limit, *self.by_item]
-        seconds, share = MIN_SECONDS / 2, FIRST_SHARE
+        seconds = MIN_SECONDS / 2
+        share = FIRST_SHARE
         with tqdm(
             total=len(questions), desc="reasons", unit="proof", delay=DELAY, leave=False, disable=None
         ) as bar:
@@ -82,7 +83,8 @@ class WhatIfs:
 
     def _ask(self, question: Question, solves: Solves, seconds: float) -> bool:
         """Return whether the question is closed."""
-        answer, is_exact = self._of(question), True
+        answer = self._of(question)
+        is_exact = True
         if isinstance(question, tuple):
             answer.improve(self.best)
             eased, is_exact = self._eased(*question)
@@ -119,9 +121,11 @@ class WhatIfs:
 
     def _reversed(self, item: int) -> list[Problem]:
         """The problem with a chosen item at 0, or with another above 0 and below, as its domain allows."""
-        problem, variants = self._problem, []
+        problem = self._problem
+        variants = []
         for least, most in [(0, 0)] if self._x[item] else [(1, np.inf), (-np.inf, -1)]:
-            lower, upper = problem.lower.copy(), problem.upper.copy()
+            lower = problem.lower.copy()
+            upper = problem.upper.copy()
             lower[item] = max(lower[item], least)
             upper[item] = min(upper[item], most)
             if lower[item] <= upper[item]:
@@ -133,7 +137,8 @@ class WhatIfs:
 
         It is None if no whole number tells the limits apart.
         """
-        stated, problem = self._stated, self._problem
+        stated = self._stated
+        problem = self._problem
         limits = stated.limits.copy()
         demand, capacity = limits[rule]
         low = demand - share * abs(demand) if demand < capacity else demand
@@ -157,7 +162,8 @@ class WhatIfs:
 
     def _is_count(self, rule: int) -> bool:
         """Whether the load of a rule is a whole number."""
-        stated, weights = self._stated, self._stated.base.weights
+        stated = self._stated
+        weights = self._stated.base.weights
         span = slice(*weights.indptr[rule : rule + 2])
         numbers = np.append(weights.data[span], stated.offsets[rule])
         is_integer = stated.base.integer[weights.indices[span]].all()

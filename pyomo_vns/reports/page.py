@@ -43,7 +43,11 @@ for (const button of document.querySelectorAll("th button")) button.addEventList
   body.append(...[...body.rows].sort((a, b) => way * order(a, b)));
 });
 """
-_WIDTH, _HEIGHT, _LEFT, _BOTTOM, _EDGE = 720, 340, 84, 46, 16  # of a picture, and its margins
+_WIDTH = 720  # of a picture
+_HEIGHT = 340
+_LEFT = 84  # its margins
+_BOTTOM = 46
+_EDGE = 16
 
 
 def text(words: Any) -> str:
@@ -88,7 +92,8 @@ def as_page(document: Document) -> str:
 
 def _section(table: Table) -> str:
     """A table that a click on a heading sorts."""
-    rows, note = table.rows[:MAX_ROWS], table.note
+    rows = table.rows[:MAX_ROWS]
+    note = table.note
     if len(rows) < len(table.rows):
         note += f" These are the first {MAX_ROWS:,} of {len(table.rows):,} lines; a workbook has all."
     numeric = [any(isinstance(row[at], int | float) for row in rows) for at in range(len(table.header))]
@@ -125,7 +130,8 @@ def _scatter(table: Table) -> str:
     if not (rows := table.rows[:MAX_ROWS]):
         return ""
     xs, ys = (_ticks([row[axis] for row in rows]) for axis in (1, 2))
-    right, floor = _WIDTH - 3 * _EDGE, _HEIGHT - _BOTTOM
+    right = _WIDTH - 3 * _EDGE
+    floor = _HEIGHT - _BOTTOM
 
     def place(x: float, y: float) -> tuple[str, str]:
         return (
@@ -149,7 +155,8 @@ def _scatter(table: Table) -> str:
         parts += [f'<line x1="{_LEFT}" x2="{right}" y1="{y}" y2="{y}"/>']
         parts += [label(f"{tick:,.9g}", f'x="{_LEFT - 8}" y="{y}" dy="4"', "end")]
     for at, (name, *values) in reversed(list(enumerate(rows))):
-        (x, y), tip = place(*values), f"{name}: {number(values[0])}, {number(values[1])}"
+        (x, y) = place(*values)
+        tip = f"{name}: {number(values[0])}, {number(values[1])}"
         kind = " class=marked" * (at < table.marked)
         parts.append(f'<circle cx="{x}" cy="{y}" r="4"{kind}><title>{text(tip)}</title></circle>')
     attributes = f'viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{text(table.title)}"'
@@ -159,7 +166,8 @@ def _scatter(table: Table) -> str:
 
 def _ticks(values: Sequence[float]) -> np.ndarray:
     """About six round numbers that span the values."""
-    least, most = min(values), max(values)
+    least = min(values)
+    most = max(values)
     rough = ((most - least) or abs(most) or 1) / 6
     step = next(
         step for factor in (1, 2, 5, 10) if (step := factor * 10.0 ** math.floor(math.log10(rough))) >= rough

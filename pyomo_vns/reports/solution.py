@@ -17,7 +17,8 @@ Use = tuple[str, float, float, float, bool]  # as a `Resource`
 
 def item_table(problem: Problem, x: np.ndarray) -> Table:
     """A line for each item: its amount, and then the user's own columns."""
-    names, own = problem.item_names or list(map(str, range(problem.n))), own_columns(problem)
+    names = problem.item_names or list(map(str, range(problem.n)))
+    own = own_columns(problem)
     count = len(x)  # which leaves out any helpers
     ours = (
         names[:count],
@@ -43,7 +44,8 @@ def solution_facts(problem: Problem, x: np.ndarray, uses: Sequence[Use]) -> list
 
 def solution_sections(problem: Problem, x: np.ndarray, uses: Sequence[Use]) -> list[Table | Picture]:
     """The use of each limit, a picture of value against cost, and the items with the chosen first."""
-    order, chosen = np.argsort(x == 0, kind="stable").tolist(), int(np.count_nonzero(x))
+    order = np.argsort(x == 0, kind="stable").tolist()
+    chosen = int(np.count_nonzero(x))
     header, rows = item_table(problem, x)[1:3]
     name, profit = headings_of(problem)
     kept = [
@@ -69,7 +71,8 @@ def solution_sections(problem: Problem, x: np.ndarray, uses: Sequence[Use]) -> l
         uses
     )
     if (row := _cost_row(problem, uses)) is not None:
-        costs, cost = problem.weights[[row]].toarray()[0], uses[row][0]
+        costs = problem.weights[[row]].toarray()[0]
+        cost = uses[row][0]
         points = [(rows[item][0], costs[item], problem.profits[item]) for item in order]
         picture = Table(
             f"{profit} against {cost}", ("", cost, profit), points, "A filled point is a chosen item.", chosen

@@ -34,7 +34,9 @@ def difference(problem: Problem, x: np.ndarray | None, other: np.ndarray | None)
         return ""
     changes = []
     for item in [*np.flatnonzero(x < other), *np.flatnonzero(x > other)]:
-        old, new, name = x[item], other[item], _name(problem, item)
+        old = x[item]
+        new = other[item]
+        name = _name(problem, item)
         changes.append(
             ("+" if new else "-") + name if {old, new} == {0, 1} else f"{name} {number(old)} -> {number(new)}"
         )

@@ -8,7 +8,8 @@ from typing import Any
 
 from ..errors import missing_extra
 
-MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # of a sheet
+MAX_ROWS = 1_048_576  # of a sheet
+MAX_COLUMNS = 16_384
 
 
 def writer() -> Any:

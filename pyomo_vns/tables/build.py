@@ -142,7 +142,8 @@ def _weights(rows: LimitRows, columns: _Columns) -> tuple[sparse.csr_array, dict
 def _warn_if_trivial(problem: Problem) -> None:
     """Signs that leave nothing to decide are seldom meant."""
     assert problem._table is not None
-    weights, names = problem.weights, problem.row_names or ()
+    weights = problem.weights
+    names = problem.row_names or ()
     is_idle = (row_sums(weights, weights.data > 0) == 0) & (row_sums(weights, weights.data < 0) > 0)
     for row in np.flatnonzero(is_idle & (problem.capacities >= 0) & np.isinf(problem.demands)):
         if names[row] in (problem._table.cells or ()):

@@ -29,7 +29,8 @@ def csv_sheet(path: Path, text: str, profit: str | None, delimiter: str | None =
     delimiter = delimiter or header_delimiter(text, profit) or max(_DELIMITERS, key=text[:_LONGEST].count)
     reader = csv.reader(_lines_of(text), delimiter=delimiter, skipinitialspace=True)
     stripped = functools.lru_cache(maxsize=2**16)(str.strip)  # so that like cells share their memory
-    rows, lines = [], []
+    rows = []
+    lines = []
     try:
         for cells in reader:
             rows.append(tuple(map(stripped, cells)))

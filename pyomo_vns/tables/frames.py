@@ -36,7 +36,8 @@ def coded(series: Any) -> tuple[np.ndarray, list[Cell]]:
     try:
         codes, values = series.factorize()
     except (TypeError, NotImplementedError):  # lists have no hash
-        codes, values = np.where(series.isna(), -1, np.arange(len(series))), series
+        codes = np.where(series.isna(), -1, np.arange(len(series)))
+        values = series
     if (kind := _float_type(getattr(getattr(series.dtype, "categories", None), "dtype", None))) is not None:
         values = np.asarray(values, kind)
     cells = [as_cell(value) for value in (values if kind else values.tolist())]

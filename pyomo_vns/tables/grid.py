@@ -294,7 +294,8 @@ def _of_table(columns: list[Column], sheet: Sheet, profit: str | None) -> list[C
 
 def _with_whole_header(grid: Grid, profit: str | None) -> Grid:
     """The grid with headings that may come from two rows, and with the units from a row below them."""
-    sheet, top = grid.sheet, grid.header[0]
+    sheet = grid.sheet
+    top = grid.header[0]
     heads = [column.head for column in grid.columns]
     above = [as_text(sheet.cell(top - 1, column.place)) if top else "" for column in grid.columns]
     named = [key_of(head) for head in heads if head]

@@ -105,7 +105,8 @@ class Entries:
 
     def items(self, row: LimitRow) -> np.ndarray:
         """The items of a row, in rising order."""
-        limit, items = row.limit, self._everything
+        limit = row.limit
+        items = self._everything
         if limit.per is not None and row.part is not None:
             members = self._columns.categories(limit.per).members(bool(limit.per_tags))
             items = members.get(key_of(row.part), items[:0])

@@ -63,7 +63,8 @@ class RuleRows:
         self.lower = self._quantities(column, np.ones(len(self.lower), bool), 0)
 
     def _quantities(self, column: Column, rows: np.ndarray, usual: int) -> np.ndarray:
-        items, column = self._items.taking(rows), column.taking(rows)
+        items = self._items.taking(rows)
+        column = column.taking(rows)
         numbers = np.nan_to_num(items.numbers(column, self._mark), nan=usual)
         if len(bad := np.flatnonzero(~is_whole(numbers) | (numbers < 0))):
             raise items.unexpected(bad[0], column, "a whole number, 0 or more,")

@@ -114,7 +114,8 @@ def with_remarks(label: str) -> str:
 
 def are_of_a_kind(label: str, other: str) -> bool:
     """Whether two labels both have a unit, and one of money or of the same measure."""
-    first, second = unit_in(label), unit_in(other)
+    first = unit_in(label)
+    second = unit_in(other)
     return bool(first and second and (first.kind == second.kind or (first.is_money and second.is_money)))
 
 

@@ -98,7 +98,8 @@ class RestrictedWorker:
     """A worker on a restriction, seen as one on the whole problem. It learns only the incumbent's value."""
 
     def __init__(self, worker: Worker, restriction: Restriction) -> None:
-        self._worker, self._restriction = worker, restriction
+        self._worker = worker
+        self._restriction = restriction
 
     def run(self, given: Slice) -> Outcome:
         """Run the inner worker, and lift its solution to the whole problem."""

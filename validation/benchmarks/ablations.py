@@ -1,6 +1,7 @@
 """What each part of the search contributes, where annealing helps, and how the search scales with threads."""
 
 import functools
+import math
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -17,6 +18,7 @@ from pyomo_vns.engine.driver import solve_job
 from pyomo_vns.engine.job import Job
 from pyomo_vns.engine.portfolio_run import PortfolioRun
 from pyomo_vns.engine.searches import SEARCHES
+from pyomo_vns.exact import highs_time
 from pyomo_vns.heuristics.annealing import ANNEALING
 from pyomo_vns.heuristics.annealing.chain import Chain
 from pyomo_vns.heuristics.core import CORE, core_search
@@ -25,7 +27,7 @@ from pyomo_vns.jit.arrays import aligned_empty
 from pyomo_vns.jit.lanes import LANES, least, load, minimum, splat, subtract
 from pyomo_vns.options import Options
 
-from ..generators import relatives, structured, textbook
+from ..generators import industry, relatives, structured, textbook
 from ..plumbing.bench import Bench, show
 
 Listed = list[tuple[Problem, float | None]]  # each with the value that its gap is to; None for the best found
@@ -79,19 +81,22 @@ def _by_seed(variants: Sequence[Callable], problem: Problem, options: Options) -
 
 def compare(
     bench: Bench, label: str, variants: dict[str, Callable], classes: dict[str, Listed], seconds: float,
-    seeds: int = 1,
+    seeds: int = 1, **options: object,
 ) -> None:  # fmt: skip
-    """One thread each, two runs at a time. The variants take turns run by run, to meet the same noise."""
+    """By default one thread each, two runs at a time. The variants take turns run by run, to meet the same noise."""
     entries, runs = [entry for listed in classes.values() for entry in listed], seeds * len(variants)
     records = bench.run(
         label, [problem for problem, _ in entries], functools.partial(_by_seed, list(variants.values())),
-        range(runs), jobs=2, threads=1, time_limit=seconds, highs_assist=False,
+        range(runs), time_limit=seconds, **{"jobs": 2, "threads": 1, "highs_assist": False, **options},
     )  # fmt: skip
     found = np.reshape([record.objective for record in records], (len(entries), runs))
-    gaps = [
-        [gap_percent(value, values.max() if best is None else best, problem.sense) for value in values]
-        for (problem, best), values in zip(entries, found, strict=True)
-    ]
+    gaps = []
+    for (problem, best), values in zip(entries, found, strict=True):
+        if best is None:
+            best = (max if problem.sense == "max" else min)(
+                (one for one in values if one is not None), default=1
+            )
+        gaps.append([100 if value is None else gap_percent(value, best, problem.sense) for value in values])
     gaps = np.reshape(gaps, (len(entries), seeds, len(variants))).transpose(2, 0, 1)
     ends, rows = np.cumsum([len(listed) for listed in classes.values()]), []
     for name, own in zip(variants, gaps, strict=True):
@@ -153,12 +158,97 @@ def annealing_on_relatives(bench: Bench) -> None:
         "all searches": tuned(),
         "SA never uphill": frozen,
         "no SA": functools.partial(_without, "annealing"),
-        "no belief propagation": functools.partial(_without, "beliefs"),
-        "no pooling": functools.partial(_without, "pooling"),
     }
     families = ("mmkp", "multiple", "gap", "dckp", "sukp")
     classes = {name: relatives.instances(bench.data / "relatives", name)[1:4:2] for name in families}
     compare(bench, "relatives", variants, classes, 1, 4)
+
+
+def _subset_sum(items: int, digits: int, seed: int) -> Problem:
+    weights = np.random.default_rng(seed).integers(1, 10**digits, items)
+    return Problem(weights, [weights], [weights.sum() // 3], name=f"subset-sum-{items}")
+
+
+def specialists(bench: Bench) -> None:
+    """Each search that suits only some models, on such models. A run with no solution has a gap of 100."""
+
+    def some(make: Callable, *shape: object, count: int = 4) -> Listed:
+        return [(make(*shape, seed), None) for seed in range(1000, 1000 + count)]
+
+    def large(*names: str) -> dict[str, Listed]:
+        return {name: [(industry.make(name), None)] for name in names}
+
+    def without(name: str, classes: dict[str, Listed], seconds: float, seeds: int, **options: object) -> None:
+        variants = {"all searches": tuned(), f"no {name}": functools.partial(_without, name)}
+        compare(bench, f"specialists-{name}", variants, classes, seconds, seeds, **options)
+
+    assignments = {
+        f"{jobs} jobs, {machines} machines": some(relatives.tight_assignment, jobs, machines)
+        for jobs, machines in ((100, 20), (400, 20))
+    }
+    without("beliefs", assignments, 1, 2)
+    without(
+        "pooling",
+        {
+            "60 objects, 15 knapsacks": some(relatives.alike_knapsacks, 60, 15),
+            "300 objects, 60 knapsacks": some(relatives.alike_knapsacks, 300, 60),
+        },
+        1,
+        2,
+    )
+    sets = {
+        "partitioning 80x2000": some(textbook.partitioning, 80, 2000),
+        "covering 500x5000": some(textbook.covering, 500, 5000, 0.02),
+    }
+    without("in the middle", sets, 1, 2)
+    without("VNDS", large("auction-3k", "pit-5k"), 3, 6)
+    mixed = {
+        "lot sizing 12x20": some(textbook.lot_sizing, 12, 20),
+        "facilities 40x120": some(textbook.facility_location, 40, 120),
+        "bin packing 40": some(textbook.bin_packing, 40),
+    }
+    without("LNS", mixed, 2, 1, highs_assist=True)
+    rows = []
+    for name, solve in (
+        ("all searches", tuned()),
+        ("no subset sum", functools.partial(_without, "subset sum")),
+    ):
+        problems = [_subset_sum(100, digits, seed) for digits in (9, 12) for seed in range(5)]
+        results = [solve(problem, Options(time_limit=1, threads=1)) for problem in problems]
+        rows.append(
+            [
+                name,
+                sum(one.status == "optimal" for one in results),
+                f"{statistics.fmean(one.runtime for one in results):.2f}",
+            ]
+        )
+    show(["100 numbers of 9 or 12 digits, 1 s", "proven, of 10", "mean s"], rows)
+
+
+def _highs_with(changes: dict[str, float], problem: Problem, options: Options) -> Result:
+    with mock.patch.object(highs_time, "PARAMS", highs_time.HighsParams(**changes)):
+        return _solve(SEARCHES, problem, options)
+
+
+def highs_rules(bench: Bench) -> None:
+    """Each rule for the time of HiGHS is left out in turn, with the default two threads."""
+    changes: dict[str, dict[str, float]] = {
+        "all rules": {},
+        "no trial: it always runs": {"trial_share": 1.0},
+        "no time for closing the gap": {"delivery": math.inf},
+        "no time while ours have stalled": {"stall_share": 0.0},
+        "no wait for a slow start": {"wait": 0.0, "root_lps": 0.0, "clique_work": 0},
+    }
+    variants = {name: functools.partial(_highs_with, own) for name, own in changes.items()}
+    related = [
+        relatives.instances(bench.data / "relatives", name)[-1] for name in ("dckp", "sukp", "gap", "mdmkp")
+    ]
+    classes: dict[str, Listed] = {
+        "textbook": [(problem, None) for problem in textbook.others(1000) if problem.integer.all()],
+        "relatives": related,
+        "large": [(industry.make(name), None) for name in ("auction-3k", "pit-5k")],
+    }
+    compare(bench, "highs-rules", variants, classes, 2, 2, jobs=1, threads=2, highs_assist=True)
 
 
 @numba.njit
@@ -203,4 +293,4 @@ def threads(bench: Bench) -> None:
     show(["30x500", "10^9 neighbours a second", "ratio"], rows)
 
 
-PARTS = [contributions, walks, annealing, annealing_on_relatives, threads]
+PARTS = [contributions, walks, annealing, annealing_on_relatives, specialists, highs_rules, threads]

@@ -16,7 +16,8 @@ from ...workers.search import Search, SearchContext, on_presolved
 from .states import STATE, Step, expand
 
 MAX_BYTES = 2**30
-STEP_WORK, STATE_WORK = 5000, 6  # nanoseconds for the Python around a step, and for each state
+STEP_WORK = 5000  # nanoseconds for the Python around a step
+STATE_WORK = 6  # nanoseconds for each state
 SHARE = 0.95  # of its thread; it nearly always ends the run within milliseconds
 
 
@@ -34,15 +35,19 @@ class DynamicProgramme:
         self._presolved = presolved = context.reduction.presolved
         # An item that makes room at a cost is left out as its complement.
         self._turned = presolved.profits < 0
-        weights, profits = np.abs(presolved.weights.toarray()[0]), np.abs(presolved.profits)
+        weights = np.abs(presolved.weights.toarray()[0])
+        profits = np.abs(presolved.profits)
         self._capacity = presolved.capacities[0] + weights[self._turned].sum()
         self._order = order = np.argsort(-profits / weights, kind="stable")
-        self._weights, self._profits = weights[order].tolist(), profits[order].tolist()
+        self._weights = weights[order].tolist()
+        self._profits = profits[order].tolist()
         self._split = split = int(np.searchsorted(np.cumsum(weights[order]), self._capacity, side="right"))
         self._rates = [*(profits / weights)[order].tolist(), 0.0, 1e100]  # the last two lie beyond either end
-        self._inside, self._outside = split - 1, split  # the next items to flip
+        self._inside = split - 1
+        self._outside = split  # the next items to flip
         start = weights[order[:split]].sum(), profits[order[:split]].sum() + presolved.min_value
-        self._states, self._spare = np.array([(*start, 0, 0)], STATE), np.empty(0, STATE)
+        self._states = np.array([(*start, 0, 0)], STATE)
+        self._spare = np.empty(0, STATE)
         self._count = 1
         self._rounding = (
             16 * EPSILON * (profits.sum() + self._rates[min(split, len(order) - 1)] * self._capacity)
@@ -51,7 +56,8 @@ class DynamicProgramme:
         self._top = start[1] + (self._capacity - start[0]) * self._rates[split]
         self._flipped: list[int] = []
         self._history: list[np.ndarray] = []  # the flips and origins of the states after every 64 items
-        self._best, self._ended = -math.inf, self._capacity < 0
+        self._best = -math.inf
+        self._ended = self._capacity < 0
 
     def request(self, value: float, done: int, left: float) -> Request:
         """Ask for nearly all of the thread, until the programme has ended."""
@@ -59,7 +65,8 @@ class DynamicProgramme:
 
     def run(self, given: Slice) -> Outcome:
         """Add items to the core until the work is done, a better solution is found or no state is left."""
-        x, work = None, 0
+        x = None
+        work = 0
         while work < given.work and x is None and not self._ended:
             self._best = max(self._best, given.value)
             if not self._flipped and self._states[0]["profit"] > self._best:
@@ -75,26 +82,23 @@ class DynamicProgramme:
         return Outcome(x, work)
 
     def _flip_next(self) -> np.ndarray | None:
-        rates, split, needed = (
-            self._rates,
-            self._split,
-            self._best + self._presolved.min_gain - self._rounding,
-        )
+        rates = self._rates
+        split = self._split
+        needed = self._best + self._presolved.min_gain - self._rounding
         adds = self._inside < 0 or (
             self._outside < len(self._order) and self._outside - split <= split - 1 - self._inside
         )
         item, sign = (self._outside, 1) if adds else (self._inside, -1)
-        self._inside, self._outside = self._inside - (not adds), self._outside + adds
+        self._inside = self._inside - (not adds)
+        self._outside = self._outside + adds
         cost = abs(self._profits[item] - rates[split] * self._weights[item])
         if self._top - cost * (1 - 1e-9) < needed - self._rounding:
             return None
         if not self._make_room():
-            self._ended, self._states, self._spare, self._history = (
-                True,
-                self._states[:1].copy(),
-                self._states[:0].copy(),
-                [],
-            )
+            self._ended = True
+            self._states = self._states[:1].copy()
+            self._spare = self._states[:0].copy()
+            self._history = []
             return None
         bit = len(self._flipped) % 64
         step = Step(
@@ -117,14 +121,16 @@ class DynamicProgramme:
         states = self._states[: self._count]
         if len(self._flipped) == 64 * (len(self._history) + 1):
             self._history.append(np.column_stack([states["flips"], states["origin"]]))
-            states["flips"], states["origin"] = 0, np.arange(self._count)
+            states["flips"] = 0
+            states["origin"] = np.arange(self._count)
         if len(self._spare) < 2 * self._count:
             self._spare = np.empty(3 * self._count, STATE)
         return 4 * states.nbytes + sum(part.nbytes for part in self._history) <= MAX_BYTES
 
     def _solution(self, index: int) -> np.ndarray:
         taken = np.arange(len(self._order)) < self._split
-        flips, origin = int(self._states[index]["flips"]), int(self._states[index]["origin"])
+        flips = int(self._states[index]["flips"])
+        origin = int(self._states[index]["origin"])
         for era in range(len(self._history), -1, -1):
             for bit, item in enumerate(self._flipped[64 * era : 64 * (era + 1)]):
                 taken[item] ^= bool(flips >> bit & 1)

@@ -31,14 +31,17 @@ def expand(old: np.ndarray, new: np.ndarray, step: Step, needed: float) -> tuple
     Return their number, and the best one that fits, or -1.
     """
     plain = flipped = count = 0
-    most, best = -np.inf, -1
+    most = -np.inf
+    best = -1
     while plain < len(old) or flipped < len(old):
         flips = plain == len(old) or (
             flipped < len(old) and old[flipped].weight + step.weight < old[plain].weight
         )
         state = old[flipped if flips else plain]
-        weight, profit = state.weight + flips * step.weight, state.profit + flips * step.profit
-        plain, flipped = plain + (not flips), flipped + flips
+        weight = state.weight + flips * step.weight
+        profit = state.profit + flips * step.profit
+        plain = plain + (not flips)
+        flipped = flipped + flips
         room = step.capacity - weight
         if (
             profit > most
@@ -46,7 +49,9 @@ def expand(old: np.ndarray, new: np.ndarray, step: Step, needed: float) -> tuple
         ):
             count -= count > 0 and new[count - 1].weight == weight
             target = new[count]
-            target.weight, target.profit, target.origin = weight, profit, state.origin
+            target.weight = weight
+            target.profit = profit
+            target.origin = state.origin
             target.flips = state.flips | (np.int64(flips) << step.bit)
             best = count if room >= 0 else best
             count += 1

@@ -41,7 +41,8 @@ def solve_at_root(
 
 
 def _provers(context: SearchContext) -> dict[int, Prover]:
-    proof, last = Proof(context, by_count=context.formulation.is_dense_knapsack), context.threads - 1
+    proof = Proof(context, by_count=context.formulation.is_dense_knapsack)
+    last = context.threads - 1
     if context.executor is not None:
         return {last: Dispatcher(proof, context.executor)}
     # HiGHS has the first thread, where it helps.

@@ -8,7 +8,8 @@ from .params import PARAMS
 from .simplex import proven_bound, reoptimise
 
 PAUSED, FOUND, EXHAUSTED, OPEN, FULL = range(5)
-LARGE_REDUCED_COST, COST_FLOOR = PARAMS.large_reduced_cost, PARAMS.cost_floor  # constants to the compiler
+LARGE_REDUCED_COST = PARAMS.large_reduced_cost
+COST_FLOOR = PARAMS.cost_floor  # constants to the compiler
 WHOLE = 1e-6  # an LP value this near to an integer counts as one
 
 
@@ -18,16 +19,25 @@ def _fix_by_reduced_cost(tree: Tree, source: Node, target: Node, columns: int, g
 
     Return how many, and the costliest.
     """
-    width, items, listed = source.width, source.items, pointer(tree.chosen, 0)
+    width = source.width
+    items = source.items
+    listed = pointer(tree.chosen, 0)
     # Both lists come first, with no jump that depends on the data: the kept from the front, the fixed behind.
-    kept, fixed, costliest, most = 0, columns, -1, -1.0
+    kept = 0
+    fixed = columns
+    costliest = -1
+    most = -1.0
     for column in range(columns):
-        name, cost = source.nonbasic[column], source.table[column * width + source.goal]
+        name = source.nonbasic[column]
+        cost = source.table[column * width + source.goal]
         goes = (name >> 1 < items) & (cost > gap)
-        listed[kept], listed[fixed] = column, name
+        listed[kept] = column
+        listed[fixed] = name
         cost = cost if (name >> 1 < items) & (cost <= gap) else -1.0
-        costliest, most = kept if cost > most else costliest, max(cost, most)
-        kept, fixed = kept + ((name >> 1 != items) > goes), fixed + goes
+        costliest = kept if cost > most else costliest
+        most = max(cost, most)
+        kept = kept + ((name >> 1 != items) > goes)
+        fixed = fixed + goes
     for index in range(columns, fixed):
         fix(tree, target, listed[index], 0)
     for index in range(kept):
@@ -41,24 +51,29 @@ def _fix_by_reduced_cost(tree: Tree, source: Node, target: Node, columns: int, g
 @kernel
 def _hardest_row(tree: Tree, node: Node, columns: int, gap: float) -> tuple[int, bool]:
     """The row of the basic item that costs most to make whole, or -1; and whether that item is fractional."""
-    width, weight, ease = node.width, pointer(tree.entry, 0), pointer(tree.lanes, SCORE * node.width)
+    width = node.width
+    weight = pointer(tree.entry, 0)
+    ease = pointer(tree.lanes, SCORE * node.width)
     for column in range(columns):
         movable = pointer(tree.span, 0)[node.nonbasic[column] >> 1] > 0
         weight[column] = (
             movable * (gap + 1e-30) / (abs(node.table[column * width + node.goal]) + COST_FLOOR * gap + 1e-30)
         )
     for first in range(0, width, BLOCK):
-        squares, others = splat(1e-9), splat(0.0)
+        squares = splat(1e-9)
+        others = splat(0.0)
         for column in range(columns):
             part = multiply(load(node.table, column * width + first), splat(weight[column]))
             squares, others = others, multiply_add(part, part, squares)
         store(ease, first, add(squares, others))
-    best, most = -1, -1.0
+    best = -1
+    most = -1.0
     for lane in range(node.goal):
         fraction = abs(node.values[lane] * (1 - node.values[lane]))
         score = fraction / ease[lane] if fraction > WHOLE else 0.0
         score = (score if score > 0 else 0.0) if node.basic[lane] >> 1 < node.items else -1.0
-        best, most = lane if score > most else best, max(score, most)
+        best = lane if score > most else best
+        most = max(score, most)
     return best, most > 0
 
 
@@ -75,7 +90,9 @@ def _holds(node: Node, needed: float) -> bool:
 def _split(tree: Tree, depth: int, row: int, column: int, moved: int, gap: float) -> None:
     """Push the child in which the item of a row or a column has `moved`. The node becomes the other."""
     node = node_at(tree, depth)
-    width, frame, above = node.width, tree.frames[depth], tree.frames[depth + 1]
+    width = node.width
+    frame = tree.frames[depth]
+    above = tree.frames[depth + 1]
     above.start = frame.start + (HEAD + frame.columns) * width
     above.first_name = frame.first_name + width + frame.columns
     child = node_at(tree, depth + 1)
@@ -86,11 +103,13 @@ def _split(tree: Tree, depth: int, row: int, column: int, moved: int, gap: float
     name = node.basic[row] if row >= 0 else node.nonbasic[column]
     if row >= 0:
         for half, side in ((node, 1 - moved), (child, moved)):
-            half.basic[row], half.spans[row] = 2 * node.items, 0.0
+            half.basic[row] = 2 * node.items
+            half.spans[row] = 0.0
             half.values[row] -= side
         frame.solved = above.solved = 0
     else:
-        node.nonbasic[column], half = 2 * node.items, child if moved else node
+        node.nonbasic[column] = 2 * node.items
+        half = child if moved else node
         gap -= moved * node.table[column * width + node.goal]
         for first in range(0, width, BLOCK):
             store(
@@ -98,11 +117,14 @@ def _split(tree: Tree, depth: int, row: int, column: int, moved: int, gap: float
                 first,
                 subtract(load(half.values, first), load(node.table, column * width + first)),
             )
-        frame.solved, above.solved = moved, 1 - moved
+        frame.solved = moved
+        above.solved = 1 - moved
     fix(tree, node, name, 1 - moved)
-    frame.item, frame.value = name >> 1, pointer(tree.x, 0)[name >> 1]
+    frame.item = name >> 1
+    frame.value = pointer(tree.x, 0)[name >> 1]
     fix(tree, child, name, moved)
-    above.columns, above.item = _fix_by_reduced_cost(tree, node, child, frame.columns, gap)[0], node.items
+    above.columns = _fix_by_reduced_cost(tree, node, child, frame.columns, gap)[0]
+    above.item = node.items
 
 
 @entry_kernel
@@ -116,8 +138,10 @@ def explore(tree: Tree, needed: float, work: int) -> int:
     while info.depth >= 0:
         if info.work >= end:
             return PAUSED
-        node, frame = node_at(tree, info.depth), tree.frames[info.depth]
-        width, columns = node.width, frame.columns
+        node = node_at(tree, info.depth)
+        frame = tree.frames[info.depth]
+        width = node.width
+        columns = frame.columns
         pointer(tree.x, 0)[frame.item] = frame.value
         if not frame.solved:
             info.nodes += 1
@@ -130,11 +154,9 @@ def explore(tree: Tree, needed: float, work: int) -> int:
                 step = 0.0  # rounding has misled the tableau
             node.values[node.goal] = bound
             for column in range(columns if bound >= needed else 0):
-                name, profit, at = (
-                    node.nonbasic[column],
-                    pointer(tree.ratio, 0)[column],
-                    column * width + node.goal,
-                )
+                name = node.nonbasic[column]
+                profit = pointer(tree.ratio, 0)[column]
+                at = column * width + node.goal
                 cost = profit if name & 1 else -profit
                 node.table[at] = (cost if cost > 0 else 0.0) if name >> 1 < node.items else node.table[at]
         gap = node.values[node.goal] - needed
@@ -145,11 +167,15 @@ def explore(tree: Tree, needed: float, work: int) -> int:
             return OPEN
         info.work += 140 + columns * (width + 16) // 6
         columns, column = _fix_by_reduced_cost(tree, node, node, columns, gap)
-        frame.columns, frame.solved, row, moved = columns, 1, -1, 1
+        frame.columns = columns
+        frame.solved = 1
+        row = -1
+        moved = 1
         if column < 0 or node.table[column * width + node.goal] < LARGE_REDUCED_COST * gap:
             row, fractional = _hardest_row(tree, node, columns, gap)
             if column >= 0 and not fractional:  # go straight down to the LP's own point
-                row, moved = -1, 0
+                row = -1
+                moved = 0
             elif row >= 0:
                 moved = int(node.values[row] > 0.5)
         if row < 0 and column < 0:

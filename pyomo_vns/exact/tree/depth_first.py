@@ -44,12 +44,14 @@ class Columns(NamedTuple):
     @classmethod
     def of(cls, presolved: PresolvedProblem) -> "Columns":
         """The columns of a presolved problem."""
-        (rows, items), width = presolved.weights.shape, width_of(presolved)
+        (rows, items) = presolved.weights.shape
+        width = width_of(presolved)
         scales = np.ldexp(1.0, -np.frexp(presolved.typical_weights)[1])
         original = aligned_empty((items + rows + 2) * width).reshape(-1, width)
         original[:] = 0
         original[:items, :rows] = presolved.weights.toarray().T * scales
-        original[:items, rows], original[:items, rows + 1] = 1, presolved.profits
+        original[:items, rows] = 1
+        original[:items, rows + 1] = presolved.profits
         original[items + 1 :, : rows + 1] = np.eye(rows + 1)
         return cls(original, presolved.capacities * scales, items, scales)
 
@@ -59,13 +61,17 @@ class DepthFirstSearch:
 
     def __init__(self, columns: Columns) -> None:
         self._columns = original, capacities, items, _ = columns
-        goal, width = len(capacities) + 1, original.shape[1]
+        goal = len(capacities) + 1
+        width = original.shape[1]
         info = new_record(
             width=np.int64, goal=np.int64, items=np.int64, depth=np.int64, nodes=np.int64, work=np.int64,
             root_only=np.int64, slack_needed=np.float64,
         )  # fmt: skip
         lanes = aligned_empty(6 * width).reshape(6, width)
-        lanes[:], lanes[NORM], lanes[FLOOR, goal:], lanes[CEILING, goal - 1 :] = 0, 1, -np.inf, np.inf
+        lanes[:] = 0
+        lanes[NORM] = 1
+        lanes[FLOOR, goal:] = -np.inf
+        lanes[CEILING, goal - 1 :] = np.inf
         # More than the rounding of the bound: of `fixed`, of each reduced profit, and of their sum.
         lanes[SIZE] = np.abs(original[:items]).sum(axis=0)
         lanes[SIZE, :goal] += np.append(np.abs(capacities), items)
@@ -118,18 +124,23 @@ class DepthFirstSearch:
             if state == FOUND:
                 return self._tree.x[:-1].copy()
             if state == OPEN and (whole := self._loaded):
-                self._info["depth"], count = -1, whole.least if whole.peel > 0 else whole.most
+                self._info["depth"] = -1
+                count = whole.least if whole.peel > 0 else whole.most
                 rest = whole._replace(least=count + 1) if whole.peel > 0 else whole._replace(most=count - 1)
                 self.waiting += [rest] * (whole.least < whole.most) + [Subtree(whole.state, count, count)]
         return None
 
     def solve_root(self, least: float) -> tuple[np.ndarray, np.ndarray] | None:
         """The duals and the solution of the whole LP, not checked. None if it is worth less than `least`."""
-        tree, (_, capacities, items, scales), width = self._tree, self._columns, self._info["width"]
+        tree = self._tree
+        (_, capacities, items, scales) = self._columns
+        width = self._info["width"]
         self._load(Subtree(np.full(items, FREE, np.uint8), 0, items, peel=1))
         if explore(tree, least, 1) != OPEN:
             return None
-        names, values, x = tree.names[: width + items], np.zeros(width + items), np.zeros(items + 1)
+        names = tree.names[: width + items]
+        values = np.zeros(width + items)
+        x = np.zeros(items + 1)
         values[:width] = tree.numbers[VALUES * width :][:width]
         x[np.minimum(names >> 1, items)] = np.where(names & 1, 1 - values, values)
         return -tree.lanes[DUAL * width :][: len(capacities)] * scales, x[:-1]
@@ -140,7 +151,8 @@ class DepthFirstSearch:
 
     def give_away(self) -> Subtree | None:
         """A large subtree, if that leaves something to do here."""
-        depth, frames = self._info["depth"], self._tree.frames
+        depth = self._info["depth"]
+        frames = self._tree.frames
         if len(self.waiting) > (depth < 0):
             return self.waiting.pop(-1 if depth >= 0 else -2)
         if depth < 1:
@@ -152,34 +164,47 @@ class DepthFirstSearch:
 
     def clear(self) -> None:
         """Forget all open nodes."""
-        self.waiting, self._info["depth"], self.overflowed = [], -1, False
+        self.waiting = []
+        self._info["depth"] = -1
+        self.overflowed = False
 
     def _subtree_at(self, depth: int) -> Subtree:
         assert self._loaded is not None
-        frame, state, width = self._tree.frames[depth], self._tree.x.copy(), self._info["width"]
+        frame = self._tree.frames[depth]
+        state = self._tree.x.copy()
+        width = self._info["width"]
         variables = self._tree.names[frame["first_name"] :][: width + frame["columns"]] >> 1
-        state[frame["item"]], state[np.minimum(variables, len(state) - 1)] = frame["value"], FREE
+        state[frame["item"]] = frame["value"]
+        state[np.minimum(variables, len(state) - 1)] = FREE
         return self._loaded._replace(state=state[:-1])
 
     def _load(self, subtree: Subtree) -> None:
         """The root has the slacks as its basis, and each item on the side that its profit prefers."""
-        tree, (original, capacities, items, _) = self._tree, self._columns
-        goal, width, free = len(capacities) + 1, original.shape[1], np.flatnonzero(subtree.state == FREE)
+        tree = self._tree
+        (original, capacities, items, _) = self._columns
+        goal = len(capacities) + 1
+        width = original.shape[1]
+        free = np.flatnonzero(subtree.state == FREE)
         numbers = tree.numbers[: (HEAD + len(free)) * width].reshape(-1, width)
-        table, inside = numbers[HEAD:], original[free, goal] > 0
-        tree.span[-1], tree.x[:-1] = subtree.most - subtree.least, subtree.state
+        table = numbers[HEAD:]
+        inside = original[free, goal] > 0
+        tree.span[-1] = subtree.most - subtree.least
+        tree.x[:-1] = subtree.state
         numbers[FIXED] = original[np.flatnonzero(subtree.state == 1)].sum(axis=0)
         numbers[FIXED, :goal] -= np.append(capacities, subtree.most)
         numbers[VALUES] = -numbers[FIXED] - original[free[inside]].sum(axis=0)
         table[:] = original[free] * np.where(inside, -1.0, 1.0)[:, None]
         numbers[VALUES, goal] *= -1
         table[:, goal] *= -1
-        numbers[SPANS], numbers[SPANS, :goal] = np.inf, tree.span[items + 1 :]
+        numbers[SPANS] = np.inf
+        numbers[SPANS, :goal] = tree.span[items + 1 :]
         tree.names[:width], tree.names[:goal] = 2 * items, 2 * np.arange(items + 1, items + 1 + goal)
         tree.names[width : width + len(free)] = 2 * free + inside
         tree.lanes[NORM * width :][:width] = 1
         tree.frames[0] = 0, 0, len(free), 0, items, 0
-        self._info["depth"], self._info["root_only"], self._loaded = 0, subtree.peel != 0, subtree
+        self._info["depth"] = 0
+        self._info["root_only"] = subtree.peel != 0
+        self._loaded = subtree
         self._info["work"] += LOAD_WORK + 20 * items
 
 
@@ -188,7 +213,8 @@ def roots(relaxation: Relaxation, needed: float, by_count: bool) -> list[Subtree
 
     With `by_count` there is one for each count of items (Vasquez and Hao 2001), of which few stay open.
     """
-    costs, count = relaxation.reduced_costs, float(relaxation.x.sum())
+    costs = relaxation.reduced_costs
+    count = float(relaxation.x.sum())
     state = np.where(np.abs(costs) > relaxation.bound - needed, costs > 0, FREE).astype(np.uint8)
     if not by_count or (state == FREE).sum() < PARAMS.few_items:
         return [Subtree(state, 0, len(state))]

@@ -26,7 +26,8 @@ class Report(NamedTuple):
 
 def explore_job(columns: Columns, subtrees: list[Subtree], needed: float, work: int) -> Report:
     """Explore subtrees for so much work. It keeps no state, so a lost job can simply be given again."""
-    began, tree = time.perf_counter(), DepthFirstSearch(columns)
+    began = time.perf_counter()
+    tree = DepthFirstSearch(columns)
     tree.waiting = list(subtrees)
     x = tree.explore(needed, work)
     seconds = time.perf_counter() - began
@@ -37,13 +38,16 @@ class Dispatcher:
     """A prover that keeps an executor busy with subtrees. If that fails, it explores them itself."""
 
     def __init__(self, proof: Proof, executor: Executor) -> None:
-        self._proof, self._pool = proof, proof.pool
+        self._proof = proof
+        self._pool = proof.pool
         self._executor: Executor | None = executor
         self._pool.holders.append(self)
         self._jobs: dict[Future[Report], list[Subtree]] = {}
         self._found: list[np.ndarray] = []
         self._local = TreeWorker(proof, first=True)
-        self._began, self._job_seconds, self._failures = time.perf_counter(), 0.0, 0
+        self._began = time.perf_counter()
+        self._job_seconds = 0.0
+        self._failures = 0
         self._taken: list[Subtree] = []  # of the jobs whose solutions the incumbent store has not seen yet
         proof.context.at_end(self._cancel)
 
@@ -55,7 +59,8 @@ class Dispatcher:
     def drop(self) -> None:
         """Cancel the jobs, since their pass is over."""
         self._cancel()
-        self._jobs, self._taken = {}, []
+        self._jobs = {}
+        self._taken = []
 
     def request(self, value: float, done: int, left: float) -> Request:
         """Collect the jobs that are done, and submit new ones."""
@@ -82,7 +87,8 @@ class Dispatcher:
         return Outcome(work=4 * given.work, bound=self._pool.bound)
 
     def _submit(self, executor: Executor) -> None:
-        pool, elapsed = self._pool, time.perf_counter() - self._began
+        pool = self._pool
+        elapsed = time.perf_counter() - self._began
         # An executor does not tell its size, so keep twice as many jobs out as have been running.
         places = PARAMS.min_places + int(2 * self._job_seconds / max(elapsed, 1.0))
         work = int(
@@ -110,9 +116,11 @@ class Dispatcher:
             if self._failures > PARAMS.max_failures + len(self._jobs):
                 self._give_up(error)
             return
-        self._failures, self._job_seconds = 0, self._job_seconds + report.seconds
+        self._failures = 0
+        self._job_seconds = self._job_seconds + report.seconds
         pool.queue += report.open
-        pool.work, pool.nodes = pool.work + report.work, pool.nodes + report.nodes
+        pool.work = pool.work + report.work
+        pool.nodes = pool.nodes + report.nodes
         pool.too_large |= report.overflowed
         if report.x is not None:
             self._found.append(report.x)
@@ -125,7 +133,8 @@ class Dispatcher:
             )
         self._pool.queue += [subtree for subtrees in self._jobs.values() for subtree in subtrees]
         self._cancel()
-        self._executor, self._jobs = None, {}
+        self._executor = None
+        self._jobs = {}
 
     def _cancel(self) -> None:
         for job in self._jobs:

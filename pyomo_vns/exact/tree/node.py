@@ -65,8 +65,11 @@ class Node(NamedTuple):
 @kernel
 def node_at(tree: Tree, depth: int) -> Node:
     """The node at a depth of the stack."""
-    info, frame = tree.info[0], tree.frames[depth]
-    width, numbers, start = info.width, tree.numbers, frame.start
+    info = tree.info[0]
+    frame = tree.frames[depth]
+    width = info.width
+    numbers = tree.numbers
+    start = frame.start
     return Node(
         pointer(numbers, start + VALUES * width), pointer(numbers, start + SPANS * width),
         pointer(numbers, start + FIXED * width), pointer(numbers, start + HEAD * width),
@@ -78,7 +81,9 @@ def node_at(tree: Tree, depth: int) -> Node:
 @kernel
 def best_place(tree: Tree, scores: Any, count: int, least: float) -> int:
     """The place of the greatest score above `least`, or -1. The scores are padded to whole vectors."""
-    best, where, places = splat(least), splat(-1.0), pointer(tree.place, 0)
+    best = splat(least)
+    where = splat(-1.0)
+    places = pointer(tree.place, 0)
     for first in range(0, count, BLOCK):
         score = load(scores, first)
         where = where_less(best, score, load(places, first), where)
@@ -89,7 +94,8 @@ def best_place(tree: Tree, scores: Any, count: int, least: float) -> int:
 @kernel
 def fix(tree: Tree, node: Node, name: int, moved: int) -> None:
     """Record that an item stays where the tableau has its 0, or with `moved` at the other bound."""
-    item, value = name >> 1, (name & 1) ^ moved
+    item = name >> 1
+    value = (name & 1) ^ moved
     pointer(tree.x, 0)[item] = value
     column = pointer(tree.original, (node.items + value * (item - node.items)) * node.width)
     for first in range(0, node.width, BLOCK):

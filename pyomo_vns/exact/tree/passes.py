@@ -35,7 +35,8 @@ class Passes:
     """The passes so far, from which the next is planned and the last is estimated."""
 
     def __init__(self, presolved: PresolvedProblem, relaxation: Relaxation) -> None:
-        self._presolved, self._top = presolved, relaxation.bound
+        self._presolved = presolved
+        self._top = relaxation.bound
         self._costs = np.sort(np.abs(relaxation.reduced_costs))
         self.finished: list[Pass] = []
         self._abandoned: Pass | None = None  # before any has finished
@@ -57,10 +58,8 @@ class Passes:
                     1 / self._exponent
                 ) + self._presolved.step
         elif self._abandoned:
-            distance, self.patience = (
-                min(distance, self._top - self._abandoned.cutoff) / PARAMS.retreat,
-                PARAMS.patience_growth * self._abandoned.work,
-            )
+            distance = min(distance, self._top - self._abandoned.cutoff) / PARAMS.retreat
+            self.patience = PARAMS.patience_growth * self._abandoned.work
         elif self._free(distance) >= PARAMS.few_items:
             self.patience = PARAMS.first_patience
         if self._free(distance) * width_of(self._presolved) > PARAMS.max_tableau_size:

@@ -26,7 +26,9 @@ class SubtreePool:
     """The state of a proof: its passes, and the subtrees of the present one that nobody holds."""
 
     def __init__(self, presolved: PresolvedProblem, relaxation: Relaxation, by_count: bool) -> None:
-        self._presolved, self._relaxation, self._by_count = presolved, relaxation, by_count
+        self._presolved = presolved
+        self._relaxation = relaxation
+        self._by_count = by_count
         self.passes = Passes(presolved, relaxation)
         self.holders: list[SubtreeHolder] = []
         self.queue: list[Subtree] = []  # the last is the next
@@ -72,16 +74,20 @@ class SubtreePool:
             if not finished and self.work <= self.passes.patience:
                 return
             self.passes.end(Pass(self.cutoff, self.work), finished)
-            self.cutoff, self.queue, self.work = None, [], 0
+            self.cutoff = None
+            self.queue = []
+            self.work = 0
             for holder in self.holders:
                 holder.drop()
         self.closed = any(done.cutoff <= self.needed for done in self.passes.finished)
         if not self.closed and (cutoff := self.passes.next_cutoff(self.needed)) is not None:
-            self.cutoff, self.queue = cutoff, roots(self._relaxation, cutoff, self._by_count)
+            self.cutoff = cutoff
+            self.queue = roots(self._relaxation, cutoff, self._by_count)
 
     def dismiss_holders(self) -> None:
         """Take back all open subtrees. The holders refer to the pool, and that cycle would keep memory."""
-        self.queue, self.holders = self._open_subtrees(), []
+        self.queue = self._open_subtrees()
+        self.holders = []
 
     def _open_subtrees(self) -> list[Subtree]:
         return self.queue + [subtree for holder in self.holders for subtree in holder.held]
@@ -109,9 +115,11 @@ class SubtreePool:
         def bits(text: str) -> np.ndarray:
             return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8))[: len(self._presolved.profits)]
 
-        self.passes.finished, self.nodes = [Pass(*done) for done in saved["passes"]], saved["nodes"]
+        self.passes.finished = [Pass(*done) for done in saved["passes"]]
+        self.nodes = saved["nodes"]
         if self.passes.finished:  # until then, a pass is a probe that may have to be given up
-            self.cutoff, self.work = saved["cutoff"], saved["work"]
+            self.cutoff = saved["cutoff"]
+            self.work = saved["work"]
             self.queue = [
                 Subtree(bits(ones) + FREE * bits(free), *rest) for ones, free, *rest in saved["open"]
             ]

@@ -21,18 +21,17 @@ from ...jit.doubles import (
 from ...jit.pointers import pointer
 from .node import CEILING, DUAL, FLOOR, NORM, SCORE, SIZE, Node, Tree, best_place
 
-FEASIBLE, MIN_PIVOT = 1e-7, 1e-7
+FEASIBLE = 1e-7
+MIN_PIVOT = 1e-7
 
 
 @kernel
 def _worst_row(tree: Tree, node: Node) -> int:
     """By steepest edge; -1 if all basic variables are within their bounds."""
     width = node.width
-    floor, norm, score = (
-        pointer(tree.lanes, FLOOR * width),
-        pointer(tree.lanes, NORM * width),
-        pointer(tree.lanes, SCORE * width),
-    )
+    floor = pointer(tree.lanes, FLOOR * width)
+    norm = pointer(tree.lanes, NORM * width)
+    score = pointer(tree.lanes, SCORE * width)
     for first in range(0, width, BLOCK):
         value = load(node.values, first)
         off = maximum(subtract(load(floor, first), value), subtract(value, load(node.spans, first)))
@@ -44,10 +43,14 @@ def _worst_row(tree: Tree, node: Node) -> int:
 @kernel
 def _set_ratios(tree: Tree, node: Node, columns: int, row: int, sign: float) -> None:
     """`tree.entry` gets the row times `sign`, and `tree.ratio` minus the step at which each column enters."""
-    width, table, entry, ratio = node.width, node.table, pointer(tree.entry, 0), pointer(tree.ratio, 0)
+    width = node.width
+    table = node.table
+    entry = pointer(tree.entry, 0)
+    ratio = pointer(tree.ratio, 0)
     store(entry, columns & -BLOCK, splat(0.0))
     for column in range(columns):
-        entry[column], ratio[column] = sign * table[column * width + row], table[column * width + node.goal]
+        entry[column] = sign * table[column * width + row]
+        ratio[column] = table[column * width + node.goal]
     # In vectors, since one by one the test of the sign is a jump that the processor cannot predict.
     for first in range(0, columns, BLOCK):
         value = load(entry, first)
@@ -58,17 +61,25 @@ def _set_ratios(tree: Tree, node: Node, columns: int, row: int, sign: float) -> 
 @kernel
 def _pivot(tree: Tree, node: Node, columns: int, row: int, sign: float, entering: int) -> None:
     """`sign` is -1 if the leaving variable goes to its upper bound. `tree.entry` is the row times that."""
-    width, table, entry = node.width, node.table, pointer(tree.entry, 0)
-    unit, norm = pointer(tree.original, (node.items + 1 + row) * width), pointer(tree.lanes, NORM * width)
-    inverse, beyond = 1 / entry[entering], node.spans[row] * (sign < 0)
-    shortfall, entry[entering] = sign * (node.values[row] - beyond), 1.0
+    width = node.width
+    table = node.table
+    entry = pointer(tree.entry, 0)
+    unit = pointer(tree.original, (node.items + 1 + row) * width)
+    norm = pointer(tree.lanes, NORM * width)
+    inverse = 1 / entry[entering]
+    beyond = node.spans[row] * (sign < 0)
+    shortfall = sign * (node.values[row] - beyond)
+    entry[entering] = 1.0
     for first in range(0, width, BLOCK):
-        at_row, old = load(unit, first), load(table, entering * width + first)
+        at_row = load(unit, first)
+        old = load(table, entering * width + first)
         change = where_less(splat(0.0), at_row, splat(inverse - sign), multiply(old, splat(-inverse)))
         store(table, entering * width + first, multiply(at_row, splat(sign)))
         values = multiply_add(at_row, splat(-beyond), load(node.values, first))
         store(node.values, first, multiply_add(change, splat(shortfall), values))
-        squares, others, at = splat(1e-3), splat(0.0), first  # two sums in turn, so that neither waits
+        squares = splat(1e-3)
+        others = splat(0.0)
+        at = first  # two sums in turn, so that neither waits
         for column in range(columns):
             new = multiply_add(change, splat(entry[column]), load(table, at))
             store(table, at, new)
@@ -84,13 +95,13 @@ def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int
 
     Return the row, sign and length of that step, which is not taken. The length is 0 if there is none.
     """
-    info, width, table = tree.info[0], node.width, node.table
-    entry, ratio, flips, span = (
-        pointer(tree.entry, 0),
-        pointer(tree.ratio, 0),
-        pointer(tree.chosen, 0),
-        pointer(tree.span, 0),
-    )
+    info = tree.info[0]
+    width = node.width
+    table = node.table
+    entry = pointer(tree.entry, 0)
+    ratio = pointer(tree.ratio, 0)
+    flips = pointer(tree.chosen, 0)
+    span = pointer(tree.span, 0)
     for _ in range(50 + 10 * node.goal):
         row = _worst_row(tree, node)
         if row < 0:
@@ -98,7 +109,9 @@ def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int
         sign = -1.0 if node.values[row] > 0 else 1.0
         shortfall = node.values[row] - node.spans[row] if sign < 0 else -node.values[row]
         _set_ratios(tree, node, columns, row, sign)
-        room, step, flipped = node.values[node.goal] - needed, 0.0, 0
+        room = node.values[node.goal] - needed
+        step = 0.0
+        flipped = 0
         while True:
             entering = best_place(tree, ratio, columns, -np.inf)
             reach = np.inf if entering < 0 else max(-ratio[entering], step)
@@ -106,11 +119,13 @@ def reoptimise(tree: Tree, node: Node, columns: int, needed: float) -> tuple[int
                 return row, sign, min(reach, step + (2 * max(room, 0.0) + 8 * info.slack_needed) / shortfall)
             if entering < 0:
                 return 0, 1.0, 0.0
-            room, step = room - (reach - step) * shortfall, reach
+            room = room - (reach - step) * shortfall
+            step = reach
             shortfall += entry[entering] * span[node.nonbasic[entering] >> 1]
             if not shortfall > FEASIBLE:
                 break
-            ratio[entering], flips[flipped] = -np.inf, entering
+            ratio[entering] = -np.inf
+            flips[flipped] = entering
             flipped += 1
         for index in range(flipped):
             column = flips[index]
@@ -132,8 +147,12 @@ def proven_bound(tree: Tree, node: Node, columns: int, row: int, sign: float, st
 
     It holds whatever rounding has done to the tableau. `tree.ratio` gets the columns' reduced profits.
     """
-    width, items, table = node.width, node.items, node.table
-    dual, entry, listed = pointer(tree.lanes, DUAL * width), pointer(tree.entry, 0), pointer(tree.chosen, 0)
+    width = node.width
+    items = node.items
+    table = node.table
+    dual = pointer(tree.lanes, DUAL * width)
+    entry = pointer(tree.entry, 0)
+    listed = pointer(tree.chosen, 0)
     for first in range(0, width, BLOCK):
         store(dual, first, splat(0.0))
     count = 0
@@ -150,7 +169,8 @@ def proven_bound(tree: Tree, node: Node, columns: int, row: int, sign: float, st
     if leaving >> 1 > items:
         dual[(leaving >> 1) - items - 1] = (step if leaving & 1 else -step) * sign
     dual[node.goal] = 1.0
-    ceiling, size = pointer(tree.lanes, CEILING * width), pointer(tree.lanes, SIZE * width)
+    ceiling = pointer(tree.lanes, CEILING * width)
+    size = pointer(tree.lanes, SIZE * width)
     summed = splat(0.0)
     for first in range(0, width, BLOCK):
         prices = minimum(load(dual, first), load(ceiling, first))

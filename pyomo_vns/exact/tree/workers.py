@@ -11,14 +11,16 @@ from .params import PARAMS
 from .pool import SubtreePool
 
 CALL_WORK = MILLISECOND // 20  # stands for the Python around a slice
-REPORT_SECONDS, SAVE_SECONDS = 5.0, 1.0
+REPORT_SECONDS = 5.0
+SAVE_SECONDS = 1.0
 
 
 class Proof:
     """What the provers of a run share."""
 
     def __init__(self, context: SearchContext, by_count: bool) -> None:
-        self.context, presolved = context, context.reduction.presolved
+        self.context = context
+        presolved = context.reduction.presolved
         self.pool = SubtreePool(presolved, context.relaxation, by_count)
         self.delivered = False  # a closed proof does not end the run if a point in it could not be verified
         self._reported = self._saved = time.perf_counter()
@@ -37,7 +39,8 @@ class Proof:
 
     def request(self, done: int, left: float, first: bool) -> Request:
         """What it asks of a thread that has done this much. Only the `first` works on a hopeless proof."""
-        pool, threads = self.pool, self.context.threads
+        pool = self.pool
+        threads = self.context.threads
         if pool.closed:
             return Request() if self.delivered else NEXT_SLICE
         if pool.cutoff is None or pool.too_large:
@@ -62,7 +65,8 @@ class Proof:
             self._saved = time.perf_counter()
 
     def _report(self) -> None:
-        pool, context = self.pool, self.context
+        pool = self.pool
+        context = self.context
         if context.options.algorithm == "exact":
             bound = min(
                 max(pool.bound, pool.needed - context.reduction.presolved.min_gain),
@@ -78,17 +82,21 @@ class TreeWorker:
     """One thread's part in a proof. It takes subtrees from the pool, and gives some back for idle threads."""
 
     def __init__(self, proof: Proof, first: bool) -> None:
-        self._proof, self._pool, self._first = proof, proof.pool, first
+        self._proof = proof
+        self._pool = proof.pool
+        self._first = first
         self._pool.holders.append(self)
         self.held: list[Subtree] = []
         self._search: DepthFirstSearch | None = None
         self._counted = 0, 0  # the search's work and nodes that the pool knows of
-        self._dropped, self._noted_at = False, 0.0
+        self._dropped = False
+        self._noted_at = 0.0
         self._cutoff = self._bound = math.inf
 
     def drop(self) -> None:
         """Forget the subtrees that it holds, since their pass is over."""
-        self._dropped, self.held = True, []
+        self._dropped = True
+        self.held = []
 
     def hand_back(self) -> None:
         """Return all its open subtrees to the pool."""
@@ -108,12 +116,14 @@ class TreeWorker:
             self._search = self._search or DepthFirstSearch(self._proof.columns)
             self._search.clear()
             count = 1 if request.proof_in_reach and len(pool.holders) > 1 else len(pool.queue)
-            self._search.waiting, self._dropped = pool.queue[-count:], False
+            self._search.waiting = pool.queue[-count:]
+            self._dropped = False
             self.held = pool.queue[-count:]
             del pool.queue[-count:]
         elif self.held and self._search is not None:
             self._share_out(self._search, request)
-        self._cutoff, self._bound = math.inf if pool.cutoff is None else pool.cutoff, pool.bound
+        self._cutoff = math.inf if pool.cutoff is None else pool.cutoff
+        self._bound = pool.bound
         self._proof.report_and_save()
         return request._replace(ready=bool(self.held) or pool.closed)
 
@@ -127,7 +137,8 @@ class TreeWorker:
         return Outcome(x, self._search.work - before + CALL_WORK, bound=self._bound)
 
     def _account(self, tree: DepthFirstSearch) -> None:
-        pool, (work, nodes) = self._pool, self._counted
+        pool = self._pool
+        (work, nodes) = self._counted
         self._counted = tree.work, tree.nodes
         pool.work += (tree.work - work) * (not self._dropped)
         pool.nodes += tree.nodes - nodes
@@ -136,7 +147,8 @@ class TreeWorker:
             self.held = []
 
     def _share_out(self, tree: DepthFirstSearch, request: Request) -> None:
-        pool, now = self._pool, time.perf_counter()
+        pool = self._pool
+        now = time.perf_counter()
         if request.share == 0:
             self.hand_back()
             return
@@ -144,4 +156,5 @@ class TreeWorker:
         gifts = [gift for _ in range(wanted) if (gift := tree.give_away()) is not None]
         pool.queue[:0] = gifts
         if self._proof.context.checkpoint is not None and (gifts or now - self._noted_at > SAVE_SECONDS / 2):
-            self.held, self._noted_at = tree.open_subtrees(), now
+            self.held = tree.open_subtrees()
+            self._noted_at = now

@@ -31,9 +31,13 @@ def _repair_threshold(state: State) -> float:
 def _refresh(choices: Choices, state: State) -> None:
     """Compute all from the options that are taken, at the present duals. It also ends any drift."""
     short_loops()
-    info, columns, triggers, excludes = state.info[0], choices.columns, choices.triggers, choices.excludes
+    info = state.info[0]
+    columns = choices.columns
+    triggers = choices.triggers
+    excludes = choices.excludes
     options = choices.options
-    info.value, info.violations = 0.0, 0
+    info.value = 0.0
+    info.violations = 0
     for row in range(choices.row_count):
         state.slack[row] = choices.capacity[row]
         info.violations += state.slack[row] < 0 and choices.soft_cost[row] == np.inf
@@ -43,18 +47,24 @@ def _refresh(choices: Choices, state: State) -> None:
             worth -= state.dual[columns.indices[entry]] * columns.data[entry]
         state.worth[column] = worth
         if column < options:
-            state.blocked[column], on = 0.0, state.taken[choices.group[column]] == column
+            state.blocked[column] = 0.0
+            on = state.taken[choices.group[column]] == column
         else:
-            term, count, holder = column - options, 0, 0
+            term = column - options
+            count = 0
+            holder = 0
             for place in range(triggers.indptr[term], triggers.indptr[term + 1]):
                 option = triggers.indices[place]
                 holds = (state.taken[choices.group[option]] == option) == (triggers.data[place] > 0)
-                count, holder = count + holds, holder ^ (place * holds)
+                count = count + holds
+                holder = holder ^ (place * holds)
             for place in range(triggers.indptr[term], triggers.indptr[term + 1] * (count < 2)):
                 state.worth[triggers.indices[place]] += (
                     (count == 0 or place == holder) * triggers.data[place] * worth
                 )
-            state.holding[term], state.holder[term], on = count, holder, count > 0
+            state.holding[term] = count
+            state.holder[term] = holder
+            on = count > 0
         if on:
             add_column(choices, state, column, 1.0)
     for option in range(options):
@@ -66,7 +76,8 @@ def _refresh(choices: Choices, state: State) -> None:
             state.blocked[excludes.indices[entry]] += state.loss[option]
     threshold = _repair_threshold(state)
     for row in range(choices.row_count):
-        first, listed = choices.rows.indptr[row], 0
+        first = choices.rows.indptr[row]
+        listed = 0
         for entry in range(first, choices.rows.indptr[row + 1]):
             state.shortlist[first + listed] = entry
             listed += (
@@ -88,7 +99,11 @@ def _violation(state: State, row: int, slack: float) -> float:
 def _most_violated(choices: Choices, state: State, step: int, rng: np.ndarray) -> int:
     """The worst, with some noise, of the rows that the move has touched from a step on; -1 if none is off."""
     short_loops()
-    info, columns, row, most, offset = state.info[0], choices.columns, -1, 0.0, below(rng, DRAWS)
+    info = state.info[0]
+    columns = choices.columns
+    row = -1
+    most = 0.0
+    offset = below(rng, DRAWS)
     for turn in range(0 if info.strict else 2 * step, 2 * info.length):
         option = state.trail[turn]
         for entry in range(columns.indptr[option], columns.indptr[option + 1]):
@@ -98,7 +113,8 @@ def _most_violated(choices: Choices, state: State, step: int, rng: np.ndarray) -
             )
             violation *= state.params.strict_priority if info.strict and state.slack[touched] < 0 else 1.0
             if violation > most:
-                row, most = touched, violation
+                row = touched
+                most = violation
     return row
 
 
@@ -106,7 +122,8 @@ def _most_violated(choices: Choices, state: State, step: int, rng: np.ndarray) -
 def _repair_gain(choices: Choices, state: State, option: int, sign: float, for_real: bool) -> float:
     """By how much adding an option's column to the rows, or taking it off, lessens their violation."""
     short_loops()
-    columns, gain = choices.columns, 0.0
+    columns = choices.columns
+    gain = 0.0
     for entry in range(columns.indptr[option], columns.indptr[option + 1]):
         row = columns.indices[entry]
         before = state.slack[row]
@@ -125,9 +142,14 @@ def _best_repair(choices: Choices, state: State, row: int, rng: np.ndarray) -> t
     An option that is taken and in the way offers the others of its group.
     """
     short_loops()
-    info, best, most, left = state.info[0], -1, -np.inf, state.info[0].sample
-    listed, first = state.listed[row], choices.rows.indptr[row]
-    at, threshold = below(rng, listed), _repair_threshold(state)
+    info = state.info[0]
+    best = -1
+    most = -np.inf
+    left = state.info[0].sample
+    listed = state.listed[row]
+    first = choices.rows.indptr[row]
+    at = below(rng, listed)
+    threshold = _repair_threshold(state)
     for _ in range(min(listed, state.params.looks_per_sample * left)):
         at = at + 1 if at + 1 < listed else 0
         entry = state.shortlist[first + at]
@@ -150,7 +172,8 @@ def _best_repair(choices: Choices, state: State, row: int, rng: np.ndarray) -> t
                 gain += freed + _repair_gain(choices, state, new, 1.0, False)
                 left -= 1
                 if gain > most:
-                    best, most = new, gain
+                    best = new
+                    most = gain
         for entry in range(choices.columns.indptr[old], choices.columns.indptr[old + 1]):
             state.slack[choices.columns.indices[entry]] -= choices.columns.data[entry]
         if left <= 0:
@@ -177,8 +200,11 @@ def _note_if_best(choices: Choices, state: State) -> None:
 def _try_move(choices: Choices, state: State, option: int, row: int, rng: np.ndarray) -> None:
     """Take an option, or repair a row. Then repair what that violates, until the Metropolis test passes."""
     short_loops()
-    info, keep = state.info[0], False
-    info.move, info.length, info.energy = info.move + 1, 0, 0.0
+    info = state.info[0]
+    keep = False
+    info.move = info.move + 1
+    info.length = 0
+    info.energy = 0.0
     credit = info.temperature * state.draws[below(rng, DRAWS)]
     allowed = info.violations if info.strict and info.violations == 0 else choices.row_count
     for link in range(info.links + 1):
@@ -194,7 +220,8 @@ def _try_move(choices: Choices, state: State, option: int, row: int, rng: np.nda
         keep = info.energy + credit >= 0 and info.violations <= allowed
         if keep or link == info.links or info.length == MAX_MOVE_LENGTH:
             break
-        option, row = -1, _most_violated(choices, state, step, rng)
+        option = -1
+        row = _most_violated(choices, state, step, rng)
         if row < 0:
             break
     info.uphill += keep and info.energy < -state.params.uphill_step * info.temperature
@@ -222,16 +249,23 @@ def _adapt_penalty_weights(choices: Choices, state: State) -> None:
 def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.ndarray) -> None:
     """At one temperature, sweep over the options whose estimate is not too bad, and the violated rows."""
     short_loops()
-    choices, state = as_pointers(given), as_pointers(kept)
-    info, options = state.info[0], choices.options
-    info.work, info.uphill, info.sweeps = 0, 0, 0.0
+    choices = as_pointers(given)
+    state = as_pointers(kept)
+    info = state.info[0]
+    options = choices.options
+    info.work = 0
+    info.uphill = 0
+    info.sweeps = 0.0
     _refresh(choices, state)
     work += info.work
     if info.violations == 0:
         _note_if_best(choices, state)
-    threshold, adapted = -info.optimism * info.temperature, info.work
+    threshold = -info.optimism * info.temperature
+    adapted = info.work
     while info.work < work and not halted(halt):
-        first, offset, changed = info.cursor, below(rng, DRAWS), -1
+        first = info.cursor
+        offset = below(rng, DRAWS)
+        changed = -1
         end = info.cursor = min(first + STRIDE, options + choices.row_count)
         for place in range(first, end):
             if place < options:

@@ -16,10 +16,18 @@ class Chain:
         self, layout: Layout, duals: np.ndarray, rng: np.ndarray, halt: np.ndarray, *, trusted: bool
     ) -> None:
         """Unless the LP's `duals` are `trusted`, the penalty weights alone say what a row is worth."""
-        self._choices, self._params, self._rng, self._halt = layout.choices, layout.params, rng, halt
-        choices, params, scale = layout.choices, layout.params, layout.typical_profit
-        rows, groups, options = choices.row_count, choices.groups, choices.options
-        unit, duals = scale / layout.typical_weights, np.append(duals, 0.0)[:rows]
+        self._choices = layout.choices
+        self._params = layout.params
+        self._rng = rng
+        self._halt = halt
+        choices = layout.choices
+        params = layout.params
+        scale = layout.typical_profit
+        rows = choices.row_count
+        groups = choices.groups
+        options = choices.options
+        unit = scale / layout.typical_weights
+        duals = np.append(duals, 0.0)[:rows]
         least = params.min_penalty * unit
         most = np.minimum(params.max_penalty * (unit + duals), choices.soft_cost)
         self._max_dual = duals if trusted else np.full(rows, np.inf)
@@ -53,21 +61,28 @@ class Chain:
             draws=np.random.default_rng(rng[1:]).exponential(size=DRAWS + STRIDE),
         )
         self.info = info = self.state.info[0]
-        info["step"], info["has_soft_rows"] = layout.presolved.step, layout.presolved.has_soft_rows
+        info["step"] = layout.presolved.step
+        info["has_soft_rows"] = layout.presolved.has_soft_rows
         info["best_value"] = -np.inf
         info["adaptation_work"] = params.adaptation_work + params.adaptation_work_per_row * rows
 
     def run(self, temperature: float, cooling: Cooling, length: float, work: int) -> int:
         """Anneal for about this much work, and return how much. `length` is that of the worker's schedule."""
-        state, info, choices, params = self.state, self.info, self._choices, self._params
+        state = self.state
+        info = self.info
+        choices = self._choices
+        params = self._params
         runaway = state.slack < -2 * choices.far
         state.penalty_weight[runaway] = np.minimum(
             params.runaway_increase * state.penalty_weight, state.max_penalty_weight
         )[runaway]
         duals = np.minimum(self._max_dual, state.penalty_weight / (1 + cooling.markup))
         state.dual[:] = np.where(state.slack < 2 * choices.far, duals, 0)
-        info["temperature"], info["slack_reward"] = temperature, 1 - cooling.waste
-        info["optimism"], info["sample"], info["strict"] = cooling.optimism, cooling.sample, cooling.strict
+        info["temperature"] = temperature
+        info["slack_reward"] = 1 - cooling.waste
+        info["optimism"] = cooling.optimism
+        info["sample"] = cooling.sample
+        info["strict"] = cooling.strict
         info["links"] = cooling.links * (params.strict_links if cooling.strict else 1)
         horizon = length + min(params.horizon_ratio * length, params.max_horizon)
         info["rate"] = min(params.max_rate, info["adaptation_work"] / (cooling.inertia * horizon))

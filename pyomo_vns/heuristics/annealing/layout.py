@@ -19,22 +19,24 @@ class Layout:
     """A presolved problem as `Choices`. The last option of each group is to take none of its items."""
 
     def __init__(self, presolved: PresolvedProblem, structure: Structure, params: AnnealingParams) -> None:
-        self.presolved, self.params = presolved, params
+        self.presolved = presolved
+        self.params = params
         self._structure = structure = structure.with_lone_groups()
-        items, group, groups = len(presolved.profits), structure.group, len(structure.required)
+        items = len(presolved.profits)
+        group = structure.group
+        groups = len(structure.required)
         self.decisions = decisions = np.flatnonzero(group >= 0)[np.argsort(group[group >= 0], kind="stable")]
         first = np.append(0, np.cumsum(np.bincount(group[decisions], minlength=groups) + 1))
         self.option = option = np.full(items, -1)  # by item
         option[decisions] = np.arange(len(decisions)) + group[decisions]
-        self._group, options, self.none = (
-            np.repeat(np.arange(groups), np.diff(first)),
-            first[-1],
-            first[1:] - 1,
-        )
+        self._group = np.repeat(np.arange(groups), np.diff(first))
+        options = first[-1]
+        self.none = first[1:] - 1
         required = self.none[structure.required]
 
         # x = base + spread @ (the options and terms that are on)
-        implied, terms = structure.implied >> 1, len(structure.implied)
+        implied = structure.implied >> 1
+        terms = len(structure.implied)
         base = np.zeros(items)
         base[implied] = 1 - (structure.implied & 1)
         places = (
@@ -46,21 +48,18 @@ class Layout:
         self.typical_profit = self.total_profit / max(len(decisions), 1)
         self.has_required_groups = bool(len(required))
         self.offset = float(presolved.profits @ base)
-        weights, capacity = presolved.weights[structure.penalised], presolved.capacities[structure.penalised]
-        matrix, capacity, soft_cost = (
-            weights @ spread,
-            capacity - weights @ base,
-            presolved.soft_costs[structure.penalised],
-        )
+        weights = presolved.weights[structure.penalised]
+        capacity = presolved.capacities[structure.penalised]
+        matrix = weights @ spread
+        capacity = capacity - weights @ base
+        soft_cost = presolved.soft_costs[structure.penalised]
         if len(required):  # one more row, so that a group may be empty on the way to a first solution
             empty = sparse.csr_array(
                 (np.ones(len(required)), required, [0, len(required)]), (1, options + terms)
             )
-            matrix, capacity, soft_cost = (
-                sparse.vstack([matrix, empty], "csr"),
-                np.append(capacity, 0),
-                np.append(soft_cost, np.inf),
-            )
+            matrix = sparse.vstack([matrix, empty], "csr")
+            capacity = np.append(capacity, 0)
+            soft_cost = np.append(soft_cost, np.inf)
         self.typical_weights = typical = typical_sizes(matrix)
 
         links = structure.triggers
@@ -106,7 +105,8 @@ class Layout:
         )
 
         def options_of(literal: np.ndarray) -> sparse.csr_array:
-            option, count = self.option[literal >> 1], len(literal)
+            option = self.option[literal >> 1]
+            count = len(literal)
             own = sparse.csr_array((2.0 * (literal & 1) - 1, option, np.arange(count + 1)), (count, options))
             absent = np.flatnonzero(literal & 1 == 0)
             return (
@@ -126,13 +126,15 @@ class Layout:
 
     def taken_in(self, x: np.ndarray) -> np.ndarray:
         """The option of each group in a solution of the presolved problem."""
-        taken, chosen = self.none.copy(), self.option[self.decisions[x[self.decisions] != 0]]
+        taken = self.none.copy()
+        chosen = self.option[self.decisions[x[self.decisions] != 0]]
         taken[self._group[chosen]] = chosen
         return taken.astype(np.int32)
 
     def solution_of(self, taken: np.ndarray) -> np.ndarray:
         """The solution of the presolved problem for an option of each group."""
-        x, implied = np.zeros(len(self.option), np.uint8), self._structure.implied
+        x = np.zeros(len(self.option), np.uint8)
+        implied = self._structure.implied
         options = self.option[self.decisions]
         x[self.decisions] = taken[self._group[options]] == options
         x[implied >> 1] = (self._structure.triggers @ np.column_stack([1 - x, x]).ravel() > 0) == (

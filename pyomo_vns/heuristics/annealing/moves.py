@@ -14,7 +14,8 @@ def row_energy(choices: Choices, state: State, row: int, slack: float) -> float:
 
     Far from full, a row pulls back harder: with shared costs, all and nothing would both be traps.
     """
-    short, far = min(slack, 0.0), choices.far[row]
+    short = min(slack, 0.0)
+    far = choices.far[row]
     reward = state.info[0].slack_reward * state.dual[row] * min(slack - short, far)
     return reward + state.penalty_weight[row] * short + choices.far_penalty[row] * min(slack + far, 0.0)
 
@@ -26,7 +27,9 @@ def add_column(choices: Choices, state: State, column: int, sign: float) -> None
     The energy is the value, less the penalty for violations, plus a share of what the slack is worth.
     """
     short_loops()
-    info, columns, change = state.info[0], choices.columns, sign * choices.profit[column]
+    info = state.info[0]
+    columns = choices.columns
+    change = sign * choices.profit[column]
     info.value += change
     for entry in range(columns.indptr[column], columns.indptr[column + 1]):
         row = columns.indices[entry]
@@ -42,14 +45,20 @@ def add_column(choices: Choices, state: State, column: int, sign: float) -> None
 def switch(choices: Choices, state: State, new: int, old: int, with_estimates: bool) -> None:
     """Exchange two options of a group. A move that is only tried leaves the estimates as they are."""
     short_loops()
-    terms, triggers, excludes, options = choices.terms, choices.triggers, choices.excludes, choices.options
-    state.taken[choices.group[new]], work = new, SWITCH_WORK
+    terms = choices.terms
+    triggers = choices.triggers
+    excludes = choices.excludes
+    options = choices.options
+    state.taken[choices.group[new]] = new
+    work = SWITCH_WORK
     for turn in range(2):
-        option, sign = new if turn else old, 2 * turn - 1
+        option = new if turn else old
+        sign = 2 * turn - 1
         add_column(choices, state, option, sign)
         for entry in range(terms.indptr[option], terms.indptr[option + 1]):
             place = terms.indices[entry]  # in `triggers`
-            term, rises = choices.term_at[place], sign * terms.data[entry] > 0
+            term = choices.term_at[place]
+            rises = sign * terms.data[entry] > 0
             rivals = state.holding[term] - (not rises)
             state.holding[term] = rivals + rises
             rival = state.holder[term] ^ (0 if rises else place)
@@ -82,11 +91,13 @@ def estimate(choices: Choices, state: State, option: int) -> float:
 def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
     """Add an option to the move, and replace those that it excludes. False if the move contradicts itself."""
     short_loops()
-    info, excludes = state.info[0], choices.excludes
+    info = state.info[0]
+    excludes = choices.excludes
     done = info.length
     _note(choices, state, option)
     while done < info.length:
-        new, old = state.trail[2 * done], state.trail[2 * done + 1]
+        new = state.trail[2 * done]
+        old = state.trail[2 * done + 1]
         switch(choices, state, new, old, False)
         done += 1
         info.work += excludes.indptr[new + 1] - excludes.indptr[new]
@@ -95,7 +106,8 @@ def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
             group = choices.group[rival]
             if state.taken[group] == rival:
                 if state.moved_at[group] != info.move and info.length < MAX_MOVE_LENGTH:
-                    first, size = choices.first[group], choices.first[group + 1] - choices.first[group]
+                    first = choices.first[group]
+                    size = choices.first[group + 1] - choices.first[group]
                     other = choices.fallback[rival]
                     _note(
                         choices,
@@ -110,8 +122,10 @@ def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
 
 @kernel
 def _note(choices: Choices, state: State, option: int) -> None:
-    info, group = state.info[0], choices.group[option]
-    state.trail[2 * info.length], state.trail[2 * info.length + 1] = option, state.taken[group]
+    info = state.info[0]
+    group = choices.group[option]
+    state.trail[2 * info.length] = option
+    state.trail[2 * info.length + 1] = state.taken[group]
     state.moved_at[group] = info.move
     info.length += 1
 

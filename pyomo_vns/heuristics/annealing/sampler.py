@@ -30,7 +30,8 @@ class CoolingSampler:
         self, rows: int, choices: Choices, draws: np.random.Generator, params: AnnealingParams
     ) -> None:
         ranges = {name: getattr(params, name) for name in Cooling._fields if name != "strict"}
-        self._has_links, self._strict_chance = True, 0.0
+        self._has_links = True
+        self._strict_chance = 0.0
         if rows > params.many_rows:
             ranges |= {"sample": params.sample_with_many_rows, "inertia": params.inertia_with_many_rows}
             self._strict_chance = params.strict_chance
@@ -39,25 +40,31 @@ class CoolingSampler:
             ranges |= {"waste": params.waste_with_bonuses, "links": params.links_with_bonuses}
             ranges["optimism"] = params.optimism_with_bonuses
         elif rows <= 1:
-            ranges["waste"], self._has_links = params.waste_with_one_row, False
+            ranges["waste"] = params.waste_with_one_row
+            self._has_links = False
         if rows == 1 and not has_terms:
             ranges |= {"waste": params.waste_with_plain_row, "markup": params.markup_with_plain_row}
         if rows == 0:
             ranges["optimism"] = params.optimism_with_no_row
-        self._names, (self._low, high) = list(ranges), np.log(list(ranges.values())).T
-        self._span, self._draws, self._params = high - self._low, draws, params
+        self._names = list(ranges)
+        (self._low, high) = np.log(list(ranges.values())).T
+        self._span = high - self._low
+        self._draws = draws
+        self._params = params
         self._recent: deque[tuple[float, list[float]]] = deque(maxlen=params.memory)
         self._genes = np.zeros(len(Cooling._fields))  # each from 0 to 1; the last decides `strict`
 
     def draw(self) -> Cooling:
         """The settings of the next cooling."""
-        params, self._genes = self._params, self._draws.random(len(self._genes))
+        params = self._params
+        self._genes = self._draws.random(len(self._genes))
         if len(self._recent) >= params.min_memory and self._draws.random() < params.inheritance:
             self._genes = np.clip(self._draws.normal(max(self._recent)[1], params.mutation), 0, 1)
         drawn = dict(
             zip(self._names, np.exp(self._low + self._genes[:-1] * self._span).tolist(), strict=True)
         )
-        links, sample = round(drawn.pop("links")), round(drawn.pop("sample"))
+        links = round(drawn.pop("links"))
+        sample = round(drawn.pop("sample"))
         strict = bool(self._genes[-1] > 1 - self._strict_chance)
         return Cooling(**drawn, links=links if self._has_links else 0, sample=sample, strict=strict)
 

@@ -13,17 +13,16 @@ from ...jit.arrays import record_type
 from ...jit.sparse import SparseArrays
 
 MAX_MOVE_LENGTH = 48  # in options
-DRAWS, STRIDE = 2**12, 256  # random thresholds, and how many a sweep reads in a row
+DRAWS = 2**12  # random thresholds
+STRIDE = 256  # how many of them a sweep reads in a row
 # The nanoseconds of each kind of step, fitted to timings.
-ESTIMATE_WORK, ENTRY_WORK, REFRESH_WORK, SKIP_WORK, TERM_WORK, STRIDE_WORK, SWITCH_WORK = (
-    2,
-    3,
-    4,
-    5,
-    6,
-    10,
-    12,
-)
+ESTIMATE_WORK = 2
+ENTRY_WORK = 3
+REFRESH_WORK = 4
+SKIP_WORK = 5
+TERM_WORK = 6
+STRIDE_WORK = 10
+SWITCH_WORK = 12
 
 INFO = record_type(
     [

@@ -22,12 +22,14 @@ class AnnealingWorker:
     """
 
     def __init__(self, context: SearchContext, layout: Layout, rng: np.ndarray) -> None:
-        choices, params = layout.choices, layout.params
+        choices = layout.choices
+        params = layout.params
         duals = context.relaxation.duals[context.formulation.structure.penalised]
         # Under much logic an LP is weak, or was cut short.
         is_large = len(context.reduction.presolved.capacities) > MAX_SHORT_ROWS
         trusted = len(duals) > params.many_rows if is_large else len(duals) >= params.min_trusted_rows
-        self._layout, self._params = layout, params
+        self._layout = layout
+        self._params = params
         self._chain = Chain(layout, duals, rng, context.halt, trusted=trusted)
         self._sampler = CoolingSampler(len(duals), choices, np.random.default_rng(rng[2:]), params)
         entries = sum(len(part.indices) for part in (choices.columns, choices.triggers, choices.excludes))
@@ -35,7 +37,8 @@ class AnnealingWorker:
         self._length = params.first_length * (MILLISECOND + self._min_work)
         self._critical = layout.typical_profit * params.first_critical
         self._max_critical = layout.typical_profit
-        self._coolings, self._best_of_coolings = 0, -math.inf
+        self._coolings = 0
+        self._best_of_coolings = -math.inf
         self._mixed_at = 0.0  # the temperature below which a cooling's solutions are its own
         # With many rows, a full cooling may not get back to a feasible state before the time is up.
         self._descends_first = len(duals) > params.many_rows
@@ -48,18 +51,23 @@ class AnnealingWorker:
         if self._descends_first and given.x is not None:
             self._descend_from(given.x)
         self._descends_first = False
-        chain, params, before = self._chain, self._params, self._chain.info["best_value"]
+        chain = self._chain
+        params = self._params
+        before = self._chain.info["best_value"]
         stage = max(self._length / params.stages, min(self._min_work, self._length / params.min_stages))
         done = chain.run(self._temperature, self._cooling, self._length, int(min(given.work, stage)))
-        best, x = float(chain.info["best_value"]), None
+        best = float(chain.info["best_value"])
+        x = None
         if best > before and best + self._layout.offset > given.value:
             x = self._layout.solution_of(chain.state.best)
         if self._temperature > self._mixed_at:  # what it has so far is the last cooling's
-            chain.info["best_value"], self._improved_at = -math.inf, self._temperature
+            chain.info["best_value"] = -math.inf
+            self._improved_at = self._temperature
         elif best > before:
             self._improved_at = self._temperature
         if is_active := chain.info["uphill"] * MILLISECOND > params.frozen_rate * done:
-            self._active_at, self._has_moved = self._temperature, True
+            self._active_at = self._temperature
+            self._has_moved = True
         fall = min(self._speed * done / self._length, chain.info["sweeps"] / params.min_sweeps)
         self._temperature *= math.exp(-fall)
         frozen = min(self._improved_at / params.cold_ratio, self._active_at / params.frozen_ratio)
@@ -77,7 +85,8 @@ class AnnealingWorker:
 
     def _end(self, best: float, given: Slice) -> None:
         """Learn from the cooling that has frozen at this value, and begin the next."""
-        params, typical = self._params, self._layout.typical_profit
+        params = self._params
+        typical = self._layout.typical_profit
         judged = not self._polishing and best > -math.inf
         good = judged and self._sampler.judge(best)
         if judged and not self._has_moved:
@@ -102,7 +111,8 @@ class AnnealingWorker:
 
     def _begin(self, polish_heat: float | None = None) -> None:
         """A cooling that polishes the incumbent is given its heat. Any other draws it."""
-        self._cooling, self._polishing = self._sampler.draw(), polish_heat is not None
+        self._cooling = self._sampler.draw()
+        self._polishing = polish_heat is not None
         self._temperature = self._critical * (self._cooling.heat if polish_heat is None else polish_heat)
         self._improved_at = self._active_at = self._temperature
         self._has_moved = False

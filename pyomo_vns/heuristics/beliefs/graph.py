@@ -16,7 +16,8 @@ def suits_beliefs(presolved: PresolvedProblem, structure: Structure) -> bool:
     has_logic = len(structure.implied) or len(structure.exclusions)
     if has_logic or presolved.has_soft_rows or structure.penalised.sum() < PARAMS.min_rows:
         return False
-    weights, capacities = presolved.weights[structure.penalised], presolved.capacities[structure.penalised]
+    weights = presolved.weights[structure.penalised]
+    capacities = presolved.capacities[structure.penalised]
     return bool(
         0 < weights.nnz <= PARAMS.max_rows_of_item * weights.shape[1]
         and min(weights.data.min(), capacities.min()) > 0
@@ -31,9 +32,11 @@ def _cells(weights: sparse.csr_array, capacities: np.ndarray) -> np.ndarray:
 
 def graph_of(presolved: PresolvedProblem, structure: Structure) -> Graph:
     """Weights are rounded up to whole cells, so what fits a row here fits it in the problem."""
-    weights, capacities = presolved.weights[structure.penalised], presolved.capacities[structure.penalised]
+    weights = presolved.weights[structure.penalised]
+    capacities = presolved.capacities[structure.penalised]
     cells = _cells(weights, capacities)
-    cell, room = capacities / cells, np.floor(cells)
+    cell = capacities / cells
+    room = np.floor(cells)
     sizes = np.minimum(np.ceil(weights.data / by_entry(weights, cell)), by_entry(weights, room + 1))
     structure = structure.with_lone_groups()
     group = structure.group

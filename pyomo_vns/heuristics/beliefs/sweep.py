@@ -13,7 +13,9 @@ from ...jit.sparse import SparseArrays
 NEGLIGIBLE = 1e-4  # an item with smaller odds is left out of a row's table
 MAX_ODDS = 1e9  # of an item in a row, and of a message either way
 TINY = 1e-100  # keeps the tables from the numbers below a double's range, which are slow
-CELL_WORK, ITEM_WORK, ENTRY_WORK = 0.6, 50, 8  # nanoseconds
+CELL_WORK = 0.6
+ITEM_WORK = 50
+ENTRY_WORK = 8  # nanoseconds
 
 
 class Graph(NamedTuple):
@@ -51,13 +53,15 @@ def _list_entries(graph: Graph, beliefs: Beliefs, row: int) -> int:
     count = 0
     for entry in range(graph.rows.indptr[row], graph.rows.indptr[row + 1]):
         item = graph.rows.indices[entry]
-        group, own = graph.group[item], beliefs.odds[item] / beliefs.message[entry]
+        group = graph.group[item]
+        own = beliefs.odds[item] / beliefs.message[entry]
         if own > NEGLIGIBLE * (beliefs.total[group] - beliefs.odds[item]):
             rivals = beliefs.none[group] + own / MAX_ODDS  # summed afresh, since a difference can cancel
             for place in range(graph.members.indptr[group], graph.members.indptr[group + 1]):
                 other = graph.members.indices[place]
                 rivals += beliefs.odds[other] * (other != item)
-            beliefs.entries[count], beliefs.chance[count] = entry, own / (own + rivals)
+            beliefs.entries[count] = entry
+            beliefs.chance[count] = own / (own + rivals)
             count += 1
     return count
 
@@ -81,20 +85,28 @@ def _send_messages(graph: Graph, beliefs: Beliefs, row: int, count: int) -> None
     """By a dynamic programme over the row's loads, forwards and then backwards."""
     short_loops()
     loads = graph.capacity[row] + 1
-    after, spare, factor = beliefs.after, pointer(beliefs.after, loads), 1.0
+    after = beliefs.after
+    spare = pointer(beliefs.after, loads)
+    factor = 1.0
     for load in range(loads):
-        beliefs.before[load], after[loads - 1 - load] = load == 0, factor
+        beliefs.before[load] = load == 0
+        after[loads - 1 - load] = factor
         factor = max(factor * beliefs.slack_factor[row], TINY)
     for turn in range(count - 1):
-        weight, chance = graph.rows.data[beliefs.entries[turn]], beliefs.chance[turn]
-        old, new = pointer(beliefs.before, turn * loads), pointer(beliefs.before, (turn + 1) * loads)
+        weight = graph.rows.data[beliefs.entries[turn]]
+        chance = beliefs.chance[turn]
+        old = pointer(beliefs.before, turn * loads)
+        new = pointer(beliefs.before, (turn + 1) * loads)
         for load in range(weight):
             new[load] = (1 - chance) * old[load] + TINY
         _mix(pointer(old, weight), old, pointer(new, weight), chance, loads - weight)
     for turn in range(count - 1, -1, -1):
-        entry, chance = beliefs.entries[turn], beliefs.chance[turn]
-        item, weight = graph.rows.indices[entry], graph.rows.data[entry]
-        before, with_it = pointer(beliefs.before, turn * loads), pointer(after, weight)
+        entry = beliefs.entries[turn]
+        chance = beliefs.chance[turn]
+        item = graph.rows.indices[entry]
+        weight = graph.rows.data[entry]
+        before = pointer(beliefs.before, turn * loads)
+        with_it = pointer(after, weight)
         ratio = _dot(before, with_it, loads - weight) / _dot(before, after, loads)
         # A message goes only halfway, or it would swing to and fro.
         change = np.sqrt(min(max(ratio, 1 / MAX_ODDS), MAX_ODDS) / beliefs.message[entry])
@@ -111,12 +123,17 @@ def _send_messages(graph: Graph, beliefs: Beliefs, row: int, count: int) -> None
 def _reinforce(graph: Graph, beliefs: Beliefs, group: int, pace: float) -> float:
     """Make a group's choices the likelier, the likelier they are. Return its doubt about the first."""
     short_loops()
-    members, best, most, total = graph.members, -1, beliefs.none[group], beliefs.none[group]
+    members = graph.members
+    best = -1
+    most = beliefs.none[group]
+    total = beliefs.none[group]
     for place in range(members.indptr[group], members.indptr[group + 1]):
         item = members.indices[place]
-        total, beliefs.x[item] = total + beliefs.odds[item], 0
+        total = total + beliefs.odds[item]
+        beliefs.x[item] = 0
         if beliefs.odds[item] > most:
-            best, most = item, beliefs.odds[item]
+            best = item
+            most = beliefs.odds[item]
     if best >= 0:
         beliefs.x[best] = 1
     share = 1 / total
@@ -134,8 +151,12 @@ def _reinforce(graph: Graph, beliefs: Beliefs, group: int, pace: float) -> float
 def sweep(given: Graph, kept: Beliefs, pace: float, rng: np.ndarray, halt: np.ndarray) -> tuple[float, int]:
     """Visit the rows in a random order, and then the groups. Return the sum of their doubts, and the work."""
     short_loops()
-    graph, beliefs, rows, groups = as_pointers(given), as_pointers(kept), len(kept.order), len(kept.none)
-    doubt, work = 0.0, 1.0 * ENTRY_WORK * (len(kept.message) + len(kept.odds))
+    graph = as_pointers(given)
+    beliefs = as_pointers(kept)
+    rows = len(kept.order)
+    groups = len(kept.none)
+    doubt = 0.0
+    work = 1.0 * ENTRY_WORK * (len(kept.message) + len(kept.odds))
     for turn in range(rows):
         row = next_shuffled(rng, beliefs.order, turn, rows)
         count = 0 if halted(halt) else _list_entries(graph, beliefs, row)

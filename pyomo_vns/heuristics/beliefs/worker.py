@@ -17,18 +17,25 @@ class BeliefWorker:
     """One thread's attempts. Each starts afresh from the LP's duals, and counts as an iteration."""
 
     def __init__(self, context: SearchContext, graph: Graph, rng: np.ndarray) -> None:
-        self._context, self._presolved, self._graph = context, context.reduction.presolved, graph
-        self._rng, self._draws = rng, np.random.default_rng(rng)
+        self._context = context
+        self._presolved = context.reduction.presolved
+        self._graph = graph
+        self._rng = rng
+        self._draws = np.random.default_rng(rng)
         self._beliefs: Beliefs | None = None
-        self._pace, self._sweeps = 0.0, 0
+        self._pace = 0.0
+        self._sweeps = 0
 
     def run(self, given: Slice) -> Outcome:
         """Sweep until the work is done, there is a new incumbent or the attempt has ended."""
-        presolved, done = self._presolved, 0
+        presolved = self._presolved
+        done = 0
         while given.iterations and done < given.work:
             beliefs = self._beliefs or self._begin(given)
             doubt, work = sweep(self._graph, beliefs, self._pace, self._rng, self._context.halt)
-            done, self._sweeps, x = done + work + CALL_WORK, self._sweeps + 1, beliefs.x
+            done = done + work + CALL_WORK
+            self._sweeps = self._sweeps + 1
+            x = beliefs.x
             gained = presolved.value(x) > given.value and presolved.admits(x)
             ended = not doubt > PARAMS.settled or self._sweeps * self._pace > PARAMS.max_sweeps
             self._beliefs = None if ended else beliefs
@@ -38,13 +45,14 @@ class BeliefWorker:
 
     def _begin(self, given: Slice) -> Beliefs:
         """An item's first odds are exp(reduced cost / temperature), and slack is charged at the duals."""
-        presolved, graph, draws = self._presolved, self._graph, self._draws
-        lp, knapsacks = (
-            given.relaxation or self._context.relaxation,
-            self._context.formulation.structure.penalised,
-        )
+        presolved = self._presolved
+        graph = self._graph
+        draws = self._draws
+        lp = given.relaxation or self._context.relaxation
+        knapsacks = self._context.formulation.structure.penalised
         heat, self._pace, noise = draw_from(draws, PARAMS.heat, PARAMS.pace, PARAMS.noise)
-        lengths, self._sweeps = np.diff(graph.rows.indptr), 0
+        lengths = np.diff(graph.rows.indptr)
+        self._sweeps = 0
         gap = max(lp.bound - given.value, presolved.step) / len(lengths)
         temperature = heat * min(gap, PARAMS.max_gap * presolved.typical_profit)
         log_odds = (presolved.profits - presolved.aggregate(lp.duals * knapsacks)) / temperature

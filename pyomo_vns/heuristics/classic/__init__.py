@@ -11,7 +11,8 @@ from .worker import ClassicWorker, knapsack_of
 
 
 def _factories(context: SearchContext) -> list[WorkerFactory]:
-    knapsack, options = knapsack_of(context.reduction.presolved), context.options
+    knapsack = knapsack_of(context.reduction.presolved)
+    options = context.options
     threads = itertools.count()
 
     def member(_: np.ndarray) -> PortfolioMember:

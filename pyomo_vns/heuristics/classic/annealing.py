@@ -36,13 +36,15 @@ def new_trail(items: int) -> Trail:
 def random_move(knapsack: Knapsack, solution: Solution, moved: np.ndarray, rng: np.ndarray) -> int:
     """Lines 6 to 19: move a random item in or out. List the items that moved, and return their number."""
     item = below(rng, len(solution.items))
-    moved[0], count = item, 1
+    moved[0] = item
+    count = 1
     if present(solution, item):
         drop(knapsack, solution, item)
         other = random_fitting(knapsack, solution, item, rng)
         if other >= 0:
             add(knapsack, solution, other)
-            moved[1], count = other, 2
+            moved[1] = other
+            count = 2
         return count
     if not fits(knapsack, knapsack.capacity, item):
         return 0
@@ -72,7 +74,8 @@ def simulated_annealing(
 ) -> float:  # fmt: skip
     """Anneal from a solution that `best_x` also holds. Leave the best state seen there; return its value."""
     info = solution.info[0]
-    best_value, changes = info.value, 0
+    best_value = info.value
+    changes = 0
     temperature = schedule.initial_temperature
     while temperature >= schedule.final_temperature and not halted(halt):
         for _ in range(schedule.chain):
@@ -96,7 +99,8 @@ def simulated_annealing(
                 best_value = info.value
                 for index in range(changes):
                     item = trail.changed[index]
-                    best_x[item], trail.listed[item] = present(solution, item), False
+                    best_x[item] = present(solution, item)
+                    trail.listed[item] = False
                 changes = 0
         temperature *= schedule.cooling
     for index in range(changes):

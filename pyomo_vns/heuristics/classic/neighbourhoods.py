@@ -30,7 +30,8 @@ def simple_swap(knapsack: Knapsack, solution: Solution, rng: np.ndarray) -> None
     for _ in range(2):
         if not 0 < solution.info[0].count < len(solution.items):
             return
-        leaving, entering = random_present(solution, rng), random_absent(solution, rng)
+        leaving = random_present(solution, rng)
+        entering = random_absent(solution, rng)
         drop(knapsack, solution, leaving)
         if fits(knapsack, solution.slack, entering):
             add(knapsack, solution, entering)
@@ -41,7 +42,9 @@ def simple_swap(knapsack: Knapsack, solution: Solution, rng: np.ndarray) -> None
 def exhaustive_swap(knapsack: Knapsack, solution: Solution, rng: np.ndarray, halt: np.ndarray) -> None:
     """N2: make the best improving feasible swap. If there is none, drop two random items."""
     count = solution.info[0].count
-    best_gain, best_leaving, best_entering = 0.0, -1, -1
+    best_gain = 0.0
+    best_leaving = -1
+    best_entering = -1
     for inside in range(count):
         if halted(halt):
             break
@@ -50,7 +53,9 @@ def exhaustive_swap(knapsack: Knapsack, solution: Solution, rng: np.ndarray, hal
             entering = solution.items[outside]
             gain = knapsack.profit[entering] - knapsack.profit[leaving]
             if gain > best_gain and fits_instead(knapsack, solution, entering, leaving):
-                best_gain, best_leaving, best_entering = gain, int(leaving), int(entering)
+                best_gain = gain
+                best_leaving = int(leaving)
+                best_entering = int(entering)
     if best_leaving >= 0:
         drop(knapsack, solution, best_leaving)
         add(knapsack, solution, best_entering)
@@ -109,7 +114,8 @@ def empty_bucket(knapsack: Knapsack, solution: Solution, rng: np.ndarray) -> Non
         for item in range(first, min(first + size, items)):
             filled += present(solution, item)
         if filled > fullest:
-            fullest, ties = filled, 0
+            fullest = filled
+            ties = 0
         if filled == fullest:
             ties += 1
             if below(rng, ties) == 0:

@@ -33,7 +33,8 @@ def padded_knapsack(profit: np.ndarray, weights: np.ndarray, capacity: np.ndarra
     """A `Knapsack` from weights by row and item."""
     rows = -(-len(capacity) // BLOCK) * BLOCK
     knapsack = Knapsack(profit, np.zeros((len(profit), rows)), np.zeros(rows), step)
-    knapsack.weight[:, : len(capacity)], knapsack.capacity[: len(capacity)] = weights.T, capacity
+    knapsack.weight[:, : len(capacity)] = weights.T
+    knapsack.capacity[: len(capacity)] = capacity
     return knapsack
 
 
@@ -53,10 +54,14 @@ def present(solution: Solution, item: int) -> bool:
 
 @kernel
 def _place(solution: Solution, item: int, position: int) -> None:
-    at, target = np.uint64(item), np.uint64(position)  # unsigned, which spares numba's wrap-around test
-    other, vacated = solution.items[target], solution.position[at]
-    solution.items[vacated], solution.position[other] = other, vacated
-    solution.items[target], solution.position[at] = at, target
+    at = np.uint64(item)
+    target = np.uint64(position)  # unsigned, which spares numba's wrap-around test
+    other = solution.items[target]
+    vacated = solution.position[at]
+    solution.items[vacated] = other
+    solution.position[other] = vacated
+    solution.items[target] = at
+    solution.position[at] = target
 
 
 @kernel
@@ -66,7 +71,8 @@ def add(knapsack: Knapsack, solution: Solution, item: int) -> bool:
     _place(solution, item, info.count)
     info.count += 1
     info.value += knapsack.profit[item]
-    rows, violated = len(solution.slack), False
+    rows = len(solution.slack)
+    violated = False
     for row in range(0, rows, BLOCK):
         slack = subtract(load(solution.slack, row), load(knapsack.weight, int(item) * rows + row))
         store(solution.slack, row, slack)
@@ -81,7 +87,8 @@ def drop(knapsack: Knapsack, solution: Solution, item: int) -> bool:
     info.count -= 1
     _place(solution, item, info.count)
     info.value -= knapsack.profit[item]
-    rows, violated = len(solution.slack), False
+    rows = len(solution.slack)
+    violated = False
     for row in range(0, rows, BLOCK):
         slack = add_vectors(load(solution.slack, row), load(knapsack.weight, int(item) * rows + row))
         store(solution.slack, row, slack)
@@ -132,7 +139,8 @@ def random_absent(solution: Solution, rng: np.ndarray) -> int:
 @kernel
 def random_fitting(knapsack: Knapsack, solution: Solution, barred: int, rng: np.ndarray) -> int:
     """Draw absent items other than `barred`, without repeats, until one fits; -1 if none does."""
-    first, end = solution.info[0].count, len(solution.items)
+    first = solution.info[0].count
+    end = len(solution.items)
     _place(solution, barred, first)
     for untried in range(first + 1, end):
         item = int(solution.items[untried + below(rng, end - untried)])
@@ -152,7 +160,8 @@ def drop_until_feasible(knapsack: Knapsack, solution: Solution, rng: np.ndarray)
 @kernel
 def clear(knapsack: Knapsack, solution: Solution) -> None:
     """Take every item out."""
-    solution.info[0].count, solution.info[0].value = 0, 0.0
+    solution.info[0].count = 0
+    solution.info[0].value = 0.0
     copy(knapsack.capacity, solution.slack)
 
 

@@ -46,10 +46,12 @@ def grasp_start(
     for count in range(items):
         for row in range(len(scarcity)):
             scarcity[row] = 1 / max(solution.slack[row], 1 / _HUGE)
-        best, worst = 0.0, np.inf
+        best = 0.0
+        worst = np.inf
         for position in range(count, items):
             utility[position] = _utility(knapsack, solution.items[position], scarcity)
-            best, worst = max(best, utility[position]), min(worst, utility[position])
+            best = max(best, utility[position])
+            worst = min(worst, utility[position])
         threshold = best - beta * (best - worst)
         drawn = candidates = 0
         for position in range(count, items):

@@ -90,7 +90,8 @@ def vns(
             )
         if value >= info.value + knapsack.step:
             copy(state.candidate, state.incumbent)
-            info.value, info.k = value, 1
+            info.value = value
+            info.k = 1
         else:
             info.k += 1
     return iterations

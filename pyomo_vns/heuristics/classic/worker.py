@@ -33,7 +33,9 @@ class ClassicWorker:
             options.chain_factor * items,
         )
         anneal = options.algorithm == "classic"
-        self._knapsack, self._rng, self._halt = knapsack, rng, halt
+        self._knapsack = knapsack
+        self._rng = rng
+        self._halt = halt
         self._parameters = Parameters(
             anneal=anneal,
             grasp=options.construction == "grasp",
@@ -52,17 +54,21 @@ class ClassicWorker:
             scarcity=np.zeros(rows),
             trail=new_trail(items),
         )
-        self._state.info["k"], self._state.info["value"] = 1, -np.inf
+        self._state.info["k"] = 1
+        self._state.info["value"] = -np.inf
         self.iteration_work = _work_of(_chains(schedule) * schedule.chain if anneal else 0, items, rows)
 
     def run(self, given: Slice) -> Outcome:
         """Make whole iterations, from the run's incumbent if that is better than its own."""
-        state, info = self._state, self._state.info[0]
+        state = self._state
+        info = self._state.info[0]
         arguments = (self._knapsack, self._solution, state, self._parameters)
         if info["value"] == -np.inf:
             construct(*arguments, self._rng, self._halt)
         if given.x is not None and given.value >= info["value"] + self._knapsack.step:
-            state.incumbent[:], info["value"], info["k"] = given.x, given.value, 1
+            state.incumbent[:] = given.x
+            info["value"] = given.value
+            info["k"] = 1
         iterations = min(given.iterations, max(1, given.work // self.iteration_work))
         done = vns(*arguments, iterations, self._rng, self._halt)
         return Outcome(
@@ -75,7 +81,8 @@ class ClassicWorker:
 
 def _work_of(steps: int, items: int, rows: int) -> int:
     """The nanoseconds of an iteration, by a model of each of its parts that was fitted to timings."""
-    moves, exhaustive_swap = (steps + items) * (20 + rows // 4), items**2 // 4
+    moves = (steps + items) * (20 + rows // 4)
+    exhaustive_swap = items**2 // 4
     return 100 + moves + exhaustive_swap
 
 

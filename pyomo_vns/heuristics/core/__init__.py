@@ -14,7 +14,8 @@ from .worker import CoreWorker, search_space
 
 def _factories(params: CoreParams, context: SearchContext) -> list[WorkerFactory]:
     """A window can cut off the optimum, so the whole presolved problem gets a worker too."""
-    reduction, formulation = context.reduction, context.formulation
+    reduction = context.reduction
+    formulation = context.formulation
 
     def factory(form: Restriction, favour: float) -> WorkerFactory:
         space = search_space(form.presolved, form.relaxation, params)

@@ -47,19 +47,25 @@ def admit(elite: Elite, candidates: Candidates, solution: Solution, params: Para
     ceiling = pool.best_value + candidates.step if pool.best_value > -np.inf else np.inf
     value = value_of(candidates.profit, solution.x)
     fitness = _fitness(value, solution.slack, elite.penalty_weight, candidates.soft_cost, ceiling)
-    worst, nearest, gap, lowest, highest = 0, -1, params.spacing, np.inf, -np.inf
+    worst = 0
+    nearest = -1
+    gap = params.spacing
+    lowest = np.inf
+    highest = -np.inf
     for member in range(pool.size):
         rival = _fitness(
             elite.value[member], elite.slack[member], elite.penalty_weight, candidates.soft_cost, ceiling
         )
         highest = max(highest, rival)
         if rival < lowest:
-            worst, lowest = member, rival
+            worst = member
+            lowest = rival
         apart = distance(solution.x, elite.x[member])
         if apart < params.spacing and rival >= fitness:
             return False
         if apart < gap:
-            nearest, gap = member, apart
+            nearest = member
+            gap = apart
     if nearest >= 0:
         member = nearest
     elif pool.size < pool.room:
@@ -84,7 +90,8 @@ def adapt_penalty_weights(elite: Elite, candidates: Candidates, slack: np.ndarra
     stuck = elite.info[0].best_value == -np.inf
     for row in range(len(slack)):
         factor = params.penalty_increase if stuck and slack[row] < 0 else params.penalty_decrease
-        weight, usual = elite.penalty_weight[row] * factor, candidates.penalty_weight[row]
+        weight = elite.penalty_weight[row] * factor
+        usual = candidates.penalty_weight[row]
         elite.penalty_weight[row] = min(max(weight, usual), params.max_penalty_factor * usual)
 
 

@@ -37,11 +37,13 @@ def check_improving_moves(
     short_loops()
     pool = elite.info[0]
     for position in range(core.positions):
-        loss, score = profit_lost(core, seat_of(position)), load(core.score, position * LANES)
+        loss = profit_lost(core, seat_of(position))
+        score = load(core.score, position * LANES)
         surplus = subtract(maximum(loss, splat(improving_loss)), maximum(loss, splat(least_loss)))
         proposed = at_most(maximum(score, add(score, surplus)), splat(enough))
         while proposed:
-            leaving, entering = int(core.inside[position]), int(core.outside[first_lane(proposed)])
+            leaving = int(core.inside[position])
+            entering = int(core.outside[first_lane(proposed)])
             proposed &= proposed - 1
             core.checks += 1
             value = core.value + core.profit[entering] - core.profit[leaving]

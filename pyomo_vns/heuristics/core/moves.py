@@ -68,15 +68,18 @@ def exchange(core: Core, leaving: int, entering: int) -> None:
 def swap(core: Core, inside_at: int, outside_at: int) -> None:
     """Exchange the slots at an inside and an outside position, and update the running sums."""
     short_loops()
-    leaving, entering = int(core.inside[inside_at]), int(core.outside[outside_at])
-    core.inside[inside_at], core.outside[outside_at] = entering, leaving
+    leaving = int(core.inside[inside_at])
+    entering = int(core.outside[outside_at])
+    core.inside[inside_at] = entering
+    core.outside[outside_at] = leaving
     exchange(core, leaving, entering)
 
 
 @kernel
 def make_tabu(tabu: np.ndarray, key: np.uint64) -> bool:
     """Mark a solution, and return whether it is new."""
-    index, mark = key & np.uint64(len(tabu) - 1), np.uint16(key >> np.uint64(48))
+    index = key & np.uint64(len(tabu) - 1)
+    mark = np.uint16(key >> np.uint64(48))
     new = tabu[index] != mark
     tabu[index] = mark
     return new

@@ -54,7 +54,8 @@ def _cooled(
 
     duals, temperature = centre
     for _ in range(params.newton_steps):
-        log_odds, slack = (profits - duals @ weights) / temperature, temperature / duals
+        log_odds = (profits - duals @ weights) / temperature
+        slack = temperature / duals
         chance = _chance(log_odds)
         spread = chance * (1 - chance)
         variance = (weights * spread) @ weights.T + np.diag(slack**2 + RIDGE)
@@ -76,11 +77,13 @@ def _cooled(
 
 def centre_of(presolved: PresolvedProblem, lp: Relaxation, params: CoreParams) -> Centre | None:
     """The centre of a problem, or None if a quadratic cost does not suit it."""
-    rows, typical = len(presolved.capacities), presolved.typical_weights
+    rows = len(presolved.capacities)
+    typical = presolved.typical_weights
     if presolved.has_soft_rows or not presolved.is_dense or not params.min_walk_rows <= rows <= ROWS:
         return None
     items, fixed = lp.split(params.max_candidates)
-    profits, weights = presolved.profits[items], _scaled_weights(presolved, items)
+    profits = presolved.profits[items]
+    weights = _scaled_weights(presolved, items)
     duals = lp.duals * typical
     duals += params.dual_lift * max(duals.mean(), params.min_mean_dual * presolved.typical_profit / rows)
     temperature = params.first_temperature * np.abs(profits - duals @ weights).mean() + RIDGE * duals.mean()
@@ -96,8 +99,10 @@ def quadratic_of(
     presolved: PresolvedProblem, centre: Centre, items: np.ndarray, costs: np.ndarray, params: CoreParams
 ) -> Quadratic:
     """The cost over some items, which come by the rising size of their reduced `costs` at the centre."""
-    weights, typical = _scaled_weights(presolved, items), presolved.typical_weights
-    likely, log_odds = weights[:, : params.likely_items], costs / centre.temperature
+    weights = _scaled_weights(presolved, items)
+    typical = presolved.typical_weights
+    likely = weights[:, : params.likely_items]
+    log_odds = costs / centre.temperature
     mean = likely.mean(axis=1)
     # A walk finds a solution from its neighbours, so the target is blurred by what a move changes.
     of_a_move = likely @ likely.T / likely.shape[1] - (1 - params.count_blur) * np.outer(mean, mean)

@@ -50,19 +50,22 @@ def seat_of(position: int) -> int:
 def seat(core: Core, inside_at: int, outside_at: int) -> None:
     """Copy the numbers of the slots at two positions to where the scan reads them."""
     short_loops()
-    inside_slot, outside_slot = int(core.inside[inside_at]), int(core.outside[outside_at])
-    inside, outside = pointer(core.twin, inside_slot * SEAT), pointer(core.twin, outside_slot * SEAT)
-    leaving, entering = pointer(core.leaving, seat_of(inside_at)), pointer(core.entering, outside_at)
+    inside_slot = int(core.inside[inside_at])
+    outside_slot = int(core.outside[outside_at])
+    inside = pointer(core.twin, inside_slot * SEAT)
+    outside = pointer(core.twin, outside_slot * SEAT)
+    leaving = pointer(core.leaving, seat_of(inside_at))
+    entering = pointer(core.entering, outside_at)
     for row in range(core.rows):
-        leaving[row * BLOCK], entering[row * LANES] = inside[row], np.int16(outside[row])
-    leaving[PROFIT * BLOCK], leaving[WEIGHT_SUM * BLOCK] = inside[PROFIT], inside[WEIGHT_SUM]
+        leaving[row * BLOCK] = inside[row]
+        entering[row * LANES] = np.int16(outside[row])
+    leaving[PROFIT * BLOCK] = inside[PROFIT]
+    leaving[WEIGHT_SUM * BLOCK] = inside[WEIGHT_SUM]
     entering[PROFIT * LANES] = np.int16(outside[PROFIT])
     # A blank may not swap with a blank.
     core.is_blank[inside_at] = core.item[inside_slot] == BLANK
-    core.floor[0, outside_at], core.floor[1, outside_at] = (
-        OPEN,
-        BLOCKED if core.item[outside_slot] == BLANK else OPEN,
-    )
+    core.floor[0, outside_at] = OPEN
+    core.floor[1, outside_at] = BLOCKED if core.item[outside_slot] == BLANK else OPEN
 
 
 @kernel
@@ -74,7 +77,8 @@ def profit_lost(core: Core, start: int) -> Any:
 @kernel
 def _score(core: Core, position: int, start: int, summed: Any, useful: Any, enough: Any) -> Any:
     """Store the scores of one leaving slot. Return what they would be if no gain counted beyond `enough`."""
-    loss, floor = profit_lost(core, start), load(core.floor, pointer(core.is_blank, position)[0] * LANES)
+    loss = profit_lost(core, start)
+    floor = load(core.floor, pointer(core.is_blank, position)[0] * LANES)
     summed = subtract(summed, splat_twin(core.leaving, start + WEIGHT_SUM * BLOCK))
     store(core.score, position * LANES, maximum(add(summed, maximum(loss, useful)), floor))
     return add(summed, maximum(loss, enough))
@@ -89,15 +93,20 @@ def scan(core: Core, penalty: int, least_loss: int, improving_loss: int) -> Any:
     maximum and one addition for 32 neighbours. Sums may wrap, since only their differences are read.
     """
     short_loops()
-    rows, excess, nearest = core.rows, pointer(core.excess, 0), splat(BLOCKED)
-    useful, enough = splat(least_loss), splat(improving_loss)
+    rows = core.rows
+    excess = pointer(core.excess, 0)
+    nearest = splat(BLOCKED)
+    useful = splat(least_loss)
+    enough = splat(improving_loss)
     for row in range(rows):
         store(core.shifted, row * LANES, add(load(core.entering, row * LANES), splat(excess[row])))
     for block in range(core.positions >> 2):
-        position, start = BLOCK * block, SEAT * BLOCK * block
+        position = BLOCK * block
+        start = SEAT * BLOCK * block
         a = b = c = d = splat(-penalty)
         for row in range(rows):
-            entering, at = load(core.shifted, row * LANES), start + row * BLOCK
+            entering = load(core.shifted, row * LANES)
+            at = start + row * BLOCK
             a = add(a, maximum(entering, splat_twin(core.leaving, at)))
             b = add(b, maximum(entering, splat_twin(core.leaving, at + 1)))
             c = add(c, maximum(entering, splat_twin(core.leaving, at + 2)))
@@ -114,7 +123,8 @@ def scan(core: Core, penalty: int, least_loss: int, improving_loss: int) -> Any:
 def best_moves(core: Core) -> tuple[Any, Any]:
     """For each outside position: the least score of an allowed move, and its inside position."""
     short_loops()
-    best, best_position = splat(BLOCKED), splat(-1)
+    best = splat(BLOCKED)
+    best_position = splat(-1)
     for position in range(core.positions):
         score = load(core.score, position * LANES)
         best_position = where_less(score, best, splat(position), best_position)

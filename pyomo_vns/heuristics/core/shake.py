@@ -18,8 +18,10 @@ def shake(core: Core, params: Params, k: int, rng: np.ndarray) -> None:
     penalty = penalty_after(core, 0, 0)
     for _ in range(params.chains):
         for _ in range(params.anneal_steps // params.chains):
-            inside_at, outside_at = below(rng, core.positions), below(rng, LANES)
-            leaving, entering = int(core.inside[inside_at]), int(core.outside[outside_at])
+            inside_at = below(rng, core.positions)
+            outside_at = below(rng, LANES)
+            leaving = int(core.inside[inside_at])
+            entering = int(core.outside[outside_at])
             after = penalty_after(core, leaving, entering)
             cost = after - penalty + (core.profit[leaving] - core.profit[entering]) * core.scale
             if cost <= 0 or (

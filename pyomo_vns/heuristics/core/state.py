@@ -11,7 +11,9 @@ from .params import CoreParams
 
 SLOTS = 2 * LANES  # of a core: those below LANES start inside the knapsack, the others outside
 ROWS = 9 * LANES  # the most rows of a core; an odd multiple spreads the slots over the cache's sets
-PROFIT, WEIGHT_SUM, SEAT = ROWS, ROWS + 1, ROWS + 2  # what follows a slot's weights, and how many in all
+PROFIT = ROWS  # the place of the profit, after a slot's weights
+WEIGHT_SUM = ROWS + 1  # and that of their sum
+SEAT = ROWS + 2  # the places of a slot in all
 BLOCK = 4  # the inside positions that are scanned together
 BLANK = -1  # the item of a slot that holds none: a swap with it is an add or a drop
 BLOCKED = 2**15 - 1  # the score of a move that may not be made
@@ -149,7 +151,8 @@ def new_solution(candidates: Candidates) -> Solution:
 
 def new_elite(candidates: Candidates, params: CoreParams) -> Elite:
     """An empty pool."""
-    items, rows = len(candidates.profit), len(candidates.capacity)
+    items = len(candidates.profit)
+    rows = len(candidates.capacity)
     info = new_record(
         size=np.int64,
         room=np.int64,  # the size to which the pool fills
@@ -160,7 +163,8 @@ def new_elite(candidates: Candidates, params: CoreParams) -> Elite:
         iterations=np.int64,
         neighbours=np.int64,
     )
-    info["room"], info["best_value"] = params.pool_size, -np.inf
+    info["room"] = params.pool_size
+    info["best_value"] = -np.inf
     return Elite(
         info=info,
         x=np.zeros((params.max_pool_size, items), np.uint8),

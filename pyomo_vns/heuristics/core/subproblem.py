@@ -30,7 +30,8 @@ def choose_items(
     short_loops()
     for slot in range(SLOTS):
         core.item[slot] = BLANK
-    inside, outside = 1, LANES + 1
+    inside = 1
+    outside = LANES + 1
     centre = candidates.profit[below(rng, max(1, reach.cheap))]
     for sweep in range(3):
         for item in range(len(x) if sweep == 0 else reach.cheap if sweep == 1 else reach.free):
@@ -47,7 +48,8 @@ def choose_items(
             elif inside == core.positions and outside == SLOTS:
                 break
     for position in range(LANES):
-        core.inside[position], core.outside[position] = position, LANES + position
+        core.inside[position] = position
+        core.outside[position] = LANES + position
     core.taken = (1 << LANES) - 1
 
 
@@ -55,7 +57,8 @@ def choose_items(
 def choose_rows(core: Core, candidates: Candidates, solution: Solution, params: Params) -> None:
     """Keep the rows that some choice of the core's items violates; of too many, the tightest."""
     short_loops()
-    columns, reach = candidates.columns, solution.reach
+    columns = candidates.columns
+    reach = solution.reach
     for row in range(len(reach)):
         reach[row] = 0.0
     for slot in range(SLOTS):
@@ -66,13 +69,15 @@ def choose_rows(core: Core, candidates: Candidates, solution: Solution, params: 
                 reach[columns.indices[entry]] += max(0.0, sign * columns.data[entry])
     share = 1.0
     while True:
-        core.rows, overflow = 0, False
+        core.rows = 0
+        overflow = False
         for row in range(len(reach)):
             solution.place[row] = -1
             if share * reach[row] > solution.slack[row]:
                 overflow = core.rows == ROWS
                 if not overflow:
-                    solution.place[row], core.row[core.rows] = core.rows, row
+                    solution.place[row] = core.rows
+                    core.row[core.rows] = row
                     core.rows += 1
         if not overflow or share < params.min_row_share:
             return
@@ -88,12 +93,15 @@ def _twin(number: int) -> int:
 def load_core(core: Core, candidates: Candidates, solution: Solution, key: np.ndarray) -> None:
     """Round the weighted rows to integers, on the finest scale on which no score can overflow."""
     short_loops()
-    columns, heaviest = candidates.columns, NEARLY_ZERO
+    columns = candidates.columns
+    heaviest = NEARLY_ZERO
     for slot in range(SLOTS):
         item = core.item[slot]
-        core.profit[slot], core.key[slot] = 0.0, 0
+        core.profit[slot] = 0.0
+        core.key[slot] = 0
         if item != BLANK:
-            core.profit[slot], core.key[slot] = candidates.profit[item], key[item]
+            core.profit[slot] = candidates.profit[item]
+            core.key[slot] = key[item]
             size = abs(core.profit[slot])
             for entry in range(columns.indptr[item], columns.indptr[item + 1]):
                 place = solution.place[columns.indices[entry]]
@@ -102,11 +110,13 @@ def load_core(core: Core, candidates: Candidates, solution: Solution, key: np.nd
             heaviest = max(heaviest, size)
     core.scale = (NARROW_LIMIT / 2 - ROWS) / heaviest
     padded = (core.rows + LANES - 1) // LANES * LANES
-    magnitude, entries = 1, 1
+    magnitude = 1
+    entries = 1
     for slot in range(SLOTS):
         for place in range(padded):
             core.fine[slot, place] = core.twin[slot, place] = 0
-        item, weight_sum = core.item[slot], 0
+        item = core.item[slot]
+        weight_sum = 0
         if item != BLANK:
             for entry in range(columns.indptr[item], columns.indptr[item + 1]):
                 place = solution.place[columns.indices[entry]]
@@ -114,7 +124,9 @@ def load_core(core: Core, candidates: Candidates, solution: Solution, key: np.nd
                     fine = int(np.rint(columns.data[entry] * core.penalty_weight[place] * core.scale * FINE))
                     weight = (fine + FINE // 2) >> FINE_BITS
                     core.fine[slot, place], core.twin[slot, place] = fine, _twin(weight)
-                    weight_sum, magnitude, entries = weight_sum + weight, magnitude + abs(weight), entries + 1
+                    weight_sum = weight_sum + weight
+                    magnitude = magnitude + abs(weight)
+                    entries = entries + 1
         core.twin[slot, WEIGHT_SUM] = _twin(weight_sum)
         core.twin[slot, PROFIT] = _twin(int(np.rint(core.profit[slot] * core.scale)))
     core.typical_weight = magnitude / entries
@@ -130,7 +142,8 @@ def write_back(core: Core, taken: int, candidates: Candidates, solution: Solutio
     """Make a solution take, of the core's items, those whose slots have their bit set in `taken`."""
     short_loops()
     for slot in range(SLOTS):
-        item, inside = core.item[slot], (taken >> slot) & 1
+        item = core.item[slot]
+        inside = (taken >> slot) & 1
         if item != BLANK and inside != solution.x[item]:
             solution.x[item] = inside
             take_room(candidates.columns, item, 2.0 * inside - 1.0, solution.slack)

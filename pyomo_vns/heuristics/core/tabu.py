@@ -71,7 +71,8 @@ def tabu_search(
     `solution` becomes the fittest one seen that is either fitter than it was, or well apart.
     """
     short_loops()
-    pool, key = elite.info[0], _key_of(solution.x, elite.key)
+    pool = elite.info[0]
+    key = _key_of(solution.x, elite.key)
     for position in range(0 if walks else LANES):
         seat(core, position, position)
     start = fittest = core.taken
@@ -80,7 +81,8 @@ def tabu_search(
     moves = core.checks = 0
     while moves < (params.steps if walks else params.scans) and core.checks < params.max_checks:
         moves += 1
-        penalty, previous = round_excess(core), key
+        penalty = round_excess(core)
+        previous = key
         wanted = pool.best_value + candidates.step
         ceiling = wanted + soft_costs_paid(core) if wanted > -np.inf else np.inf
         fitness = min(core.value, ceiling) * core.scale - penalty
@@ -88,7 +90,8 @@ def tabu_search(
         if fitness > best_fitness and (
             fitness > start_fitness or bit_count(start ^ core.taken) >= params.spacing
         ):
-            fittest, best_fitness = core.taken, fitness
+            fittest = core.taken
+            best_fitness = fitness
         if walks:
             if (penalty == 0) & (core.value >= wanted):
                 note_if_better(core, core.taken, core.value, candidates, solution, elite)

@@ -54,7 +54,8 @@ def _work_of(core: Core, elite: Elite, solution: Solution, steps: int, moves: in
 @kernel
 def _walk_is_due(elite: Elite, params: Params) -> bool:
     """Walks and scans share the work by the square of the rate at which each brings members to the pool."""
-    scans, walks = elite.work[0], elite.work[1]
+    scans = elite.work[0]
+    walks = elite.work[1]
     ratio = ((elite.gains[0] + 1) / (scans + 1) * (walks + 1) / (elite.gains[1] + 1)) ** 2
     return walks <= min(max(1 / (1 + ratio), params.min_share), 1 - params.min_share) * (scans + walks)
 
@@ -76,8 +77,10 @@ def search(workspace: Workspace, params: Params, reach: Reach, work: int, iterat
     """Iterate until the work or the iterations are used up, and return the work done."""
     short_loops()
     candidates, elite, solution, cores, rng, halt = workspace
-    core, pool = cores[0], elite.info[0]
-    core.positions, done = candidates.positions, 0
+    core = cores[0]
+    pool = elite.info[0]
+    core.positions = candidates.positions
+    done = 0
     for _ in range(iterations):
         if done >= work or halted(halt):
             break

@@ -42,14 +42,19 @@ def _pull_on(quadratic: Quadratic, item: int, slack: np.ndarray, stretch: float)
 def load_quadratic(core: Core, quadratic: Quadratic, slack: np.ndarray, greed: float, stretch: float) -> None:
     """Round the cost of the core's items to int16, for a gap that is `stretch` times that of the centre."""
     short_loops()
-    largest, items, gram, core.filled = NEARLY_ZERO, pointer(core.item, 0), pointer(core.gram, 0), 0
+    largest = NEARLY_ZERO
+    items = pointer(core.item, 0)
+    gram = pointer(core.gram, 0)
+    core.filled = 0
     for slot in range(SLOTS):
         if items[slot] != BLANK:
             largest = max(largest, quadratic.gram[items[slot], items[slot]])
             core.filled |= 1 << slot
-    scale, core.movable = LARGEST_SQUARE / largest, core.filled
+    scale = LARGEST_SQUARE / largest
+    core.movable = core.filled
     for slot in range(SLOTS):
-        item, slope = items[slot], 0.0
+        item = items[slot]
+        slope = 0.0
         products = pointer(quadratic.gram, max(item, 0) * len(quadratic.gram))
         for other in range(slot + 1):
             product = products[max(items[other], 0)] * scale * (min(item, items[other]) != BLANK)
@@ -68,12 +73,15 @@ def cheapest_swaps(core: Core, inside: int, outside: int) -> tuple[Any, Any]:
     """
     short_loops()
     for first in (0, LANES):
-        half_square, slope = load(core.half_square, first), load(core.slope, first)
+        half_square = load(core.half_square, first)
+        slope = load(core.slope, first)
         store(core.drop_cost, first, subtract(half_square, slope))
         store(core.add_cost, first, add(half_square, slope))
-    low, high = where_bit(1 << NOTHING, splat(BLOCKED), splat(0)), splat(0)
+    low = where_bit(1 << NOTHING, splat(BLOCKED), splat(0))
+    high = splat(0)
     while inside:
-        slot, inside = first_lane(inside), inside & (inside - 1)
+        slot = first_lane(inside)
+        inside = inside & (inside - 1)
         drop_cost = splat(pointer(core.drop_cost, slot)[0])
         low = minimum(low, subtract(drop_cost, load(core.gram, slot * SLOTS)))
         high = minimum(high, subtract(drop_cost, load(core.gram, slot * SLOTS + LANES)))
@@ -92,7 +100,8 @@ def _slots_at_most(low: Any, high: Any, limit: int) -> int:
 def step_on(core: Core, key: np.uint64, tabu: np.ndarray) -> np.uint64:
     """Make the cheapest swap that leads somewhere new, and return the key there; else the old key."""
     short_loops()
-    inside, keys = core.movable & core.taken, pointer(core.key, 0)
+    inside = core.movable & core.taken
+    keys = pointer(core.key, 0)
     low, high = cheapest_swaps(core, inside, core.movable ^ inside)
     while True:
         cost = least(minimum(low, high))
@@ -109,7 +118,8 @@ def step_on(core: Core, key: np.uint64, tabu: np.ndarray) -> np.uint64:
         if make_tabu(tabu, new_key):
             break
         tried = 1 << entering
-        low, high = where_bit(tried, splat(BLOCKED), low), where_bit(tried >> LANES, splat(BLOCKED), high)
+        low = where_bit(tried, splat(BLOCKED), low)
+        high = where_bit(tried >> LANES, splat(BLOCKED), high)
     exchange(core, leaving, entering)
     for first in (0, LANES):
         change = subtract(load(core.gram, entering * SLOTS + first), load(core.gram, leaving * SLOTS + first))

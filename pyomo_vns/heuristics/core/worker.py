@@ -44,7 +44,8 @@ def search_space(presolved: PresolvedProblem, relaxation: Relaxation, params: Co
         params = dataclasses.replace(params, penalty_markup=params.walk_markup)
     items, fixed = relaxation.split(params.max_candidates)
     capacity = presolved.capacities - presolved.weights @ fixed
-    weights, costs = presolved.by_column[:, items], relaxation.reduced_costs[items]
+    weights = presolved.by_column[:, items]
+    costs = relaxation.reduced_costs[items]
     rows = np.bincount(weights.indices, minlength=len(capacity)).astype(bool) | (capacity < 0)
     rows |= centre is not None
     crowding = weights.nnz / len(items)
@@ -75,7 +76,8 @@ def _penalty_weights(
     presolved: PresolvedProblem, relaxation: Relaxation, crowding: float, params: CoreParams
 ) -> np.ndarray:
     """The penalty for a unit of violation of each row: above its dual, the more so the more rows compete."""
-    typical, logical = presolved.typical_weights, presolved.is_logical
+    typical = presolved.typical_weights
+    logical = presolved.is_logical
     duals = relaxation.duals * typical
     mean = duals[~logical].mean() if not logical.all() else 0.0
     mean = max(mean, params.min_mean_dual * presolved.typical_profit / max(crowding, 1))
@@ -89,13 +91,16 @@ class CoreWorker:
     """One thread's core search, with an elite pool of its own."""
 
     def __init__(self, space: SearchSpace, rng: np.ndarray, halt: np.ndarray) -> None:
-        candidates, self._space, self._params = space.candidates, space, as_record(space.params)
+        candidates = space.candidates
+        self._space = space
+        self._params = as_record(space.params)
         self.elite = new_elite(candidates, space.params)
         self._workspace = Workspace(candidates, self.elite, new_solution(candidates), new_core(), rng, halt)
 
     def run(self, given: Slice) -> Outcome:
         """Make VNS iterations, and return the best solution among them if it beats the incumbent."""
-        space, pool = self._space, self.elite.info[0]
+        space = self._space
+        pool = self.elite.info[0]
         pool["best_value"] = to_beat = given.value - space.fixed_value
         pool["iterations"] = pool["neighbours"] = 0
         work = search(self._workspace, self._params, space.reach(given.value), given.work, given.iterations)

@@ -28,7 +28,8 @@ def greedy(
 
 
 def _repair(root: RootContext) -> list[Outcome]:
-    presolved, duals = root.presolved, root.relaxation.duals
+    presolved = root.presolved
+    duals = root.relaxation.duals
     x = None if root.infeasible_start is None else repaired(presolved, root.infeasible_start, RepairParams())
     return [] if x is None else [Outcome(greedy(presolved, duals, x))]
 

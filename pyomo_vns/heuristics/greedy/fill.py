@@ -13,9 +13,11 @@ def fill(
 ) -> None:
     """Add each item that fits, and that has a profit or eases a violated row. It changes x and the slack."""
     for item in order:
-        fits, wanted = True, profits[item] > 0
+        fits = True
+        wanted = profits[item] > 0
         for entry in range(columns.indptr[item], columns.indptr[item + 1]):
-            weight, room = columns.data[entry], slack[columns.indices[entry]]
+            weight = columns.data[entry]
+            room = slack[columns.indices[entry]]
             fits &= weight < 0 or weight <= room
             wanted |= weight < 0 and room < 0
         if fits and wanted:

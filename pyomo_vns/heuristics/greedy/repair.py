@@ -21,18 +21,19 @@ class RepairParams:
 
 def repaired(presolved: PresolvedProblem, start: np.ndarray, params: RepairParams) -> np.ndarray | None:
     """A feasible solution near the start, or None. Rows that stay violated weigh ever more (Morris 1993)."""
-    x, columns = start.copy(), presolved.by_column
-    slack, weight = (
-        presolved.capacities - presolved.weights @ x,
-        np.isinf(presolved.soft_costs) / presolved.typical_weights,
-    )
-    least, idle = np.inf, 0
+    x = start.copy()
+    columns = presolved.by_column
+    slack = presolved.capacities - presolved.weights @ x
+    weight = np.isinf(presolved.soft_costs) / presolved.typical_weights
+    least = np.inf
+    idle = 0
     for _ in range(max(params.min_rounds, min(params.max_rounds, params.max_entries // max(columns.nnz, 1)))):
         violated = (slack < 0) & (weight > 0)
         if not violated.any():
             return x
         violation = -(slack / presolved.typical_weights)[violated].sum()
-        least, idle = min(least, violation), 0 if violation < least else idle + 1
+        idle = 0 if violation < least else idle + 1
+        least = min(least, violation)
         if idle > params.max_idle_rounds:
             return None
         signs = 2.0 * x - 1
@@ -43,9 +44,12 @@ def repaired(presolved: PresolvedProblem, start: np.ndarray, params: RepairParam
             np.argsort((signs * presolved.profits)[helpers] / relief[helpers], kind="stable")
         ]:
             span = slice(*columns.indptr[item : item + 2])
-            rows, change = columns.indices[span], signs[item] * columns.data[span]
+            rows = columns.indices[span]
+            change = signs[item] * columns.data[span]
             if weight[rows] @ (np.minimum(slack[rows] + change, 0) - np.minimum(slack[rows], 0)) > 0:
-                x[item], slack[rows], flips = 1 - x[item], slack[rows] + change, flips + 1
+                x[item] = 1 - x[item]
+                slack[rows] = slack[rows] + change
+                flips = flips + 1
             elif (failures := failures + 1) == params.max_failures:
                 break
         weight[violated] *= 1 if flips else params.penalty_increase

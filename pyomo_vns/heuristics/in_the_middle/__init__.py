@@ -45,18 +45,23 @@ class InTheMiddleWorker:
     """One thread's attempts. Each starts afresh, and counts as an iteration."""
 
     def __init__(self, presolved: PresolvedProblem, counts: Counts, rng: np.ndarray) -> None:
-        self._presolved, self._counts, self._rng = presolved, counts, rng
-        self._draws, self._pace = np.random.default_rng(rng), PARAMS.first_pace
+        self._presolved = presolved
+        self._counts = counts
+        self._rng = rng
+        self._draws = np.random.default_rng(rng)
+        self._pace = PARAMS.first_pace
         self._sweeps = 0
         self._begin()
 
     def run(self, given: Slice) -> Outcome:
         """Sweep until the work is done or the attempt has ended."""
-        done, rows = 0, len(self._counts.level)
+        done = 0
+        rows = len(self._counts.level)
         while given.iterations and done < given.work:
             push = self._firmness / (1 - self._firmness)
             unsettled, work = sweep(self._counts, self._state, self._memory, push, self._min_push, self._rng)
-            done, self._sweeps = done + work + CALL_WORK, self._sweeps + 1
+            done = done + work + CALL_WORK
+            self._sweeps = self._sweeps + 1
             self._firmness += self._pace * unsettled / rows
             failed = self._firmness > PARAMS.max_firmness or self._sweeps * self._pace > PARAMS.max_sweeps
             if failed or not unsettled:
@@ -68,11 +73,14 @@ class InTheMiddleWorker:
         return Outcome(work=done)
 
     def _begin(self) -> None:
-        presolved, counts, draws = self._presolved, self._counts, self._draws
+        presolved = self._presolved
+        counts = self._counts
+        draws = self._draws
         gain = presolved.profits + PARAMS.noise * presolved.typical_profit * draws.random(
             len(presolved.profits)
         )
-        x, rows = (gain > 0).astype(np.uint8), counts.rows
+        x = (gain > 0).astype(np.uint8)
+        rows = counts.rows
         holds = x[rows.indices] == (rows.data > 0)
         self._state = State(
             x=x,
@@ -84,7 +92,9 @@ class InTheMiddleWorker:
             leaders=np.zeros(PARAMS.max_level + 1),
         )
         self._memory, min_push = draw_from(draws, PARAMS.memory, PARAMS.min_push)
-        self._min_push, self._firmness, self._sweeps = min_push * presolved.typical_profit, 0.0, 0
+        self._min_push = min_push * presolved.typical_profit
+        self._firmness = 0.0
+        self._sweeps = 0
 
 
 def _suits(presolved: PresolvedProblem) -> bool:

@@ -27,8 +27,10 @@ def counts_of(presolved: PresolvedProblem) -> Counts:
     signature = signs @ keys[1:] + keys[0] * limits
     exact = is_among(signature, -signature)
     kept = ~exact | (signature > 0)
-    signs, exact = signs[kept], exact[kept]
-    level, lengths = limits[kept] + row_sums(signs, signs.data < 0), np.diff(signs.indptr)
+    signs = signs[kept]
+    exact = exact[kept]
+    level = limits[kept] + row_sums(signs, signs.data < 0)
+    lengths = np.diff(signs.indptr)
     turned = 2 * level > lengths
     signs.data *= by_entry(signs, 1 - 2.0 * turned)
     return Counts(

@@ -9,7 +9,8 @@ from ...jit.pointers import short_loops
 from ...jit.rng import next_shuffled
 from .counts import Counts
 
-ENTRY_WORK, ROW_WORK = 5, 15  # nanoseconds
+ENTRY_WORK = 5
+ROW_WORK = 15  # nanoseconds
 
 
 class State(NamedTuple):
@@ -28,17 +29,22 @@ class State(NamedTuple):
 def _lead(counts: Counts, state: State, row: int, memory: float) -> None:
     """Let the row's preferences fade, and list its largest gains, one more than its level."""
     short_loops()
-    rows, leaders, level = counts.rows, state.leaders, counts.level[row]
+    rows = counts.rows
+    leaders = state.leaders
+    level = counts.level[row]
     for place in range(level + 1):
         leaders[place] = -np.inf
     for entry in range(rows.indptr[row], rows.indptr[row + 1]):
-        item, sign = rows.indices[entry], rows.data[entry]
+        item = rows.indices[entry]
+        sign = rows.data[entry]
         state.gain[item] -= sign * (1 - memory) * state.preference[entry]
         state.preference[entry] *= memory
-        gain, place = sign * state.gain[item], level
+        gain = sign * state.gain[item]
+        place = level
         if gain > leaders[level]:
             while place > 0 and gain > leaders[place - 1]:
-                leaders[place], place = leaders[place - 1], place - 1
+                leaders[place] = leaders[place - 1]
+                place = place - 1
             leaders[place] = gain
 
 
@@ -46,15 +52,19 @@ def _lead(counts: Counts, state: State, row: int, memory: float) -> None:
 def _settle(counts: Counts, state: State, row: int, push: float, min_push: float) -> None:
     """Put the dual between the last literal that the row wants and the next, and push the two apart."""
     short_loops()
-    rows, columns, level = counts.rows, counts.columns, counts.level[row]
+    rows = counts.rows
+    columns = counts.columns
+    level = counts.level[row]
     rejected = state.leaders[level]
     wanted = state.leaders[level - 1] if level else rejected + min_push
     middle = state.dual[row] + (wanted + rejected) / 2
     dual = min(max(middle, counts.min_dual[row]), counts.max_dual[row])
-    step, state.dual[row] = dual - state.dual[row], dual
+    step = dual - state.dual[row]
+    state.dual[row] = dual
     push = (push * (wanted - rejected) + min_push) * (dual == middle)
     for entry in range(rows.indptr[row], rows.indptr[row + 1]):
-        item, sign = rows.indices[entry], rows.data[entry]
+        item = rows.indices[entry]
+        sign = rows.data[entry]
         holds = sign * state.gain[item] > step
         change = push if holds else -push
         state.preference[entry] += change
@@ -74,7 +84,8 @@ def sweep(
     Return how many there were, and the work.
     """
     short_loops()
-    unsettled, entries = 0, 0.0
+    unsettled = 0
+    entries = 0.0
     for turn in range(len(state.order)):
         row = next_shuffled(rng, state.order, turn, len(state.order))
         excess = state.holding[row] - counts.level[row]

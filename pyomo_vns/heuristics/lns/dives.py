@@ -18,7 +18,8 @@ class Dives:
 
     def __init__(self, context: SearchContext, draws: np.random.Generator, params: LnsParams) -> None:
         self._params = params
-        self._draws, self._problem = draws, context.formulation.problem
+        self._draws = draws
+        self._problem = context.formulation.problem
         self._completion = Completion(context.scaled, context.seconds_left)
         self._integers = np.flatnonzero(self._problem.integer)
         self._gains = self._problem.profits * (1 if self._problem.sense == "max" else -1)
@@ -28,20 +29,28 @@ class Dives:
 
     def run(self, given: Slice) -> Outcome:
         """Solve LPs until the work is done or a dive has reached a solution."""
-        before, solution, dives = self._completion.work, None, 0
+        before = self._completion.work
+        solution = None
+        dives = 0
         self._incumbent = given.solution
         while given.iterations and solution is None and self._completion.work - before < given.work:
             try:
                 solution = next(self._steps)
             except StopIteration:
-                self._steps, dives = self._dive(), 1
+                self._steps = self._dive()
+                dives = 1
         return Outcome(work=self._completion.work - before, iterations=dives, solution=solution)
 
     def _dive(self) -> Iterator[np.ndarray | None]:
         """One LP in each step. It ends as soon as it cannot beat the incumbent."""
-        problem, integers, draws, solve = self._problem, self._integers, self._draws, self._completion.between
-        lower, upper = problem.lower[integers], problem.upper[integers]
-        noise, self._noise = self._noise, draws.uniform(0, self._params.max_dive_noise)
+        problem = self._problem
+        integers = self._integers
+        draws = self._draws
+        solve = self._completion.between
+        lower = problem.lower[integers]
+        upper = problem.upper[integers]
+        noise = self._noise
+        self._noise = draws.uniform(0, self._params.max_dive_noise)
         if noise and self._incumbent is not None:
             kept = draws.random(len(integers)) < draws.uniform(*self._params.kept_share)
             lower[kept] = self._incumbent[integers[kept]]
@@ -56,10 +65,8 @@ class Dives:
                 yield self._completion.checked(x)
                 return
             order = np.argsort(-parts[open_] * (1 + noise * draws.standard_normal(len(open_))))
-            chosen, raised = (
-                open_[order[: 1 + len(open_) // self._params.fractional_per_rounding]],
-                lower.copy(),
-            )
+            chosen = open_[order[: 1 + len(open_) // self._params.fractional_per_rounding]]
+            raised = lower.copy()
             raised[chosen] = whole[chosen] + 1
             if (x := solve(raised, upper)) is not None:
                 lower = raised
@@ -68,7 +75,8 @@ class Dives:
                 x = solve(lower, upper)
 
     def _is_promising(self, x: np.ndarray) -> bool:
-        gains, incumbent = self._gains, self._incumbent
+        gains = self._gains
+        incumbent = self._incumbent
         return incumbent is None or bool(
             gains @ (x - incumbent) > MIN_GAIN * np.abs(gains) @ np.abs(incumbent)
         )

@@ -37,7 +37,9 @@ class SubMips:
 
     def __init__(self, context: SearchContext, draws: np.random.Generator, params: LnsParams) -> None:
         self._params = params
-        self._context, self._draws, self._scaled = context, draws, context.scaled
+        self._context = context
+        self._draws = draws
+        self._scaled = context.scaled
         self._completion = Completion(self._scaled, context.seconds_left)
         self._integers = np.flatnonzero(self._scaled.problem.integer)
         size = params.first_size + len(self._integers) / params.first_size_divisor
@@ -51,30 +53,37 @@ class SubMips:
         self._at_root = self._first_solutions()
         self._gained = self._whole = False
         self._failures = 0
-        self._patience, self._left = float(params.first_patience), 0.0
+        self._patience = float(params.first_patience)
+        self._left = 0.0
         self._sought = 0.0
         context.at_end(lambda: self._mip.close() if self._mip else None)
 
     def run(self, given: Slice) -> Outcome:
         """Go on with the present sub-MIP, or set up the next."""
-        context, params, before = self._context, self._params, self._completion.work
+        context = self._context
+        params = self._params
+        before = self._completion.work
         if not given.iterations:
             return Outcome()
         if (first := next(self._at_root, None)) is not None:
             return first._replace(work=self._completion.work - before)
         mip = self._mip = self._mip or self._subproblem(given.solution)
         work = mip.advance(given.work, not context.options.deterministic, context.halt)
-        verdict, solution, kind = mip.verdict, None, self._kind
+        verdict = mip.verdict
+        solution = None
+        kind = self._kind
         place = self._kinds.index(kind)
         self._selector.charge(place, work)
         self._left -= work
         for x in map(self._completion.checked, mip.take_found()[:1]):
             if x is not None and is_better(self._scaled.original, x, given.solution):
-                solution, self._gained = x, True
+                solution = x
+                self._gained = True
         if verdict is None and self._left > 0:
             return Outcome(work=work, solution=solution)
         mip.close()
-        self._mip, finished = None, verdict in ("optimal", "infeasible")
+        self._mip = None
+        finished = verdict in ("optimal", "infeasible")
         if self._gained:
             self._selector.reward(place)
         else:
@@ -94,17 +103,22 @@ class SubMips:
         return functools.partial(self._scaled.believed, bound)
 
     def _first_solutions(self) -> Iterator[Outcome]:
-        problem, completion = self._scaled.original, self._completion
+        problem = self._scaled.original
+        completion = self._completion
         if (x := completion.relaxed()) is None:
             self._relaxed = np.clip(0.0, problem.lower, problem.upper)
             return
-        self._relaxed, self._costs = x, np.abs(completion.reduced_costs)
+        self._relaxed = x
+        self._costs = np.abs(completion.reduced_costs)
         yield Outcome(claim=self._claim(self._scaled.objective(x)))
         if (infeasible_start := self._context.infeasible_start) is not None:
             yield Outcome(solution=completion.of(infeasible_start))
 
     def _subproblem(self, incumbent: np.ndarray | None) -> Mip:
-        integers, relaxed, params, self._gained = self._integers, self._relaxed, self._params, False
+        integers = self._integers
+        relaxed = self._relaxed
+        params = self._params
+        self._gained = False
         places = [
             place for place, kind in enumerate(self._kinds) if incumbent is not None or not kind.proximity
         ]
@@ -112,10 +126,8 @@ class SubMips:
         if incumbent is None:
             # First keep where the start, or any whole number, is as in the LP; then keep nothing.
             infeasible_start = self._context.infeasible_start
-            centre, self._failures = (
-                np.rint(relaxed) if infeasible_start is None else infeasible_start,
-                self._failures + 1,
-            )
+            centre = np.rint(relaxed) if infeasible_start is None else infeasible_start
+            self._failures = self._failures + 1
             fixed = integers[(np.abs(relaxed - centre)[integers] < WHOLE) & (self._failures == 1)]
         else:
             centre = incumbent
@@ -135,8 +147,11 @@ class SubMips:
 
     def _by_reduced_cost(self, incumbent: np.ndarray) -> np.ndarray:
         """The integers in the order of freeing: those that the LP has elsewhere, or are cheap to move."""
-        draws, integers, params = self._draws, self._integers, self._params
-        apart, costs = np.abs(incumbent - self._relaxed)[integers], self._costs[integers]
+        draws = self._draws
+        integers = self._integers
+        params = self._params
+        apart = np.abs(incumbent - self._relaxed)[integers]
+        costs = self._costs[integers]
         cheapness = 1 - np.argsort(np.argsort(costs + TIE_BREAK * draws.random(len(costs)))) / self._kind.size
         noise = draws.random(len(integers)) * draws.uniform(*params.order_noise)
         apart += params.disagreement_bonus * (apart > 0.5)
@@ -145,7 +160,8 @@ class SubMips:
     def _by_rows(self) -> np.ndarray:
         """The integers in the order in which a random walk along the rows gets to them from a few."""
         links = (self._scaled.problem.weights != 0).astype(float)
-        lengths, nearness = np.maximum(links.sum(axis=1), 1), np.zeros(links.shape[1])
+        lengths = np.maximum(links.sum(axis=1), 1)
+        nearness = np.zeros(links.shape[1])
         nearness[self._draws.choice(self._integers, self._params.walk_starts)] = 1
         for _ in range(self._params.walk_length):
             nearness += links.T @ (links @ nearness / lengths) / np.maximum(links.sum(axis=0), 1)

@@ -23,13 +23,15 @@ from ...jit.lanes import (
 from ...jit.pointers import as_pointers, pointer, short_loops
 
 CELL_BITS = 7  # a cell of the grid is 2 to this power wide
-QUARTERS, MAX_FOUND = 4, 64
+QUARTERS = 4
+MAX_FOUND = 64
 MAX_COMPARISONS = 8  # for each sum that is hashed; ties can put most sums in one cell
 STRIDE = 2 * LANES  # the subsets that are tried at a time
 # The rows of `vectors`: of the grid, of the hash, the least by which the second half's sum must exceed the
 # first's, and the empty subset of each quarter.
 OFFSET, FACTOR, MIN_EXCESS, ROOTS = range(4)
-COMPARED, FOUND = 2, 3  # in `counts`, after the short sums of each half
+COMPARED = 2  # a place in `counts`, after the short sums of each half
+FOUND = 3
 
 
 class Round(NamedTuple):
@@ -61,10 +63,8 @@ class Round(NamedTuple):
 @kernel
 def _add_up(round_: Round, quarter: int) -> None:
     short_loops()
-    sums, flips = (
-        pointer(round_.sums, quarter * round_.size * LANES),
-        pointer(round_.flips, quarter * round_.groups * LANES),
-    )
+    sums = pointer(round_.sums, quarter * round_.size * LANES)
+    flips = pointer(round_.flips, quarter * round_.groups * LANES)
     store(sums, 0, load(round_.vectors, (ROOTS + quarter) * LANES))
     for subset in range(1, round_.size):
         before = load(sums, round_.parent[subset] * LANES)
@@ -75,7 +75,8 @@ def _add_up(round_: Round, quarter: int) -> None:
 def _transpose(round_: Round, sums: Any) -> None:
     short_loops()
     for subset in range(round_.size):
-        at, summed = subset // STRIDE * (round_.rows + 1) * STRIDE + subset % STRIDE, 0
+        at = subset // STRIDE * (round_.rows + 1) * STRIDE + subset % STRIDE
+        summed = 0
         for row in range(round_.rows):
             round_.columns[at + row * STRIDE] = -sums[subset * LANES + row]
             summed += int(sums[subset * LANES + row])
@@ -87,7 +88,8 @@ def _short_sums(round_: Round, own: Any, stride: int, limit: Any) -> int:
     """A bit for each partner with which the sum is short. Half of |a + b| is max(a, -b) + (b - a) / 2."""
     short_loops()
     columns = pointer(round_.columns, stride * (round_.rows + 1) * STRIDE)
-    low, high = load(columns, round_.rows * STRIDE), load(columns, round_.rows * STRIDE + LANES)
+    low = load(columns, round_.rows * STRIDE)
+    high = load(columns, round_.rows * STRIDE + LANES)
     for row in range(round_.rows):
         number = splat(own[row])
         low = add(low, maximum(number, load(columns, row * STRIDE)))
@@ -98,14 +100,19 @@ def _short_sums(round_: Round, own: Any, stride: int, limit: Any) -> int:
 @kernel
 def _look_up(round_: Round, entry: int, both: Any, third: int, fourth: int) -> None:
     short_loops()
-    most, counts = subtract(both, load(round_.vectors, MIN_EXCESS * LANES)), round_.counts
+    most = subtract(both, load(round_.vectors, MIN_EXCESS * LANES))
+    counts = round_.counts
     while entry and counts[COMPARED] < MAX_COMPARISONS * round_.room:
-        first, second = round_.entries[2 * entry + 1] >> 16, round_.entries[2 * entry + 1] & 0xFFFF
+        first = round_.entries[2 * entry + 1] >> 16
+        second = round_.entries[2 * entry + 1] & 0xFFFF
         other = add(load(round_.sums, first * LANES), load(round_.sums, (round_.size + second) * LANES))
         counts[COMPARED] += 1
         if at_most(splat(0), subtract(most, other)) == 2**LANES - 1 and counts[FOUND] < MAX_FOUND:
             found = pointer(round_.found, QUARTERS * counts[FOUND])
-            found[0], found[1], found[2], found[3] = first, second, third, fourth
+            found[0] = first
+            found[1] = second
+            found[2] = third
+            found[3] = fourth
             counts[FOUND] += 1
         entry = round_.entries[2 * entry]
 
@@ -115,16 +122,19 @@ def match(given: Round, halt: np.ndarray) -> None:
     """Run a round, which fills `found` and `counts`. `head` must be zero."""
     short_loops()
     round_ = as_pointers(given)
-    offset, factor = load(round_.vectors, OFFSET * LANES), load(round_.vectors, FACTOR * LANES)
+    offset = load(round_.vectors, OFFSET * LANES)
+    factor = load(round_.vectors, FACTOR * LANES)
     for quarter in range(QUARTERS):
         _add_up(round_, quarter)
     for half in range(2):
-        others, count = pointer(round_.sums, (2 * half + 1) * round_.size * LANES), 0
+        others = pointer(round_.sums, (2 * half + 1) * round_.size * LANES)
+        count = 0
         _transpose(round_, others)
         for subset in range(round_.size):
             if halted(halt) or count >= round_.room * (1 + half):
                 break
-            own, summed = pointer(round_.sums, (2 * half * round_.size + subset) * LANES), round_.radius
+            own = pointer(round_.sums, (2 * half * round_.size + subset) * LANES)
+            summed = round_.radius
             for row in range(round_.rows):
                 summed += int(own[row])
             for stride in range((round_.partners[subset] + STRIDE - 1) // STRIDE):
@@ -132,15 +142,14 @@ def match(given: Round, halt: np.ndarray) -> None:
                 while short:
                     partner = stride * STRIDE + first_lane(short)
                     short &= short - 1
-                    both, count = add(load(own, 0), load(others, partner * LANES)), count + 1
+                    both = add(load(own, 0), load(others, partner * LANES))
+                    count = count + 1
                     cell = shift_right(add(both, offset), splat(CELL_BITS))
                     bucket = total(multiply(cell, factor)) & (round_.buckets - 1)
                     if half:
                         _look_up(round_, int(round_.head[bucket]), both, subset, partner)
                     elif count < round_.room:
-                        round_.entries[2 * count], round_.entries[2 * count + 1] = (
-                            round_.head[bucket],
-                            (subset << 16) | partner,
-                        )
+                        round_.entries[2 * count] = round_.head[bucket]
+                        round_.entries[2 * count + 1] = (subset << 16) | partner
                         round_.head[bucket] = count
         round_.counts[half] = count

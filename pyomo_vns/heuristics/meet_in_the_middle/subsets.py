@@ -23,17 +23,22 @@ class Subsets(NamedTuple):
 def cheapest_subsets(costs: np.ndarray, pairs: int, params: MeetInTheMiddleParams) -> Subsets:
     """The subsets for a half of about so many pairs. The groups' costs rise, and there are at least six."""
     most = min(MAX_SUBSETS, int(params.subsets_per_root * pairs**0.5) // STRIDE * STRIDE)
-    cost, mask = np.zeros(1), np.zeros(1, np.int64)
+    cost = np.zeros(1)
+    mask = np.zeros(1, np.int64)
     for group, own in enumerate(costs.tolist()):
         if not (more := len(cost) if len(cost) < most else int(np.searchsorted(cost, cost[-1] - own))):
             break
-        cost, mask = np.append(cost, cost[:more] + own), np.append(mask, mask[:more] | 1 << group)
+        cost = np.append(cost, cost[:more] + own)
+        mask = np.append(mask, mask[:more] | 1 << group)
         order = np.argsort(cost, kind="stable")[:most]
-        cost, mask = cost[order], mask[order]
+        cost = cost[order]
+        mask = mask[order]
     last = np.maximum(np.frexp(mask)[1] - 1, 0).astype(np.int64)
     order = np.argsort(mask)
     parent = order[np.searchsorted(mask, mask & ~(1 << last), sorter=order)]
-    low, high, partners = 0.0, 2 * cost[-1], np.ones(len(cost), np.int64)
+    low = 0.0
+    high = 2 * cost[-1]
+    partners = np.ones(len(cost), np.int64)
     for _ in range(params.bisections):
         budget = (low + high) / 2
         within = np.searchsorted(cost, budget - cost[::-1], "right")[::-1]

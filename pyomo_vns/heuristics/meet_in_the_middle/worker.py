@@ -37,13 +37,18 @@ class Flips:
     """
 
     def __init__(self, presolved: PresolvedProblem, lp: Relaxation, params: MeetInTheMiddleParams) -> None:
-        self.params, loose = params, params.loose_row
-        self.presolved, self.bound, self.base = presolved, lp.bound, lp.x.round().astype(np.uint8)
+        self.params = params
+        loose = params.loose_row
+        self.presolved = presolved
+        self.bound = lp.bound
+        self.base = lp.x.round().astype(np.uint8)
         self.items = lp.order[: QUARTERS * min(MAX_GROUP, len(lp.x) // QUARTERS)]
         self.costs = np.abs(lp.reduced_costs[self.items])
         worth = lp.duals * presolved.typical_weights
-        order, mean = np.argsort(-worth), worth.sum() / max(np.count_nonzero(worth), 1)
-        self.rows, self.worth = int((worth > loose * mean).sum()), float(worth.sum())
+        order = np.argsort(-worth)
+        mean = worth.sum() / max(np.count_nonzero(worth), 1)
+        self.rows = int((worth > loose * mean).sum())
+        self.worth = float(worth.sum())
         # In units of profit, so that the slack of a good solution is alike in all rows.
         self.units = np.append((np.maximum(worth, loose * mean) / presolved.typical_weights)[order], loose)
         columns = presolved.by_column[:, self.items].toarray()[order]
@@ -62,8 +67,11 @@ class MeetInTheMiddleWorker:
     """One thread's rounds."""
 
     def __init__(self, flips: Flips, draws: np.random.Generator, halt: np.ndarray) -> None:
-        self._flips, self._draws, self._halt = flips, draws, halt
-        self._pairs, self._rounds = flips.params.first_pairs, 0
+        self._flips = flips
+        self._draws = draws
+        self._halt = halt
+        self._pairs = flips.params.first_pairs
+        self._rounds = 0
         self._radius = flips.worth  # of the short sums, in units of profit
         self._scratch = aligned_empty(0)
         self.best = -np.inf  # of its own finds
@@ -72,7 +80,9 @@ class MeetInTheMiddleWorker:
         """Make one round, whatever the size of the slice."""
         if not given.iterations:
             return Outcome()
-        flips, params, pairs = self._flips, self._flips.params, self._pairs
+        flips = self._flips
+        params = self._flips.params
+        pairs = self._pairs
         subsets = flips.subsets(pairs)
         wanted = int(
             min(pairs / params.min_pairs_per_short, params.short_factor * pairs**params.short_exponent)
@@ -96,22 +106,29 @@ class MeetInTheMiddleWorker:
 
     def _adapt(self, shortfall: float) -> None:
         """Plan the next round, given the ratio of the wanted short sums to those that were found."""
-        flips, params = self._flips, self._flips.params
+        flips = self._flips
+        params = self._flips.params
         correction = np.clip(shortfall, 1 / params.max_correction, params.max_correction)
         self._radius *= correction ** (params.radius_damping / flips.rows)
         self._radius = np.clip(self._radius, params.min_radius * flips.worth, params.max_radius * flips.worth)
         self._rounds += 1
         if self._rounds >= (self._pairs / params.usual_pairs) ** 2 and self._pairs < params.max_pairs:
-            self._pairs, self._rounds = 2 * self._pairs, 0
+            self._pairs = 2 * self._pairs
+            self._rounds = 0
 
     def _prepared(self, subsets: Subsets, dealt: np.ndarray, wanted: int, needed: float) -> Round:
-        flips, rows, lanes, size = self._flips, self._flips.rows, len(self._flips.units), len(subsets.mask)
-        params, gap = flips.params, max(flips.bound - needed, NEARLY_ZERO * flips.worth)
+        flips = self._flips
+        rows = self._flips.rows
+        lanes = len(self._flips.units)
+        size = len(subsets.mask)
+        params = flips.params
+        gap = max(flips.bound - needed, NEARLY_ZERO * flips.worth)
         slack = params.slack_share * gap / rows
         # The short sums fill about as many cells as there are of them, unless a usual slack would span one.
         cell = max(2 * self._radius / (math.factorial(rows) * wanted) ** (1 / rows), params.min_cell * slack)
         scale = 2**CELL_BITS / cell
-        changes, vectors = np.zeros((*dealt.shape, LANES)), np.zeros((ROOTS + QUARTERS, LANES))
+        changes = np.zeros((*dealt.shape, LANES))
+        vectors = np.zeros((ROOTS + QUARTERS, LANES))
         changes[:, :, :lanes] = flips.changes[dealt] * flips.units * scale
         changes[2:] *= -1  # so that the two halves of a solution come out nearly equal
         room = np.append(flips.room[:-1], flips.room[-1] - needed) * flips.units * scale
@@ -120,7 +137,8 @@ class MeetInTheMiddleWorker:
         target = np.pad(room, (0, LANES - lanes)) + vectors[MIN_EXCESS]
         chances = 0.5 - 0.5 * np.tanh(flips.costs[dealt] / (2 * params.temperature * gap))
         centre = ((chances[:, :, None] * changes).sum(axis=(0, 1)) + target) / 2
-        vectors[ROOTS], vectors[ROOTS + 2] = -centre, target - centre
+        vectors[ROOTS] = -centre
+        vectors[ROOTS + 2] = target - centre
         vectors[MIN_EXCESS] -= ROUNDING
         vectors[OFFSET], vectors[FACTOR, :rows] = (
             self._draws.integers(2**15, size=LANES) % 2**CELL_BITS,

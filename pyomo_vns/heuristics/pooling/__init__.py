@@ -23,7 +23,8 @@ class PoolingWorker:
     """One thread's attempts. Each starts from empty knapsacks, and counts as an iteration."""
 
     def __init__(self, presolved: PresolvedProblem, knapsacks: Knapsacks, rng: np.ndarray) -> None:
-        self._presolved, self._knapsacks = presolved, knapsacks
+        self._presolved = presolved
+        self._knapsacks = knapsacks
         self._draws = np.random.default_rng(rng)
         self._begin()
 
@@ -49,7 +50,8 @@ def _fill(knapsacks: Knapsacks, x: np.ndarray, draws: np.random.Generator) -> It
     profits, item, weights, capacities, sizes, rooms, _ = knapsacks
     heavy_first, noise = draw_from(draws, PARAMS.heavy_first, PARAMS.noise)
     order = np.argsort(rooms * draws.lognormal(0, noise, len(rooms)))
-    left, wanted = profits.copy(), None  # the profit of an object that has been placed is 0
+    left = profits.copy()  # the profit of an object that has been placed is 0
+    wanted = None
     for turn, knapsack in enumerate(order):
         if wanted is None:
             wanted, work = pack(
@@ -65,7 +67,8 @@ def _fill(knapsacks: Knapsacks, x: np.ndarray, draws: np.random.Generator) -> It
             bias = (sizes[wanted] / sizes[wanted].min()) ** heavy_first
             values[wanted] = price * sizes[wanted] * bias * draws.lognormal(0, noise, len(wanted))
         chosen, work = pack(values, weights[knapsack], capacities[knapsack])
-        left[chosen], x[item[knapsack, chosen]] = 0, 1
+        left[chosen] = 0
+        x[item[knapsack, chosen]] = 1
         as_planned = is_among(chosen, wanted).all() and sizes[chosen].sum() == rooms[knapsack]
         wanted = np.setdiff1d(wanted, chosen) if as_planned else None
         yield work

@@ -27,22 +27,29 @@ def knapsacks_of(presolved: PresolvedProblem) -> Knapsacks | None:
     if (found := _objects_of(presolved)) is None:
         return None
     owner, is_knapsack = found
-    loads, objects = presolved.weights[is_knapsack].tocoo(), owner.max() + 1
-    shape, places = (loads.shape[0], objects), (loads.row, owner[loads.col])
+    loads = presolved.weights[is_knapsack].tocoo()
+    objects = owner.max() + 1
+    shape = (loads.shape[0], objects)
+    places = (loads.row, owner[loads.col])
     if shape[0] < 2 or shape[0] * objects > PARAMS.max_table_size or len(distinct(loads.col)) < loads.nnz:
         return None
-    item, weights = np.zeros(shape, int), np.full(shape, np.nan)
-    item[places], weights[places] = loads.col, loads.data
+    item = np.zeros(shape, int)
+    weights = np.full(shape, np.nan)
+    item[places] = loads.col
+    weights[places] = loads.data
     capacities = np.array(list(map(_make_whole, weights, presolved.capacities[is_knapsack])))
     if (units := _units_of(weights)) is None:
         return None
-    start, profits = np.zeros(len(owner), np.uint8), np.zeros(objects)
+    start = np.zeros(len(owner), np.uint8)
+    profits = np.zeros(objects)
     weightless = np.setdiff1d(np.arange(len(owner)), loads.col)
     placed, first = np.unique(owner[weightless], return_index=True)
     profits[owner] = presolved.profits
-    start[weightless[first]], profits[placed] = 1, 0
+    start[weightless[first]] = 1
+    profits[placed] = 0
     sizes = np.fmax.reduce(weights * units[:, None])
-    weights[np.isnan(weights)], sizes[np.isnan(sizes)] = np.inf, np.inf
+    weights[np.isnan(weights)] = np.inf
+    sizes[np.isnan(sizes)] = np.inf
     return Knapsacks(profits, item, weights, capacities, sizes, capacities * units, start)
 
 
@@ -51,7 +58,8 @@ def _objects_of(presolved: PresolvedProblem) -> tuple[np.ndarray, np.ndarray] | 
 
     An object's row allows one of some items of equal profit.
     """
-    matrix, profits = presolved.weights, presolved.profits
+    matrix = presolved.weights
+    profits = presolved.profits
     if presolved.has_soft_rows or not 0 < matrix.nnz <= 2 * len(profits):
         return None
     if min(matrix.data.min(), profits.min()) <= 0:

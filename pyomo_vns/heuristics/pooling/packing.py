@@ -15,13 +15,16 @@ def pack(values: np.ndarray, sizes: np.ndarray, room: float) -> tuple[np.ndarray
     split = int(np.searchsorted(np.cumsum(sizes[order])[:-1], room, "right"))  # the first that does not fit
     costs = np.abs(values[order] - sizes[order] * values[order[split]] / sizes[order[split]])
     by_doubt = np.lexsort((np.abs(np.arange(len(order)) - split), costs))
-    core, sure = order[by_doubt[: PARAMS.core_size]], by_doubt[PARAMS.core_size :]
+    core = order[by_doubt[: PARAMS.core_size]]
+    sure = by_doubt[PARAMS.core_size :]
     chosen = order[sure[sure < split]].tolist()
     room = max(room - sizes[chosen].sum(), 0)
     core = core[sizes[core] <= room]
     cell = 1.0 if room <= PARAMS.max_cells and is_whole(sizes[core]).all() else room / PARAMS.max_cells
-    left, lengths = int(room / cell), np.ceil(sizes[core] / cell).astype(int).tolist()
-    best, takes = np.zeros(left + 1), np.zeros((len(core), left + 1), bool)  # by the room that is allowed
+    left = int(room / cell)
+    lengths = np.ceil(sizes[core] / cell).astype(int).tolist()
+    best = np.zeros(left + 1)
+    takes = np.zeros((len(core), left + 1), bool)  # by the room that is allowed
     for value, length, taken in zip(values[core].tolist(), lengths, takes, strict=True):
         with_it = best[: max(left + 1 - length, 0)] + value
         np.greater(with_it, best[length:], out=taken[length:])

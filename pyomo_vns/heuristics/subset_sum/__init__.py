@@ -50,7 +50,8 @@ def sums_of(problem: Problem) -> Sums | None:
     factors = table @ weights / (weights @ weights or 1)
     if not np.allclose(table, factors[:, None] * weights, rtol=1e-9, atol=0):
         return None
-    limits, used = np.stack([problem.demands, problem.capacities]), np.flatnonzero(factors[:-1])
+    limits = np.stack([problem.demands, problem.capacities])
+    used = np.flatnonzero(factors[:-1])
     targets = (limits[:, used] / factors[used]).ravel()
     return Sums(weights, targets[np.isfinite(targets)]) if np.isfinite(targets).any() else None
 
@@ -59,21 +60,28 @@ class SubsetSumWorker:
     """Proposes the sums that lie nearest to a target, from either side."""
 
     def __init__(self, context: SearchContext, sums: Sums, draws: np.random.Generator) -> None:
-        self._problem, self._sums, self._draws = context.formulation.problem, sums, draws
-        self._accepts, self._context = context.formulation.accepts, context
+        self._problem = context.formulation.problem
+        self._sums = sums
+        self._draws = draws
+        self._accepts = context.formulation.accepts
+        self._context = context
         self._least_misses: dict[tuple[float, int], float] = {}  # by target and side
 
     def run(self, given: Slice) -> Outcome:
         """Match one draw of items."""
-        weights, target = self._sums.weights, float(self._draws.choice(self._sums.targets))
+        weights = self._sums.weights
+        target = float(self._draws.choice(self._sums.targets))
         order = self._draws.permutation(len(weights))
-        halves, rest = np.array_split(order[: 2 * PARAMS.half], 2), order[2 * PARAMS.half :]
-        x, room = np.zeros(len(weights)), target - weights[order[: 2 * PARAMS.half]].sum() / 2
+        halves = np.array_split(order[: 2 * PARAMS.half], 2)
+        rest = order[2 * PARAMS.half :]
+        x = np.zeros(len(weights))
+        room = target - weights[order[: 2 * PARAMS.half]].sum() / 2
         for item, weight in zip(rest.tolist(), weights[rest].tolist(), strict=True):
             x[item] = abs(room - weight) < abs(room)
             room -= weight * x[item]
         left, right = (_all_sums(weights[half]) for half in halves)
-        wanted, ranks = target - weights @ x - left, np.argsort(right)
+        wanted = target - weights @ x - left
+        ranks = np.argsort(right)
         above = np.searchsorted(right[ranks], wanted + 1e-12 * abs(target))
         found = None
         for side in (0, 1):
