@@ -79,7 +79,7 @@ class Part:
         self._main_rows = keys.astype(np.uint8)
 
     def __sizeof__(self) -> int:
-        """Dask asks, to know when to spill."""
+        """The bytes of the part's arrays, by which Dask knows when to spill it to disk."""
         arrays = [
             self.profits,
             self._sizes,

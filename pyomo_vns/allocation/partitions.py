@@ -41,7 +41,7 @@ class InMemory:
         return [job(self._frame)]
 
     def arrange(self, layout: Layout, rows: int) -> None:
-        """Make the parts."""
+        """Turn the frame into the one part that the search passes over."""
         self._part = part_of(self._frame, 0, layout)
 
     def each_part(self, job: Callable[[Part], Any]) -> list[Any]:

@@ -37,7 +37,7 @@ class Selection(NamedTuple):
     flipped: list[np.ndarray]
 
     def taken(self, part: Part) -> np.ndarray:
-        """Which items of a part it takes."""
+        """A mask of the items of a part that the solution takes."""
         taken = part.choice(self.prices).taken
         taken[self.flipped[part.number]] ^= True
         return taken
@@ -60,7 +60,7 @@ class Keeper(Protocol):
 
 
 class Allocation:
-    """One search."""
+    """The search for the prices of the long rows, and then for the best choice among the items in doubt."""
 
     def __init__(
         self,
@@ -136,7 +136,7 @@ class Allocation:
             self._keeper.offer(Selection(worthless, [flipped[:0] for flipped in self._flipped]))
 
     def _find_prices(self) -> float:
-        """Each pass gives a bound, the true loads and a sample, whose LP gives the next prices.
+        """Improve the prices in passes, each of which gives a bound, the true loads and a sample for an LP.
 
         Return how many groups the final prices may still have wrong.
         """

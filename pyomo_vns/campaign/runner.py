@@ -43,7 +43,7 @@ def solve_directly(problem: Problem, options: Options) -> Result:
 
 
 def local_workers(jobs: int) -> Workers:
-    """So many processes on this machine."""
+    """Workers that are a given number of processes on this machine."""
     context = multiprocessing.get_context("spawn")
     return Workers(lambda: ProcessPoolExecutor(jobs, context, _serve_the_parent), lambda: jobs)
 

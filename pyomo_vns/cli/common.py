@@ -117,7 +117,7 @@ def assignment(flag: str, text: str, example: str) -> tuple[str, str]:
 
 
 def check_outputs(outputs: Sequence[Path | None], inputs: Iterable[Path | None] = ()) -> None:
-    """Fail before the run, not after it."""
+    """Refuse, before any solve, an output that cannot be written or that would replace an input."""
     require_apart(outputs, inputs)
     for path in filter(None, outputs):
         require_writable(path)

@@ -127,7 +127,7 @@ def _solve(problem: Problem, start: Any, arguments: argparse.Namespace, options:
 
 
 def _save(result: Result, figure: Any, arguments: argparse.Namespace) -> Exit:
-    """Each file is tried, whatever became of the other."""
+    """Write the output and the plot. One that fails does not keep the other from being tried."""
     code = Exit.DONE
     try:
         if arguments.output:

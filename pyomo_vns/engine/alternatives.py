@@ -98,7 +98,7 @@ def _combined(job: Job, results: list[Result]) -> Result:
 
 
 def _status_of(first: Result) -> Status:
-    """Only the best claims anything."""
+    """The status of a runner-up, which is never optimal, given the result for the best solution."""
     return Status.GAP_LIMIT if first.status is Status.OPTIMAL else first.status
 
 

@@ -28,7 +28,7 @@ def solve_ranked(job: Job, goals: Sequence[Goal], tolerance: float) -> Result:
         )
 
     def turn(rank: int) -> Clock:
-        """Each goal gets an equal part of the time that is left."""
+        """The clock for one goal, which gets an equal part of the time that is left."""
         return clock.share(1 / (len(goals) - rank))
 
     linear = linear_goals(goals)

@@ -21,7 +21,7 @@ SLICES = 25  # a slice that is longer than usual fits this often into the run so
 
 
 def _slice_work(done: int) -> int:
-    """Short at first, so that an easy problem ends at once; long later, since each hand-over takes 0.4 ms."""
+    """The work of the next slice. It grows, since an easy problem must end at once and a hand-over costs."""
     return max(min(SLICE_WORK, MILLISECOND // 2 + done // 4), min(MAX_SLICE_WORK, done // SLICES))
 
 

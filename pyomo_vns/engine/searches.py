@@ -18,9 +18,8 @@ from ..heuristics.pooling import POOLING
 from ..heuristics.subset_sum import SUBSET_SUM
 from ..workers.protocol import MILLISECOND, Outcome
 from ..workers.search import RootContext
-from .vnds import vnds_search
 
-_DIRECT = (
+SEARCHES = (
     REPAIR,
     GREEDY,
     ROUNDING,
@@ -38,7 +37,6 @@ _DIRECT = (
     TREE,
     HIGHS,
 )
-SEARCHES = (*_DIRECT, vnds_search(_DIRECT))
 
 # A variant of a solved problem has a good start, so the plain tree often ends it before a search is set up.
 EAGER_ITEMS = 1000

@@ -52,7 +52,6 @@ def load_kernels(
 
     `on_compile` hears of a miss in the cache, and whether what is compiled will be kept.
     """
-    searches = list(dict.fromkeys(each for search in searches for each in (*search.nested, search)))
     searches = [search for search in searches if search.sample and not JIT_DISABLED]
     others = [search for search in searches if search.compiled_by_helper]
     helpers: list[subprocess.Popen[bytes] | None] = []

@@ -34,7 +34,7 @@ PARAMS = LpParams()
 
 
 class LpProver:
-    """One for all threads: they take turns at the tasks of the same iterations."""
+    """The first-order LP method as a prover, at whose tasks all threads take turns."""
 
     def __init__(self, context: SearchContext, method: FirstOrder, bound: float) -> None:
         self._context = context

@@ -49,8 +49,6 @@ def _applies(formulation: Formulation, options: Options) -> bool:
         return True
     if options.algorithm == "exact" and not (formulation.presolved and suits_the_tree(formulation.presolved)):
         return True
-    if formulation.presolved and formulation.presolved.is_huge:
-        return False
     if formulation.presolved and options.deterministic and options.algorithm != "exact":
         # Only a time limit would end its first LP. Rows of two entries come cheap.
         forms = formulation.problem, formulation.presolved

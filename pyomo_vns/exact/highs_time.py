@@ -79,7 +79,7 @@ class HighsTime:
             PARAMS.root_lps * lp_work > SECOND * context.seconds_left() and not is_deterministic
         )
         allowed = max(SECOND * self.trial, PARAMS.budget * self.is_generous)
-        self._is_too_slow = isinstance(context.lp, Unfinished) and outlasts_the_run
+        self._is_too_slow = presolved.is_huge or (isinstance(context.lp, Unfinished) and outlasts_the_run)
         self._is_too_slow |= allowed < math.inf and _clique_work(presolved) > allowed
 
     def state(self, value: float, done: int, counted: int, has_solution: bool) -> State:

@@ -50,7 +50,7 @@ class Product:
 
     @property
     def name(self) -> str:
-        """Its factors, for a message."""
+        """The factors of the product, as text for a message."""
         return f"{self.switch.name}*{self.other.name}"
 
     def is_integer(self) -> bool:

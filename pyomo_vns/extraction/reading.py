@@ -237,7 +237,7 @@ def _finite(coefficients: list[Any]) -> np.ndarray:
 
 
 def _bounded(constraint: Any) -> tuple[Any, Any, Any, Any]:
-    """Its body, its lower and its upper bound, and the value of a bound that has joined the body."""
+    """The body and the two bounds of a constraint, and the value of a bound that has joined its body."""
     try:
         lower, body, upper = constraint.to_bounded_expression()
         is_one_sided = lower is None or upper is None or lower is upper
@@ -262,7 +262,7 @@ def _is_number(bound: Any) -> bool:
 
 
 def _range(variable: Any) -> tuple[float, float, bool]:
-    """Its bounds, and whether it is an integer."""
+    """The bounds of a variable, and whether it is an integer."""
     try:
         lower, upper = variable.bounds
     except ValueError as error:

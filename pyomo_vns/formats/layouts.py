@@ -101,7 +101,7 @@ def _with_demands(profits: np.ndarray, packing: Part, covering: Part) -> list[Ar
 
 
 def _multi_demand_collection(cursor: Cursor) -> list[Arguments]:
-    """Each entry has six profit vectors, for its first 1, m / 2 and m demand rows, twice over."""
+    """OR-Library's mdmkp, in which six profit vectors go with the first 1, m / 2 and m demands, twice."""
     count = cursor.count("problems", MAX_ROWS, least=1)
     problems = []
     for _ in range(count):

@@ -100,7 +100,7 @@ class SolvedFront:
         return self._status or (None if self._goals.whole.all() else Status.TARGET)
 
     def _close_boxes(self) -> Status:
-        """Each solve finds a new point in a box, or proves that it is empty."""
+        """Close the boxes that may hold more points, each by a solve that finds one or proves it empty."""
         session = self._session
         archive = self._archive
         count = len(self._names)

@@ -33,7 +33,7 @@ class Knapsack(NamedTuple):
 
     @property
     def presolved(self) -> PresolvedProblem:
-        """The rows. Its own profits mean nothing."""
+        """The presolved problem for its rows alone, since the goals take the place of its profits."""
         return self.reduction.presolved
 
 
@@ -46,7 +46,7 @@ class Direction(NamedTuple):
 
 
 def as_knapsack(goals: LinearGoals, tolerance: float | None) -> Knapsack | None:
-    """None if the problem does not come down to few enough binaries and rows, or plainly has no solution."""
+    """Some goals as a knapsack, or None if it has too many binaries or rows, or plainly no solution."""
     problem = goals.problem
     if not problem.integer.all() or problem.n > 2 * PARAMS.max_items:
         return None

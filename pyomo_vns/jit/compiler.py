@@ -24,7 +24,7 @@ _RELATIVE_IMPORT = re.compile(rb"^from (\.+)([\w.]+) import", re.MULTILINE)
 
 
 def _supported(**flags: Any) -> dict[str, Any]:
-    """Those of numba's undocumented flags that this version knows. They only save time."""
+    """The undocumented flags of numba that this version knows, among some that only save time."""
     with suppress(ImportError):
         from numba.core.cpu import CPUTargetOptions
 

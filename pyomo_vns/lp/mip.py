@@ -47,7 +47,7 @@ class Mip:
 
     @property
     def counted_work(self) -> int:
-        """Its work so far, by its callbacks and not by the clock."""
+        """The work that HiGHS has done, by its callbacks and not by the clock."""
         return self._calls * self._call_work
 
     def offer(self, solution: np.ndarray, at_once: bool = False) -> None:
@@ -83,7 +83,7 @@ class Mip:
         return float(self._sign * least + problem.constant)
 
     def drop_objective(self) -> None:
-        """Look for any solution at all."""
+        """Have HiGHS look for any solution at all."""
         items = self._scaled.problem.n
         self._highs.changeColsCost(items, np.arange(items, dtype=np.int32), np.zeros(items))
 
@@ -114,7 +114,7 @@ class Mip:
         return int((time.perf_counter() - began) * 1e9)
 
     def hold(self) -> None:
-        """Pause at the next chance."""
+        """Have HiGHS pause at its next callback."""
         self._due = lambda: True
 
     def _go_until(self, due: Callable[[], bool]) -> None:

@@ -116,7 +116,7 @@ def _primal_step(lp: Lp, part: int) -> None:
 
 @summing_kernel
 def _dual_step(lp: Lp, part: int) -> None:
-    """It reads each row once, for both products with the matrix."""
+    """Update the duals of some rows, reading each row once for both products with the matrix."""
     short_loops()
     info = lp.info[0]
     y = lp.y

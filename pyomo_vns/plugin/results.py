@@ -54,7 +54,7 @@ class Loader(SolutionLoader):
         return len(self._result.alternatives)
 
     def get_solution_ids(self) -> list[Any]:
-        """Their ranks from 0. A lone solution has the id None, as with Pyomo's own solvers."""
+        """The ranks of the solutions, from 0. A lone one has the id None, as with Pyomo's own solvers."""
         count = self.get_number_of_solutions()
         return list(range(count)) if self._result._ranked is not None else [None] * count
 

@@ -84,7 +84,7 @@ def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:
 
 
 def _typed_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
-    """For whole numbers, and for decimals of up to 15 digits, each of which has a float of its own."""
+    """The unit of whole numbers, or of decimals of up to 15 digits, with the multiples of it."""
     largest = np.abs(profits).max()
     if is_whole(profits).all():
         unit = 2.0 ** max(0, math.frexp(largest)[1] - 62)
@@ -95,12 +95,12 @@ def _typed_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
 
 
 def _rounded_decimal_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
-    """For computed decimals such as 1.1 * 3. Nine digits: with more, any float would pass."""
+    """The unit of computed decimals such as 1.1 * 3, to nine digits, since with more any float would pass."""
     return _near_multiples(profits, 10.0 ** max(math.floor(math.log10(np.abs(profits).max())) - 8, -300))
 
 
 def _ratio_unit(profits: np.ndarray) -> tuple[float, np.ndarray] | None:
-    """For whole numbers times any factor, such as sevenths."""
+    """The unit of whole numbers that share any factor, such as sevenths, with the multiples of it."""
     sizes = np.abs(profits[profits != 0])
     if sizes.max() > 1e9 * sizes.min():
         return None

@@ -93,7 +93,7 @@ class Limits(NamedTuple):
         return self._replace(whole=self.whole - row_sums(self.weights, whole), rest=rest)
 
     def of_rows(self, kept: np.ndarray) -> "Limits":
-        """Only the rows in a mask."""
+        """The limits of the rows in a mask."""
         return self if kept.all() else Limits(*(part[kept] for part in self))
 
 

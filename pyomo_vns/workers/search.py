@@ -31,10 +31,10 @@ class ProofStore(Protocol):
         """The stored proof of the presolved problem with this digest, or None."""
 
     def follow(self, digest: str, proof: Callable[[], Any]) -> None:
-        """From now on, save what `proof` returns."""
+        """Have each later save store what `proof` returns."""
 
     def save(self) -> None:
-        """Replace the file."""
+        """Write the checkpoint's file anew."""
 
 
 def _ignore(_: object) -> None:
@@ -111,7 +111,6 @@ class Search(NamedTuple):
     sample: Callable[[], Problem] | None = _small_knapsack  # for the JIT warm-up; None with no kernels
     warm_up: Callable[[PresolvedProblem], object] = _ignore  # calls the kernels that so small a problem skips
     compiled_by_helper: bool = False  # a second process, while this one compiles the other searches
-    nested: tuple["Search", ...] = ()  # the searches that it runs on subproblems
     listed: bool = True  # in the log
     resumable: bool = False  # whether it uses the checkpoint and the executor
 

@@ -83,7 +83,7 @@ def compare(
     bench: Bench, label: str, variants: dict[str, Callable], classes: dict[str, Listed], seconds: float,
     seeds: int = 1, **options: object,
 ) -> None:  # fmt: skip
-    """By default one thread each, two runs at a time. The variants take turns run by run, to meet the same noise."""
+    """One thread each and two runs at a time, unless `options` say otherwise. The variants take turns."""
     entries, runs = [entry for listed in classes.values() for entry in listed], seeds * len(variants)
     records = bench.run(
         label, [problem for problem, _ in entries], functools.partial(_by_seed, list(variants.values())),
@@ -201,28 +201,26 @@ def specialists(bench: Bench) -> None:
         "covering 500x5000": some(textbook.covering, 500, 5000, 0.02),
     }
     without("in the middle", sets, 1, 2)
-    without("VNDS", large("auction-3k", "pit-5k"), 3, 6)
+    usual = {"jobs": 1, "threads": 2, "highs_assist": True}
     mixed = {
-        "lot sizing 12x20": some(textbook.lot_sizing, 12, 20),
-        "facilities 40x120": some(textbook.facility_location, 40, 120),
-        "bin packing 40": some(textbook.bin_packing, 40),
+        "lot sizing 20x20": some(textbook.lot_sizing, 20, 20, count=3),
+        "facilities 80x150": some(textbook.facility_location, 80, 150, count=3),
+        "dispersion 100": some(textbook.dispersion, 100, 12, count=3),
+        "covering 1000x3000": some(textbook.covering, 1000, 3000, 0.05, count=3),
+        "partitioning 80x2000": some(textbook.partitioning, 80, 2000, count=3),
+        "placement-300": large("placement-300")["placement-300"],
     }
-    without("LNS", mixed, 2, 1, highs_assist=True)
+    without("LNS", mixed, 2, 2, **usual)
+    sums = [_subset_sum(100, 12, seed) for seed in range(10)]
     rows = []
     for name, solve in (
         ("all searches", tuned()),
         ("no subset sum", functools.partial(_without, "subset sum")),
     ):
-        problems = [_subset_sum(100, digits, seed) for digits in (9, 12) for seed in range(5)]
-        results = [solve(problem, Options(time_limit=1, threads=1)) for problem in problems]
-        rows.append(
-            [
-                name,
-                sum(one.status == "optimal" for one in results),
-                f"{statistics.fmean(one.runtime for one in results):.2f}",
-            ]
-        )
-    show(["100 numbers of 9 or 12 digits, 1 s", "proven, of 10", "mean s"], rows)
+        results = [solve(problem, Options(time_limit=0.5)) for problem in sums]
+        rests = [one.problem.capacities[0] - one.objective for one in results]
+        rows.append([name, rests.count(0), f"{statistics.median(rests):.0f}"])
+    show(["100 numbers of 12 digits, 0.5 s", "exact, of 10", "median remainder"], rows)
 
 
 def _highs_with(changes: dict[str, float], problem: Problem, options: Options) -> Result:

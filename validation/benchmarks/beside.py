@@ -17,7 +17,7 @@ from pyomo_vns.campaign.best_known import best_known
 from pyomo_vns.campaign.report import gap_percent
 from pyomo_vns.problem import digest_of
 
-from ..generators import relatives, structured, textbook
+from ..generators import industry, relatives, structured, textbook
 from ..generators.industry import shuffled
 from ..plumbing.bench import ROOT, Bench, show
 
@@ -109,4 +109,24 @@ def related(bench: Bench) -> None:
     show(["mean gap %", "this", "other"], rows)
 
 
-PARTS = [same_answers, quality, related]
+def linear(bench: Bench) -> None:
+    """The same for linear and large models, with gaps to the best value that either has found."""
+    solvers = [_solver_in(ROOT), _solver_in(bench.arguments.other)]
+    problems = [*textbook.knapsack_like(0)[1::2], *textbook.others(0)[1::2]]
+    problems += [relatives.tight_assignment(100, 20, 0), relatives.alike_knapsacks(300, 60, 0)]
+    problems += [industry.make(name) for name in ("pit-5k", "auction-3k", "bookings-2k", "roadmap-600")]
+    rows = []
+    for problem in problems:
+        found = []
+        for seed in range(bench.arguments.seeds):
+            mixed = shuffled(problem, np.random.default_rng(seed), problem.name)
+            found += [solve(mixed, time_limit=bench.arguments.seconds, seed=seed)[0] for solve in solvers]
+        best = (max if problem.sense == "max" else min)((one for one in found if one is not None), default=1)
+        gaps = [100 if one is None else gap_percent(one, best, problem.sense) for one in found]
+        rows.append(
+            [problem.name or "industry", *(f"{statistics.fmean(gaps[turn::2]):.4f}" for turn in (0, 1))]
+        )
+    show(["mean gap %", "this", "other"], rows)
+
+
+PARTS = [same_answers, quality, related, linear]

@@ -79,7 +79,7 @@ def _hardest_row(tree: Tree, node: Node, columns: int, gap: float) -> tuple[int,
 
 @kernel
 def _holds(node: Node, needed: float) -> bool:
-    """With every item fixed: whether they are a solution that is good enough."""
+    """Whether a node in which every item is fixed is a solution, and is good enough."""
     good = node.fixed[node.goal] >= needed
     for lane in range(node.goal - 1):
         good &= node.fixed[lane] <= 0

@@ -105,7 +105,7 @@ class DepthFirstSearch:
 
     @property
     def work(self) -> int:
-        """All the work that it has done."""
+        """All the work that this search has done."""
         return int(self._info["work"])
 
     @property

@@ -27,7 +27,7 @@ MIN_PIVOT = 1e-7
 
 @kernel
 def _worst_row(tree: Tree, node: Node) -> int:
-    """By steepest edge; -1 if all basic variables are within their bounds."""
+    """The row that should leave the basis, by steepest edge, or -1 if none is out of its bounds."""
     width = node.width
     floor = pointer(tree.lanes, FLOOR * width)
     norm = pointer(tree.lanes, NORM * width)

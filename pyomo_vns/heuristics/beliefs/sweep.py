@@ -82,7 +82,7 @@ def _dot(left: np.ndarray, right: np.ndarray, count: int) -> float:
 
 @kernel
 def _send_messages(graph: Graph, beliefs: Beliefs, row: int, count: int) -> None:
-    """By a dynamic programme over the row's loads, forwards and then backwards."""
+    """Compute a row's messages to its items, by a dynamic programme forwards and backwards over its loads."""
     short_loops()
     loads = graph.capacity[row] + 1
     after = beliefs.after

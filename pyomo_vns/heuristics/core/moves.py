@@ -27,7 +27,7 @@ def penalty_after(core: Core, leaving: int, entering: int) -> int:
 
 @kernel
 def soft_costs_after(core: Core, leaving: int, entering: int) -> float:
-    """At most what the violations after a swap really cost; inf if one is not allowed."""
+    """A lower bound on what the violations after a swap cost, or inf if one is not allowed."""
     short_loops()
     soft_costs = 0.0
     for row in range(core.rows):

@@ -28,7 +28,7 @@ class Centre(NamedTuple):
 
     @property
     def slack(self) -> np.ndarray:
-        """By row: its mean."""
+        """The mean slack of each row."""
         return self.temperature / self.duals
 
 

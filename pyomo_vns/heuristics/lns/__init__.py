@@ -17,7 +17,7 @@ from .sub_mips import SubMips
 
 
 def _applies(formulation: Formulation, options: Options) -> bool:
-    """It is the only heuristic for a model that has no presolved problem. Others get it as HiGHS's help."""
+    """Whether LNS runs: always on a model with no presolved problem, and on others as a help to HiGHS."""
     if formulation.presolved is None:
         return bool(formulation.problem.integer.any())
     helps = (

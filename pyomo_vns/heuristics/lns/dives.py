@@ -42,7 +42,7 @@ class Dives:
         return Outcome(work=self._completion.work - before, iterations=dives, solution=solution)
 
     def _dive(self) -> Iterator[np.ndarray | None]:
-        """One LP in each step. It ends as soon as it cannot beat the incumbent."""
+        """Round and solve again, with one LP in each step, for as long as the dive can beat the incumbent."""
         problem = self._problem
         integers = self._integers
         draws = self._draws

@@ -64,7 +64,7 @@ class Flips:
 
 
 class MeetInTheMiddleWorker:
-    """One thread's rounds."""
+    """One thread's rounds of matching the sums of two halves of the items."""
 
     def __init__(self, flips: Flips, draws: np.random.Generator, halt: np.ndarray) -> None:
         self._flips = flips
@@ -187,5 +187,5 @@ def _work_of(round_: Round) -> int:
 
 
 def _wrapped(numbers: np.ndarray) -> np.ndarray:
-    """As int16 lanes. Sums may wrap, which can only lose a solution, or propose one that fails its check."""
+    """Numbers as int16 lanes. A sum may wrap, which only loses a solution or proposes one that fails."""
     return np.rint(np.clip(numbers, -1e15, 1e15)).astype(np.int64).astype(np.int16).ravel()

@@ -23,7 +23,7 @@ class Knapsacks(NamedTuple):
 
 
 def knapsacks_of(presolved: PresolvedProblem) -> Knapsacks | None:
-    """None unless the problem is a multiple knapsack."""
+    """The knapsacks and the objects of a multiple knapsack, or None if the problem is not one."""
     if (found := _objects_of(presolved)) is None:
         return None
     owner, is_knapsack = found
@@ -84,7 +84,7 @@ def _make_whole(weights: np.ndarray, capacity: float) -> float:
 
 
 def _units_of(weights: np.ndarray) -> np.ndarray | None:
-    """By knapsack: its unit, in that of the one with the most objects. None unless the sizes then agree."""
+    """The unit of each knapsack, in that of the one with the most objects, or None if the sizes differ."""
     present = ~np.isnan(weights)
     ratios = weights[present.sum(axis=1).argmax()] / weights
     if np.isnan(ratios).all(axis=1).any():

@@ -39,7 +39,7 @@ class Sums(NamedTuple):
 
 
 def sums_of(problem: Problem) -> Sums | None:
-    """None unless the rows and the profits of the binaries are all multiples of one vector."""
+    """The one sum that counts, or None unless the rows and the profits are multiples of one vector."""
     binary = problem.integer
     if not (0 < problem.m <= PARAMS.max_rows and 0 < binary.sum() <= PARAMS.max_items):
         return None
