@@ -46,6 +46,7 @@ nav:
       - api.md
   - Background:
       - algorithms.md
+      - classic.md
       - benchmarks.md
       - ablations.md
       - classic-tables.md

@@ -137,8 +137,7 @@ class HighsProver:
         checked = (self._completion.checked(x) for x in mip.take_found()[:CHECKED_SOLUTIONS])
         solution = next((x for x in checked if x is not None), None)
         has_gained = solution is not None and is_better(self._formulation.problem, solution, given.solution)
-        gap = math.inf if given.solution is None else abs(scaled.objective(given.solution) - bound)
-        self._time.charge(work, has_gained, bound, gap)
+        self._time.charge(work, has_gained)
         outcome = Outcome(work=work, solution=solution)
         if self._attempt is Attempt.ANY_SOLUTION:  # so only a proof that there is no solution counts
             outcome = outcome._replace(unbounded=solution is not None or given.solution is not None)

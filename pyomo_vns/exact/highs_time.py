@@ -10,6 +10,7 @@ from ..lp.first_order import Unfinished
 from ..presolve.presolved import PresolvedProblem
 from ..workers.protocol import MILLISECOND, SECOND
 from ..workers.search import SearchContext
+from ..workers.selector import CREDIT
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,6 @@ class HighsParams:
     budget: int = 5 * SECOND  # in a run with no limit. A run whose limit is longer gives it as much
     first_solution_patience: int = 10  # times that, while there is no solution and no search of ours
     trial_share: float = 0.2  # of a time limit
-    delivery: float = 0.1  # the share of the gap that it must close to earn as much time again
     stall_ratio: float = 8.0  # ours have stalled once the run is this many times as old as at its last gain
     stall_share: float = 0.5  # of the run's age: what it may then have had
 
@@ -37,7 +37,7 @@ class State(Enum):
     """What HiGHS is to do now."""
 
     WAITING = "our searches have their head start, or it is too slow and they have a solution"
-    RUNNING = "it is within its budget or its trial, it has delivered lately, or ours have stalled"
+    RUNNING = "it is within its budget or its trial, it has gained lately, or ours have stalled"
     HELD = "it has had its time, and may earn more"
 
 
@@ -50,8 +50,7 @@ class HighsTime:
         self._context = context
         self._seconds_at_start = context.seconds_left()
         self._work = 0  # as it was charged: by the clock, unless the run is deterministic
-        self._work_at_delivery = 0
-        self._bound_at_delivery = math.nan
+        self._work_at_last_gain = 0  # of its own
         self._best_value = -math.inf
         self._seconds_at_last_gain = 0.0
         # It is rationed only where it takes time from searches of ours.
@@ -92,8 +91,8 @@ class HighsTime:
             patience = 1 if has_searches or has_solution else PARAMS.first_solution_patience
             return State.RUNNING if self._work <= patience * PARAMS.budget else State.HELD
         in_trial = self._work < SECOND * self.trial or (self.is_generous and counted < PARAMS.budget)
-        has_delivered = self._work < 2 * self._work_at_delivery
-        return State.RUNNING if self._fills_a_stall(value) or in_trial or has_delivered else State.HELD
+        has_gained = self._work < CREDIT * self._work_at_last_gain
+        return State.RUNNING if self._fills_a_stall(value) or in_trial or has_gained else State.HELD
 
     def _must_wait(self, value: float, done: int) -> bool:
         if value > -math.inf:
@@ -111,13 +110,11 @@ class HighsTime:
         has_stalled = age > PARAMS.stall_ratio * self._seconds_at_last_gain
         return has_stalled and self._work < SECOND * PARAMS.stall_share * age
 
-    def charge(self, work: int, has_gained: bool, bound: float, gap: float) -> None:
-        """Count a slice. HiGHS delivers by a new incumbent, or by closing a part of the gap."""
+    def charge(self, work: int, has_gained: bool) -> None:
+        """Count a slice. As any search does, HiGHS earns more time by a new incumbent."""
         self._work += work
-        has_closed = math.isfinite(bound) and not abs(self._bound_at_delivery - bound) < PARAMS.delivery * gap
-        if has_gained or has_closed:
-            self._work_at_delivery = self._work
-            self._bound_at_delivery = bound
+        if has_gained:
+            self._work_at_last_gain = self._work
 
 
 def _clique_work(presolved: PresolvedProblem) -> float:

@@ -64,15 +64,15 @@ class Run:
             replace(context, options=Options(time_limit=limit), seconds_left=lambda: limit - self.age)
         )
 
-    def works(self, seconds, has_gained=False, bound=100.0):
-        self.time.charge(int(seconds * SECOND), has_gained, bound, gap=10.0)
+    def works(self, seconds, has_gained=False):
+        self.time.charge(int(seconds * SECOND), has_gained)
 
     def runs(self, age, value, counted=math.inf):
         self.age = age
         return self.time.state(value, 10**12, counted * SECOND, True) is State.RUNNING
 
 
-def test_after_its_trial_highs_runs_only_while_it_delivers_or_our_searches_have_stalled():
+def test_after_its_trial_highs_runs_only_while_it_gains_or_our_searches_have_stalled():
     run = Run(100)
     run.works(1)
     assert run.runs(5, 1.0)
@@ -83,13 +83,8 @@ def test_after_its_trial_highs_runs_only_while_it_delivers_or_our_searches_have_
         True,
         False,
     ]
-    run.works(1, bound=99.5)
-    assert not run.runs(92, 4.0)
-    for delivery in ({"bound": 98.0}, {"has_gained": True}):
-        run = Run(100)
-        run.works(1)
-        run.works(29, **delivery)
-        assert run.runs(40, 1.0)
+    run.works(1, has_gained=True)
+    assert run.runs(92, 4.0)
 
 
 @pytest.mark.parametrize(("seconds", "runs"), [(35, True), (45, False)])

@@ -1,7 +1,6 @@
 """What each part of the search contributes, where annealing helps, and how the search scales with threads."""
 
 import functools
-import math
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -233,7 +232,6 @@ def highs_rules(bench: Bench) -> None:
     changes: dict[str, dict[str, float]] = {
         "all rules": {},
         "no trial: it always runs": {"trial_share": 1.0},
-        "no time for closing the gap": {"delivery": math.inf},
         "no time while ours have stalled": {"stall_share": 0.0},
         "no wait for a slow start": {"wait": 0.0, "root_lps": 0.0, "clique_work": 0},
     }
@@ -246,7 +244,7 @@ def highs_rules(bench: Bench) -> None:
         "relatives": related,
         "large": [(industry.make(name), None) for name in ("auction-3k", "pit-5k")],
     }
-    compare(bench, "highs-rules", variants, classes, 2, 2, jobs=1, threads=2, highs_assist=True)
+    compare(bench, "highs-rules", variants, classes, 2, 3, jobs=1, threads=2, highs_assist=True)
 
 
 @numba.njit

@@ -30,7 +30,6 @@ def knapsacks(bench: Bench) -> None:
     for name, folder, pattern, seconds in (
         *((size, "orlib", f"OR{size}", 3) for size in ("5x100", "5x250", "10x100")),
         *((size, "orlib", f"OR{size}", 60) for size in ("30x100", "5x500")),
-        ("gk01, gk02", "gk", "gk0[12]", 60),
         ("10x250", "orlib", "OR10x250", 60),
     ):
         problems = bench.load(folder, pattern)
