@@ -57,11 +57,12 @@ def _one_after_another(job: Job) -> Iterator[Result]:
         apart = _apart_from(problem, found, options.min_distance)
         start = np.append(latest.x, np.zeros(apart.n - given.n))
         share = 1 / (options.solutions - len(found))
-        latest = solve_job(job.further(apart, clock.share(share), start).but(options=own))
+        further = job.further(apart, clock, start).but(options=own, is_variant=True)
+        latest = solve_job(further.but(clock=clock.share(share)))
         # A share that was too short for any solution must not end the list.
         while latest.x is None and latest.status is Status.TIME_LIMIT and not clock.is_over:
             share *= RETRY_GROWTH
-            latest = solve_job(job.further(apart, clock.share(share), start).but(options=own))
+            latest = solve_job(further.but(clock=clock.share(share)))
         if latest.x is not None:
             latest = dataclasses.replace(latest, problem=given, x=tidied(given, latest.x[: given.n]))
             job.log.write(f"Solution {len(found) + 1}: objective {latest.objective:.12g}")

@@ -30,7 +30,7 @@ class Job:
     callback: Callback | None = None
     checkpoint: Checkpoint | None = None
     executor: Executor | None = None
-    is_variant: bool = False  # of a solved problem, so that its start is good and a proof is near
+    is_variant: bool = False  # of a solved problem, so that a proof is likely to be near
     searches: Sequence[Any] | None = None  # to take the portfolio's route with just these
 
     def but(self, **changes: Any) -> "Job":

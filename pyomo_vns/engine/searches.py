@@ -38,7 +38,7 @@ SEARCHES = (
     HIGHS,
 )
 
-# A variant of a solved problem has a good start, so the plain tree often ends it before a search is set up.
+# A variant of a solved problem is often ended by the plain tree, before a search is set up.
 EAGER_ITEMS = 1000
 EAGER_WORK = 12 * MILLISECOND
 

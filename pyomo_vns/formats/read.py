@@ -8,7 +8,6 @@ from typing import Any
 
 from ..io.text import fault, read_text
 from ..problem import Problem
-from ..tables.build import table_problem
 from ..tables.choices import Choices
 from ..tables.delimited import csv_sheet, header_delimiter
 from ..tables.pabulib import pabulib_source
@@ -149,6 +148,8 @@ def read_all(
     >>> [problem.n for problem in pyomo_vns.read_all("instances/chu-beasley-5x100.dat")]
     [100]
     """
+    from ..tables.build import table_problem  # late, since every `pyomo` command imports this package
+
     if format is not None and format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
     if decimal not in (None, ".", ","):

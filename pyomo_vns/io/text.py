@@ -5,8 +5,6 @@ import math
 import zlib
 from pathlib import Path
 
-import charset_normalizer
-
 from ..errors import FileFormatError
 
 MAX_BYTES = 2**30  # after decompression
@@ -54,6 +52,8 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _decode(path: Path, data: bytes) -> str:
+    import charset_normalizer  # late, since every `pyomo` command imports this package
+
     # The library scores prose. It finds "€500" so unlikely that it would refuse it, or garble valid UTF-8.
     readings = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
     best = min(readings, key=lambda one: ("\0" in str(one), one.encoding != "utf_8"), default=None)

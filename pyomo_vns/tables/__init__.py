@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..problem import Problem
-from .build import table_problem
 from .choices import Choices
 from .frames import frame_sheet
 from .source import Source
@@ -67,5 +66,7 @@ def from_table(
     >>> pyomo_vns.solve(pyomo_vns.from_table(frame, capacities={"Cost": 700})).selected
     ['B', 'C']
     """
+    from .build import table_problem  # late, since every `pyomo` command imports this package
+
     choices = Choices(profit, name, resources, capacities, limits, rules, sense, ignore_rest)
     return table_problem(Source(frame_sheet(frame)), choices, decimal, "")

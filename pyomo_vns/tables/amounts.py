@@ -41,7 +41,7 @@ def amount(cell: Cell, mark: str) -> float | None:
     """The number in a cell with this decimal mark, or None. A duration is in hours."""
     if not isinstance(cell, str):
         return float(cell) if math.isfinite(cell) else None
-    if not _DIGIT.search(cell):
+    if not _DIGIT.search(cell) or (cell[0].isalpha() and not CURRENCY.match(cell)):
         return None
     if duration := _DURATION.fullmatch(cell):
         hours, minutes, seconds = map(int, duration.groups(0))
