@@ -56,7 +56,12 @@ def _decode(path: Path, data: bytes) -> str:
 
     # The library scores prose. It finds "€500" so unlikely that it would refuse it, or garble valid UTF-8.
     readings = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
-    best = min(readings, key=lambda one: ("\0" in str(one), one.encoding != "utf_8"), default=None)
+    # UTF-16 is often valid UTF-8 too, but then full of zeros.
+    best = min(
+        readings,
+        key=lambda one: (8 * str(one).count("\0") > len(data), one.encoding != "utf_8"),
+        default=None,
+    )
     if best is None:
         raise fault(path, None, "expected text in UTF-8, UTF-16 or Windows-1252")
     return str(best)

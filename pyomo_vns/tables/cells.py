@@ -83,6 +83,7 @@ def as_text(cell: Any) -> str:
 def key_of(text: str) -> str:
     """The form in which names and categories are compared: one for all that look alike but for their case."""
     visible = (
-        text if text.isascii() else re.sub("[\u200b\u2060\ufeff]", "", unicodedata.normalize("NFC", text))
+        text if text.isascii() else re.sub("[\u200b\u2060\ufeff]", "", unicodedata.normalize("NFKC", text))
     )
-    return " ".join(visible.casefold().split())
+    key = " ".join(visible.casefold().split())
+    return key.removesuffix(".") or key

@@ -102,7 +102,8 @@ class Surroundings:
         """Whether words change the meaning of the limits that they stand by, or of the items below them."""
         key = key_of(text)
         if row in self._limit_rows or row - 1 in self._limit_rows:
-            is_value = any(text in column.texts for column in self._items.columns if column.place == place)
+            values = {one for column in self._items.columns if column.place == place for one in column.texts}
+            is_value = text in values and len(values) > 1
             is_unit = known_unit(text) is not None
             if words.kind_of_row(text) in ("<=", ">=") or (row in self._limit_rows and (is_value or is_unit)):
                 return True

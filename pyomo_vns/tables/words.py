@@ -72,7 +72,7 @@ NOTE = re.compile(
 )
 
 YES = ("yes", "y", "true", "x", "1", "1.0", "required", "mandatory", "✓", "✔", "ja", "oui", "sí")
-NONE = (*DASHES, "none", "n/a", "na", "n.a.", "nil", "null", "not applicable", "no", "false")
+NONE = (*DASHES, "none", "n/a", "na", "n.a", "nil", "null", "not applicable", "no", "false")
 NO = (*NONE, "n", "0", "0.0", "optional", "nein", "non")
 NO_LIMIT = ("unlimited", "no limit", "none", "inf", "infinity", "n/a")
 

@@ -108,6 +108,11 @@ CASES = {
         60,
     ),
     "accents": (kinds("Town", "a", "a", "Li\u00e8ge", "Lie\u0300ge"), "--limit 'count per town <= 1'", 60),
+    "wide letters and a stop": (
+        kinds("Town", "Ely", "\uff25ly", "Bath", "Bath."),
+        "--limit 'count per town <= 1'",
+        60,
+    ),
     "per in brackets": (kinds("Club", *"xxyy"), "--limit 'cost (per club) <= 60'", "per club"),
     "tags": (kinds("Theme", "green", "art", "sport", "sport_green"), "--limit 'count per theme <= 1'", 60),
     "a tag": (

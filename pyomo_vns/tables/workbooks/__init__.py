@@ -15,7 +15,8 @@ SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 def read_sheets(path: Path) -> list[Sheet]:
     """The sheets of a workbook, hidden ones too, with the values that the spreadsheet last saved."""
-    data = path.read_bytes()
+    if not (data := path.read_bytes()):
+        raise fault(path, None, "expected a workbook, but the file is empty")
     try:
         reader = importlib.import_module(f".{_kind(path, data)}", __name__)
         with warnings.catch_warnings(action="ignore"):  # of parts that they could not write back
