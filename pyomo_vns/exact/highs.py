@@ -9,7 +9,7 @@ import numpy as np
 
 from ..lp.completion import Completion
 from ..lp.mip import TIGHT_TOLERANCES, Mip
-from ..lp.scaling import LARGE_LP, ScaledMip, scale_for_mip
+from ..lp.scaling import LARGE_LP, ScaledMip, scale_for_mip, waived_penalties
 from ..lp.verdict import Verdict, has_improving_ray
 from ..options import Options
 from ..presolve.big_m import big_ms
@@ -23,6 +23,7 @@ from .tree import suits_the_tree
 SHARE = 0.97  # of its thread, where it has to pause for our searches
 SHARE_OF_ONLY_THREAD = 0.7
 CHECKED_SOLUTIONS = 3  # of those that it has found in one slice
+RESCALE = 100  # by which the largest profit must shrink to be worth a new start
 FEW_NONZEROS = 2000  # with no more, it can be paused within milliseconds
 
 
@@ -66,7 +67,7 @@ class HighsProver:
         self._time = HighsTime(context)
         self._state = State.WAITING
         self._mip: Mip | None = None
-        self._with_cutoff: ScaledMip | None = None  # once an incumbent has made its big-Ms smaller
+        self._with_cutoff: ScaledMip | None = None  # once an incumbent has made its numbers smaller
         self._claims: dict[tuple[int, Attempt], Claim] = {}  # the latest, by scaled problem and attempt
         self._known: np.ndarray | None = None  # the last solution that HiGHS got or gave
         # Seconds can pass with no chance of a pause, so under a short limit the trial is a run apart.
@@ -89,14 +90,17 @@ class HighsProver:
     def _scaled(self) -> ScaledMip:
         return self._with_cutoff or self._context.scaled
 
-    def _cut_big_ms(self, incumbent: np.ndarray) -> None:
-        """Begin again if the incumbent bounds the variables so well that some big-M shrinks."""
+    def _rescale(self, incumbent: np.ndarray) -> None:
+        """Begin again if the first incumbent makes a big-M shrink, or if any shows that a penalty is huge."""
         problem = self._formulation.problem
         before = self._scaled
+        may_shrink = self._with_cutoff is None and big_ms(problem, problem.weights).any()
         self._with_cutoff = before
-        if big_ms(problem, problem.weights).any():
-            after = scale_for_mip(problem, self._formulation.rows, problem.objective(incumbent))
-            if (after.problem.weights != before.problem.weights).nnz:
+        shown = np.abs(problem.profits - before.waived).max()
+        shows_penalty = RESCALE * np.abs(problem.profits - waived_penalties(problem, incumbent)).max() < shown
+        if may_shrink or shows_penalty:
+            after = scale_for_mip(problem, self._formulation.rows, incumbent)
+            if shows_penalty or (after.problem.weights != before.problem.weights).nnz:
                 self._with_cutoff = after
                 self._attempt = Attempt.TRIAL if self._attempt is Attempt.TRIAL else Attempt.USUAL
                 self._close()
@@ -123,8 +127,8 @@ class HighsProver:
 
     def run(self, given: Slice) -> Outcome:
         """Give HiGHS the incumbent, let it go on, and bring back its solution and its bound."""
-        if given.solution is not None and self._with_cutoff is None:
-            self._cut_big_ms(given.solution)
+        if given.solution is not None and (given.solution is not self._known or self._mip is None):
+            self._rescale(given.solution)
         assert self._attempt is not None
         scaled = self._scaled
         mip = self._mip = self._mip or self._begin()

@@ -14,10 +14,18 @@ from ..model.numeric import by_entry, distinct, is_whole, row_maxima, row_sums, 
 from ..model.rows import Rows
 from ..presolve.big_m import big_ms, with_small_ms
 from ..presolve.domains import implied_domains
-from ..presolve.objective import BOUND_ERROR, NO_UNIT_TOLERANCE, in_units, proof_precision, solve_error
+from ..presolve.objective import (
+    BOUND_ERROR,
+    NO_UNIT_TOLERANCE,
+    in_units,
+    proof_precision,
+    size_of,
+    solve_error,
+)
 from ..presolve.plain_rows import Plain, plain_rows
 from ..problem import Problem, rows_of
 
+HUGE_PENALTY = 100  # times the terms of a solution's objective
 MIP_TOLERANCE = 1e-6
 DUAL_TOLERANCE = 1e-7
 NEAR_TIE = 1e-9  # profits that differ by less, as a share of the largest, look equal to a MIP solver
@@ -40,6 +48,7 @@ class ScaledMip(NamedTuple):
     origin: np.ndarray  # the original row
     row_scales: np.ndarray
     uneased: tuple[np.ndarray, np.ndarray]  # the demand and capacity that continuous values should keep to
+    waived: np.ndarray  # by variable: the part of a huge penalty that the solver is not shown
     trusted: bool  # False if the objective, or a row that cannot be eased, has numbers too far apart
 
     def objective(self, x: np.ndarray) -> float:
@@ -49,7 +58,7 @@ class ScaledMip(NamedTuple):
     def original_duals(self, duals: np.ndarray, reduced_costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The duals and reduced costs of the original, from those of `problem`."""
         by_row = np.bincount(self.origin, duals / self.row_scales, self.original.m)
-        return self.unit * by_row, self.unit * reduced_costs / self.column_scales
+        return self.unit * by_row, self.unit * reduced_costs / self.column_scales + self.waived
 
     def is_refuted_by(self, ray: np.ndarray) -> bool:
         """Whether a dual ray of `problem` proves that the original has no solution."""
@@ -72,7 +81,7 @@ class ScaledMip(NamedTuple):
         if math.isinf(claim):  # that there is no solution
             return claim if x is None else None
         bound = original.constant + self.unit * (claim - self.problem.constant)
-        sizes = np.abs(original.profits)
+        sizes = np.abs(original.profits - self.waived)
         size = sizes.max(initial=0) + (abs(bound) if x is None else sizes @ np.abs(x))
         noise = 2 * MIP_TOLERANCE * self.unit + BOUND_ERROR * size + 4 * math.ulp(bound)
         noise += self.tie_error
@@ -88,17 +97,21 @@ class ScaledMip(NamedTuple):
         # The noise is what an honest bound may be off by. A proof needs the bound itself to be reached.
         error = 2 * MIP_TOLERANCE * self.unit
         is_reached = room <= error + proof_precision(original, x) + 4 * math.ulp(bound)
-        is_fine_enough = not self.tie_error or error + self.tie_error <= NO_UNIT_TOLERANCE * sizes @ (
-            np.abs(x) * original.integer
-        )
+        # A huge profit that is not in use must not pass for the size of the objective.
+        counted = x * original.integer if self.tie_error else x
+        is_plain = self.unit == 1 and not self.tie_error
+        is_fine_enough = is_plain or error + self.tie_error <= NO_UNIT_TOLERANCE * size_of(sizes, counted)
         return objective if is_reached and is_fine_enough else bound + sign * noise
 
 
-def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> ScaledMip:
+def scale_for_mip(problem: Problem, rows: Rows, known: np.ndarray | None = None) -> ScaledMip:
     """Scale a problem for a MIP solver, and ease the rows that are finer than its tolerances.
 
-    The `value` of a known solution bounds the variables, and so makes big-Ms smaller.
+    A `known` solution bounds the variables, and so makes big-Ms smaller. It shows up huge penalties too.
     """
+    value = None if known is None else problem.objective(known)
+    waived = np.zeros(problem.n) if known is None else waived_penalties(problem, known)
+    profits = problem.profits - waived
     plain = plain_rows(problem, rows, lambda: implied_domains(problem, rows)[2:])
     plain, (lower, upper) = with_small_ms(problem, rows, plain, value)
     amounts = _typical_amounts(problem, plain)
@@ -129,7 +142,7 @@ def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> S
     ).any()
 
     units = in_units(problem, np.arange(problem.n), columns)
-    top = float(np.abs(problem.profits * columns).max(initial=0))
+    top = float(np.abs(profits * columns).max(initial=0))
     step = units.unit * units.whole * goal_is_whole
     plain_profits = units.whole and units.unit >= 1e-4 and top <= 2**24
     unit = 1.0 if plain_profits or not top else math.ldexp(1.0, math.frexp(top)[1] - 16)
@@ -146,13 +159,14 @@ def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> S
     eased = problem
     if (
         unit != 1
+        or waived.any()
         or (scales != 1).any()
         or (columns != 1).any()
         or room.any()
         or plain.weights is not problem.weights
     ):
         eased = Problem(
-            problem.profits * columns / unit,
+            profits * columns / unit,
             with_entries(weights, weights.data * ~faint / by_entry(weights, scales)),
             bounds(room)[1],
             demands=bounds(room)[0],
@@ -165,8 +179,20 @@ def scale_for_mip(problem: Problem, rows: Rows, value: float | None = None) -> S
     tie_error = _tie_error(problem, np.minimum(upper - lower, amounts), top, step, unit)
     uneased = bounds(room * (mixed == 0))
     return ScaledMip(
-        problem, rows, eased, unit, step, tie_error, columns, plain.row, scales, uneased, trusted
+        problem, rows, eased, unit, step, tie_error, columns, plain.row, scales, uneased, waived, trusted
     )
+
+
+def waived_penalties(problem: Problem, known: np.ndarray) -> np.ndarray:
+    """By variable, the part of its profit that a solver should not see, since it would drown all others.
+
+    To lessen the cost of a variable that cannot fall below 0 keeps every bound valid.
+    """
+    sign = 1 if problem.sense == "max" else -1
+    terms = size_of(np.abs(problem.profits), known)
+    most = 2.0 ** math.ceil(math.log2(HUGE_PENALTY * terms))
+    is_huge = (sign * problem.profits < -most) & (problem.lower == 0) & (known == 0)
+    return np.where(is_huge, problem.profits + sign * most, 0.0)
 
 
 def _typical_amounts(problem: Problem, plain: Plain) -> np.ndarray:

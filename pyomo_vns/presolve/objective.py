@@ -14,9 +14,7 @@ MAX_DENOMINATOR = 10**6
 CONTINUOUS_ERROR = 1e-7  # by which a linear solve may leave a variable short of its best value
 # Of a proof, as a share of the continuous terms. A large one, such as unspent cash, must hide no decision.
 CONTINUOUS_PRECISION = 1e-12
-NO_UNIT_TOLERANCE = (
-    1e-8  # of the objective's terms: the most by which a proof may err where they share no unit
-)
+NO_UNIT_TOLERANCE = 1e-7  # of the objective's terms: the most that a proof errs by where they share no unit
 BOUND_ERROR = 1e-10  # of a bound that comes from floating-point LPs, as a share of the objective's terms
 
 
@@ -64,12 +62,19 @@ def solve_error(problem: Problem, x: np.ndarray) -> float:
     return float(CONTINUOUS_ERROR * np.abs(problem.profits[~problem.integer]) @ (amounts + (amounts != 0)))
 
 
+def size_of(sizes: np.ndarray, x: np.ndarray) -> float:
+    """The sum of the sizes of the objective's terms at x, or if that is 0 the size of the least profit."""
+    return float(sizes @ np.abs(x) or (sizes[sizes > 0].min() if sizes.any() else 1))
+
+
 def proof_precision(problem: Problem, x: np.ndarray) -> float:
     """The amount by which a solution may be beaten and still be optimal, where values share no unit."""
     sizes = np.abs(problem.profits)
     terms = np.where(problem.integer, BOUND_ERROR, CONTINUOUS_PRECISION) * sizes @ np.abs(x)
     placing = CONTINUOUS_ERROR * sizes[~problem.integer & (x != 0)].sum()
-    return float(terms + placing + BOUND_ERROR * sizes.max(initial=0) + 4 * EPSILON * abs(problem.constant))
+    # The largest profit counts only as far as it is in scale, since it may be a penalty that is not in use.
+    largest = min(BOUND_ERROR * sizes.max(initial=0), NO_UNIT_TOLERANCE * size_of(sizes, x))
+    return float(terms + placing + largest + 4 * EPSILON * abs(problem.constant))
 
 
 def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:

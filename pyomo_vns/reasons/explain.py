@@ -83,6 +83,8 @@ def explain(result: Any, *, items: Iterable[Any] | None = None, **options: Any) 
     rules = np.flatnonzero(has_limit[: resource_count(problem)]).tolist()
     if isinstance(result, Problem):
         result = _without_helpers(solve_several(Job(problem, parsed, clock.share(FIRST_SHARE), start=start)))
+    if result.status is Status.UNBOUNDED:
+        raise ValueError("there is no best solution to explain, since the problem is unbounded")
     if result.x is None and result.status is not Status.INFEASIBLE:
         raise ValueError(
             f"there is no solution to explain, and no proof that none exists: the status is {result.status}"

@@ -4,6 +4,7 @@ import threading
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy import optimize
 
 from pyomo_vns import Problem, build_model, generate, read, solve, validate, warm_start
 from pyomo_vns.lp.reference import solve_with_highs
@@ -118,3 +119,24 @@ def test_costs_that_nearly_tie_neither_void_a_proof_nor_keep_a_run_going(digits,
     results = pyo.SolverFactory("vns_mkp").solve(model, timelimit=100)
     assert results.solver.termination_condition in ends
     assert pyo.value(model.cost) == pytest.approx(best, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("size", "scale", "penalty", "integer"),
+    [
+        (4, 1, 1e12, False),
+        (30, 1, 1e15, False),
+        (30, 1, 1e15, True),
+        (10, 1e-3, 1e9, False),
+        (10, 1e-3, 1e9, True),
+        (3, 1, 1e15, True),
+        (30, 1, 1e9, True),
+    ],
+)
+def test_a_huge_penalty_that_is_not_in_use_hides_no_better_solution(size, scale, penalty, integer):
+    costs = np.random.default_rng(0).random((size, size)) * scale
+    np.fill_diagonal(costs, penalty)
+    rows = np.r_[np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))]
+    result = solve(Problem(costs.ravel(), rows, 1, demands=1, sense="min", integer=integer), time_limit=20)
+    best = costs[optimize.linear_sum_assignment(costs)].sum()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best, rel=1e-7)), result.bound_by

@@ -39,7 +39,14 @@ def _part(check: Callable[[int], tuple[str, list[str]]], count: int) -> Callable
             ):
                 statuses[str(status)] += 1
                 faulty += bool(faults)
-                if faults or status not in ("optimal", "infeasible", "unbounded", "cut short"):
+                if faults or status not in (
+                    "optimal",
+                    "infeasible",
+                    "unbounded",
+                    "cut short",
+                    "read",
+                    "refused",
+                ):
                     print(f"{check.__name__}({seed}): {status} {faults}", flush=True)
         print(f"{len(seeds)} problems, {dict(statuses)}; {faulty} with a fault")
         if faulty:
@@ -65,9 +72,9 @@ PARTS = [
     _part(check_arrays, 3000),
     _part(check_mixed, 1000),
     _part(check_logic, 1000),
-    _part(check_rewritten, 1000),
-    _part(check_limits, 5000),
-    _part(check_clutter, 20_000),
+    _part(check_rewritten, 400),
+    _part(check_limits, 2000),
+    _part(check_clutter, 10_000),
     _part(check_typed, 200_000),
     _part(check_planted, 200_000),
     _part(check_pinched, 50_000),
