@@ -25,6 +25,7 @@ from ..presolve.objective import (
 from ..presolve.plain_rows import Plain, plain_rows
 from ..problem import Problem, rows_of
 
+MAX_SPREAD = 3000  # of a profit over the objective's terms, within which the solver's error is tolerable
 HUGE_PENALTY = 100  # times the terms of a solution's objective
 MIP_TOLERANCE = 1e-6
 DUAL_TOLERANCE = 1e-7
@@ -99,8 +100,9 @@ class ScaledMip(NamedTuple):
         is_reached = room <= error + proof_precision(original, x) + 4 * math.ulp(bound)
         # A huge profit that is not in use must not pass for the size of the objective.
         counted = x * original.integer if self.tie_error else x
-        is_plain = self.unit == 1 and not self.tie_error
-        is_fine_enough = is_plain or error + self.tie_error <= NO_UNIT_TOLERANCE * size_of(sizes, counted)
+        size = size_of(sizes, counted)
+        is_in_scale = not self.tie_error and (self.unit == 1 or sizes.max(initial=0) <= MAX_SPREAD * size)
+        is_fine_enough = is_in_scale or error + self.tie_error <= NO_UNIT_TOLERANCE * size
         return objective if is_reached and is_fine_enough else bound + sign * noise
 
 

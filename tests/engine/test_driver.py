@@ -32,17 +32,23 @@ def test_four_items_load_no_numba_for_any_feature():
 @pytest.mark.parametrize(
     "feature",
     [
-        lambda problem: solve(problem, solutions=2, max_iterations=20),
-        lambda problem: explain(solve(problem, max_iterations=20), items=[0], max_iterations=5),
-        lambda problem: pareto(problem, [problem.profits, np.ones(problem.n)], max_iterations=1),
+        lambda problem: solve(problem, solutions=2),
+        lambda problem: explain(solve(problem), items=[0]),
+        lambda problem: pareto(problem, [problem.profits, np.ones(problem.n)]),
     ],
     ids=["alternatives", "explain", "pareto"],
 )
 def test_further_solves_take_the_route_of_the_allocation(feature, monkeypatch):
     searches, real = [], route.Allocation.search
-    monkeypatch.setattr(route.Allocation, "search", lambda search: searches.append(real(search)))
-    feature(offers.campaign(2500))
-    assert len(searches) > 1
+
+    def search_once(search):
+        if searches:
+            raise LookupError("a second search")
+        searches.append(real(search))
+
+    monkeypatch.setattr(route.Allocation, "search", search_once)
+    with pytest.raises(LookupError, match="a second search"):
+        feature(offers.campaign(2500))
 
 
 def test_a_part_of_a_clock_ends_with_the_whole_and_shares_its_interruption():
