@@ -68,7 +68,10 @@ class LpProver:
         try:
             point = self._points.pop()
         except IndexError:
-            return Outcome(work=self._method.advance(given.work, self._context.halt))
+            work = self._method.advance(given.work, self._context.halt)
+            # No heuristic runs on a huge problem, so `max_iterations` has to count these slices.
+            is_huge = self._context.reduction.presolved.is_huge
+            return Outcome(work=work, iterations=min(int(is_huge), given.iterations))
         relaxation = self._method.relaxation(*point)
         self._bounds.append(relaxation.bound)
         self._finished = not isinstance(relaxation, Unfinished)

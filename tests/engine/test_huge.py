@@ -14,8 +14,8 @@ def test_a_huge_problem_is_left_to_the_lp_and_checked_in_blocks(monkeypatch):
     monkeypatch.setattr(rows, "BLOCK_TERMS", 1000)
     monkeypatch.setattr(log, "HEARTBEAT_SECONDS", 0.0)
     problem, printed = industry.make("pit-5k"), io.StringIO()
-    result = solve(problem, max_iterations=4, tee=printed)
-    assert "with: greedy, LP\n" in printed.getvalue()
+    result = solve(problem, max_iterations=300, tee=printed)
+    assert "with: greedy, LP, HiGHS\n" in printed.getvalue()
     assert "(searching, " in printed.getvalue()
     assert (problem.weights @ result.x <= problem.capacities).all()
     assert result.gap < 0.25
