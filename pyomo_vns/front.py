@@ -283,7 +283,7 @@ class Front(Sequence[Point]):
 
 
 def _values(goal: Goal, x: np.ndarray) -> np.ndarray:
-    """Sums of whole numbers are exact in any order. Others are added up as `Problem.objective` does."""
+    """The objective values of the plans: exact for whole numbers, and else as `Problem.objective` adds."""
     problem = goal.problem
     if len(pair_terms(problem)[0]) or (problem.profits % 1).any() or not problem.integer.all():
         return np.array([problem.objective(one) for one in x], float)

@@ -132,7 +132,7 @@ class Plan:
         return [Table("Chosen", next(rows), rows)]
 
     def _pieces(self) -> Iterator[Any]:
-        """An index with a name or with text is the user's data, and becomes a column."""
+        """The chosen rows, a partition at a time. An index with a name or with text becomes a column."""
         is_dask = hasattr(self.chosen, "to_delayed")
         for piece in (one.compute() for one in self.chosen.to_delayed()) if is_dask else [self.chosen]:
             is_named = any(name and name not in piece for name in piece.index.names)

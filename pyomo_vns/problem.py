@@ -412,7 +412,7 @@ def with_domains(problem: Problem, lower: np.ndarray, upper: np.ndarray, integer
 
 
 def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
-    """The entries stay apart, as they were given, so that no sum of them is rounded."""
+    """The checked pair profits. The entries stay apart, as they were given, so that no sum is rounded."""
     pairs = sparse.coo_array(
         pair_profits
         if sparse.issparse(pair_profits)
@@ -434,7 +434,7 @@ def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
 
 
 def _may_round(coefficients: np.ndarray, reach: np.ndarray) -> bool:
-    """A common power of two costs no precision, so large round numbers stay exact."""
+    """Whether a sum of whole numbers can lose digits. A common power of two costs no precision."""
     span = (np.abs(coefficients) * reach).sum()
     if span < EXACT_RANGE or not is_whole(coefficients).all():
         return not np.isfinite(span)

@@ -1,4 +1,4 @@
-"""What becomes of a excerpt: the LP of a sample gives better prices, and a core is a problem of its own."""
+"""The uses of an excerpt of the items: the LP of a sample gives prices, and a core is a problem to solve."""
 
 from typing import NamedTuple
 
@@ -19,12 +19,12 @@ class Limits(NamedTuple):
     easing: np.ndarray  # by which a solution that passes the final check may exceed them, at the most
 
     def worth(self, prices: np.ndarray) -> float:
-        """What they are worth at some prices."""
+        """The sum over the long rows of each limit times its price."""
         limits = np.where(prices > 0, self.capacities + self.easing, self.demands - self.easing)
         return float(prices @ np.where(prices != 0, limits, 0))
 
     def allowed(self, prices: np.ndarray) -> np.ndarray:
-        """The nearest prices whose signs belong to a bound."""
+        """The nearest valid prices, which are positive only for a capacity and negative for a demand."""
         return np.clip(
             prices,
             np.where(np.isinf(self.demands), 0, -np.inf),
@@ -33,7 +33,7 @@ class Limits(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """New prices, and how far they can be trusted."""
+    """The prices of the long rows that the LP of a sample gives, and how far they can be trusted."""
 
     prices: np.ndarray
     unmet: np.ndarray  # by row: 1 or -1 if the sample stays above or below it within the radius, else 0
@@ -96,7 +96,7 @@ def fit(
 
 
 class OpenChoices:
-    """The problem in the items of a excerpt, beside the others as they are.
+    """The problem in the items of an excerpt, beside the others as they are.
 
     A group keeps its count if any other count would cost `floor`. Where it then takes one item, the present
     one is left out, and the others stand for a switch from it. Most groups so become a single variable.

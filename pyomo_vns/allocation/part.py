@@ -46,7 +46,7 @@ class Excerpt(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """What a pass has found."""
+    """The totals over a part of the items at some prices, with a sample of that part."""
 
     value: float  # the reduced profit of the best choice
     profit: float  # of the choice with noise, as are the loads

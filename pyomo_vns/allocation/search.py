@@ -201,7 +201,7 @@ class Allocation:
         return False
 
     def _search_core(self, size: int, is_eased: bool) -> tuple[bool, bool]:
-        """Return whether no larger core would help, and whether its solution has passed the check."""
+        """Solve the items in doubt. Return whether no larger core would help, and if the check passed."""
         keeper = self._keeper
         prices = self.prices
         gain = float(self._is_exact[-1])

@@ -119,7 +119,10 @@ def _bounded(problem: Problem, tolerance: float | None) -> Problem:
 
 
 def _apart_from(problem: Problem, solutions: list[np.ndarray], distance: int) -> Problem:
-    """An integer with more than two values gets a binary for being above each solution, and one for below."""
+    """The problem with rows that keep its solutions apart from some earlier ones.
+
+    An integer with more than two values gets a binary for being above each solution, and one for below.
+    """
     lower = problem.lower
     upper = problem.upper
     counts = problem.integer & (np.arange(problem.n) < own_items(problem))  # helpers make no difference

@@ -107,7 +107,7 @@ def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock)
     options = context.options
 
     def in_time() -> Iterator[Search]:
-        """Setting a search up can take long on a large model."""
+        """The searches, until the time is up, since setting one up can take long on a large model."""
         return (search for search in searches if not clock.is_over)
 
     provers = [(search.name, search.provers(context)) for search in in_time()]  # first, as they may set off

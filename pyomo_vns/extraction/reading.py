@@ -92,7 +92,7 @@ class Reading:
         self._sources.append(source)
 
     def _read_objective(self, objective: Any) -> list[Any]:
-        """Return its products of two binaries, which stay products."""
+        """Add an objective's terms, and return its products of two binaries, which stay products."""
         self._terms.keeps_pairs = True
         self._terms.products = []
         self._read(objective, objective.expr)
@@ -100,7 +100,7 @@ class Reading:
         return self._terms.products
 
     def _read_constraints(self, constraints: Sequence[Any]) -> tuple[np.ndarray, dict[int, Any]]:
-        """Return the numbers of `_bounded` for each, and the denominators by row."""
+        """Add the constraints' terms. Return the numbers of `_bounded` for each, and any denominators."""
         bounds = []
         bottoms = {}
         for row, constraint in enumerate(constraints):
@@ -170,7 +170,7 @@ class Reading:
     def _stated_limits(
         self, bounds: np.ndarray, constants: np.ndarray, ratios: list[int]
     ) -> tuple[np.ndarray, np.ndarray]:
-        """A limit is the bound that the user wrote. A fixed variable uses some of it."""
+        """The bounds of the constraints as the user wrote them, before fixed variables use some of them."""
         limits = bounds[:, :2] + bounds[:, 2:]
         offsets = constants + bounds[:, 2]
         # With variables on both sides, Pyomo makes the bound 0. The limit is then among the constants.

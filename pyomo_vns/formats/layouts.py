@@ -202,14 +202,14 @@ def recognise(tokens: Tokens) -> list[Arguments]:
 
 
 def _agreement(cursor: Cursor) -> int:
-    """0 unless each part of the layout begins a line; 2 if each row of a matrix does too; else 1."""
+    """How well a layout fits the line breaks: 1 if each part begins a line, 2 if each matrix row does too."""
     if not cursor.tokens.begin_lines(cursor.part_ends):
         return 0
     return 1 + cursor.tokens.begin_lines(itertools.chain(*cursor.row_ends))
 
 
 def _is_plausible(layout: str, cursor: Cursor, agreement: int) -> bool:
-    """Several layouts differ by one number, so a count alone would take a damaged file for another kind."""
+    """Whether numbers make sense in a layout. By their count alone, a damaged file could fit another."""
     first_line = cursor.tokens.line_lengths[0]
     if layout == "mknap2":  # it always has as many numbers as orlib
         return first_line == 2 and agreement > 0

@@ -50,7 +50,7 @@ def parse_mip_file(path: Path, text: str, kind: str) -> dict[str, Any]:
 
 
 def _refuse_slips(path: Path, arguments: dict[str, Any]) -> None:
-    """A slip such as "(x", "x/2", "x," or "X" for x makes a new variable, and so another model."""
+    """Refuse a slip such as "(x", "x/2", "x," or "X" for x, which HiGHS would take for a new variable."""
     names = arguments["item_names"]
     is_used = (arguments["profits"] != 0) | (np.diff(arguments["weights"].indptr) > 0)
     used = {name.casefold(): name for name in itertools.compress(names, is_used)}
@@ -130,7 +130,7 @@ def _parse_lp(path: Path, text: str) -> dict[str, Any]:
 
 
 def _as_typed(text: str, *sums: np.ndarray) -> tuple[np.ndarray, ...]:
-    """HiGHS adds up the terms of a repeated variable in floats. Their sum has no more places than they do."""
+    """The sums of repeated terms without the noise of floats, so with no more places than the terms have."""
     places = max((len(digits) - int(power or 0) for digits, power in set(_DECIMAL.findall(text))), default=0)
     if not 0 < places <= 12:
         return sums
@@ -176,7 +176,7 @@ def _with_plain_objective(path: Path, lines: list[str]) -> list[str]:
 
 
 def _check_mps_numbers(path: Path, lines: list[str]) -> None:
-    """HiGHS reads a word where a number belongs as 0."""
+    """Refuse a word where a number belongs, which HiGHS would read as 0."""
     section = ""
     for line, text in enumerate(lines, 1):
         words = text.split()

@@ -11,7 +11,7 @@ HEAD = re.compile(r"^\W*n[ \t,;]+\d+\W*\n\W*c[ \t,;]+\d+\W*$", re.IGNORECASE | r
 
 
 def parse_pisinger_csv(path: Path, text: str) -> list[dict[str, Any]]:
-    """The stated optimum and its solution are not kept."""
+    """The knapsacks in such a file, without their stated optima and solutions."""
     lines = [
         (line, _SEPARATOR.sub(" ", content.partition("#")[0]).split())
         for line, content in enumerate(text.split("\n"), 1)

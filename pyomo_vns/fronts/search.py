@@ -42,7 +42,7 @@ def find_front(goals: Sequence[Goal], linear: LinearGoals, session: Session) -> 
 
 
 def _nondominated(goals: Sequence[Goal], linear: LinearGoals, solutions: np.ndarray) -> np.ndarray:
-    """The searches round profits with no common unit, and so can take a tie for a gain."""
+    """The solutions that no other dominates. The searches round profits, and may take a tie for a gain."""
     values = solutions @ linear.gains.T
     for place in np.flatnonzero(~linear.whole).tolist():
         problem = goals[place].problem

@@ -21,7 +21,7 @@ class KernelCache(FunctionCache):
         self._cache_file: Any = _CheckedFiles(self._cache_file)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        """numba's own key misses a change to a callee in another file."""
+        """The key of a kernel in the cache. numba's own misses a change to a callee in another file."""
         return super()._index_key(signature, codegen), self._digest
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -95,15 +95,18 @@ class ScaledMip(NamedTuple):
             return None
         if self.step:
             return objective + sign * self.step * math.floor((room + noise) / self.step)
-        # The noise is what an honest bound may be off by. A proof needs the bound itself to be reached.
+        return objective if self._proves(x, room - 4 * math.ulp(bound)) else bound + sign * noise
+
+    def _proves(self, x: np.ndarray, room: float) -> bool:
+        """Whether a bound this far above a solution proves it, where the profits share no unit."""
         error = 2 * MIP_TOLERANCE * self.unit
-        is_reached = room <= error + proof_precision(original, x) + 4 * math.ulp(bound)
-        # A huge profit that is not in use must not pass for the size of the objective.
-        counted = x * original.integer if self.tie_error else x
-        size = size_of(sizes, counted)
-        is_in_scale = not self.tie_error and (self.unit == 1 or sizes.max(initial=0) <= MAX_SPREAD * size)
-        is_fine_enough = is_in_scale or error + self.tie_error <= NO_UNIT_TOLERANCE * size
-        return objective if is_reached and is_fine_enough else bound + sign * noise
+        if room > error + proof_precision(self.original, x):
+            return False
+        # The solver's error must be small beside the terms in use. A huge profit that is not in use is none.
+        sizes = np.abs(self.original.profits - self.waived)
+        terms = size_of(sizes, x * self.original.integer if self.tie_error else x)
+        is_in_scale = self.unit == 1 or sizes.max(initial=0) <= MAX_SPREAD * terms
+        return (is_in_scale and not self.tie_error) or error + self.tie_error <= NO_UNIT_TOLERANCE * terms
 
 
 def scale_for_mip(problem: Problem, rows: Rows, known: np.ndarray | None = None) -> ScaledMip:
@@ -243,5 +246,5 @@ def _power_of_two(largest: np.ndarray, least: float, most: float, aim: float) ->
 
 
 def _within_reach(capacities: np.ndarray) -> np.ndarray:
-    """A solver takes 1e20 for infinity, and refuses a capacity of minus that."""
+    """Capacities kept above -1e20, which a solver takes for minus infinity and refuses."""
     return np.maximum(capacities, -1e19)

@@ -30,7 +30,7 @@ def aligned(values: Any, order: Sequence[Any] | None, what: str, axis: int = 0) 
 
 
 def aligned_weights(weights: Any, items: Sequence[Any] | None) -> Any:
-    """A DataFrame may have the items as its columns or, as an item table does, as its rows."""
+    """Weights with the items as their columns, from a DataFrame that has them as columns or as rows."""
     if labels_of(weights) is None or getattr(weights, "ndim", 1) == 1:
         return aligned(weights, items, "weights")
     if (

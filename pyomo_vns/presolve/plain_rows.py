@@ -21,7 +21,7 @@ class Plain(NamedTuple):
 
 
 def plain_rows(problem: Problem, rows: Rows, bounds: Callable[[], tuple[np.ndarray, np.ndarray]]) -> Plain:
-    """`bounds` gives the tightest bounds that are known. It is only called if some row is coarse."""
+    """The plain rows of a problem. `bounds` gives its tightest bounds, which only a coarse row needs."""
     kept = np.flatnonzero(~rows.coarse)
     if len(kept) == problem.m:
         return Plain(problem.weights, problem.demands, problem.capacities, kept)

@@ -181,7 +181,7 @@ def presolve(
 
 
 def _bits(problem: Problem) -> Bits:
-    """Sizes 1, 2, 4 and so on, with the last cut so that all of them add up to the variable's range."""
+    """Integers in bits of 1, 2, 4 and so on, with the last cut so that they add up to the range."""
     span = problem.upper - problem.lower
     counts = np.frexp(span)[1]
     variable = np.repeat(np.arange(problem.n), counts)

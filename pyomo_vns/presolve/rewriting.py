@@ -257,14 +257,14 @@ class _Links:
 
 
 def _switch_count(ordered: OrderedSet, base: Problem) -> int:
-    """Binaries of which one may be nonzero are their own switches."""
+    """The helper binaries that an ordered set needs. Binaries of which one may be nonzero need none."""
     items = [member for member in ordered.members if member not in (None, CONSTANT)]
     are_binary = (base.integer[items] & (base.lower[items] >= 0) & (base.upper[items] <= 1)).all()
     return 0 if ordered.level == 1 and are_binary else max(len(ordered.members) - ordered.level, 0) + 1
 
 
 def _switched(amount: Terms, switch: Terms, least: float, most: float) -> Iterator[_Row]:
-    """An amount is within its range if the switch is on, and else 0."""
+    """Add rows that keep an amount within its range if a switch is on, and else at 0."""
     for end, low, high in ((most, -np.inf, 0.0), (least, 0.0, np.inf)):
         if math.isfinite(end):
             yield _Row(low, amount + [(column, -end * weight) for column, weight in switch], high)

@@ -2,7 +2,6 @@
 
 import copy
 import dataclasses
-import difflib
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -19,6 +18,7 @@ from ..options import Options
 from ..presolve.rewriting import stated_of
 from ..problem import Problem, Stated, own_items, resource_count
 from ..result import Result, Status
+from ..tables.words import advice
 from .conflict import find_conflict
 from .easing import least_easing
 from .solves import Solves
@@ -125,10 +125,8 @@ def _items(problem: Problem, items: Iterable[Any] | None) -> list[int]:
             name = str(getattr(wish, "name", wish))
             is_index = isinstance(wish, int | np.integer) and 0 <= wish < count
             if name not in places and not is_index:
-                nearest = difflib.get_close_matches(name, places, n=1)
-                raise ValueError(
-                    f"there is no item {name!r}" + (f"; did you mean {nearest[0]!r}?" if nearest else "")
-                )
+                known = list(places) or [f"0 to {count - 1}"]
+                raise ValueError(f"there is no item {name!r}; {advice(name, known, 'the items are')}")
             found.append(places[name] if name in places else int(wish))
             if not problem.integer[found[-1]]:
                 raise ValueError(f"{name!r} is continuous, and so has no decision to reverse")

@@ -78,8 +78,11 @@ class Account:
             raise sheet.refusal(
                 " ".join([*told, "To ignore all this, give ignore_rest=True (--ignore-rest)"])
             )
-        if self._doubts:
-            self.sentences.append(f"As you asked, it ignores {listing(what for what, _ in self._doubts)}.")
+
+    @property
+    def ignored(self) -> list[str]:
+        """What is in doubt, and is passed over by the user's word."""
+        return [what for what, _ in self._doubts]
 
     def places(self, role: Role) -> Iterator[tuple[Sheet, int, int]]:
         """The filled cells that have a role, each as its sheet, its row and its column."""

@@ -9,7 +9,6 @@ from scipy import sparse
 
 from ..errors import FileFormatError
 from ..io.printing import warn
-from ..model.numeric import row_sums
 from ..problem import Average, Problem, SourceTable
 from .categories import Categories
 from .choices import Choices
@@ -79,6 +78,7 @@ def _problem(reading: Reading, sense: Any, decimal: str | None, name: str) -> Pr
     if np.isnan(profits).any():
         raise items.unexpected(int(np.isnan(profits).argmax()), reading.profit, "a number")
     limits = _limits_in_force(reading, columns, mark, decimal is not None)
+    _doubt_negative_costs(reading, limits, columns)
     rows = rows_of([(limit, level, cells_per(limit, columns)) for limit, level in limits])
     weights, averages = _weights(rows, columns)
     rules = RuleRows(items, reading.names, reading.columns.rules, mark)
@@ -139,19 +139,24 @@ def _weights(rows: LimitRows, columns: _Columns) -> tuple[sparse.csr_array, dict
     return sparse.csr_array((np.concatenate(weights), np.concatenate(members), starts), shape), averages
 
 
-def _warn_if_trivial(problem: Problem) -> None:
-    """Signs that leave nothing to decide are seldom meant."""
-    assert problem._table is not None
-    weights = problem.weights
-    names = problem.row_names or ()
-    is_idle = (row_sums(weights, weights.data > 0) == 0) & (row_sums(weights, weights.data < 0) > 0)
-    for row in np.flatnonzero(is_idle & (problem.capacities >= 0) & np.isinf(problem.demands)):
-        if names[row] in (problem._table.cells or ()):
-            warn(
-                f"every number under {names[row]!r} is negative, so its limit holds nothing back. "
-                "If they are costs, give limits= (--limit) as "
-                f"'{names[row]} >= -{problem.capacities[row]:.12g}'"
+def _doubt_negative_costs(reading: Reading, limits: list[tuple[Limit, float]], columns: _Columns) -> None:
+    """Refuse a budget over costs that are written as negative numbers, since it would hold nothing back."""
+    floors = {limit.column for limit, _ in limits if limit.sign != "<="}
+    for limit, level in limits:
+        if limit.column is None or limit.average or limit.column in floors or not 0 < level < math.inf:
+            continue
+        amounts = np.nan_to_num(columns.numbers(limit.column))
+        if amounts.max() <= 0 and amounts.min() < 0:
+            reading.account.doubt(
+                f"the sign of the numbers under {limit.column!r}",
+                "is negative, so their limit holds nothing back. If they are costs, give limits= (--limit) "
+                f"as '{limit.name()} >= -{level:.12g}'",
             )
+    reading.account.settle(reading.sheet)
+
+
+def _warn_if_trivial(problem: Problem) -> None:
+    """Warn of a goal that is best served by choosing nothing, which is seldom meant."""
     gains = problem.profits * (1 if problem.sense == "max" else -1)
     is_empty_plan_fine = (
         not problem.lower.any() and (problem.demands <= 0).all() and (problem.capacities >= 0).all()

@@ -11,7 +11,6 @@ from .column_roles import ColumnRoles
 from .grid import Column, grid_on
 from .layers import Layers
 from .limits import SIGN, SIGNS, Limit
-from .loose import reads_as_limit
 from .names import Names, name_column
 from .own_output import earlier_limits, is_own_header, users_own
 from .row_roles import LimitLine, RowRoles
@@ -126,17 +125,9 @@ class Reading:
                 self.layers.add_labelled(limit, self.account)
         self.layers.worded.extend(around.worded)
         self.notes = around.notes
-        for column in self.items.columns:
-            if (brackets := words.BRACKETS.search(column.head)) and reads_as_limit(brackets[0]):
-                if not any(limit.column == column.head for limit in self.layers.all):
-                    self.account.doubt(
-                        f"the heading {column.head!r}",
-                        "may state a limit. If so, give it with limits= (--limit)",
-                    )
-        if self._sense is None and (
-            goal := next((note for note in self.notes if re.search("(?i)minimi[sz]", note)), None)
-        ):
-            self.account.doubt(repr(goal), "may state the goal. If so, give sense= (--sense) as 'min'")
+        around.doubt_headings(self.layers.all)
+        if self._sense is None:
+            around.doubt_goal()
 
     def _require_sums_and_full_lines(self) -> None:
         """Refuse a total that does not add up in a column that counts, and a line that is cut short."""

@@ -26,6 +26,7 @@ def sentences_on(
         *(f"The column {column.head!r} {MEANINGS[rule]}." for column, rule in reading.columns.rules.items()),
         *_on_the_rest(reading),
         *reading.account.sentences,
+        *_listed("As you asked, it ignores {}.", reading.account.ignored),
     ]
 
 

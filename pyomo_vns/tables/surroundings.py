@@ -60,9 +60,8 @@ class Surroundings:
         self._sums = [float(np.nansum(column.rough)) for column in (profit, *self._resources.values())]
         self._setting = Setting.TABLE
         self._context = ""  # the line that is being read, after the title of any other sheet
-        self._repeated: dict[
-            Limit, str
-        ] = {}  # the label of the number that each of the user's limits settles
+        # The label of the number that each of the user's limits settles.
+        self._repeated: dict[Limit, str] = {}
         self.labelled: list[Limit] = []  # as "Budget" beside 700
         self.worded: list[Limit] = []  # as "cost <= 700"
         self.notes: list[str] = []  # the lines on the table's sheet that are passed over
@@ -97,6 +96,21 @@ class Surroundings:
                 is_amount = is_number(cell) and not YEAR.fullmatch(as_text(cell))
                 is_entry = is_amount or (above[column] and self._names.item(as_text(cell)) is not None)
                 tops[row + 1, column] = above[column] if is_entry else as_text(cell)
+
+    def doubt_headings(self, limits: Sequence[Limit]) -> None:
+        """Doubt a heading such as "Cost (max 700)", unless its column is among those of the limits."""
+        limited = {limit.column for limit in limits}
+        for head in self._heads:
+            brackets = words.BRACKETS.search(head)
+            if brackets and reads_as_limit(brackets[0]) and head not in limited:
+                self._account.doubt(
+                    f"the heading {head!r}", "may state a limit. If so, give it with limits= (--limit)"
+                )
+
+    def doubt_goal(self) -> None:
+        """Doubt a note that speaks of minimising."""
+        if goal := next((note for note in self.notes if re.search("(?i)minimi[sz]", note)), None):
+            self._account.doubt(repr(goal), "may state the goal. If so, give sense= (--sense) as 'min'")
 
     def _qualifies(self, text: str, row: int, place: int) -> bool:
         """Whether words change the meaning of the limits that they stand by, or of the items below them."""

@@ -67,13 +67,7 @@ SHEETS = {
     "a share of the limit": (PLAN, "--capacity Cost=80%", 150, ""),
     "a share in a rule": (PLAN, "--limit 'cost <= 80%'", 150, ""),
     "a column of shares": ("name,NPV,Load/a,5,50%/b,4,30%/c,3,30%/Limit,,50%", "--capacity Load=80%", 9, ""),
-    "negative costs": (
-        "Project,NPV,Outlay/Atlas,90,(500)/Bravo,60,(300)/Budget,,700",
-        "",
-        150,
-        "Outlay >= -700",
-    ),
-    "the remedy for them": (
+    "negative costs with their limit": (
         "Project,NPV,Outlay/Atlas,90,(500)/Bravo,60,(300)/Budget,,700",
         "--limit 'Outlay >= -700'",
         90,
@@ -159,6 +153,14 @@ def test_a_sheet_gets_its_answer_and_a_warning_only_where_it_is_in_doubt(
     printed = capsys.readouterr()
     assert (json.loads(printed.out)["objective"], "Incumbent" in printed.err) == (optimum, False)
     assert warning in caplog.text if warning else not caplog.text
+
+
+def test_costs_written_as_negative_numbers_are_refused(tmp_path, capsys):
+    path = str(written(tmp_path / "plan.csv", "Project,NPV,Outlay/Atlas,90,(500)/Bravo,60,(300)/Budget,,700"))
+    assert main(["solve", path]) != 0
+    assert "Outlay >= -700" in capsys.readouterr().err
+    assert main(["solve", path, "--json", "--ignore-rest"]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == 150
 
 
 def test_a_given_number_follows_the_decimal_mark(tmp_path):

@@ -179,7 +179,7 @@ class DepthFirstSearch:
         return self._loaded._replace(state=state[:-1])
 
     def _load(self, subtree: Subtree) -> None:
-        """The root has the slacks as its basis, and each item on the side that its profit prefers."""
+        """Put a subtree on the stack, with the slacks as its basis and each item where its profit is best."""
         tree = self._tree
         (original, capacities, items, _) = self._columns
         goal = len(capacities) + 1

@@ -19,7 +19,7 @@ class SubtreeHolder(Protocol):
         """Subtrees that cover all that it has taken and not closed."""
 
     def drop(self) -> None:
-        """Forget it all, at the latest before its next step."""
+        """Forget the subtrees that it holds, at the latest before its next step."""
 
 
 class SubtreePool:

@@ -60,7 +60,10 @@ def _set_ratios(tree: Tree, node: Node, columns: int, row: int, sign: float) -> 
 
 @kernel
 def _pivot(tree: Tree, node: Node, columns: int, row: int, sign: float, entering: int) -> None:
-    """`sign` is -1 if the leaving variable goes to its upper bound. `tree.entry` is the row times that."""
+    """Exchange a basic variable for a column of the tableau.
+
+    `sign` is -1 if the leaving variable goes to its upper bound. `tree.entry` is the row times that.
+    """
     width = node.width
     table = node.table
     entry = pointer(tree.entry, 0)

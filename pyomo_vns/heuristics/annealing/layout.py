@@ -98,7 +98,7 @@ class Layout:
         )
 
     def _excludes(self, options: int) -> sparse.csr_array:
-        """An item's absence stands for all the other options of its group."""
+        """Which options exclude which. An item's absence stands for all the other options of its group."""
         literals = self._structure.exclusions
         members = sparse.csr_array(
             (np.ones(options), (self._group, np.arange(options))), (len(self.none), options)

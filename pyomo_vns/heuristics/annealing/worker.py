@@ -110,7 +110,7 @@ class AnnealingWorker:
         self._begin(heat if polishing else None)
 
     def _begin(self, polish_heat: float | None = None) -> None:
-        """A cooling that polishes the incumbent is given its heat. Any other draws it."""
+        """Begin a cooling. One that polishes the incumbent is given its heat, and any other draws it."""
         self._cooling = self._sampler.draw()
         self._polishing = polish_heat is not None
         self._temperature = self._critical * (self._cooling.heat if polish_heat is None else polish_heat)

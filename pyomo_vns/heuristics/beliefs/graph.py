@@ -31,7 +31,7 @@ def _cells(weights: sparse.csr_array, capacities: np.ndarray) -> np.ndarray:
 
 
 def graph_of(presolved: PresolvedProblem, structure: Structure) -> Graph:
-    """Weights are rounded up to whole cells, so what fits a row here fits it in the problem."""
+    """The graph of a problem. Weights are rounded up to whole cells, so what fits here fits the problem."""
     weights = presolved.weights[structure.penalised]
     capacities = presolved.capacities[structure.penalised]
     cells = _cells(weights, capacities)

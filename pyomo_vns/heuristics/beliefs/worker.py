@@ -44,7 +44,7 @@ class BeliefWorker:
         return Outcome(work=done)
 
     def _begin(self, given: Slice) -> Beliefs:
-        """An item's first odds are exp(reduced cost / temperature), and slack is charged at the duals."""
+        """Begin an attempt, with odds of exp(reduced cost / temperature) and slack charged at the duals."""
         presolved = self._presolved
         graph = self._graph
         draws = self._draws

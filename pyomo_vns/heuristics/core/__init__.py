@@ -13,7 +13,7 @@ from .worker import CoreWorker, search_space
 
 
 def _factories(params: CoreParams, context: SearchContext) -> list[WorkerFactory]:
-    """A window can cut off the optimum, so the whole presolved problem gets a worker too."""
+    """The workers of a thread. A window can cut off the optimum, so the whole problem gets one too."""
     reduction = context.reduction
     formulation = context.formulation
 

@@ -53,7 +53,7 @@ def _work_of(core: Core, elite: Elite, solution: Solution, steps: int, moves: in
 
 @kernel
 def _walk_is_due(elite: Elite, params: Params) -> bool:
-    """Walks and scans share the work by the square of the rate at which each brings members to the pool."""
+    """Whether to walk or to scan. They share the work by the square of their rates of new pool members."""
     scans = elite.work[0]
     walks = elite.work[1]
     ratio = ((elite.gains[0] + 1) / (scans + 1) * (walks + 1) / (elite.gains[1] + 1)) ** 2
