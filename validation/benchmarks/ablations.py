@@ -2,9 +2,12 @@
 
 import functools
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from unittest import mock
 
 import numba
@@ -24,7 +27,7 @@ from pyomo_vns.heuristics.core import CORE, core_search
 from pyomo_vns.heuristics.core.params import CoreParams
 from pyomo_vns.jit.arrays import aligned_empty
 from pyomo_vns.jit.lanes import LANES, least, load, minimum, splat, subtract
-from pyomo_vns.options import Options
+from pyomo_vns.options import Options, usable_cores
 
 from ..generators import industry, relatives, structured, textbook
 from ..plumbing.bench import Bench, show
@@ -227,15 +230,22 @@ def _highs_with(changes: dict[str, float], problem: Problem, options: Options) -
         return _solve(SEARCHES, problem, options)
 
 
-def highs_rules(bench: Bench) -> None:
-    """Each rule for the time of HiGHS is left out in turn, with the default two threads."""
-    changes: dict[str, dict[str, float]] = {
-        "all rules": {},
-        "no trial: it always runs": {"trial_share": 1.0},
-        "no time while ours have stalled": {"stall_share": 0.0},
-        "no wait for a slow start": {"wait": 0.0, "root_lps": 0.0, "clique_work": 0},
-    }
-    variants = {name: functools.partial(_highs_with, own) for name, own in changes.items()}
+_HIGHS_CHANGES: dict[str, dict[str, float]] = {
+    "all rules": {},
+    "no trial: it always runs": {"trial_share": 1.0},
+    "no time while ours have stalled": {"stall_share": 0.0},
+    "no wait for a slow start": {"wait": 0.0, "root_lps": 0.0, "clique_work": 0},
+    "no budget under a generous limit": {"budget": 0},
+}
+
+
+def _highs_variants(*places: int) -> dict[str, Callable]:
+    chosen = [list(_HIGHS_CHANGES.items())[place] for place in places]
+    return {name: functools.partial(_highs_with, changes) for name, changes in chosen}
+
+
+def highs_trial(bench: Bench) -> None:
+    """HiGHS with and without an end to its trial, on the default two threads."""
     related = [
         relatives.instances(bench.data / "relatives", name)[-1] for name in ("dckp", "sukp", "gap", "mdmkp")
     ]
@@ -244,7 +254,39 @@ def highs_rules(bench: Bench) -> None:
         "relatives": related,
         "large": [(industry.make(name), None) for name in ("auction-3k", "pit-5k")],
     }
-    compare(bench, "highs-rules", variants, classes, 2, 3, jobs=1, threads=2, highs_assist=True)
+    compare(bench, "highs-trial", _highs_variants(0, 1), classes, 2, 3, jobs=1, threads=2, highs_assist=True)
+
+
+def _count_proofs(title: str, variants: dict[str, Callable], seconds: float, seeds: range) -> None:
+    """On set covers that have too many rows for our tree, and that HiGHS proves in a few seconds."""
+    problems = [textbook.covering(520, 2000, 0.008, seed) for seed in seeds]
+    rows = []
+    for name, solve in variants.items():
+        results = [solve(problem, Options(time_limit=seconds, threads=2)) for problem in problems]
+        proofs = sum(result.status == "optimal" for result in results)
+        rows.append([name, f"{proofs} of {len(results)}", f"{sum(one.runtime for one in results):.1f}"])
+    show([title, "proven", "seconds in all"], rows)
+
+
+def highs_stall(bench: Bench) -> None:
+    """The time for HiGHS while our searches have stalled is there for proofs, so this counts them."""
+    _count_proofs("4 s", _highs_variants(0, 2), 4, range(1000, 1012))
+
+
+def highs_busy(bench: Bench) -> None:
+    """A generous limit on a machine on which two other programs keep each core busy."""
+    with ExitStack() as others:
+        for _ in range(2 * usable_cores()):
+            others.callback(subprocess.Popen([sys.executable, "-c", "while True: pass"]).kill)
+        _count_proofs("12 s, busy", _highs_variants(0, 4), 12, range(1000, 1004))
+
+
+def highs_start(bench: Bench) -> None:
+    """HiGHS cannot be paused at its start, so on one thread a slow one keeps our searches from running."""
+    names = ("auction-3k", "pit-5k", "reach-1k", "reserve-2500", "bookings-2k")
+    classes: dict[str, Listed] = {name: [(industry.make(name), None)] for name in names}
+    classes["dckp"] = relatives.instances(bench.data / "relatives", "dckp")[-2:]
+    compare(bench, "highs-start", _highs_variants(0, 3), classes, 2, 3, highs_assist=True)
 
 
 @numba.njit
@@ -289,4 +331,5 @@ def threads(bench: Bench) -> None:
     show(["30x500", "10^9 neighbours a second", "ratio"], rows)
 
 
-PARTS = [contributions, walks, annealing, annealing_on_relatives, specialists, highs_rules, threads]
+PARTS = [contributions, walks, annealing, annealing_on_relatives, specialists]
+PARTS += [highs_trial, highs_stall, highs_busy, highs_start, threads]
