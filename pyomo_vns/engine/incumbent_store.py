@@ -12,7 +12,7 @@ from ..presolve.objective import is_better, proof_precision
 from ..presolve.presolved import Relaxation
 from ..problem import tidied
 from ..result import Callback, Incumbent, Progress, Result, Status, relative_gap
-from ..workers.protocol import Claim, Outcome
+from ..workers.protocol import Claim, Outcome, Slice
 from .checkpoint import Checkpoint
 from .clock import Clock
 from .log import Log
@@ -76,6 +76,15 @@ class IncumbentStore:
             self.infeasible_start = self.formulation.linear.extended(
                 tidied(self.formulation.problem, np.nan_to_num(start))
             )
+
+    def given(self, work: int, iterations: int, finder: int) -> Slice:
+        """A worker's next turn."""
+        return Slice(self.x, self.value, work, iterations, finder, self.solution, self.relaxation)
+
+    @property
+    def is_beyond_proof(self) -> bool:
+        """Whether no better incumbent could bring the tree into reach, as when a point in it is unverified."""
+        return self.formulation.presolved is None or self.unverified is not None
 
     def enter(self, outcome: Outcome) -> bool:
         """Take all that a slice has brought. Return whether it holds a new incumbent."""

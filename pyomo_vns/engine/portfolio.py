@@ -3,10 +3,11 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from ..jit.rng import new_rng
-from ..workers.protocol import MILLISECOND, Outcome, PortfolioMember, Prover, Slice
+from ..options import Options
+from ..workers.protocol import MILLISECOND, Outcome, PortfolioMember, Prover, Slice, WorkerFactory
 from ..workers.search import Search, SearchContext
 from ..workers.selector import Selector
 from .clock import Clock
@@ -104,7 +105,6 @@ class Portfolio:
 
 def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock) -> list[Portfolio]:
     """Set the searches up, and make a portfolio for each thread."""
-    options = context.options
 
     def in_time() -> Iterator[Search]:
         """The searches, until the time is up, since setting one up can take long on a large model."""
@@ -113,7 +113,19 @@ def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock)
     provers = [(search.name, search.provers(context)) for search in in_time()]  # first, as they may set off
     factories = [(search.name, factory) for search in in_time() for factory in search.factories(context)]
     # With an executor, the cores may be its own.
-    budget = DEFAULT_WORK if options.on_budget or context.executor else math.inf
+    return assemble(factories, provers, context.options, context.threads, clock, context.executor is not None)
+
+
+def assemble(
+    factories: Sequence[tuple[str, WorkerFactory]],
+    provers: Sequence[tuple[str, Mapping[int, Prover]]],
+    options: Options,
+    threads: int,
+    clock: Clock,
+    on_budget: bool = False,
+) -> list[Portfolio]:
+    """A portfolio for each thread, with a worker from each factory and the provers of that thread."""
+    budget = DEFAULT_WORK if options.on_budget or on_budget else math.inf
     began = clock.elapsed
 
     def work_left(done: int) -> float:
@@ -131,4 +143,4 @@ def portfolios(searches: Sequence[Search], context: SearchContext, clock: Clock)
             members, [(name, own[thread]) for name, own in provers if thread in own], budget, work_left
         )
 
-    return list(map(portfolio, range(context.threads)))
+    return list(map(portfolio, range(threads)))

@@ -4,20 +4,43 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, contextmanager
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from ..jit.halt import new_halt
 from ..lp.threads import POLL_SECONDS, result_of
 from ..options import Options
+from ..result import Status
 from ..workers.protocol import MILLISECOND, SLICE_WORK, UNLIMITED, Outcome, Slice
 from .clock import Clock
-from .incumbent_store import IncumbentStore
 from .portfolio import Portfolio
 from .threads import Threads
 
 T = TypeVar("T")
 MAX_SLICE_WORK = 20 * MILLISECOND
 SLICES = 25  # a slice that is longer than usual fits this often into the run so far
+
+
+class Store(Protocol):
+    """What keeps the incumbent and the bound of a run, as the scheduler sees it."""
+
+    iterations: int
+
+    @property
+    def status(self) -> Status | None:
+        """The reason to stop, if there is one now."""
+
+    @property
+    def is_beyond_proof(self) -> bool:
+        """Whether no better incumbent could bring a proof into reach."""
+
+    def given(self, work: int, iterations: int, finder: int) -> Slice:
+        """A worker's next turn."""
+
+    def enter(self, outcome: Outcome) -> bool:
+        """Take all that a slice has brought. Return whether it holds a new incumbent."""
+
+    def heartbeat(self) -> None:
+        """Let the log show that the run is alive."""
 
 
 def _slice_work(done: int) -> int:
@@ -28,7 +51,7 @@ def _slice_work(done: int) -> int:
 class Scheduler:
     """Hands slices to the threads' portfolios, and their outcomes to the incumbent store."""
 
-    def __init__(self, threads: int, options: Options, store: IncumbentStore, clock: Clock) -> None:
+    def __init__(self, threads: int, options: Options, store: Store, clock: Clock) -> None:
         self._options = options
         self._store = store
         self._clock = clock
@@ -60,7 +83,7 @@ class Scheduler:
         """Search on this thread, which saves a brief run the hand-overs. Only for short steps."""
         outcome = Outcome()
         while not (outcome.finished or self._store.status):
-            outcome = worker.plan(Slice(self._store.x, self._store.value, SLICE_WORK, UNLIMITED))()
+            outcome = worker.plan(self._store.given(SLICE_WORK, UNLIMITED, 0))()
             self._store.enter(outcome)
 
     def search(self, workers: Sequence[Portfolio]) -> None:
@@ -80,21 +103,14 @@ class Scheduler:
         running: dict[Future[Outcome], Portfolio] = {}
         while idle or running:
             # An exact run with no limit would never end once all its provers have given up.
-            # The tree may still come into reach with a better incumbent, unless a point in it is unverified.
-            hopeless = only_a_proof_ends_it and (
-                store.formulation.presolved is None or store.unverified is not None
-            )
+            hopeless = only_a_proof_ends_it and store.is_beyond_proof
             hopeless = hopeless and all(worker.has_no_proof_in_reach for worker in workers)
             if store.status or hopeless:
                 self.halt[0] = 1
                 idle.clear()
             plans = {}
             for worker, iterations in zip(idle, self._iteration_shares(len(idle)), strict=True):
-                work = _slice_work(work_done[worker])
-                given = Slice(
-                    store.x, store.value, work, iterations, finder, store.solution, store.relaxation
-                )
-                plans[worker] = worker.plan(given)
+                plans[worker] = worker.plan(store.given(_slice_work(work_done[worker]), iterations, finder))
             # Only now, so that no plan depends on how far another thread has got.
             running |= {self._pool.submit(plan): worker for worker, plan in plans.items()}
             idle = []

@@ -1,0 +1,86 @@
+"""Column generation: the LP over all patterns, of which only those that pay are ever written down."""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .bounds import Prices, best_multiple, volume_bound
+from .instance import Instance
+from .layout import Layout
+from .master import Master
+from .params import PATTERNS
+from .pricing import Pattern, Pricer
+
+ENTERING = 1e-9  # the share by which a pattern must beat its price
+ROUND_WORK = 250_000  # nanoseconds for the Python of a round
+
+
+class Relaxed(NamedTuple):
+    """A bound on the loss, with the prices that give it."""
+
+    bound: float
+    prices: Prices
+
+
+class Columns:
+    """The master and the pricing of one instance, which all its dives share."""
+
+    def __init__(self, instance: Instance, layout: Layout) -> None:
+        self.instance = instance
+        self.master = Master(instance)
+        self.pricer = Pricer(instance, layout)
+        self.root = Relaxed(*volume_bound(instance))  # the best so far
+
+    def relax(self, rest: Instance, is_hopeless: Callable[[float], bool]) -> Generator[int, None, bool]:
+        """Solve the LP of what is left to place, and yield the work of each step.
+
+        It returns False as soon as a bound on the loss of the rest is hopeless. The prices are smoothed
+        towards the best so far (Wentges 1997), or they would swing for many rounds.
+        """
+        is_root = rest is self.instance
+        best = Relaxed(*best_multiple(rest, self.root.prices))
+        limits = np.minimum(self.instance.fitting, rest.most)
+        self.master.restrict(rest)
+        while not is_hopeless(best.bound):
+            yield from self.master.solve()
+            if self.master.has_failed:
+                return False
+            own = self.master.prices()
+            smoothing = PATTERNS.smoothing
+            while True:
+                pairs = zip(best.prices, own, strict=True)
+                prices = Prices(*(smoothing * centre + (1 - smoothing) * mine for centre, mine in pairs))
+                patterns, prices, is_exact = yield from self._price(rest, limits, prices)
+                best = max(best, Relaxed(*best_multiple(rest, prices)), key=lambda one: one.bound)
+                if is_root:
+                    self.root = best
+                if self.master.add(pattern for pattern in patterns if _enters(pattern, own)):
+                    break
+                if not smoothing and (is_exact or not is_root or not self.pricer.sharpen()):
+                    return not is_hopeless(best.bound)
+                smoothing = 0.0
+        return False
+
+    def _price(
+        self, rest: Instance, limits: np.ndarray, prices: Prices
+    ) -> Generator[int, None, tuple[list[Pattern], Prices, bool]]:
+        """Patterns that beat their prices, those prices with the true worth of each bin, and if none is missed."""
+        patterns = []
+        worths = self.root.prices.of_bins * 0
+        is_exact = True
+        yield ROUND_WORK
+        for kind in np.flatnonzero(rest.available).tolist():
+            before = self.pricer.work
+            floor = prices.of_bins[kind] * (1 + ENTERING)
+            priced = self.pricer.best(kind, prices.of_items, limits[kind], floor, PATTERNS.disjoint)
+            patterns += priced.patterns
+            worths[kind] = priced.most
+            is_exact &= priced.is_exact
+            yield self.pricer.work - before
+        return patterns, Prices(prices.of_items, worths), is_exact
+
+
+def _enters(pattern: Pattern, prices: Prices) -> bool:
+    return prices.of_items[pattern.items] @ pattern.amounts > prices.of_bins[pattern.kind] * (1 + ENTERING)

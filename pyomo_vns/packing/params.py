@@ -1,0 +1,45 @@
+"""The tuned numbers of the packing methods. They were tuned on every second file of each public set."""
+
+from dataclasses import dataclass
+
+from ..workers.draws import Range
+
+
+@dataclass(frozen=True)
+class SearchParams:
+    """The parameters of the search that empties bins and repacks them."""
+
+    max_units: int = 2_000_000  # it keeps each unit by itself, so more are left to the patterns
+    offered: int = 4  # units of the pool that a step looks at
+    ejectable: int = 12  # and of a bin
+    window: int = 150  # bins that a step looks at
+    least_tenure: int = 2  # steps for which a unit stays where it was put
+    tenures: int = 5
+    growth: float = 0.02  # of a weight in each step in the pool, as a share of the item's volume
+    patience: Range = (30, 3000)  # steps of an attempt, where there are other targets to try
+    long_patience: Range = (3000, 100_000)  # and where there is only one
+    shakes: int = 100  # changes to the kinds of bin that are drawn at once
+    shaken_bins: int = 4  # the most that one takes out, or adds
+    core_size: int = 40  # the optional items that a pooled knapsack decides; the others go by efficiency
+
+
+@dataclass(frozen=True)
+class PatternParams:
+    """The parameters of the column generation."""
+
+    max_items: int = 1500  # beyond which the master LP would not end within any likely run
+    share: float = 0.95  # of one thread, if there are several
+    disjoint: int = 8  # patterns for each kind in one round
+    smoothing: float = 0.5  # the weight of the best prices so far, against those of the master
+    cells: int = 1000  # of the pricing's table at first. It grows while that leaves a doubt
+    max_table: int = 4_000_000  # numbers in it
+    nodes: int = 5000  # of a pricing at first
+    columns_per_row: int = 12  # beyond which the master drops its worst
+    children: int = 3  # of a node in a dive
+    backtracks: int = 10  # of one dive
+    max_listed: int = 30_000  # patterns that HiGHS is given to close the gap
+    listing_nodes: int = 20_000_000
+
+
+SEARCH = SearchParams()
+PATTERNS = PatternParams()
