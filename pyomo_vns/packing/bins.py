@@ -52,16 +52,15 @@ def move(layout: Layout, bins: Bins, unit: int, target: int) -> None:
 
 
 @kernel
-def sample(bins: Bins, home: int, frozen_until: np.ndarray, now: int, rng: np.ndarray, drawn: np.ndarray) -> int:
-    """Draw some of a bin's units that are not frozen, each as likely as any other. Return how many."""
+def sample(bins: Bins, home: int, rng: np.ndarray, drawn: np.ndarray) -> int:
+    """Draw some of a bin's units, each as likely as any other. Return how many."""
     seen = 0
     unit = bins.first[home]
     while unit != NONE:
-        if frozen_until[unit] <= now:
-            place = seen if seen < len(drawn) else below(rng, seen + 1)
-            if place < len(drawn):
-                drawn[place] = unit
-            seen += 1
+        place = seen if seen < len(drawn) else below(rng, seen + 1)
+        if place < len(drawn):
+            drawn[place] = unit
+        seen += 1
         unit = bins.following[unit]
     return min(seen, len(drawn))
 

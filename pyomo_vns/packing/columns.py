@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bounds import Prices, best_multiple, volume_bound
+from .bounds import Prices, best_multiple, bound_at, volume_bound
 from .instance import Instance
 from .layout import Layout
 from .master import Master
@@ -32,49 +32,53 @@ class Columns:
         self.master = Master(instance)
         self.pricer = Pricer(instance, layout)
         self.root = Relaxed(*volume_bound(instance))  # the best so far
+        self.can_rise = True  # whether more effort in the pricing could raise its bound
 
-    def relax(self, rest: Instance, is_hopeless: Callable[[float], bool]) -> Generator[int, None, bool]:
+    def relax(self, rest: Instance, is_hopeless: Callable[[float], bool], most_effort: int) -> Generator[int, None, bool]:
         """Solve the LP of what is left to place, and yield the work of each step.
 
         It returns False as soon as a bound on the loss of the rest is hopeless. The prices are smoothed
         towards the best so far (Wentges 1997), or they would swing for many rounds.
         """
-        is_root = rest is self.instance
         best = Relaxed(*best_multiple(rest, self.root.prices))
         limits = np.minimum(self.instance.fitting, rest.most)
         self.master.restrict(rest)
+        effort = 0
         while not is_hopeless(best.bound):
             yield from self.master.solve()
             if self.master.has_failed:
                 return False
             own = self.master.prices()
             smoothing = PATTERNS.smoothing
+            effort = max(effort - 1, 0)
             while True:
                 pairs = zip(best.prices, own, strict=True)
                 prices = Prices(*(smoothing * centre + (1 - smoothing) * mine for centre, mine in pairs))
-                patterns, prices, is_exact = yield from self._price(rest, limits, prices)
+                patterns, prices, is_exact = yield from self._price(rest, limits, prices, effort)
                 best = max(best, Relaxed(*best_multiple(rest, prices)), key=lambda one: one.bound)
-                if is_root:
+                if rest is self.instance:
                     self.root = best
+                    self.can_rise = not is_exact and rest.rounded(bound_at(rest, own)) > rest.rounded(best.bound)
                 if self.master.add(pattern for pattern in patterns if _enters(pattern, own)):
                     break
-                if not smoothing and (is_exact or not is_root or not self.pricer.sharpen()):
+                if not smoothing and (is_exact or effort == most_effort):
                     return not is_hopeless(best.bound)
+                effort += not smoothing
                 smoothing = 0.0
         return False
 
     def _price(
-        self, rest: Instance, limits: np.ndarray, prices: Prices
+        self, rest: Instance, limits: np.ndarray, prices: Prices, effort: int
     ) -> Generator[int, None, tuple[list[Pattern], Prices, bool]]:
         """Patterns that beat their prices, those prices with the true worth of each bin, and if none is missed."""
         patterns = []
-        worths = self.root.prices.of_bins * 0
+        worths = np.zeros(len(rest.costs))
         is_exact = True
         yield ROUND_WORK
         for kind in np.flatnonzero(rest.available).tolist():
             before = self.pricer.work
             floor = prices.of_bins[kind] * (1 + ENTERING)
-            priced = self.pricer.best(kind, prices.of_items, limits[kind], floor, PATTERNS.disjoint)
+            priced = self.pricer.best(kind, prices.of_items, limits[kind], floor, effort, PATTERNS.disjoint)
             patterns += priced.patterns
             worths[kind] = priced.most
             is_exact &= priced.is_exact

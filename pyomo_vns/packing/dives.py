@@ -42,7 +42,7 @@ def dive(
         rest = instance.after(node.bins)
         cost = float(instance.costs[node.bins.kinds].sum())
         children = []
-        if rest.most.any() and (yield from columns.relax(rest, functools.partial(is_hopeless, cost))):
+        if rest.most.any() and (yield from columns.relax(rest, functools.partial(is_hopeless, cost), PATTERNS.dive_effort)):
             children = _children(columns, node, draws, noise)
         yield NODE_WORK
         open_nodes += children[::-1]

@@ -1,7 +1,7 @@
 """The ejection search, after Buljubašić and Vasquez (2016).
 
-A step puts one or two units of the pool into a bin and ejects up to two, for the greatest gain in weight. An
-item's weight grows while it waits in the pool, so that those which are hard to place come first.
+A step puts one or two units of the pool into a bin and ejects up to two, for the greatest gain in weight. A
+unit's weight grows while it waits in the pool, so that those which are hard to place come first.
 """
 
 from typing import Any, NamedTuple
@@ -14,76 +14,105 @@ from ..jit.rng import below
 from .bins import NONE, Bins, Lots, has_room, is_allowed, list_lots, move, sample
 from .layout import Layout
 
-LOT_WORK = 9  # nanoseconds
-PAIR_WORK = 2  # for a lot of the pool against one of a bin
-STEP_WORK = 300
+SLOT_WORK = 0.12  # nanoseconds for one resource of one slot
+STEP_WORK = 900
+UNIT_WORK = 5  # for each unit of the pool
 
 
 class Ejection(NamedTuple):
-    """What the search keeps beside its bins."""
+    """What the search keeps beside its bins. Each bin has some slots, one for each lot that could leave it.
 
-    weights: np.ndarray  # by item
+    The slots are in single precision, so that many are compared at once. They only pick the candidates.
+    """
+
+    weights: np.ndarray  # by unit
     growths: np.ndarray
-    frozen_until: np.ndarray  # by unit
+    frozen_until: np.ndarray
+    scales: np.ndarray  # by resource, as in a volume
+    slot_units: np.ndarray  # by slot: two units
+    slot_rooms: np.ndarray  # by resource and slot: the bin's room without those
+    slot_costs: np.ndarray  # by slot: what is lost with those, and infinite if the slot is not in use
+    scores: np.ndarray  # by slot of the window
     offered: Lots
-    offered_weights: np.ndarray  # by lot
-    order: np.ndarray  # of those lots, the heaviest first
     ejectable: Lots
-    chosen: np.ndarray  # the two units that enter, and the two that leave
+    leaving: np.ndarray  # by resource
 
 
 @kernel
-def _weight(bins: Bins, state: Ejection, units: np.ndarray) -> float:
-    first = 0.0 if units[0] == NONE else state.weights[bins.items[units[0]]]
-    return first if units[1] == NONE else first + state.weights[bins.items[units[1]]]
+def _weight(state: Ejection, units: np.ndarray) -> float:
+    first = 0.0 if units[0] == NONE else state.weights[units[0]]
+    return first if units[1] == NONE else first + state.weights[units[1]]
 
 
 @kernel
-def _offer(layout: Layout, bins: Bins, state: Ejection, now: int, rng: np.ndarray) -> int:
-    """List and sort the lots of some units of the pool, without the empty one. Return how many."""
-    drawn = sample(bins, len(bins.kinds), state.frozen_until, now, rng, state.offered.sample)
-    count = list_lots(layout, bins, drawn, state.offered) - 1
-    for lot in range(1, count + 1):
-        state.offered_weights[lot] = _weight(bins, state, state.offered.units[lot])
-        place = lot - 1
-        while place and state.offered_weights[state.order[place - 1]] < state.offered_weights[lot]:
-            state.order[place] = state.order[place - 1]
-            place -= 1
-        state.order[place] = lot
-    return count
+def _refresh(layout: Layout, bins: Bins, state: Ejection, params: Any, rng: np.ndarray, home: int) -> None:
+    """Fill the slots of a bin. One with more room is preferred, so that full bins stay as they are."""
+    lots = state.ejectable
+    count = list_lots(layout, bins, sample(bins, home, rng, lots.sample), lots)
+    start = home * len(lots.units)
+    free = 0.0
+    for resource in range(len(state.scales)):
+        free += bins.room[home, resource] * state.scales[resource]
+        for lot in range(count):
+            state.slot_rooms[resource, start + lot] = bins.room[home, resource] + lots.sizes[lot, resource]
+    for lot in range(len(lots.units)):
+        copy(lots.units[lot], state.slot_units[start + lot])
+        cost = _weight(state, lots.units[lot]) - params.room_bonus * free if lot < count else np.inf
+        state.slot_costs[start + lot] = cost
+
+
+@entry_kernel
+def fill_slots(layout: Layout, bins: Bins, state: Ejection, params: Any, rng: np.ndarray) -> None:
+    """Fill the slots of every bin, before the first step."""
+    for home in range(len(bins.kinds)):
+        _refresh(layout, bins, state, params, rng, home)
 
 
 @kernel
-def _best_exchange(
-    layout: Layout, bins: Bins, state: Ejection, params: Any, rng: np.ndarray, now: int
-) -> tuple[int, int]:
-    """Put the best exchange with some of the bins into `chosen`. Return its bin, or NONE, and the work."""
-    offered = state.offered
-    ejectable = state.ejectable
-    offers = _offer(layout, bins, state, now, rng)
-    best = NONE
+def _score(state: Ejection, sizes: np.ndarray, start: int) -> None:
+    """Score the window of slots from `start` on by their costs, or as infinite if a lot does not fit."""
+    scores = state.scores
+    copy(state.slot_costs[start : start + len(scores)], scores)
+    for resource in range(len(sizes)):
+        rooms = state.slot_rooms[resource, start:]
+        size = np.float32(sizes[resource])
+        for slot in range(len(scores)):
+            scores[slot] = scores[slot] if rooms[slot] >= size else np.float32(np.inf)
+
+
+@kernel
+def _is_open(layout: Layout, bins: Bins, state: Ejection, entering: int, slot: int, now: int) -> bool:
+    """Whether a lot of the pool may take the place of a slot's units."""
+    home = slot // len(state.ejectable.units)
+    units = state.slot_units[slot]
+    for resource in range(len(state.leaving)):
+        state.leaving[resource] = 0
+    for unit in units:
+        if unit != NONE:
+            if state.frozen_until[unit] > now:
+                return False
+            for resource in range(len(state.leaving)):
+                state.leaving[resource] += layout.sizes[bins.items[unit], resource]
+    fits = has_room(bins.room[home], state.offered.sizes[entering], state.leaving)
+    return fits and is_allowed(layout, bins, home, state.offered.units[entering], units)
+
+
+@kernel
+def _best_exchange(layout: Layout, bins: Bins, state: Ejection, offers: int, start: int, now: int) -> tuple[int, int]:
+    """The best lot of the pool with its slot in the window, or NONE twice."""
+    best = (NONE, NONE)
     best_gain = -np.inf
-    work = STEP_WORK
-    target = below(rng, len(bins.kinds))
-    for _ in range(min(params.window, len(bins.kinds))):
-        target = target + 1 if target + 1 < len(bins.kinds) else 0
-        drawn = sample(bins, target, state.frozen_until, now, rng, ejectable.sample)
-        for leaving in range(list_lots(layout, bins, drawn, ejectable)):
-            lost = _weight(bins, state, ejectable.units[leaving])
-            work += LOT_WORK
-            for entering in state.order[:offers]:
-                gain = state.offered_weights[entering] - lost
-                if gain <= best_gain:
-                    break
-                work += PAIR_WORK
-                if not has_room(bins.room[target], offered.sizes[entering], ejectable.sizes[leaving]):
-                    continue
-                if is_allowed(layout, bins, target, offered.units[entering], ejectable.units[leaving]):
-                    best = target
-                    best_gain = gain
-                    copy(offered.units[entering], state.chosen)
-                    copy(ejectable.units[leaving], state.chosen[2:])
-    return best, work
+    scores = state.scores
+    for entering in range(1, offers):
+        weight = _weight(state, state.offered.units[entering])
+        ceiling = np.float32(weight - best_gain)
+        _score(state, state.offered.sizes[entering], start)
+        for slot in range(len(scores)):
+            if scores[slot] < ceiling and _is_open(layout, bins, state, entering, start + slot, now):
+                best = (entering, start + slot)
+                best_gain = weight - scores[slot]
+                ceiling = scores[slot]
+    return best
 
 
 @entry_kernel
@@ -92,19 +121,26 @@ def eject(
 ) -> tuple[int, int]:
     """Make steps until the pool is empty, step `end` has come or the work is done. Return the step and the work."""
     pool = len(bins.kinds)
+    beyond = len(state.slot_costs) - len(state.scores)
     done = 0
     while bins.first[pool] != NONE and now < end and done < work:
         now += 1
-        target, step_work = _best_exchange(layout, bins, state, params, rng, now)
-        done += step_work
-        for side in range(2 if target != NONE else 0):
-            move(layout, bins, state.chosen[2 + side], pool)
-            move(layout, bins, state.chosen[side], target)
-            if state.chosen[side] != NONE:
-                state.frozen_until[state.chosen[side]] = now + params.least_tenure + below(rng, params.tenures)
+        offers = list_lots(layout, bins, sample(bins, pool, rng, state.offered.sample), state.offered)
+        # A window may stick out at either end, so that every slot is as likely to be in it.
+        start = min(max(below(rng, beyond + 2 * len(state.scores)) - len(state.scores), 0), beyond)
+        entering, slot = _best_exchange(layout, bins, state, offers, start, now)
+        home = below(rng, pool) if slot == NONE else slot // len(state.ejectable.units)
+        for side in range(0 if slot == NONE else 2):
+            unit = state.offered.units[entering, side]
+            move(layout, bins, state.slot_units[slot, side], pool)
+            move(layout, bins, unit, home)
+            if unit != NONE:
+                state.frozen_until[unit] = now + params.least_tenure + below(rng, params.tenures)
+        _refresh(layout, bins, state, params, rng, home)
+        done += STEP_WORK + int(SLOT_WORK * offers * len(state.scores) * (len(state.scales) + 4))
         unit = bins.first[pool]
         while unit != NONE:
-            state.weights[bins.items[unit]] += state.growths[bins.items[unit]]
+            state.weights[unit] += state.growths[unit]
             unit = bins.following[unit]
-            done += LOT_WORK
+            done += UNIT_WORK
     return now, done

@@ -23,7 +23,6 @@ class Levelling(NamedTuple):
     offsets: np.ndarray  # by kind and resource
     slopes: np.ndarray
     losses: np.ndarray  # by bin
-    frozen_until: np.ndarray  # by unit; all 0
     own: Lots
     other: Lots
 
@@ -46,8 +45,8 @@ def _exchange(
     """Make the best exchange, or a random one, that leaves both bins below a loss. Return the work."""
     own = state.own
     other = state.other
-    owns = list_lots(layout, bins, sample(bins, home, state.frozen_until, 0, rng, own.sample), own)
-    others = list_lots(layout, bins, sample(bins, away, state.frozen_until, 0, rng, other.sample), other)
+    owns = list_lots(layout, bins, sample(bins, home, rng, own.sample), own)
+    others = list_lots(layout, bins, sample(bins, away, rng, other.sample), other)
     best_score = np.inf
     given = 0
     taken = 0

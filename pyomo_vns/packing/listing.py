@@ -9,7 +9,7 @@ from ..lp.mip import Mip
 from ..lp.scaling import scale_for_mip
 from ..problem import Problem, rows_of
 from ..workers.protocol import SLICE_WORK
-from .bounds import ERROR, bound_at
+from .bounds import ERROR, Prices, bound_at
 from .columns import Columns
 from .instance import Instance, Packing
 from .master import as_bins
@@ -36,10 +36,11 @@ def listed_patterns(columns: Columns, cutoff: float) -> Packing | None:
 
 
 def choose_among(
-    patterns: Packing, instance: Instance, cutoff: float, run: Run, offer: Callable[[Packing], object]
+    patterns: Packing, columns: Columns, cutoff: float, run: Run, offer: Callable[[Packing], object]
 ) -> Generator[int, None, float]:
     """Yield HiGHS's work, and offer what it finds. Return a bound on the packings of these patterns."""
-    problem = _choice(patterns, instance, cutoff)
+    instance = columns.instance
+    problem = _choice(patterns, instance, columns.root.prices, cutoff)
     scaled = scale_for_mip(problem, rows_of(problem, None))
     mip = Mip(scaled, run.options.seed, run.seconds_left())
     run.at_end(mip.close)
@@ -58,17 +59,20 @@ def choose_among(
     return -np.inf if believed is None else believed
 
 
-def _choice(patterns: Packing, instance: Instance, cutoff: float) -> Problem:
+def _choice(patterns: Packing, instance: Instance, prices: Prices, cutoff: float) -> Problem:
     """How often to use each pattern, and how many units of each item to leave out, within the cutoff."""
     count = len(patterns.kinds)
     kinds = len(instance.costs)
     losses = np.append(instance.costs[patterns.kinds], instance.profits)
     stock = sparse.csr_array((np.ones(count), (patterns.kinds, np.arange(count))), (kinds, count))
     rows = sparse.block_array([[patterns.contents.T, sparse.eye_array(len(instance.most))], [stock, None]])
+    # A unit too many adds its price to the loss, beyond the bound.
+    gap = max(cutoff - bound_at(instance, prices), 0)
+    surplus = np.where(prices.of_items > gap, 0, np.inf)
     return Problem(
         losses,
         sparse.vstack([rows, losses[None]]),
-        np.concatenate([np.full(len(instance.most), np.inf), instance.available, [cutoff]]),
+        np.concatenate([instance.most + surplus, instance.available, [cutoff]]),
         demands=np.append(instance.most, np.full(kinds + 1, -np.inf)),
         upper=np.append(instance.available[patterns.kinds], instance.most - instance.least),
         sense="min",

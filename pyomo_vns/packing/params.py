@@ -12,15 +12,17 @@ class SearchParams:
     max_units: int = 2_000_000  # it keeps each unit by itself, so more are left to the patterns
     offered: int = 4  # units of the pool that a step looks at
     ejectable: int = 12  # and of a bin
-    window: int = 150  # bins that a step looks at
+    window: int = 4000  # slots that a step looks at
     least_tenure: int = 2  # steps for which a unit stays where it was put
     tenures: int = 5
-    growth: float = 0.02  # of a weight in each step in the pool, as a share of the item's volume
-    patience: Range = (30, 3000)  # steps of an attempt, where there are other targets to try
-    long_patience: Range = (3000, 100_000)  # and where there is only one
+    growth: Range = (0.003, 0.1)  # of a weight in each step in the pool, as a share of the unit's volume
+    room_bonus: float = 1.5  # the weight that a bin's free volume adds to any exchange with it
+    patience: Range = (100, 30_000)  # steps of an attempt, where there are other targets to try
+    long_patience: Range = (20_000, 500_000)  # and where there is only one
     shakes: int = 100  # changes to the kinds of bin that are drawn at once
     shaken_bins: int = 4  # the most that one takes out, or adds
     core_size: int = 40  # the optional items that a pooled knapsack decides; the others go by efficiency
+    core_effort: int = 2
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,11 @@ class PatternParams:
     share: float = 0.95  # of one thread, if there are several
     disjoint: int = 8  # patterns for each kind in one round
     smoothing: float = 0.5  # the weight of the best prices so far, against those of the master
-    cells: int = 1000  # of the pricing's table at first. It grows while that leaves a doubt
+    cells: int = 1000  # of the pricing's table at the least effort
     max_table: int = 4_000_000  # numbers in it
-    nodes: int = 5000  # of a pricing at first
+    nodes: int = 5000  # likewise
+    dive_effort: int = 1  # the most in a dive, and at the root before the first dive
+    max_effort: int = 5  # at the root. A pricing cannot be paused
     columns_per_row: int = 12  # beyond which the master drops its worst
     children: int = 3  # of a node in a dive
     backtracks: int = 10  # of one dive

@@ -13,8 +13,7 @@ CALL_WORK = 80_000  # nanoseconds for the Python around the kernels
 SEARCH_WORK = 12_000  # for each further search
 CELL_WORK = 0.5
 NODE_WORK = 12
-GROWTH = 4  # of the table and of the nodes, where a pricing has left a doubt
-MAX_NODES = 20_000_000  # a search cannot be paused
+GROWTH = 4  # of the table and of the nodes, with each step of effort
 STEP = 0.3  # by which the weights of the resources move towards those that bind, on a log scale
 LISTED_LENGTH = 20  # entries of a listed pattern, on average
 
@@ -36,36 +35,31 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    """Solves the knapsacks of one instance. It learns how fine a table they need."""
+    """Solves the knapsacks of one instance."""
 
     def __init__(self, instance: Instance, layout: Layout) -> None:
         self._instance = instance
         self._layout = layout
-        self._cells = PATTERNS.cells
-        self._nodes = PATTERNS.nodes
         self._weights = np.tile(instance.scales * np.maximum(instance.capacities.max(axis=0), 1), (len(instance.costs), 1))
         self._memory = np.empty(0)
         count = len(instance.most) + 1
         self._path = Path(*np.zeros((3, count), np.int64), *np.zeros((2, count)), np.zeros(len(instance.scales), np.int64))
         self.work = 0
 
-    def sharpen(self) -> bool:
-        """Give later pricings a finer table and more nodes. False means that they already have the most."""
-        if self._nodes >= MAX_NODES:
-            return False
-        self._cells *= GROWTH
-        self._nodes *= GROWTH
-        return True
+    def best(
+        self, kind: int, prices: np.ndarray, limits: np.ndarray, floor: float, effort: int = 0, count: int = 1
+    ) -> Priced:
+        """The best pattern that is worth more than `floor`, and up to `count` in all that share no item.
 
-    def best(self, kind: int, prices: np.ndarray, limits: np.ndarray, floor: float, count: int = 1) -> Priced:
-        """The best pattern that is worth more than `floor`, and up to `count` in all that share no item."""
-        knapsack = self._knapsack(kind, prices, limits * (prices > 0))
+        Each step of `effort` gives it a finer table and more nodes.
+        """
+        knapsack = self._knapsack(kind, prices, limits * (prices > 0), effort)
         most = float(knapsack.table[0, -1])
         found = _room_for(count, len(knapsack.items))
         is_exact = True
         patterns: list[Pattern] = []
         for turn in range(count):
-            nodes = PATTERNS.nodes if turn else self._nodes
+            nodes = PATTERNS.nodes * (1 if turn else GROWTH**effort)
             has, best, left = search(self._layout, knapsack, self._path, found, turn, floor, nodes, False)
             self.work += SEARCH_WORK + NODE_WORK * (nodes - left)
             if not turn:
@@ -79,22 +73,23 @@ class Pricer:
 
     def every(self, kind: int, prices: np.ndarray, floor: float, most: int) -> list[Pattern] | None:
         """All patterns that nothing can join and that are worth more than `floor`. None if they are too many."""
-        knapsack = self._knapsack(kind, prices, self._instance.fitting[kind])
+        knapsack = self._knapsack(kind, prices, self._instance.fitting[kind], PATTERNS.max_effort)
         found = _room_for(most, LISTED_LENGTH * most)
         nodes = PATTERNS.listing_nodes
         count, _, left = search(self._layout, knapsack, self._path, found, 0, floor, nodes, True)
         self.work += NODE_WORK * (nodes - left)
         return [_pattern(kind, knapsack, found, turn) for turn in range(count)] if left else None
 
-    def _knapsack(self, kind: int, prices: np.ndarray, limits: np.ndarray) -> Knapsack:
+    def _knapsack(self, kind: int, prices: np.ndarray, limits: np.ndarray, effort: int) -> Knapsack:
         items = np.flatnonzero(limits)
         capacities = self._layout.capacities[kind]
         sizes = self._instance.sizes[items]
-        cells = min(self._cells, PATTERNS.max_table // (len(items) + 2))
+        most_cells = PATTERNS.max_table // (len(items) + 2)
         if len(capacities) == 1:
-            cells = min(cells, int(capacities[0]))
+            cells = min(PATTERNS.cells * GROWTH**effort, most_cells, int(capacities[0]))
             widths = sizes[:, 0] * (cells / max(capacities[0], 1))
         else:
+            cells = min(PATTERNS.cells, most_cells)  # more would not mend what the surrogate loses
             shares = sizes / np.maximum(capacities, 1)
             widths = cells * shares @ self._adjusted_weights(kind, prices[items], limits[items], shares)
         order = np.lexsort((-widths, -prices[items] / (widths + 1e-9)))

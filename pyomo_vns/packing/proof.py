@@ -14,6 +14,7 @@ from .instance import Packing
 from .layout import Layout
 from .listing import choose_among, listed_patterns
 from .master import patterns_in
+from .params import PATTERNS
 from .run import Run
 from .worker import Findings
 
@@ -30,24 +31,29 @@ class Patterns:
         self._run = run
         self._draws = draws
         self._columns = Columns(self._instance, layout)
-        self._listed_at = math.nan  # the loss at the last listing
 
-    def root(self) -> Iterator[int]:
-        """Solve the LP, and raise the bound on the way."""
+    def root(self, effort: int = PATTERNS.dive_effort) -> Iterator[int]:
+        """Solve the LP with at most this effort in the pricing, and raise the bound on the way."""
         findings = self._findings
         columns = self._columns
         columns.master.add(patterns_in(findings.best or first_fit(self._instance, self._layout)))
-        for work in columns.relax(self._instance, lambda bound: self._instance.closes(bound, findings.loss)):
+        for work in columns.relax(self._instance, lambda bound: self._instance.closes(bound, findings.loss), effort):
             findings.tighten(columns.root.bound)
             yield work
         findings.tighten(columns.root.bound)
 
     def close_gap(self) -> Iterator[int]:
-        """Dive again and again. After each dive, HiGHS gets as much work on the listed patterns."""
+        """Dive again and again. After each dive, the root gets more effort, or the listing as much work."""
         listing: Iterator[int] = iter(())
+        listed_at = None
         for turn in itertools.count():
             credit = yield from self.dive(NOISE * bool(turn))
-            if self._listed_at != self._findings.loss and self._run.options.highs_assist:
+            effort = PATTERNS.dive_effort + 1 + turn
+            if self._columns.can_rise and effort <= PATTERNS.max_effort:
+                yield from self.root(effort)
+            gap = self._findings.loss, self._columns.root.bound
+            if gap != listed_at and self._run.options.highs_assist:
+                listed_at = gap
                 listing = self._list()
             while credit > 0 and (work := next(listing, None)) is not None:
                 credit -= work
@@ -77,7 +83,6 @@ class Patterns:
 
     def _list(self) -> Iterator[int]:
         findings = self._findings
-        self._listed_at = findings.loss
         instance = self._instance
         # With no packing yet, every one is below the cost of all bins and the loss of all profits.
         worst = instance.costs @ instance.available + instance.profits @ (instance.most - instance.least)
@@ -86,7 +91,7 @@ class Patterns:
         patterns = listed_patterns(self._columns, cutoff)
         yield self._columns.pricer.work - before
         if patterns is not None:
-            findings.tighten((yield from choose_among(patterns, instance, cutoff, self._run, findings.offer)))
+            findings.tighten((yield from choose_among(patterns, self._columns, cutoff, self._run, findings.offer)))
             yield 0
 
 

@@ -9,7 +9,7 @@ from ..jit.arrays import as_record
 from ..workers.draws import draw_from
 from ..workers.protocol import MILLISECOND
 from .bins import NONE
-from .ejection import eject
+from .ejection import eject, fill_slots
 from .first_fit import first_fit
 from .instance import Instance, Packing
 from .layout import Layout
@@ -49,7 +49,7 @@ class Search:
             loss = findings.loss
             if instance.balance is not None and findings.best is not None:
                 yield from self._level(base)
-            elif (target := shake(instance, base, loss, self._draws)) is not None and target.counts.any():
+            elif (target := shake(instance, base, loss, self._draws)) is not None and target.counts.any() and target.wanted.any():
                 (patience,) = draw_from(self._draws, SEARCH.long_patience if has_one_target or loss == math.inf else SEARCH.patience)
                 yield from self._attempt(emptied(instance, base, target, noise, self._draws), target, patience)
                 noise = NOISE * (findings.loss == loss)
@@ -60,7 +60,8 @@ class Search:
         """Try to pack a target. It gives up after so many steps, or once another worker has done as well."""
         instance = self._instance
         bins = bins_of(instance, packing, target.counts, target.wanted)
-        state = ejection_of(instance, bins)
+        state = ejection_of(instance, bins, draw_from(self._draws, SEARCH.growth)[0])
+        fill_slots(self._layout, bins, state, self._params, self._rng)
         loss = self._findings.loss
         step = 0
         end = int(patience) + int((target.wanted - packing.placed).sum())

@@ -92,8 +92,7 @@ def _pooled(instance: Instance, counts: np.ndarray, draws: np.random.Generator) 
         foes=sparse.csr_array((len(core), len(core)), dtype=bool),
     )
     pricer = Pricer(knapsack, layout_of(knapsack))
-    pricer.sharpen()
-    for _, chosen, amounts in pricer.best(0, knapsack.profits, knapsack.fitting[0], 0.0).patterns:
+    for _, chosen, amounts in pricer.best(0, knapsack.profits, knapsack.fitting[0], 0.0, SEARCH.core_effort).patterns:
         wanted[core[chosen]] += amounts
     return wanted
 

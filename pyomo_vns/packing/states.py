@@ -1,5 +1,7 @@
 """Preparing the states of the searches from a packing, and reading a packing back."""
 
+import math
+
 import numpy as np
 
 from .bins import NONE, Bins, Lots
@@ -7,6 +9,8 @@ from .ejection import Ejection
 from .instance import Instance, Packing, packing_of
 from .levelling import Levelling
 from .params import SEARCH
+
+LIGHTEST = 1e-3  # of the mean weight: what a unit with no volume weighs
 
 
 def bins_of(instance: Instance, packing: Packing, counts: np.ndarray, wanted: np.ndarray) -> Bins:
@@ -37,19 +41,24 @@ def _lots(instance: Instance, units: int) -> Lots:
     return Lots(np.zeros(units, np.int64), np.full((count, 2), NONE), sizes)
 
 
-def ejection_of(instance: Instance, bins: Bins) -> Ejection:
+def ejection_of(instance: Instance, bins: Bins, growth: float) -> Ejection:
     """The state with which the ejection search begins."""
-    offered = _lots(instance, SEARCH.offered)
-    weights = instance.volumes + 1e-3 * instance.volumes.mean() + 1e-12
+    volumes = instance.volumes[bins.items]
+    weights = volumes + LIGHTEST * volumes.mean() + 1e-12
+    ejectable = _lots(instance, min(math.ceil(len(volumes) / len(bins.kinds)) + 1, SEARCH.ejectable))
+    slots = len(bins.kinds) * len(ejectable.units)
     return Ejection(
         weights=weights,
-        growths=SEARCH.growth * weights,
-        frozen_until=np.zeros(len(bins.items), np.int64),
-        offered=offered,
-        offered_weights=np.zeros(len(offered.units)),
-        order=np.zeros(len(offered.units), np.int64),
-        ejectable=_lots(instance, SEARCH.ejectable),
-        chosen=np.zeros(4, np.int64),
+        growths=growth * weights,
+        frozen_until=np.zeros(len(volumes), np.int64),
+        scales=instance.scales,
+        slot_units=np.zeros((slots, 2), np.int64),
+        slot_rooms=np.zeros((len(instance.scales), slots), np.float32),
+        slot_costs=np.zeros(slots, np.float32),
+        scores=np.zeros(min(slots, SEARCH.window), np.float32),
+        offered=_lots(instance, SEARCH.offered),
+        ejectable=ejectable,
+        leaving=np.zeros(len(instance.scales), np.int64),
     )
 
 
@@ -61,7 +70,6 @@ def levelling_of(instance: Instance, bins: Bins) -> Levelling:
     slopes = -balance.sign * counts / np.where(counts, balance.rates, 1)
     offsets = np.where(counts, slopes * (balance.bases - instance.capacities), -np.inf)
     losses = (offsets[bins.kinds] + slopes[bins.kinds] * bins.room[:-1]).max(axis=1)
-    frozen_until = np.zeros(len(bins.items), np.int64)
     return Levelling(
-        offsets, slopes, losses, frozen_until, _lots(instance, SEARCH.ejectable), _lots(instance, SEARCH.ejectable)
+        offsets, slopes, losses, _lots(instance, SEARCH.ejectable), _lots(instance, SEARCH.ejectable)
     )
