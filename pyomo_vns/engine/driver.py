@@ -8,7 +8,7 @@ from .job import Job
 
 
 def solve_job(job: Job) -> Result:
-    """Solve by enumeration, by allocation or by the portfolio: whichever first takes the problem."""
+    """Solve by enumeration, by packing, by allocation or by the portfolio: whichever first takes the problem."""
     job = job.but(options=dataclasses.replace(job.options, time_limit=job.clock.seconds))
     if job.problem._undefined_at:
         return solve_with_denominators(job, solve_job)
@@ -24,7 +24,10 @@ def solve_job(job: Job) -> Result:
             return result
         with job.clock.compiling():
             from ..allocation.route import solve_by_allocation
+            from ..packing.route import solve_by_packing
             from .portfolio_run import PortfolioRun
+        if has_choice and (result := solve_by_packing(job)):
+            return result
         if has_choice and (result := solve_by_allocation(job, solve_job)):
             return result
         return PortfolioRun(job).solve()

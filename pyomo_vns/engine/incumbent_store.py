@@ -54,6 +54,7 @@ class IncumbentStore:
         self._has_last_word = False
         self._bound, self._bound_by = self._best_bound()
         self.infeasible_start: np.ndarray | None = None  # the user's start, if it is not feasible
+        self.refused: np.ndarray | None = None  # the latest solution of a worker, if it failed the check
         self.relaxation: Relaxation | None = None  # the latest
         self.iterations = 0
 
@@ -77,6 +78,17 @@ class IncumbentStore:
                 tidied(self.formulation.problem, np.nan_to_num(start))
             )
 
+    def go_on_from(self, earlier: "IncumbentStore") -> None:
+        """Take over from a store of the same problem, without telling the callback or the log again."""
+        callback, log = self._callback, self._log
+        self._callback, self._log = None, log.silent()
+        self._claims = earlier._claims.copy()
+        self.offer_solution(earlier.solution, earlier._found_by or "")
+        self._history = earlier._history.copy()
+        self.iterations = earlier.iterations
+        self._callback, self._log = callback, log
+        self._update()
+
     def given(self, work: int, iterations: int, finder: int) -> Slice:
         """A worker's next turn."""
         return Slice(self.x, self.value, work, iterations, finder, self.solution, self.relaxation)
@@ -91,6 +103,8 @@ class IncumbentStore:
         improved = self.offer(outcome.x, outcome.source) | self.offer_solution(
             outcome.solution, outcome.source
         )
+        if outcome.solution is not None and self.formulation.presolved is None:
+            self.refused = None if improved or self.formulation.accepts(outcome.solution) else outcome.solution
         self.tighten(outcome.bound, outcome.source)
         self.iterations += outcome.iterations
         self.relaxation = outcome.relaxation or self.relaxation

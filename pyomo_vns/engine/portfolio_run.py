@@ -1,6 +1,8 @@
 """The portfolio's route: presolve, relax, search in slices, verify."""
 
 import functools
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,11 +29,19 @@ _NOT_RESUMABLE = (
 )
 
 
+class HeadStart(NamedTuple):
+    """What another route has found, and the searches of its own that go on in the portfolio."""
+
+    store: IncumbentStore
+    searches: Sequence[Search]
+
+
 class PortfolioRun:
     """One solve by all the searches that suit its problem."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, head_start: HeadStart | None = None) -> None:
         self._job = job
+        self._head_start = head_start
         self.neighbours = 0  # that the searches have scored, for the benchmarks
 
     def solve(self) -> Result:
@@ -43,7 +53,10 @@ class PortfolioRun:
         table = job.searches or (SEARCHES_OF_VARIANTS if job.is_variant else SEARCHES)
         threads = 1 if options.single_pass else options.threads or usable_cores()
         formulation = formulate(problem, options)
-        job.log.begin(problem, options, threads)
+        if self._head_start is None:
+            job.log.begin(problem, options, threads)
+        else:
+            table = [*table, *self._head_start.searches]
         if formulation is None:
             return job.without_solution(Status.INFEASIBLE)
         searches = [search for search in table if search.applies(formulation, options)]
@@ -56,6 +69,8 @@ class PortfolioRun:
         scheduler = Scheduler(threads, options, store, clock)
         relax_on_worker = functools.partial(self._relax, searches, store, scheduler)
         with scheduler.at_work():
+            if self._head_start is not None:
+                store.go_on_from(self._head_start.store)
             store.start_from(job.start, job.checkpoint)
             # The LP can take longer than a whole single pass.
             skips_lp = options.single_pass and options.rel_gap is None

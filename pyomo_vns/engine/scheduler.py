@@ -86,8 +86,10 @@ class Scheduler:
             outcome = worker.plan(self._store.given(SLICE_WORK, UNLIMITED, 0))()
             self._store.enter(outcome)
 
-    def search(self, workers: Sequence[Portfolio]) -> None:
+    def search(self, workers: Sequence[Portfolio], until: Callable[[int], bool] = lambda work: False) -> None:
         """Search until the incumbent store has a reason to stop, or each worker has finished.
+
+        It ends sooner once `until` holds for the work that has been done.
 
         In deterministic mode all workers finish a slice before any begins the next, so that timing cannot
         change the result.
@@ -105,7 +107,7 @@ class Scheduler:
             # An exact run with no limit would never end once all its provers have given up.
             hopeless = only_a_proof_ends_it and store.is_beyond_proof
             hopeless = hopeless and all(worker.has_no_proof_in_reach for worker in workers)
-            if store.status or hopeless:
+            if store.status or hopeless or until(sum(work_done.values())):
                 self.halt[0] = 1
                 idle.clear()
             plans = {}

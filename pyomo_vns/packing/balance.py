@@ -7,6 +7,9 @@ import numpy as np
 
 from ..model.numeric import EPSILON
 
+LEEWAY = 1e-13  # of a level, which roundings may have lifted past a whole number
+MAX_LEEWAY = 1e-6
+
 
 class Balance(NamedTuple):
     """A bin's level in a resource is `(load - base) / rate`. The loss is the greatest of `sign * level`."""
@@ -25,11 +28,13 @@ class Balance(NamedTuple):
 
     def _settled(self, loss: float) -> float:
         loss = max(loss, self.least_loss)
-        return float(np.ceil(loss - 4 * EPSILON * abs(loss))) if self.is_stepped else loss
+        return float(np.ceil(loss - min(LEEWAY * abs(loss), MAX_LEEWAY))) if self.is_stepped else loss
 
     def loads_at(self, loss: float) -> np.ndarray:
         """By kind and resource, the most load that has no more than this loss, or with sign -1 the least."""
-        loss = math.floor(loss) if self.is_stepped else loss
+        if self.is_stepped:
+            loss = math.floor(loss)
+            loss += min(LEEWAY * abs(loss), MAX_LEEWAY)
         error = 2 * EPSILON * (np.abs(self.bases) + np.abs(self.rates * loss))
         return self.sign * np.floor(self.sign * self.bases + self.rates * loss + error)
 

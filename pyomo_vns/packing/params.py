@@ -31,6 +31,7 @@ class PatternParams:
 
     max_items: int = 1500  # beyond which the master LP would not end within any likely run
     share: float = 0.95  # of one thread, if there are several
+    lone_share: float = 0.5  # of the only one
     disjoint: int = 8  # patterns for each kind in one round
     smoothing: float = 0.5  # the weight of the best prices so far, against those of the master
     cells: int = 1000  # of the pricing's table at the least effort

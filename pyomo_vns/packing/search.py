@@ -42,7 +42,7 @@ class Search:
         """Search from a first packing, which may lack some units."""
         findings = self._findings
         instance = self._instance
-        has_one_target = len(instance.costs) == 1 and (instance.least == instance.most).all()
+        has_one_target = np.count_nonzero(instance.costs) == 1 and (instance.least == instance.most).all()
         noise = 0.0
         while True:
             base = findings.take_hint() or findings.best or start

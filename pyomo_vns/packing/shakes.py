@@ -49,9 +49,11 @@ def _changes(instance: Instance, counts: np.ndarray, number: int, most: int, dra
 
 def _cheaper_counts(instance: Instance, counts: np.ndarray, cutoff: float, draws: np.random.Generator) -> np.ndarray | None:
     """Counts of the kinds that cost less and have room for all. Those with room to spare are the likeliest."""
-    if len(counts) == 1:
-        return counts - 1 if counts[0] > 1 else None
-    options = counts + _changes(instance, counts, SEARCH.shakes, SEARCH.shaken_bins, draws)
+    is_paid = instance.costs > 0
+    counts = np.where(is_paid, counts, instance.available)
+    if is_paid.sum() == 1:
+        return counts - is_paid if counts[is_paid].all() else None
+    options = counts + is_paid * _changes(instance, counts, SEARCH.shakes, SEARCH.shaken_bins, draws)
     costs = options @ instance.costs
     needs = instance.most @ instance.sizes.astype(float)
     spare = (options @ instance.capacities.astype(float) / np.maximum(needs, 1e-9))[:, needs > 0].min(axis=1, initial=1e9)

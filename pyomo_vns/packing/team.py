@@ -29,14 +29,18 @@ COLUMN_GENERATION = "column generation"
 
 
 class Team:
-    """Makes the workers of one run. They exchange patterns through the incumbent, and through hints."""
+    """Makes the workers of one run. They exchange patterns through the incumbent, and through hints.
+
+    Making it may solve an LP, which must not happen on the caller's thread.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._layout = layout_of(instance)
         self._start = first_packing(instance, self._layout)
         self._searchers: list[Findings] = []
-        self._bound = -np.inf
+        self._provers: list[PatternProver] = []
+        self._bound = volume_bound(instance)[0] if instance.balance is None else level_bound(instance)
         is_covering = instance.balance is not None and instance.balance.sign < 0
         self.has_search = instance.most.sum() <= SEARCH.max_units
         self.has_patterns = len(instance.most) <= PATTERNS.max_items and not is_covering
@@ -46,17 +50,20 @@ class Team:
         """The methods that suit the instance."""
         return [FIRST_FIT, *[REPACKING] * int(self.has_search), *[COLUMN_GENERATION] * self.has_patterns]
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether a worker has proven its best packing, or that there is none."""
+        return any(one.is_closed for one in (*self._searchers, *(prover.findings for prover in self._provers)))
+
     def root(self) -> Outcome:
         """The first packing, and the bound that the volumes give."""
-        instance = self._instance
-        self._bound = volume_bound(instance)[0] if instance.balance is None else level_bound(instance)
         findings = self._findings()
         return Outcome(solution=findings.solution, bound=-findings.bound, source=FIRST_FIT)
 
     def _findings(self) -> Findings:
         findings = Findings(self._instance)
         findings.offer(self._start)
-        findings.tighten(self._bound)
+        findings.tighten(max([self._bound, *(prover.findings.bound for prover in self._provers)]))
         return findings
 
     def searcher(self, rng: np.ndarray) -> PortfolioMember:
@@ -71,7 +78,9 @@ class Team:
             return {}
         findings = self._findings()
         steps = pattern_steps(findings, self._layout, run, np.random.default_rng(run.options.seed))
-        return {0: PatternProver(findings, steps, PATTERNS.share if threads > 1 else 0.5, self._searchers)}
+        share = PATTERNS.share if threads > 1 else PATTERNS.lone_share
+        self._provers.append(PatternProver(findings, steps, share, self._searchers))
+        return {0: self._provers[-1]}
 
 
 class PatternProver(PackingWorker):

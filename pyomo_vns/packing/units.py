@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,11 @@ class Objective(NamedTuple):
     def sign(self) -> int:
         """1 if it is maximised, and -1 if it is minimised."""
         return 1 if self.slope < 0 else -1
+
+    def is_exact_at(self, loss: float) -> bool:
+        """Whether the objective at a loss is computed without rounding."""
+        terms = (self.offset, self.slope, loss)
+        return all(float(term).is_integer() for term in terms) and abs(self.offset) + abs(self.slope * loss) < EXACT_RANGE
 
     def at(self, loss: float) -> float:
         """The objective at a loss, without the digits that only rounding would put there."""
@@ -48,7 +53,7 @@ def whole_sizes(sizes: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, flo
     return np.floor(sizes / unit).astype(np.int64), float(unit)
 
 
-def whole_room(capacities: np.ndarray, unit: float, need: float) -> np.ndarray:
+def whole_room(capacities: np.ndarray, unit: Any, need: Any) -> np.ndarray:
     """Capacities in a unit. More room than all the items need would be of no use."""
     rooms = capacities / unit
     return np.floor(np.minimum(rooms + np.minimum(LEEWAY * np.abs(rooms), 0.5), need)).astype(np.int64)
