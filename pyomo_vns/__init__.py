@@ -17,6 +17,8 @@ with _startup.explaining_missing_pyomo_parts():
     from .formats.solution_reader import read_solution
     from .front import Front, Point
     from .fronts.pareto import pareto
+    from .packed import Bin, Packed, Pattern
+    from .packing.pack import pack
     from .plan import Plan
     from .plugin.build import build_model
     from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
@@ -33,6 +35,7 @@ with _startup.explaining_missing_pyomo_parts():
     from .version import __version__
 
 __all__ = [
+    "Bin",
     "Explanation",
     "FileFormatError",
     "Front",
@@ -40,6 +43,8 @@ __all__ = [
     "Incumbent",
     "ItemReason",
     "LimitReason",
+    "Packed",
+    "Pattern",
     "Plan",
     "Point",
     "Problem",
@@ -55,6 +60,7 @@ __all__ = [
     "explain",
     "from_table",
     "generate",
+    "pack",
     "pareto",
     "read",
     "read_all",

@@ -13,10 +13,14 @@ from pyomo_vns.jit.compiler import sources_of
 PACKAGE = ROOT / "pyomo_vns"
 # Every module and folder at the top level, from the bottom up.
 LAYERS = """version errors options model problem jit presolve lp io tables reports formats goals result front
-explanation plan extraction workers heuristics exact engine allocation fronts reasons solve sweep plugin
-validate plot campaign cli __init__ __main__""".split()
+explanation plan packed extraction workers heuristics exact engine allocation packing fronts reasons solve
+sweep plugin validate plot campaign cli __init__ __main__""".split()
 # The driver knows each route, and an old pickle names a module that has moved.
-UPWARD = [(("engine", "driver"), ("allocation", "route")), (("io", "table", "limits"), ("tables", "limits"))]
+UPWARD = [
+    (("engine", "driver"), ("allocation", "route")),
+    (("engine", "driver"), ("packing", "route")),
+    (("io", "table", "limits"), ("tables", "limits")),
+]
 
 
 def imports():

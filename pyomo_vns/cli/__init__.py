@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ..engine.startup import end_guard
 from ..version import __version__
-from . import allocate, bench, compile, generate, pareto, solve, validate
+from . import allocate, bench, compile, generate, pack, pareto, solve, validate
 from .common import USER_ERRORS, Exit, complain
 
 _EPILOG = """examples:
@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"pyomo-vns {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (solve, pareto, allocate, validate, bench, generate, compile):
+    for command in (solve, pareto, allocate, pack, validate, bench, generate, compile):
         summary, _, examples = (command.__doc__ or "").partition("\n\n")
         subparser = commands.add_parser(
             command.__name__.rpartition(".")[2],

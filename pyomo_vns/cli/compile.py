@@ -9,7 +9,9 @@ NUMBA_CPU_NAME and NUMBA_CPU_FEATURES to what they all have, both here and when 
 """
 
 import argparse
+import functools
 import time
+from collections.abc import Callable
 
 from .common import Exit
 
@@ -20,15 +22,22 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     """Compile each search in turn, and say how long it took."""
+    # These import numba.
+    from ..allocation import search as allocation
     from ..engine.searches import SEARCHES
-    from ..engine.warm_up import load_kernels  # these import numba
+    from ..engine.warm_up import load_kernels
     from ..jit.cache import UNCACHED
+    from ..packing import team
 
-    for search in (search for search in SEARCHES if search.sample and search.listed):
+    searches = [search for search in SEARCHES if search.sample and search.listed]
+    steps: dict[str, Callable[[], None]] = {
+        search.name: functools.partial(load_kernels, [search], lambda _: None) for search in searches
+    }
+    for name, step in (steps | {"allocation": allocation.warm_up, "packing": team.warm_up}).items():
         began = time.perf_counter()
         if not UNCACHED:
-            load_kernels([search], lambda _: None)
+            step()
         if UNCACHED:
             raise OSError("no cache folder is writable, or its disk is full; set NUMBA_CACHE_DIR to another")
-        print(f"{search.name}: ready in {time.perf_counter() - began:.1f} s", flush=True)
+        print(f"{name}: ready in {time.perf_counter() - began:.1f} s", flush=True)
     return Exit.DONE

@@ -104,7 +104,9 @@ class IncumbentStore:
             outcome.solution, outcome.source
         )
         if outcome.solution is not None and self.formulation.presolved is None:
-            self.refused = None if improved or self.formulation.accepts(outcome.solution) else outcome.solution
+            self.refused = (
+                None if improved or self.formulation.accepts(outcome.solution) else outcome.solution
+            )
         self.tighten(outcome.bound, outcome.source)
         self.iterations += outcome.iterations
         self.relaxation = outcome.relaxation or self.relaxation

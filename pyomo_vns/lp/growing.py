@@ -55,7 +55,9 @@ class GrowingLp:
         if status == STATUS.kOptimal:
             self._method = PRIMAL
         has_failed = status not in (STATUS.kOptimal, STATUS.kIterationLimit)
-        return Solved(status == STATUS.kOptimal, has_failed, max(self._highs.getInfo().simplex_iteration_count, 0))
+        return Solved(
+            status == STATUS.kOptimal, has_failed, max(self._highs.getInfo().simplex_iteration_count, 0)
+        )
 
     def duals(self) -> np.ndarray:
         """By row: what one more unit of its bound would add to the cost."""

@@ -10,7 +10,7 @@ def layout_of(instance: Instance, like: Layout | None = None) -> Layout:
     """An instance for the kernels. It may take its conflicts from the layout of one with the same items."""
     index, bits = _foe_bits(instance) if like is None else (like.foe_index, like.foe_bits)
     parts = (instance.sizes, instance.capacities, instance.fitting)
-    sizes, capacities, fitting = (np.require(part, np.int64, "CW") for part in parts)
+    sizes, capacities, fitting = (np.require(part, np.int64, ["C", "W"]) for part in parts)
     return Layout(sizes, capacities, fitting, index, bits)
 
 

@@ -46,26 +46,30 @@ def volume_bound(instance: Instance) -> tuple[float, Prices]:
     scaled = instance.scales * (instance.most @ instance.sizes.astype(float) > 0)
     rates = np.diag(scaled)  # each row prices the resources
     if len(instance.costs) > 1 or (instance.least < instance.most).any():
-        rates = np.vstack([rates, _poured_rates(instance)])
+        rates = np.vstack([rates, poured(instance)[0]])
     prices = [Prices(instance.sizes @ rate, instance.capacities @ rate) for rate in rates]
     homeless = ~instance.fitting[instance.available > 0].any(axis=0)
     prices.append(Prices(homeless * (instance.profits + (instance.least > 0)), np.zeros(len(instance.costs))))
     return max((best_multiple(instance, one) for one in prices), key=lambda pair: pair[0])
 
 
-def _poured_rates(instance: Instance) -> np.ndarray:
-    """The prices of the resources, in the LP that has one row for each."""
+def poured(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+    """The prices of the resources and the bins of each kind, in the LP that has one row for each resource."""
     scales = 1 / np.maximum(instance.capacities.max(axis=0), 1)
     count = len(scales)
     optional = np.flatnonzero(instance.least < instance.most)
     unit = max(instance.costs.max(), instance.profits.max(initial=0)) or 1.0
     columns = np.vstack([instance.capacities * scales, instance.sizes[optional] * scales, np.eye(count)])
     costs = np.concatenate([instance.costs / unit, instance.profits[optional] / unit, np.full(count, 1e6)])
-    upper = np.concatenate([instance.available, (instance.most - instance.least)[optional], np.full(count, np.inf)])
+    upper = np.concatenate(
+        [instance.available, (instance.most - instance.least)[optional], np.full(count, np.inf)]
+    )
     lp = GrowingLp(count)
     lp.add(costs, count * np.arange(len(costs)), np.tile(np.arange(count), len(costs)), columns.ravel())
     lp.limit((instance.most @ (instance.sizes * scales), np.full(count, np.inf)), upper)
-    return np.maximum(lp.duals(), 0) * scales * unit if lp.solve(10**6).is_optimal else np.zeros(count)
+    if not lp.solve(10**6).is_optimal:
+        return np.zeros(count), np.zeros(len(instance.costs))
+    return np.maximum(lp.duals(), 0) * scales * unit, lp.values()[0][: len(instance.costs)]
 
 
 def level_bound(instance: Instance) -> float:
@@ -80,7 +84,10 @@ def level_bound(instance: Instance) -> float:
         if balance.sign > 0:
             plain = instance.at_level(loss)
             is_homeless = (plain.least > 0) & ~plain.fitting[kinds].any(axis=0)
-            return bool(is_homeless.any() or (totals * (1 - ERROR) > plain.available @ plain.capacities.astype(float)).any())
+            return bool(
+                is_homeless.any()
+                or (totals * (1 - ERROR) > plain.available @ plain.capacities.astype(float)).any()
+            )
         needs = np.maximum(balance.loads_at(loss), 0) * (balance.rates > 0)
         supplies = instance.most @ np.minimum(instance.sizes, needs.max(axis=0))
         return bool((instance.available @ needs * (1 - ERROR) > supplies).any())

@@ -1,7 +1,7 @@
 """Column generation: the LP over all patterns, of which only those that pay are ever written down."""
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,9 @@ class Columns:
         self.root = Relaxed(*volume_bound(instance))  # the best so far
         self.can_rise = True  # whether more effort in the pricing could raise its bound
 
-    def relax(self, rest: Instance, is_hopeless: Callable[[float], bool], most_effort: int) -> Generator[int, None, bool]:
+    def relax(
+        self, rest: Instance, is_hopeless: Callable[[float], bool], most_effort: int
+    ) -> Generator[int, None, bool]:
         """Solve the LP of what is left to place, and yield the work of each step.
 
         It returns False as soon as a bound on the loss of the rest is hopeless. The prices are smoothed
@@ -44,11 +46,22 @@ class Columns:
         limits = np.minimum(self.instance.fitting, rest.most)
         self.master.restrict(rest)
         effort = 0
+        values = [math.inf] * PATTERNS.stall_rounds
+        stall = PATTERNS.stall * self.master.unit * (most_effort <= PATTERNS.dive_effort)
         while not is_hopeless(best.bound):
             yield from self.master.solve()
             if self.master.has_failed:
                 return False
             own = self.master.prices()
+            values.append(bound_at(rest, own))
+            has_stalled = abs(values[-1 - PATTERNS.stall_rounds] - values[-1]) < stall
+            if (
+                has_stalled
+                and values[-1] - best.bound < PATTERNS.stall_gap * self.master.unit
+                and not is_hopeless(values[-1])
+            ):
+                self.can_rise |= rest is self.instance
+                return True
             smoothing = PATTERNS.smoothing
             effort = max(effort - 1, 0)
             while True:
@@ -58,7 +71,7 @@ class Columns:
                 best = max(best, Relaxed(*best_multiple(rest, prices)), key=lambda one: one.bound)
                 if rest is self.instance:
                     self.root = best
-                    self.can_rise = not is_exact and rest.rounded(bound_at(rest, own)) > rest.rounded(best.bound)
+                    self.can_rise = not is_exact and rest.rounded(values[-1]) > rest.rounded(best.bound)
                 if self.master.add(pattern for pattern in patterns if _enters(pattern, own)):
                     break
                 if not smoothing and (is_exact or effort == most_effort):

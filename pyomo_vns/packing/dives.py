@@ -42,7 +42,9 @@ def dive(
         rest = instance.after(node.bins)
         cost = float(instance.costs[node.bins.kinds].sum())
         children = []
-        if rest.most.any() and (yield from columns.relax(rest, functools.partial(is_hopeless, cost), PATTERNS.dive_effort)):
+        if rest.most.any() and (
+            yield from columns.relax(rest, functools.partial(is_hopeless, cost), PATTERNS.dive_effort)
+        ):
             children = _children(columns, node, draws, noise)
         yield NODE_WORK
         open_nodes += children[::-1]
@@ -62,7 +64,9 @@ def _children(columns: Columns, node: Node, draws: np.random.Generator, noise: f
         return [Node(fixed, node.tabu)] if whole.any() else []
     scores = fractions * (1 + noise * draws.random(len(uses)))
     scores[list(node.tabu)] = 0
-    best = [pattern for pattern in np.argsort(-scores)[: PATTERNS.children].tolist() if scores[pattern] > WHOLE]
+    best = [
+        pattern for pattern in np.argsort(-scores)[: PATTERNS.children].tolist() if scores[pattern] > WHOLE
+    ]
     return [
         Node(fixed.beside(patterns.taking(np.array([pattern]))), (*node.tabu, *best[:turn]))
         for turn, pattern in enumerate(best)

@@ -98,7 +98,9 @@ def _is_open(layout: Layout, bins: Bins, state: Ejection, entering: int, slot: i
 
 
 @kernel
-def _best_exchange(layout: Layout, bins: Bins, state: Ejection, offers: int, start: int, now: int) -> tuple[int, int]:
+def _best_exchange(
+    layout: Layout, bins: Bins, state: Ejection, offers: int, start: int, now: int
+) -> tuple[int, int]:
     """The best lot of the pool with its slot in the window, or NONE twice."""
     best = (NONE, NONE)
     best_gain = -np.inf

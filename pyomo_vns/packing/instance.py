@@ -32,7 +32,9 @@ class Packing(NamedTuple):
 
     def beside(self, other: "Packing") -> "Packing":
         """The bins of both packings."""
-        return Packing(np.append(self.kinds, other.kinds), sparse.vstack([self.contents, other.contents], "csr"))
+        return Packing(
+            np.append(self.kinds, other.kinds), sparse.vstack([self.contents, other.contents], "csr")
+        )
 
     def units(self) -> tuple[np.ndarray, np.ndarray]:
         """The bin and the item of each unit, in the order of the bins."""
@@ -41,7 +43,9 @@ class Packing(NamedTuple):
         return np.repeat(bins, contents.data), np.repeat(contents.indices.astype(np.int64), contents.data)
 
 
-def packing_of(kinds: np.ndarray, bins: np.ndarray, items: np.ndarray, count: int, amounts: Any = 1) -> Packing:
+def packing_of(
+    kinds: np.ndarray, bins: np.ndarray, items: np.ndarray, count: int, amounts: Any = 1
+) -> Packing:
     """The packing in which some amounts of `count` items go into bins of these kinds. Empty bins are left out."""
     amounts = np.broadcast_to(amounts, len(bins)).astype(np.int64)
     contents = sparse.csr_array((amounts, (bins, items)), (len(kinds), count))

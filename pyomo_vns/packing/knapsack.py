@@ -117,7 +117,14 @@ def _record(path: Path, depth: int, found: Found, count: int) -> None:
 
 @entry_kernel
 def search(
-    layout: Layout, knapsack: Knapsack, path: Path, found: Found, count: int, floor: float, nodes: int, lists: bool
+    layout: Layout,
+    knapsack: Knapsack,
+    path: Path,
+    found: Found,
+    count: int,
+    floor: float,
+    nodes: int,
+    lists: bool,
 ) -> tuple[int, float, int]:
     """Add the best pattern that is worth more than `floor` to the `count` found, or list all maximal ones.
 

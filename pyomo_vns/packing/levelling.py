@@ -40,7 +40,14 @@ def _loss(bins: Bins, state: Levelling, home: int, entering: np.ndarray, leaving
 
 @kernel
 def _exchange(
-    layout: Layout, bins: Bins, state: Levelling, rng: np.ndarray, home: int, away: int, ceiling: float, is_random: bool
+    layout: Layout,
+    bins: Bins,
+    state: Levelling,
+    rng: np.ndarray,
+    home: int,
+    away: int,
+    ceiling: float,
+    is_random: bool,
 ) -> int:
     """Make the best exchange, or a random one, that leaves both bins below a loss. Return the work."""
     own = state.own

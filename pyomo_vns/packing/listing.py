@@ -14,6 +14,7 @@ from .columns import Columns
 from .instance import Instance, Packing
 from .master import as_bins
 from .params import PATTERNS
+from .pricing import Pattern
 from .run import Run
 
 
@@ -25,10 +26,12 @@ def listed_patterns(columns: Columns, cutoff: float) -> Packing | None:
     instance = columns.instance
     prices = columns.root.prices
     gap = cutoff - bound_at(instance, prices)
-    listed = []
+    listed: list[Pattern] = []
     for kind in np.flatnonzero(instance.available).tolist():
         floor = max(prices.of_bins[kind], instance.costs[kind]) * (1 - 2 * ERROR) - gap
-        found = columns.pricer.every(kind, prices.of_items, np.nextafter(floor, -np.inf), PATTERNS.max_listed - len(listed))
+        found = columns.pricer.every(
+            kind, prices.of_items, np.nextafter(floor, -np.inf), PATTERNS.max_listed - len(listed)
+        )
         if found is None:
             return None
         listed += found

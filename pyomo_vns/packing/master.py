@@ -27,9 +27,9 @@ class Master:
         self._instance = instance
         self._items = count = len(instance.most)
         self._rows = count + len(instance.costs)
-        self._unit = max(instance.costs.max(), instance.profits.max(initial=0)) or 1.0
+        self.unit = max(instance.costs.max(), instance.profits.max(initial=0)) or 1.0
         self._lp = GrowingLp(self._rows)
-        costs = np.append(instance.profits / self._unit, np.full(count, PENALTY))
+        costs = np.append(instance.profits / self.unit, np.full(count, PENALTY))
         self._lp.add(costs, np.arange(2 * count), np.tile(np.arange(count), 2), np.ones(2 * count))
         self._patterns: dict[tuple[int, bytes, bytes], Pattern] = {}  # in the order of the columns
         self._table = instance.nothing()  # of the first of those
@@ -54,7 +54,7 @@ class Master:
             starts = np.cumsum([0] + [len(pattern.items) + 1 for pattern in new[:-1]])
             rows = np.concatenate([part for one in new for part in (one.items, [self._items + one.kind])])
             entries = np.concatenate([part for one in new for part in (one.amounts, [1])])
-            self._lp.add(self._instance.costs[[one.kind for one in new]] / self._unit, starts, rows, entries)
+            self._lp.add(self._instance.costs[[one.kind for one in new]] / self.unit, starts, rows, entries)
         return len(new)
 
     def restrict(self, rest: Instance) -> None:
@@ -78,7 +78,7 @@ class Master:
 
     def prices(self) -> Prices:
         """The duals of the items, and what a new pattern of each kind must be worth to enter."""
-        duals = self._unit * self._lp.duals()
+        duals = self.unit * self._lp.duals()
         rents = np.maximum(-duals[self._items :], 0)
         return Prices(np.maximum(duals[: self._items], 0), self._instance.costs + rents)
 
@@ -113,7 +113,11 @@ def as_bins(patterns: list[Pattern], items: int) -> Packing:
 def patterns_in(packing: Packing) -> Iterator[Pattern]:
     """The pattern of each bin, but only once for like bins that follow each other."""
     contents = packing.contents
-    differs = (np.diff((contents[1:] - contents[:-1]).indptr) > 0) | (np.diff(packing.kinds) != 0) if len(packing.kinds) else []
+    differs = (
+        (np.diff((contents[1:] - contents[:-1]).indptr) > 0) | (np.diff(packing.kinds) != 0)
+        if len(packing.kinds)
+        else []
+    )
     for place in np.flatnonzero(np.append(len(packing.kinds) > 0, differs)).tolist():
         span = slice(*contents.indptr[place : place + 2])
         yield Pattern(int(packing.kinds[place]), contents.indices[span], contents.data[span])

@@ -34,7 +34,9 @@ def mended(job: Job, recognised: Recognised, refused: np.ndarray) -> np.ndarray 
     spare = recognised.kinds.bins[~is_used[recognised.kinds.bins]][:SPARE]
     for size in (size for size in BINS if 2 * size <= count and not job.clock.is_over):
         is_chosen = np.isin(grid.bins, np.append(np.argsort(-blame)[:size], spare))
-        is_stuck = np.isin(grid.items, grid.items[is_placed & ~is_chosen]) & ~np.isin(grid.items, grid.items[is_placed & is_chosen])
+        is_stuck = np.isin(grid.items, grid.items[is_placed & ~is_chosen]) & ~np.isin(
+            grid.items, grid.items[is_placed & is_chosen]
+        )
         free = np.flatnonzero((is_chosen & ~is_stuck) | (~is_in_bin & (problem.lower < problem.upper)))
         x = refused.astype(float)
         x[free] = 0

@@ -18,7 +18,9 @@ class Merged(NamedTuple):
     def merge(self, packing: Packing) -> Packing:
         """A packing of the source, in the merged items."""
         entries = packing.contents.tocoo()
-        return packing_of(packing.kinds, entries.row, self.groups[entries.col], len(self.instance.most), entries.data)
+        return packing_of(
+            packing.kinds, entries.row, self.groups[entries.col], len(self.instance.most), entries.data
+        )
 
     def split(self, packing: Packing) -> Packing:
         """A packing in the items of the source. Units that must be placed are dealt out first."""
@@ -46,10 +48,14 @@ def merged(source: Instance) -> Merged:
     friends = labels_of_rows(np.column_stack([shared, foes, has_limit * marks]))
     replicas = labels_of_rows(np.column_stack([shared, foes + marks, (source.most > 1) * marks]))
     is_replica = np.bincount(replicas)[replicas] > 1
-    _, first, groups = np.unique(np.where(is_replica, count + replicas, friends), return_index=True, return_inverse=True)
+    _, first, groups = np.unique(
+        np.where(is_replica, count + replicas, friends), return_index=True, return_inverse=True
+    )
     least = np.bincount(groups, source.least).astype(np.int64)
     most = np.bincount(groups, source.most).astype(np.int64)
-    limits = np.where((has_limit | is_replica)[first], source.fitting[:, first], most * (source.fitting[:, first] > 0))
+    limits = np.where(
+        (has_limit | is_replica)[first], source.fitting[:, first], most * (source.fitting[:, first] > 0)
+    )
     instance = source.but(
         sizes=source.sizes[first],
         least=least,

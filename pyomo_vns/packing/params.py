@@ -21,6 +21,9 @@ class SearchParams:
     long_patience: Range = (20_000, 500_000)  # and where there is only one
     shakes: int = 100  # changes to the kinds of bin that are drawn at once
     shaken_bins: int = 4  # the most that one takes out, or adds
+    way: Range = (0.02, 1.0)  # the share of the way to the best mix of kinds that a larger change goes
+    saving: Range = (0.01, 0.7)  # and the share of the gap that this mix saves
+    slack: Range = (1e-3, 1.0)  # of a bin's room: what a pooled knapsack may have to leave free
     core_size: int = 40  # the optional items that a pooled knapsack decides; the others go by efficiency
     core_effort: int = 2
 
@@ -33,15 +36,18 @@ class PatternParams:
     share: float = 0.95  # of one thread, if there are several
     lone_share: float = 0.5  # of the only one
     disjoint: int = 8  # patterns for each kind in one round
-    smoothing: float = 0.5  # the weight of the best prices so far, against those of the master
+    smoothing: float = 0.8  # the weight of the best prices so far, against those of the master
+    stall: float = 0.02  # of the dearest bin: a gain so small ends the LP of a dive, unless it must gain more
+    stall_rounds: int = 2  # over which that gain is taken
+    stall_gap: float = 2.0  # bins: the most that the LP may then be above its bound
     cells: int = 1000  # of the pricing's table at the least effort
     max_table: int = 4_000_000  # numbers in it
-    nodes: int = 5000  # likewise
+    nodes: int = 2500  # likewise
     dive_effort: int = 1  # the most in a dive, and at the root before the first dive
     max_effort: int = 5  # at the root. A pricing cannot be paused
     columns_per_row: int = 12  # beyond which the master drops its worst
-    children: int = 3  # of a node in a dive
-    backtracks: int = 10  # of one dive
+    children: int = 2  # of a node in a dive
+    backtracks: int = 15  # of one dive
     max_listed: int = 30_000  # patterns that HiGHS is given to close the gap
     listing_nodes: int = 20_000_000
 

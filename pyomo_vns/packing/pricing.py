@@ -40,10 +40,19 @@ class Pricer:
     def __init__(self, instance: Instance, layout: Layout) -> None:
         self._instance = instance
         self._layout = layout
-        self._weights = np.tile(instance.scales * np.maximum(instance.capacities.max(axis=0), 1), (len(instance.costs), 1))
+        self._weights = np.tile(
+            instance.scales * np.maximum(instance.capacities.max(axis=0), 1), (len(instance.costs), 1)
+        )
         self._memory = np.empty(0)
         count = len(instance.most) + 1
-        self._path = Path(*np.zeros((3, count), np.int64), *np.zeros((2, count)), np.zeros(len(instance.scales), np.int64))
+        self._path = Path(
+            places=np.zeros(count, np.int64),
+            items=np.zeros(count, np.int64),
+            amounts=np.zeros(count, np.int64),
+            values=np.zeros(count),
+            widths=np.zeros(count),
+            room=np.zeros(len(instance.scales), np.int64),
+        )
         self.work = 0
 
     def best(
@@ -98,11 +107,15 @@ class Pricer:
         if len(self._memory) < size:
             self._memory = np.empty(size)
         table = self._memory[:size].reshape(-1, cells + 1)
-        knapsack = Knapsack(items, prices[items], limits[items], widths[order], float(cells), capacities, table)
+        knapsack = Knapsack(
+            items, prices[items], limits[items], widths[order], float(cells), capacities, table
+        )
         self.work += CALL_WORK + int(CELL_WORK * tabulate(knapsack))
         return knapsack
 
-    def _adjusted_weights(self, kind: int, prices: np.ndarray, limits: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    def _adjusted_weights(
+        self, kind: int, prices: np.ndarray, limits: np.ndarray, shares: np.ndarray
+    ) -> np.ndarray:
         """The weights of the resources in the surrogate one, moved towards those that its LP overfills."""
         weights = self._weights[kind]
         widths = shares @ weights + 1e-12

@@ -37,7 +37,9 @@ class Patterns:
         findings = self._findings
         columns = self._columns
         columns.master.add(patterns_in(findings.best or first_fit(self._instance, self._layout)))
-        for work in columns.relax(self._instance, lambda bound: self._instance.closes(bound, findings.loss), effort):
+        for work in columns.relax(
+            self._instance, lambda bound: self._instance.closes(bound, findings.loss), effort
+        ):
             findings.tighten(columns.root.bound)
             yield work
         findings.tighten(columns.root.bound)
@@ -91,7 +93,9 @@ class Patterns:
         patterns = listed_patterns(self._columns, cutoff)
         yield self._columns.pricer.work - before
         if patterns is not None:
-            findings.tighten((yield from choose_among(patterns, self._columns, cutoff, self._run, findings.offer)))
+            findings.tighten(
+                (yield from choose_among(patterns, self._columns, cutoff, self._run, findings.offer))
+            )
             yield 0
 
 
@@ -124,7 +128,12 @@ def _level_steps(findings: Findings, layout: Layout, run: Run, draws: np.random.
 
 
 def _try_level(
-    findings: Findings, level: float | None, layout: Layout, run: Run, draws: np.random.Generator, to_the_end: bool
+    findings: Findings,
+    level: float | None,
+    layout: Layout,
+    run: Run,
+    draws: np.random.Generator,
+    to_the_end: bool,
 ) -> Iterator[int]:
     """Solve the LP at a level and dive once, or go on until that level is settled. None stands for any level."""
     instance = findings.instance

@@ -9,7 +9,6 @@ from ..engine.job import Job
 from ..engine.portfolio import assemble
 from ..engine.portfolio_run import HeadStart, PortfolioRun
 from ..engine.scheduler import Scheduler
-from ..lp.threads import on_own_thread
 from ..options import usable_cores
 from ..presolve.formulation import Formulation
 from ..presolve.products import linearised
@@ -93,6 +92,11 @@ def _searches(team: Team, translation: Translation) -> list[Search]:
         return _provers(team, translation, run, 1)
 
     return [
-        Search(REPACKING, lambda *_: team.has_search, factories=lambda _: [_searcher(team, translation)], sample=None),
+        Search(
+            REPACKING,
+            lambda *_: team.has_search,
+            factories=lambda _: [_searcher(team, translation)],
+            sample=None,
+        ),
         Search(COLUMN_GENERATION, lambda *_: team.has_patterns, provers=provers, sample=None),
     ]

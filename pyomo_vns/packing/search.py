@@ -9,9 +9,9 @@ from ..jit.arrays import as_record
 from ..workers.draws import draw_from
 from ..workers.protocol import MILLISECOND
 from .bins import NONE
+from .bounds import poured
 from .ejection import eject, fill_slots
-from .first_fit import first_fit
-from .instance import Instance, Packing
+from .instance import Packing
 from .layout import Layout
 from .levelling import level
 from .params import SEARCH
@@ -43,15 +43,25 @@ class Search:
         findings = self._findings
         instance = self._instance
         has_one_target = np.count_nonzero(instance.costs) == 1 and (instance.least == instance.most).all()
+        mix = poured(instance)[1] if np.count_nonzero(instance.costs) > 1 else instance.available
         noise = 0.0
         while True:
             base = findings.take_hint() or findings.best or start
             loss = findings.loss
             if instance.balance is not None and findings.best is not None:
                 yield from self._level(base)
-            elif (target := shake(instance, base, loss, self._draws)) is not None and target.counts.any() and target.wanted.any():
-                (patience,) = draw_from(self._draws, SEARCH.long_patience if has_one_target or loss == math.inf else SEARCH.patience)
-                yield from self._attempt(emptied(instance, base, target, noise, self._draws), target, patience)
+            elif (
+                (target := shake(instance, base, loss, mix, self._draws)) is not None
+                and target.counts.any()
+                and target.wanted.any()
+            ):
+                (patience,) = draw_from(
+                    self._draws,
+                    SEARCH.long_patience if has_one_target or loss == math.inf else SEARCH.patience,
+                )
+                yield from self._attempt(
+                    emptied(instance, base, target, noise, self._draws), target, patience
+                )
                 noise = NOISE * (findings.loss == loss)
             findings.iterations += 1
             yield self._setup_work

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..workers.draws import draw_from
 from .arrays import layout_of
 from .instance import Instance, Packing, ranks_among_equals
 from .params import SEARCH
 from .pricing import Pricer
-
-SLACK: tuple[float, float] = (1e-3, 1.0)  # of a bin's room: what a pooled knapsack may be told to leave free
 
 
 class Target(NamedTuple):
@@ -20,24 +19,38 @@ class Target(NamedTuple):
     wanted: np.ndarray  # by item
 
 
-def shake(instance: Instance, base: Packing, loss: float, draws: np.random.Generator) -> Target | None:
-    """A target near a packing whose loss would be below this one. None means that this draw has found none."""
+def shake(
+    instance: Instance, base: Packing, loss: float, mix: np.ndarray, draws: np.random.Generator
+) -> Target | None:
+    """A target near a packing whose loss would be below this one. None means that this draw has found none.
+
+    `mix` has the bins of each kind that would be best if items could be poured.
+    """
     if loss == np.inf:
-        return Target(np.minimum(instance.available, instance.counts(base) + (instance.least - base.placed).clip(0).sum()), instance.least)
+        return Target(
+            np.minimum(
+                instance.available, instance.counts(base) + (instance.least - base.placed).clip(0).sum()
+            ),
+            instance.least,
+        )
     if (instance.least == instance.most).all():
-        counts = _cheaper_counts(instance, instance.counts(base), instance.cutoff(loss), draws)
+        counts = _cheaper_counts(instance, instance.counts(base), instance.cutoff(loss), mix, draws)
         return None if counts is None else Target(counts, instance.most)
     counts = instance.counts(base)
     if draws.random() < 0.5:
         counts = np.clip(counts + _changes(instance, counts, 1, 1, draws)[0], 0, instance.available)
     counts = np.where(instance.costs > 0, counts, instance.available)
     wanted = _pooled(instance, counts, draws)
-    if wanted is None or instance.costs @ counts + instance.profits @ (instance.most - wanted) > instance.cutoff(loss):
+    if wanted is None or instance.costs @ counts + instance.profits @ (
+        instance.most - wanted
+    ) > instance.cutoff(loss):
         return None
     return Target(counts, wanted)
 
 
-def _changes(instance: Instance, counts: np.ndarray, number: int, most: int, draws: np.random.Generator) -> np.ndarray:
+def _changes(
+    instance: Instance, counts: np.ndarray, number: int, most: int, draws: np.random.Generator
+) -> np.ndarray:
     """Some changes to the counts of the kinds, each of which drops up to so many bins and adds up to so many."""
     changes = np.zeros((number, len(counts)), np.int64)
     for sign, kinds in ((-1, np.flatnonzero(counts)), (1, np.flatnonzero(counts < instance.available))):
@@ -47,17 +60,35 @@ def _changes(instance: Instance, counts: np.ndarray, number: int, most: int, dra
     return changes
 
 
-def _cheaper_counts(instance: Instance, counts: np.ndarray, cutoff: float, draws: np.random.Generator) -> np.ndarray | None:
+def _towards(
+    instance: Instance, counts: np.ndarray, mix: np.ndarray, cutoff: float, draws: np.random.Generator
+) -> np.ndarray:
+    """Some counts that lie on the way from the present ones to a multiple of the best mix that costs less."""
+    way, saving = draw_from(draws, SEARCH.way, SEARCH.saving)
+    least = max(instance.costs @ mix, 1e-300)
+    goal = mix * (1 + (1 - saving) * (cutoff / least - 1))
+    between = np.minimum(counts + way * (goal - counts), instance.available)
+    return np.floor(between + draws.random((SEARCH.shakes // 5, len(counts)))).astype(np.int64)
+
+
+def _cheaper_counts(
+    instance: Instance, counts: np.ndarray, cutoff: float, mix: np.ndarray, draws: np.random.Generator
+) -> np.ndarray | None:
     """Counts of the kinds that cost less and have room for all. Those with room to spare are the likeliest."""
     is_paid = instance.costs > 0
     counts = np.where(is_paid, counts, instance.available)
     if is_paid.sum() == 1:
         return counts - is_paid if counts[is_paid].all() else None
     options = counts + is_paid * _changes(instance, counts, SEARCH.shakes, SEARCH.shaken_bins, draws)
+    options = np.vstack([options, _towards(instance, counts, mix, cutoff, draws)])
     costs = options @ instance.costs
     needs = instance.most @ instance.sizes.astype(float)
-    spare = (options @ instance.capacities.astype(float) / np.maximum(needs, 1e-9))[:, needs > 0].min(axis=1, initial=1e9)
-    is_valid = ((options >= 0) & (options <= instance.available)).all(axis=1) & (costs <= cutoff) & (spare >= 1)
+    spare = (options @ instance.capacities.astype(float) / np.maximum(needs, 1e-9))[:, needs > 0].min(
+        axis=1, initial=1e9
+    )
+    is_valid = (
+        ((options >= 0) & (options <= instance.available)).all(axis=1) & (costs <= cutoff) & (spare >= 1)
+    )
     if not is_valid.any():
         return None
     scores = np.log(spare[is_valid]) - draws.random() * np.log(costs[is_valid] + 1e-9 * cutoff + 1e-300)
@@ -68,7 +99,7 @@ def _cheaper_counts(instance: Instance, counts: np.ndarray, cutoff: float, draws
 def _pooled(instance: Instance, counts: np.ndarray, draws: np.random.Generator) -> np.ndarray | None:
     """The best units for one knapsack with nearly all the room of some bins (Pisinger 1999)."""
     rooms = counts @ instance.capacities.astype(float)
-    slack = np.exp(draws.uniform(*np.log(SLACK))) * draws.integers(2) / max(counts.sum(), 1) ** draws.random()
+    slack = draw_from(draws, SEARCH.slack)[0] * draws.integers(2) / max(counts.sum(), 1) ** draws.random()
     room = np.floor(rooms * (1 - slack)) - instance.least @ instance.sizes.astype(float)
     if (room < 0).any():
         return None
@@ -94,12 +125,16 @@ def _pooled(instance: Instance, counts: np.ndarray, draws: np.random.Generator) 
         foes=sparse.csr_array((len(core), len(core)), dtype=bool),
     )
     pricer = Pricer(knapsack, layout_of(knapsack))
-    for _, chosen, amounts in pricer.best(0, knapsack.profits, knapsack.fitting[0], 0.0, SEARCH.core_effort).patterns:
+    for _, chosen, amounts in pricer.best(
+        0, knapsack.profits, knapsack.fitting[0], 0.0, SEARCH.core_effort
+    ).patterns:
         wanted[core[chosen]] += amounts
     return wanted
 
 
-def emptied(instance: Instance, base: Packing, target: Target, noise: float, draws: np.random.Generator) -> Packing:
+def emptied(
+    instance: Instance, base: Packing, target: Target, noise: float, draws: np.random.Generator
+) -> Packing:
     """A packing without its lightest bins of each kind that the target has fewer of, nor any unwanted unit."""
     base = instance.without_surplus(base, target.wanted)
     loads = base.contents @ instance.volumes * draws.lognormal(0, noise, len(base.kinds))

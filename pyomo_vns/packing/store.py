@@ -7,7 +7,7 @@ from ..engine.clock import Clock
 from ..engine.log import Log
 from ..options import Options
 from ..result import Progress, Status
-from ..workers.protocol import UNLIMITED, Outcome, Slice
+from ..workers.protocol import Outcome, Slice
 from .instance import Instance, Packing
 from .units import Objective
 
@@ -17,7 +17,9 @@ class PackingStore:
 
     is_beyond_proof = False
 
-    def __init__(self, instance: Instance, objective: Objective, options: Options, clock: Clock, log: Log) -> None:
+    def __init__(
+        self, instance: Instance, objective: Objective, options: Options, clock: Clock, log: Log
+    ) -> None:
         self._instance = instance
         self._objective = objective
         self._options = options
@@ -60,7 +62,9 @@ class PackingStore:
         if self._instance.closes(self._bound, self._loss):
             return Status.INFEASIBLE if self.best is None else Status.OPTIMAL
         _, objective, bound = self.progress
-        return self._clock.reason_to_stop(self._options, self.iterations, objective, bound, self._objective.sign)
+        return self._clock.reason_to_stop(
+            self._options, self.iterations, objective, bound, self._objective.sign
+        )
 
     def heartbeat(self) -> None:
         """Let the log show that the run is alive."""

@@ -1,7 +1,7 @@
 """The two methods on one instance, as searches of the engine."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +14,7 @@ from ..workers.protocol import Outcome, PortfolioMember, Prover, Request
 from .arrays import layout_of
 from .balance import Balance
 from .bounds import level_bound, volume_bound
-from .first_fit import first_packing
+from .first_fit import first_fit, first_packing
 from .instance import Instance
 from .params import PATTERNS, SEARCH
 from .pricing import Pricer
@@ -37,7 +37,7 @@ class Team:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._layout = layout_of(instance)
-        self._start = first_packing(instance, self._layout)
+        self.start = first_packing(instance, self._layout)
         self._searchers: list[Findings] = []
         self._provers: list[PatternProver] = []
         self._bound = volume_bound(instance)[0] if instance.balance is None else level_bound(instance)
@@ -53,7 +53,9 @@ class Team:
     @property
     def has_ended(self) -> bool:
         """Whether a worker has proven its best packing, or that there is none."""
-        return any(one.is_closed for one in (*self._searchers, *(prover.findings for prover in self._provers)))
+        return any(
+            one.is_closed for one in (*self._searchers, *(prover.findings for prover in self._provers))
+        )
 
     def root(self) -> Outcome:
         """The first packing, and the bound that the volumes give."""
@@ -62,7 +64,7 @@ class Team:
 
     def _findings(self) -> Findings:
         findings = Findings(self._instance)
-        findings.offer(self._start)
+        findings.offer(self.start)
         findings.tighten(max([self._bound, *(prover.findings.bound for prover in self._provers)]))
         return findings
 
@@ -70,7 +72,7 @@ class Team:
         """A worker of the search, for one thread."""
         findings = self._findings()
         self._searchers.append(findings)
-        return PortfolioMember(PackingWorker(findings, Search(findings, self._layout, rng).steps(self._start)))
+        return PortfolioMember(PackingWorker(findings, Search(findings, self._layout, rng).steps(self.start)))
 
     def provers(self, run: Run, threads: int) -> Mapping[int, Prover]:
         """The worker of the column generation, by its thread."""
@@ -86,7 +88,9 @@ class Team:
 class PatternProver(PackingWorker):
     """The column generation, which passes the best end of each dive on to the searches."""
 
-    def __init__(self, findings: Findings, steps: Iterator[int], share: float, searchers: list[Findings]) -> None:
+    def __init__(
+        self, findings: Findings, steps: Iterator[int], share: float, searchers: list[Findings]
+    ) -> None:
         super().__init__(findings, steps)
         self._share = share
         self._searchers = searchers
@@ -116,5 +120,5 @@ def warm_up() -> None:
     Pricer(plain, layout).best(0, np.ones(1), plain.fitting[0], 0.0)
     for instance in (plain, plain.but(balance=Balance(1, 0.0 * one, 1.0 * one), is_whole=False)):
         findings = Findings(instance)
-        findings.offer(start := first_packing(instance, layout))
+        findings.offer(start := first_fit(plain, layout))
         next(Search(findings, layout, new_rng(0)).steps(start))

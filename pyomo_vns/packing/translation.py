@@ -27,7 +27,9 @@ class Translation:
         self._merged = merged(recognised.instance)
         self._others = recognised.sides.weights[recognised.others]
         self._level = recognised.sides.level
-        self._level_rows = None if self._level is None else recognised.sides.weights[recognised.sides.rates > 0]
+        self._level_rows = (
+            None if self._level is None else recognised.sides.weights[recognised.sides.rates > 0]
+        )
         self._slack_rows = problem.weights[recognised.sides.slacks.rows]
         self.instance = self._merged.instance
 
@@ -50,7 +52,9 @@ class Translation:
         _, _, sides, grid, kinds, is_open, _ = self._recognised
         order = np.argsort(-urgencies, kind="stable")
         homes = np.empty(len(order), np.int64)
-        homes[order] = kinds.bins[kinds.starts[packing.kinds[order]] + ranks_among_equals(packing.kinds[order])]
+        homes[order] = kinds.bins[
+            kinds.starts[packing.kinds[order]] + ranks_among_equals(packing.kinds[order])
+        ]
         entries = packing.contents.tocoo()
         x = np.zeros(len(sides.base) + 1)  # the last stands for NONE
         x[grid.variables[homes[entries.row], entries.col]] = entries.data
@@ -68,7 +72,9 @@ class Translation:
             is_whole = problem.integer[self._level]
             excess = self._level_rows @ x - (sides.limits + is_whole * sides.easing)[rises]
             loss = max((excess / sides.rates[rises]).max(), sides.least_loss)
-            solution[self._level] = np.sign(sides.costs[self._level]) * (math.ceil(loss - WHOLE) if is_whole else loss)
+            solution[self._level] = np.sign(sides.costs[self._level]) * (
+                math.ceil(loss - WHOLE) if is_whole else loss
+            )
         columns, rows, coefficients = sides.slacks
         bounds = np.stack([problem.demands[rows], problem.capacities[rows]])
         least, most = np.sort((bounds - self._slack_rows @ solution) / coefficients, axis=0)
@@ -85,7 +91,9 @@ class Translation:
         variables = np.flatnonzero((amounts > 0) & (grid.items != NONE))
         by_bin = np.empty(len(kinds.bins), np.int64)
         by_bin[kinds.bins] = np.repeat(np.arange(len(kinds.counts)), kinds.counts)
-        packing = packing_of(by_bin, grid.bins[variables], grid.items[variables], len(instance.most), amounts[variables])
+        packing = packing_of(
+            by_bin, grid.bins[variables], grid.items[variables], len(instance.most), amounts[variables]
+        )
         return self._merged.merge(instance.without_surplus(packing))
 
     def claim(self, loss: float) -> Claim:
@@ -93,19 +101,27 @@ class Translation:
         problem = self._problem
         objective = self._recognised.objective
         bound = objective.offset + objective.slope * loss
-        rounding = 0.0 if math.isinf(bound) or objective.is_exact_at(loss) else 1e-14 * (abs(objective.offset) + abs(bound))
+        rounding = (
+            0.0
+            if math.isinf(bound) or objective.is_exact_at(loss)
+            else 1e-14 * (abs(objective.offset) + abs(bound))
+        )
 
         def believed(solution: np.ndarray | None) -> float:
             if solution is None or math.isinf(bound):
                 return bound + objective.sign * rounding
             if self.instance.is_whole:
-                tolerance = min(proof_precision(problem, solution) + rounding, STEP_SHARE * abs(objective.slope))
+                tolerance = min(
+                    proof_precision(problem, solution) + rounding, STEP_SHARE * abs(objective.slope)
+                )
             elif self._level is None:
                 tolerance = NO_UNIT_TOLERANCE * size_of(np.abs(problem.profits), solution)
             else:
                 tolerance = proof_precision(problem, solution)
             value = problem.objective(solution)
-            return value if objective.sign * (bound - value) <= tolerance else bound + objective.sign * rounding
+            return (
+                value if objective.sign * (bound - value) <= tolerance else bound + objective.sign * rounding
+            )
 
         return believed
 

@@ -1,12 +1,11 @@
 """From a user's numbers to the whole ones of an instance, and back."""
 
 import math
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.numeric import EXACT_RANGE, as_typed
+from ..model.numeric import EXACT_RANGE
 from ..presolve.objective import common_units
 
 GRID = 2.0**46  # steps of the largest size, where sizes share no unit. It is finer than a row's tolerance
@@ -28,7 +27,10 @@ class Objective(NamedTuple):
     def is_exact_at(self, loss: float) -> bool:
         """Whether the objective at a loss is computed without rounding."""
         terms = (self.offset, self.slope, loss)
-        return all(float(term).is_integer() for term in terms) and abs(self.offset) + abs(self.slope * loss) < EXACT_RANGE
+        return (
+            all(float(term).is_integer() for term in terms)
+            and abs(self.offset) + abs(self.slope * loss) < EXACT_RANGE
+        )
 
     def at(self, loss: float) -> float:
         """The objective at a loss, without the digits that only rounding would put there."""

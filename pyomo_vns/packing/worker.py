@@ -75,5 +75,9 @@ class PackingWorker:
             self.has_ended = work is None or findings.is_closed
         found = None if findings.best is known else findings.solution
         return Outcome(
-            solution=found, work=done, iterations=findings.iterations, bound=-findings.bound, finished=self.has_ended
+            solution=found,
+            work=done,
+            iterations=findings.iterations,
+            bound=-findings.bound,
+            finished=self.has_ended,
         )

@@ -30,6 +30,24 @@ class Picture(NamedTuple):
     table: Table
 
 
+class Strip(NamedTuple):
+    """A bar with pieces laid along it."""
+
+    title: str
+    note: str
+    scale: int  # strips with the same number are drawn to one scale
+    length: float
+    pieces: Sequence[tuple[str, float, int]]  # a name, a length, and how many such follow each other
+
+
+class Drawing(NamedTuple):
+    """Strips, one below the other."""
+
+    title: str
+    strips: Sequence[Strip]
+    spacing: float = 0.0  # between two pieces
+
+
 class Bar(NamedTuple):
     """A cell that shows a share as a bar."""
 
@@ -46,7 +64,7 @@ class Document(NamedTuple):
     shown: Sequence[Table]  # in a terminal or a notebook
     data: Callable[[], dict[str, Any]]  # for JSON
     sheets: Callable[[], Sequence[Table]]  # for a workbook. The first is the CSV file
-    sections: Callable[[], Sequence[Table | Picture]] = list  # for a page
+    sections: Callable[[], Sequence[Table | Picture | Drawing]] = list  # for a page
 
 
 def summary_table(facts: Sequence[Fact]) -> Table:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..io.printing import number, printable
 from ..version import __version__
-from .document import Bar, Document, Picture, Table, labelled
+from .document import Bar, Document, Drawing, Picture, Strip, Table, labelled
 
 MAX_ROWS = 5000  # of a table, and points of a picture; a browser would crawl with more
 _STYLE = """
@@ -29,6 +29,9 @@ th[aria-sort=descending] button::after { content: " \\25bc" }
 tr.marked { background: #e7f1fa } progress { width: 11em; accent-color: #1f6fb2 }
 svg { width: 100%; max-width: 46em; font-size: 12px } svg line { stroke: #e1e6ec } svg text { fill: #5a6775 }
 circle { fill: #fff; stroke: #7d8996 } circle.marked { fill: #1f6fb2; stroke: #1f6fb2 }
+figure { margin: .5em 0; break-inside: avoid } figcaption { font-weight: 600 } figure svg { max-width: none }
+rect { fill: #cfe3f5; stroke: #1f6fb2; stroke-width: .6 } rect.whole { fill: #f6dcd8; stroke: #b8867f }
+figure svg text { fill: #1d2733; font-size: 11px }
 @media print { div.scroll { max-height: none } }
 """
 _SCRIPT = """
@@ -48,6 +51,9 @@ _HEIGHT = 340
 _LEFT = 84  # its margins
 _BOTTOM = 46
 _EDGE = 16
+_STRIP = 760  # the width of the longest, which leaves room for its note
+_LETTER = 6.2  # the width of one
+MAX_STRIPS = 1500
 
 
 def text(words: Any) -> str:
@@ -75,9 +81,7 @@ def as_page(document: Document) -> str:
     title = document.title
     lead = document.lead
     sections = [_heading("How the table was read", " ".join(document.reading))] * bool(document.reading)
-    sections += [
-        _scatter(part.table) if isinstance(part, Picture) else _section(part) for part in document.sections()
-    ]
+    sections += map(_part, document.sections())
     digest = base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
     return (
@@ -88,6 +92,47 @@ def as_page(document: Document) -> str:
         f'<body><h1>{text(title)}</h1><p class="lead">{text(lead)}</p>\n{"".join(sections)}'
         f"<footer>Made by pyomo-vns {__version__}</footer><script>{_SCRIPT}</script></body></html>\n"
     )
+
+
+def _part(part: Table | Picture | Drawing) -> str:
+    if isinstance(part, Drawing):
+        return _drawing(part)
+    return _scatter(part.table) if isinstance(part, Picture) else _section(part)
+
+
+def _drawing(drawing: Drawing) -> str:
+    longest: dict[int, float] = {}
+    for strip in drawing.strips:
+        longest[strip.scale] = max(longest.get(strip.scale, 0), strip.length)
+    note = "What no piece covers is red."
+    if len(drawing.strips) > MAX_STRIPS:
+        note += f" These are the first {MAX_STRIPS:,} of {len(drawing.strips):,} bars; a workbook has all."
+    strips = drawing.strips[:MAX_STRIPS]
+    return _heading(drawing.title, note) + "".join(
+        _strip(strip, _STRIP / (longest[strip.scale] or 1), drawing.spacing) for strip in strips
+    )
+
+
+def _strip(strip: Strip, scale: float, spacing: float) -> str:
+    """Pieces that are too thin to tell apart are drawn as one, and a name is written where it has room."""
+    parts = [f'<rect class=whole x="1" y="1" height="22" width="{scale * strip.length:.1f}"/>']
+    start = 1.0
+    for name, length, count in strip.pieces:
+        is_thin = scale * length < 3 and count > 1
+        width = scale * (count * (length + spacing) - spacing if is_thin else length)
+        label = f"{count} x {name}" if is_thin else name
+        for _ in range(1 if is_thin else count):
+            tip = f"<title>{text(label)}: {number(length)}</title>"
+            parts.append(f'<rect x="{start:.1f}" y="1" height="22" width="{width:.1f}">{tip}</rect>')
+            if _LETTER * len(label) < width:
+                parts.append(
+                    f'<text x="{start + width / 2:.1f}" y="16" text-anchor="middle">{text(label)}</text>'
+                )
+            start += width + scale * spacing
+    parts.append(f'<text x="{_STRIP + 10}" y="16">{text(strip.note)}</text>')
+    caption = f"<figcaption>{text(strip.title)}</figcaption>" * bool(strip.title)
+    picture = f'<svg viewBox="0 0 {_STRIP + 200} 24" role="img" aria-label="{text(strip.note)}">{"".join(parts)}</svg>'
+    return f"<figure>{caption}{picture}</figure>\n"
 
 
 def _section(table: Table) -> str:

@@ -39,8 +39,8 @@ def render(header: Sequence[str], rows: Rows, style: str = "text") -> str:
         lines = [[_MARKDOWN.sub(r"\\\g<0>", cell) for cell in row] for row in (header, rule, *rows)]
         return "\n".join("| " + " | ".join(line) + " |" for line in lines)
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    # A last column of changes is prose, and would push its heading out of sight.
-    left = {0, len(header) - 1} if header[-1] == "changes" else {0}
+    # A last column of changes or contents is prose, and would push its heading out of sight.
+    left = {0, len(header) - 1} if header[-1] in ("changes", "contents") else {0}
     return "\n".join(
         "  ".join(
             cell.ljust(widths[at]) if at in left else cell.rjust(widths[at]) for at, cell in enumerate(row)

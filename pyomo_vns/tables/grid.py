@@ -215,6 +215,14 @@ def grid_on(sheet: Sheet, profit: str | None) -> Grid:
     grid = Grid(sheet, [top], _of_table(columns, sheet, profit), np.arange(top + 1, len(sheet.rows)))
     grid = grid.taking(np.any([column.is_filled for column in grid.columns], axis=0))
     grid = _with_whole_header(grid, profit)
+    require_own_headings(grid)
+    return grid
+
+
+def require_own_headings(grid: Grid) -> None:
+    """Refuse a table in which a heading stands twice."""
+    sheet = grid.sheet
+    top = grid.header[0]
     seen: dict[str, Column] = {}
     for column in grid.columns:
         if column.head and (first := seen.setdefault(key_of(column.head), column)) is not column:
@@ -225,7 +233,6 @@ def grid_on(sheet: Sheet, profit: str | None) -> Grid:
                 + f", in {places}" * (sheet.index is None)
                 + "; rename one of them, or delete its column",
             )
-    return grid
 
 
 def _first_filled(sheet: Sheet) -> list[int]:

@@ -41,11 +41,20 @@ def contents_of(sides: Sides, grid: Grid) -> Contents:
     rooms = sides.limits + sides.easing + grid.split.opening
     spans = np.minimum(sides.spans, np.append(grid.most, 0)[grid.items])
     entries = np.flatnonzero(by_entry(amounts, is_hard))
-    np.minimum.at(spans, amounts.indices[entries], np.floor(by_entry(amounts, rooms)[entries] / amounts.data[entries] + WHOLE))
+    np.minimum.at(
+        spans,
+        amounts.indices[entries],
+        np.floor(by_entry(amounts, rooms)[entries] / amounts.data[entries] + WHOLE),
+    )
     with np.errstate(invalid="ignore"):
         binds = row_sums(amounts, amounts.data * spans[amounts.indices]) > rooms
     smallest = -row_maxima(amounts, -amounts.data)
-    is_clique = is_hard & binds & (rooms < 2 * smallest * (1 - WHOLE)) & (smallest == row_maxima(amounts, amounts.data))
+    is_clique = (
+        is_hard
+        & binds
+        & (rooms < 2 * smallest * (1 - WHOLE))
+        & (smallest == row_maxima(amounts, amounts.data))
+    )
     is_clique &= np.diff(amounts.indptr) > 1
     limits = np.where(grid.variables == NONE, 0, spans[grid.variables])
     foes, are_all_read = _foes(grid, amounts[is_clique], limits > 0)
@@ -97,7 +106,9 @@ def _resources(grid: Grid, waiting: np.ndarray) -> Resources:
             own = np.where(is_present[homes[donor]], 0.0, np.nan)
             own[items[span]] = loads.data[span] / factors[donor]
             sizes = np.where(np.isnan(sizes), own, sizes)
-            agrees, factors = _agreeing(loads, sizes[items], (is_present @ (sizes > 0).astype(np.int32))[homes])
+            agrees, factors = _agreeing(
+                loads, sizes[items], (is_present @ (sizes > 0).astype(np.int32))[homes]
+            )
             news = agrees * (is_present @ np.isnan(sizes).astype(np.int32))[homes]
             donor = int(news.argmax()) if news.any() else None
         found.append((np.nan_to_num(sizes), waiting[agrees], factors[agrees]))
@@ -109,7 +120,9 @@ def _resources(grid: Grid, waiting: np.ndarray) -> Resources:
     return Resources(np.column_stack(columns), np.concatenate(sides), resources, np.concatenate(multiples))
 
 
-def _agreeing(loads: sparse.csr_array, sizes: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _agreeing(
+    loads: sparse.csr_array, sizes: np.ndarray, expected: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Which loads are a multiple of the sizes, as far as those are known, and which multiple."""
     is_known = ~np.isnan(sizes)
     with np.errstate(divide="ignore"):

@@ -47,7 +47,9 @@ def split_of(sides: Sides) -> Split:
     weights = sides.weights
     lengths = np.diff(weights.indptr)
     is_negative = weights.data < 0
-    is_lone = is_negative & by_entry(weights, (row_sums(weights, is_negative) == 1) & (lengths > 1) & (sides.rates == 0))
+    is_lone = is_negative & by_entry(
+        weights, (row_sums(weights, is_negative) == 1) & (lengths > 1) & (sides.rates == 0)
+    )
     is_lone &= by_entry(weights, lengths > 2) | (sides.costs > 0)[weights.indices]
     is_switch = np.zeros(len(sides.costs), bool)
     is_switch[weights.indices[is_lone]] = True
@@ -71,7 +73,9 @@ def grids(sides: Sides) -> Iterator[Grid]:
     split = split_of(sides)
     lengths = np.diff(split.amounts.indptr) * (split.is_load & ~split.is_like)
     longest = np.sort(lengths)[::-1][: MAX_WIDE_ROWS + 1]
-    for most in longest[np.append(True, WIDER * longest[1:] <= longest[:-1])][:MAX_TRIES] if len(longest) else ():
+    for most in (
+        longest[np.append(True, WIDER * longest[1:] <= longest[:-1])][:MAX_TRIES] if len(longest) else ()
+    ):
         bins = _bins(sides, split, lengths * (lengths <= most))
         if most and bins is not None and (grid := _grid(sides, split, bins)):
             yield grid

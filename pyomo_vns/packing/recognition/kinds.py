@@ -26,7 +26,13 @@ class Kinds(NamedTuple):
 
 
 def kinds_of(
-    grid: Grid, others: sparse.csr_array, traits: np.ndarray, capacities: np.ndarray, needs: np.ndarray, limits: np.ndarray, most: np.ndarray
+    grid: Grid,
+    others: sparse.csr_array,
+    traits: np.ndarray,
+    capacities: np.ndarray,
+    needs: np.ndarray,
+    limits: np.ndarray,
+    most: np.ndarray,
 ) -> Kinds:
     """Sort bins into kinds. `others` are the sides that fit no form, among which some may break symmetry.
 

@@ -38,7 +38,9 @@ def recognise(problem: Problem, rows: Rows) -> Recognised | None:
     if sides is None or (sides.level is not None and rows.coarse.any()):
         return None
     for grid in grids(sides):
-        if (profits := _profits(sides, grid)) is not None and (found := _assembled(problem, sides, grid, profits)):
+        if (profits := _profits(sides, grid)) is not None and (
+            found := _assembled(problem, sides, grid, profits)
+        ):
             return found
     return None
 
@@ -58,7 +60,11 @@ def _open_bins(sides: Sides, grid: Grid, limits: np.ndarray) -> np.ndarray | Non
     is_open = np.append(sides.costs, 0)[grid.switches] < 0
     is_open[grid.homes[is_link & (closed_rooms < 0)]] = True
     is_linked = np.zeros(len(sides.costs), bool)
-    is_linked[amounts.indices[by_entry(amounts, is_link) & (amounts.data * (1 - WHOLE) > by_entry(amounts, closed_rooms))]] = True
+    is_linked[
+        amounts.indices[
+            by_entry(amounts, is_link) & (amounts.data * (1 - WHOLE) > by_entry(amounts, closed_rooms))
+        ]
+    ] = True
     is_paid = (np.append(sides.costs, 0)[grid.switches] > 0) & ~is_open
     return None if ((limits > 0) & ~is_linked[grid.variables])[is_paid].any() else is_open
 
@@ -72,7 +78,13 @@ def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) 
     limits = np.minimum(contents.limits, most)
     is_open = _open_bins(sides, grid, limits)
     has_goal = sides.level is None or (len(set(signs.tolist())) == 1 and (least == most).all())
-    if is_open is None or not has_goal or (limits < 0).any() or (least > most).any() or not 0 < most.sum() <= MAX_ITEMS:
+    if (
+        is_open is None
+        or not has_goal
+        or (limits < 0).any()
+        or (least > most).any()
+        or not 0 < most.sum() <= MAX_ITEMS
+    ):
         return None
     # A resource for every few sides is no packing: the sizes depend on the bin.
     if len(read.sides) < 2 * read.sizes.shape[1] - 1 and read.sizes.shape[1] > 1:
@@ -97,7 +109,9 @@ def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) 
     all_costs = np.append(sides.costs, 0)[grid.switches]
     costs = all_costs * ~is_open
     others = np.flatnonzero(~contents.is_read & ~grid.is_of_item)
-    kinds = kinds_of(grid, sides.weights[others], np.column_stack([costs, bases, rates]), capacities, needs, limits, most)
+    kinds = kinds_of(
+        grid, sides.weights[others], np.column_stack([costs, bases, rates]), capacities, needs, limits, most
+    )
     firsts = kinds.bins[kinds.starts]
     gains = profits * (least < most)
     losses, unit, is_whole = whole_losses(np.append(costs[firsts], gains), np.append(kinds.counts, most))
@@ -120,7 +134,9 @@ def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) 
         unit = abs(sides.costs[sides.level])
     sign = 1 if problem.sense == "min" else -1
     offset = sides.constant + all_costs @ is_open - profits @ most
-    return Recognised(instance, Objective(float(sign * offset), sign * unit), sides, grid, kinds, is_open, others)
+    return Recognised(
+        instance, Objective(float(sign * offset), sign * unit), sides, grid, kinds, is_open, others
+    )
 
 
 def _quantities(
@@ -138,7 +154,9 @@ def _available(sides: Sides, grid: Grid, kinds: Kinds, others: np.ndarray) -> np
     """The bins of each kind, or fewer if a side limits a sum of use variables that has all of theirs."""
     available = kinds.counts.copy()
     weights = sides.weights[others]
-    has_only_uses = (np.diff(grid.split.amounts.indptr)[others] == 0) & (-row_maxima(weights, -weights.data) > 0)
+    has_only_uses = (np.diff(grid.split.amounts.indptr)[others] == 0) & (
+        -row_maxima(weights, -weights.data) > 0
+    )
     for side in others[has_only_uses & (sides.rates[others] == 0)][:MAX_USE_ROWS].tolist():
         uses = np.append(sides.weights[[side]].toarray(), 0)[grid.switches[kinds.bins]]
         least = np.minimum.reduceat(uses, kinds.starts)

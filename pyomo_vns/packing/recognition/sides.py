@@ -64,7 +64,10 @@ def sides_of(problem: Problem, rows: Rows) -> Sides | None:
     # A slack's cost passes to the other variables of its row, and its range to the row's bounds.
     prices = np.zeros(len(origin))
     prices[slacks.rows] = costs[slacks.columns] / slacks.coefficients
-    constant = problem.constant * (1 if problem.sense == "min" else -1) + prices[prices != 0] @ bounds[0, prices != 0]
+    constant = (
+        problem.constant * (1 if problem.sense == "min" else -1)
+        + prices[prices != 0] @ bounds[0, prices != 0]
+    )
     costs = costs - prices @ weights
     ends = np.stack([lower, upper])[:, slacks.columns] * slacks.coefficients
     bounds[:, slacks.rows] -= np.sort(ends, axis=0)[::-1]
@@ -143,7 +146,9 @@ def _without_idle(sides: Sides) -> Sides:
     """Drop the sides that always hold, and fix at 0 the variables that could only do harm."""
     weights = sides.weights
     spans = np.minimum(sides.spans, 1e300 / max(np.abs(weights.data).sum(), 1))
-    is_kept = (row_sums(weights, np.maximum(weights.data, 0) * spans[weights.indices]) > sides.limits) | (sides.rates != 0)
+    is_kept = (row_sums(weights, np.maximum(weights.data, 0) * spans[weights.indices]) > sides.limits) | (
+        sides.rates != 0
+    )
     weights = weights[is_kept]
     helps = sides.costs < 0
     helps[weights.indices[weights.data < 0]] = True

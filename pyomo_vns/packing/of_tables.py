@@ -1,0 +1,172 @@
+"""The order that a table of items and a table of stock come to."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..model.numeric import as_typed, is_whole
+from ..tables import words
+from ..tables.cells import as_text, key_of
+from ..tables.grid import Column
+from ..tables.lists import Listed
+from .order import Order, rooms_of
+from .roles import Roles, roles_of, stem, unit_of
+
+
+class _Table:
+    """Reads the columns of one table by their roles."""
+
+    def __init__(self, roles: Roles, decimal: str | None) -> None:
+        self.roles = roles
+        self.grid = roles.grid
+        if not len(self.grid.rows):
+            raise self.grid.fail(None, "expected at least one row below the headings")
+        numeric = [column for role, column in roles.single.items() if role not in ("name", "apart")]
+        self._mark = decimal or self.grid.mark(
+            [*numeric, *roles.resources, *(one for one in roles.matches if one.is_numeric())]
+        )
+
+    def numbers(self, column: Column, whole: bool = False, endless: bool = False) -> np.ndarray:
+        """The numbers of a column. If they may be `endless`, a word such as "unlimited" is an infinity."""
+        is_endless = np.array(
+            [endless and key_of(as_text(cell)) in (*words.NO_LIMIT[:2], "inf", "∞") for cell in column.cells]
+        )
+        values = np.full(len(is_endless), np.inf)
+        values[~is_endless] = self.grid.taking(~is_endless).numbers(column.taking(~is_endless), self._mark)
+        if len(wrong := np.flatnonzero(~(values >= 0) | (whole & ~is_whole(values)))):
+            what = f"a {'whole ' * whole}number, 0 or more,{' or the word unlimited' * endless}"
+            raise self.grid.unexpected(wrong[0], column, what)
+        return values
+
+    def single(self, role: str, **kind: bool) -> np.ndarray | None:
+        """The numbers of the column with a role, if there is one."""
+        return self.numbers(self.roles.single[role], **kind) if role in self.roles.single else None
+
+    def sorts(self) -> list[tuple[Any, ...]]:
+        """For each row, its values in the columns that must match."""
+        columns = [
+            self.numbers(column).tolist()
+            if column.is_numeric() and column.has_number.all()
+            else list(map(key_of, self.grid.readable(column)))
+            for column in self.roles.matches
+        ]
+        return list(zip(*([as_text(value) for value in column] for column in columns), strict=True))
+
+    def names(self) -> list[str] | None:
+        """The name of each row. With no column for it, the values that must match and the sizes make one."""
+        if "name" in self.roles.single:
+            names = self.grid.readable(self.roles.single["name"])
+            return [
+                name or self.grid.sheet.row_name(row)
+                for name, row in zip(names, self.grid.rows.tolist(), strict=True)
+            ]
+        columns = [column.texts for column in (*self.roles.matches, *self.roles.resources)]
+        return [" ".join(parts) for parts in zip(*columns, strict=True)] if self.roles.matches else None
+
+    def sentence(self, what: str) -> str:
+        """How the columns were read."""
+        title = f" on the sheet {self.grid.sheet.title!r}" * bool(self.grid.sheet.title)
+        parts = [
+            f"{column.head!r} is the {role}"
+            for role, column in self.roles.single.items()
+            if role not in ("replicas", "apart")
+        ]
+        parts = [part.replace("the available", "the number available") for part in parts]
+        parts += [f"{column.head!r} is a resource" for column in self.roles.resources]
+        parts += [f"{column.head!r} must match" for column in self.roles.matches]
+        parts += [
+            f"the units of one row or value of {self.roles.single[role].head!r} are kept apart"
+            for role in ("replicas", "apart")
+            if role in self.roles.single
+        ]
+        parts += [f"{column.head!r} is ignored" for column in self.roles.ignored if column.is_filled.any()]
+        return f"The {what}{title} has {len(self.grid.rows):,} row{'s' * (len(self.grid.rows) != 1)}: {'; '.join(parts)}."
+
+
+def order_of_tables(
+    items: Listed,
+    stock: Listed | None,
+    capacities: Any,
+    rules: Mapping[str, str],
+    decimal: str | None,
+    ignore_rest: bool,
+) -> Order:
+    """The order of a list of items, with a list of stock or else with `capacities`."""
+    if stock is None and isinstance(capacities, Mapping):
+        rules = {**dict.fromkeys(capacities, "resource"), **rules}
+    own, others = roles_of(items.grid, stock and stock.grid, rules, ignore_rest)
+    order = _Table(own, decimal)
+    fields: dict[str, Any] = {
+        "sizes": np.column_stack([order.numbers(column) for column in own.resources]),
+        "quantities": order.single("quantity", whole=True),
+        "profits": order.single("profit"),
+        "apart": _apart(order),
+        "item_names": order.names(),
+        "resource_names": [f"{column.head} {column.unit}".strip() for column in own.resources],
+    }
+    reading = [order.sentence("order"), *items.remarks]
+    if stock is None or others is None:
+        return Order(capacities=_given_capacities(own, capacities), reading=reading, **fields)
+    bins = _Table(others, decimal)
+    pairs = zip(own.resources, others.resources, strict=True)
+    rooms = [_converted(bins, theirs, mine, reading) for mine, theirs in pairs]
+    sorts = order.sorts()
+    return Order(
+        capacities=np.column_stack(rooms),
+        costs=bins.single("cost"),
+        available=bins.single("available", whole=True, endless=True),
+        allowed=np.array([[sort == kind for sort in sorts] for kind in bins.sorts()]) if sorts else None,
+        kind_names=bins.names(),
+        reading=[*reading, bins.sentence("stock"), *stock.remarks],
+        **fields,
+    )
+
+
+def _apart(order: _Table) -> list[list[int]]:
+    sets: dict[Any, list[int]] = {}
+    if "apart" in order.roles.single:
+        for row, text in enumerate(order.grid.readable(order.roles.single["apart"])):
+            if key_of(text) in ("yes", "y", "true", "x"):
+                sets[row] = [row]
+            elif key_of(text) not in words.NONE:
+                for tag in text.replace(",", ";").split(";"):
+                    sets.setdefault(key_of(tag), []).append(row)
+    replicas = [[row] for row in range(len(order.grid.rows))] if "replicas" in order.roles.single else []
+    return [*sets.values(), *replicas]
+
+
+def _given_capacities(order: Roles, capacities: Any) -> np.ndarray:
+    """Capacities by heading, or as plain numbers if there is only one column of sizes."""
+    heads = [column.head for column in order.resources]
+    if isinstance(capacities, Mapping):
+        by_stem = {stem(str(head)): room for head, room in capacities.items()}
+        if not (missing := [head for head in heads if stem(head) not in by_stem]):
+            return rooms_of([[by_stem[stem(head)] for head in heads]], len(heads))
+    elif len(heads) == 1 or capacities is None:
+        return rooms_of(capacities, 1)
+    else:
+        missing = heads
+    raise order.grid.fail(
+        None,
+        f"the columns {', '.join(map(repr, heads))} hold numbers; give {missing[-1]!r} a capacity by its heading, as in"
+        f" {{{missing[-1]!r}: 100}} (--capacity '{missing[-1]}=100'), or a role such as 'quantity' or 'ignore' with rules= (--rule)",
+    )
+
+
+def _converted(bins: _Table, theirs: Column, mine: Column, reading: list[str]) -> np.ndarray:
+    """The capacities in a column of the stock, in the unit of the order's."""
+    rooms = bins.numbers(theirs, endless=True)
+    source = unit_of(theirs)
+    target = unit_of(mine)
+    if source is None or target is None or source[1:3] == target[1:3]:
+        return rooms
+    if source.kind != target.kind:
+        raise bins.grid.fail(
+            None,
+            f"{theirs.head!r} cannot be converted to the unit of {mine.head!r}; give both in the same one",
+        )
+    reading.append(f"The stock's {source.text} are converted to {target.text}.")
+    factor = Fraction(source.size, target.size)
+    return np.array([float(as_typed(room) * factor) if room < np.inf else room for room in rooms.tolist()])
