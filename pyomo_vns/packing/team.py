@@ -40,7 +40,7 @@ class Team:
         self.start = first_packing(instance, self._layout)
         self._searchers: list[Findings] = []
         self._provers: list[PatternProver] = []
-        self._bound = volume_bound(instance)[0] if instance.balance is None else level_bound(instance)
+        self._bound = max(volume_bound(instance)[0], 0.0) if instance.balance is None else level_bound(instance)
         is_covering = instance.balance is not None and instance.balance.sign < 0
         self.has_search = instance.most.sum() <= SEARCH.max_units
         self.has_patterns = len(instance.most) <= PATTERNS.max_items and not is_covering

@@ -68,6 +68,7 @@ class PackingWorker:
             findings.offer(self._seen)
         known = findings.best
         findings.iterations = 0
+        self.has_ended |= findings.is_closed
         done = 0
         while done < given.work and findings.iterations < given.iterations and not self.has_ended:
             work = next(self._steps, None)

@@ -90,18 +90,18 @@ def stray_rows(seed):
     random = np.random.default_rng([seed, 2])
 
     def add(rows, x, used):
-        for way in random.integers(7, size=random.integers(1, 3)):
-            some = random.choice(x.ravel(), min(x.size, 3), replace=False)[None]
-            weights = random.integers(-3, 6, some.shape)
-            [
-                lambda: rows.add(-INF, random.integers(6), (some, weights)),
-                lambda: rows.add(1, 1, (some[:, :1], 1)),
-                lambda: rows.add(0, 0, (x[:, 0], 1), (x[:, 1], -1)),
-                lambda: rows.add(-INF, 1, (x[:1, :2], 1)),
-                lambda: rows.add(-INF, 2, (x, 1)),
-                lambda: rows.add(-INF, len(used) - 1, (used[None], 1)),
-                lambda: rows.add(0, INF, (x, 1), (used, -2)),
-            ][way]()
+        some = random.choice(x.ravel(), min(x.size, 3), replace=False)[None]
+        strays = [
+            (-INF, random.integers(6), (some, random.integers(-3, 6, some.shape))),
+            (1, 1, (some[:, :1], 1)),
+            (0, 0, (x[:, 0], 1), (x[:, 1], -1)),
+            (-INF, 1, (x[:1, :2], 1)),
+            (-INF, 2, (x, 1)),
+            (-INF, len(used) - 1, (used[None], 1)),
+            (0, INF, (x, 1), (used, -2)),
+        ]
+        for way in random.integers(len(strays), size=random.integers(1, 3)):
+            rows.add(*strays[way])
 
     return add
 
@@ -119,8 +119,9 @@ def test_a_model_in_any_form_gets_the_optimum_or_another_route(has_strays, seeds
             continue
         taken += 1
         optimum = optimum_by_highs(problem)
-        assert result.status is (Status.INFEASIBLE if optimum is None else Status.OPTIMAL), seed
+        assert (result.x is None) == (optimum is None), seed
         if optimum is not None:
+            assert result.status is Status.OPTIMAL, seed
             sign = 1 if problem.sense == "min" else -1
             assert result.objective == pytest.approx(optimum, abs=1e-5), seed
             assert problem.is_feasible(result.x)

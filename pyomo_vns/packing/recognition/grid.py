@@ -123,8 +123,9 @@ def _grid(sides: Sides, split: Split, bins: np.ndarray) -> Grid | None:
     count = int(bins.max()) + 1
     lengths = np.diff(amounts.indptr)
     homes = shared(amounts, bins)
-    is_across = split.is_like & (homes == NONE) & (lengths <= count)
     weights = row_maxima(amounts, amounts.data)
+    is_needed_here = (lengths == 1) & (weights < 0)  # an item that only one bin allows
+    is_across = split.is_like & ((homes == NONE) | is_needed_here) & (lengths <= count)
     owners = _owners(amounts, is_across * (lengths + 0.5 * (weights < 0)))
     is_amount = (bins != NONE) & ~split.is_switch
     is_alone = is_amount & (owners == NONE)

@@ -50,7 +50,7 @@ def kinds_of(
         family = family[((limits[family] == limits[first]) | (limits[family] == 0)).all(axis=1)]
         barred = (limits[family] == 0) & (limits[first] > 0)
         if _only_break_symmetry(barred, most):
-            priorities = priorities + barred.sum(axis=0)
+            priorities = priorities + barred.sum(axis=0) * (others.nnz + 1)
         else:
             family = family[~barred.any(axis=1)]
         kinds.append(family)
@@ -95,4 +95,6 @@ def _ordering(grid: Grid, others: sparse.csr_array) -> tuple[np.ndarray, np.ndar
     if len(own):
         of_longest = entries.row[is_earlier] == np.bincount(entries.row[is_earlier]).argmax()
         loads[own[of_longest]] = -entries.data[is_earlier][of_longest]
-    return depths, np.bincount(own, minlength=items), loads
+    # An item that comes earlier allows more of the later ones into the next bin.
+    uses = np.bincount(entries.col[is_earlier], minlength=len(grid.items) + 1)
+    return depths, uses[grid.variables].max(axis=0), loads

@@ -108,7 +108,7 @@ def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) 
     bases[balanced] = (signs * (sides.limits[read.sides] / steps)[is_balanced])[chosen]
     all_costs = np.append(sides.costs, 0)[grid.switches]
     costs = all_costs * ~is_open
-    others = np.flatnonzero(~contents.is_read & ~grid.is_of_item)
+    others = np.flatnonzero(~contents.is_read & ~grid.is_of_item & (np.diff(sides.weights.indptr) > 0))
     kinds = kinds_of(
         grid, sides.weights[others], np.column_stack([costs, bases, rates]), capacities, needs, limits, most
     )
