@@ -34,6 +34,7 @@ nav:
       - reasons.md
       - what-ifs.md
       - objectives.md
+      - packing.md
       - allocation.md
       - proofs.md
       - validation.md

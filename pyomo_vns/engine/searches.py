@@ -14,7 +14,6 @@ from ..heuristics.greedy import GREEDY, REPAIR, ROUNDING
 from ..heuristics.in_the_middle import IN_THE_MIDDLE
 from ..heuristics.lns import LNS
 from ..heuristics.meet_in_the_middle import MEET_IN_THE_MIDDLE
-from ..heuristics.pooling import POOLING
 from ..heuristics.subset_sum import SUBSET_SUM
 from ..workers.protocol import MILLISECOND, Outcome
 from ..workers.search import RootContext
@@ -28,7 +27,6 @@ SEARCHES = (
     SUBSET_SUM,
     IN_THE_MIDDLE,
     BELIEFS,
-    POOLING,
     ANNEALING,
     LNS,
     CLASSIC,

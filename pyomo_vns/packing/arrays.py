@@ -15,6 +15,8 @@ def layout_of(instance: Instance, like: Layout | None = None) -> Layout:
 
 
 def _foe_bits(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+    if not instance.foes.nnz:
+        return np.zeros(len(instance.most), np.int64), np.zeros((1, 1), np.uint8)
     has_foes = np.diff(instance.foes.indptr) > 0
     index = np.cumsum(has_foes) * has_foes
     count = int(has_foes.sum()) + 1

@@ -23,9 +23,18 @@ class SearchParams:
     shaken_bins: int = 4  # the most that one takes out, or adds
     way: Range = (0.02, 1.0)  # the share of the way to the best mix of kinds that a larger change goes
     saving: Range = (0.01, 0.7)  # and the share of the gap that this mix saves
-    slack: Range = (1e-3, 1.0)  # of a bin's room: what a pooled knapsack may have to leave free
-    core_size: int = 40  # the optional items that a pooled knapsack decides; the others go by efficiency
-    core_effort: int = 2
+    profit_noise: Range = (1e-6, 1e-2)  # on a log scale, when optional items are chosen
+
+
+@dataclass(frozen=True)
+class PoolingParams:
+    """The parameters of the pooling, tuned on generated multiple knapsacks."""
+
+    max_bins: int = 2000  # an attempt solves a knapsack or two for each
+    core_size: int = 40  # the items that a knapsack weighs up; the others go by their efficiency
+    effort: int = 2  # of its pricing
+    heavy_first: Range = (0.001, 0.3)  # a wanted item counts by its size to the power of 1 and this
+    noise: Range = (0.0001, 0.02)  # on that, and on the order of the bins, on a log scale
 
 
 @dataclass(frozen=True)
@@ -53,4 +62,5 @@ class PatternParams:
 
 
 SEARCH = SearchParams()
+POOLING = PoolingParams()
 PATTERNS = PatternParams()

@@ -1,8 +1,6 @@
 """The route of the packing methods, for any problem that has their shape."""
 
-from collections.abc import Callable
-
-import numpy as np
+import itertools
 
 from ..engine.incumbent_store import IncumbentStore
 from ..engine.job import Job
@@ -14,13 +12,13 @@ from ..presolve.formulation import Formulation
 from ..presolve.products import linearised
 from ..problem import rows_of
 from ..result import Result
-from ..workers.protocol import MILLISECOND, PortfolioMember, Prover
+from ..workers.protocol import MILLISECOND, PortfolioMember, Prover, WorkerFactory
 from ..workers.search import Search, SearchContext
 from .mending import mended
 from .recognition.recognise import recognise
 from .recognition.sides import may_suit
 from .run import Run
-from .team import COLUMN_GENERATION, REPACKING, Team, load_kernels
+from .team import COLUMN_GENERATION, Team, load_kernels
 from .translation import Translated, Translation
 
 SMALL = 1500  # variables of a model on which the ordinary searches may find a proof that patterns do not
@@ -61,7 +59,7 @@ def solve_by_packing(job: Job) -> Result | None:
             return is_due and (is_small or store.refused is not None or options.algorithm == "exact")
 
         run = Run(options, scheduler.halt, scheduler.seconds_left, scheduler.ends.callback)
-        factories = [(REPACKING, _searcher(team, translation))] * int(team.has_search)
+        factories = [(name, _translated(factory, translation)) for name, factory in team.factories]
         provers = [(COLUMN_GENERATION, _provers(team, translation, run, threads))]
         scheduler.search(assemble(factories, provers, options, threads, clock), until=needs_others)
     is_spent = options.on_budget and not team.has_ended and not needs_others(2**62)
@@ -76,8 +74,8 @@ def solve_by_packing(job: Job) -> Result | None:
     return PortfolioRun(job.but(start=start), HeadStart(store, joining)).solve()
 
 
-def _searcher(team: Team, translation: Translation) -> Callable[[np.ndarray], PortfolioMember]:
-    return lambda rng: PortfolioMember(Translated(team.searcher(rng).worker, translation))
+def _translated(factory: WorkerFactory, translation: Translation) -> WorkerFactory:
+    return lambda rng: PortfolioMember(Translated(factory(rng).worker, translation))
 
 
 def _provers(team: Team, translation: Translation, run: Run, threads: int) -> dict[int, Prover]:
@@ -85,18 +83,16 @@ def _provers(team: Team, translation: Translation, run: Run, threads: int) -> di
 
 
 def _searches(team: Team, translation: Translation) -> list[Search]:
-    """The two methods as entries of the portfolio's table."""
+    """The packing methods as entries of the portfolio's table."""
 
     def provers(context: SearchContext) -> dict[int, Prover]:
         run = Run(context.options, context.halt, context.seconds_left, context.at_end)
         return _provers(team, translation, run, 1)
 
-    return [
-        Search(
-            REPACKING,
-            lambda *_: team.has_search,
-            factories=lambda _: [_searcher(team, translation)],
-            sample=None,
-        ),
-        Search(COLUMN_GENERATION, lambda *_: team.has_patterns, provers=provers, sample=None),
-    ]
+    def heuristic(name: str, factory: WorkerFactory) -> Search:
+        return Search(
+            name, lambda *_: True, factories=lambda _: [_translated(factory, translation)], sample=None
+        )
+
+    patterns = Search(COLUMN_GENERATION, lambda *_: team.has_patterns, provers=provers, sample=None)
+    return [*itertools.starmap(heuristic, team.factories), patterns]

@@ -3,13 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..workers.draws import draw_from
-from .arrays import layout_of
 from .instance import Instance, Packing, ranks_among_equals
 from .params import SEARCH
-from .pricing import Pricer
+from .pooling import best_units
 
 
 class Target(NamedTuple):
@@ -40,7 +38,7 @@ def shake(
     if draws.random() < 0.5:
         counts = np.clip(counts + _changes(instance, counts, 1, 1, draws)[0], 0, instance.available)
     counts = np.where(instance.costs > 0, counts, instance.available)
-    wanted = _pooled(instance, counts, draws)
+    wanted = _pooled(instance, base, counts, draws)
     if wanted is None or instance.costs @ counts + instance.profits @ (
         instance.most - wanted
     ) > instance.cutoff(loss):
@@ -96,40 +94,18 @@ def _cheaper_counts(
     return ranked[min(draws.geometric(0.3), len(ranked)) - 1]
 
 
-def _pooled(instance: Instance, counts: np.ndarray, draws: np.random.Generator) -> np.ndarray | None:
-    """The best units for one knapsack with nearly all the room of some bins (Pisinger 1999)."""
+def _pooled(
+    instance: Instance, base: Packing, counts: np.ndarray, draws: np.random.Generator
+) -> np.ndarray | None:
+    """The best units for one knapsack with the room of some bins, and less waste than now (Pisinger 1999)."""
     rooms = counts @ instance.capacities.astype(float)
-    slack = draw_from(draws, SEARCH.slack)[0] * draws.integers(2) / max(counts.sum(), 1) ** draws.random()
-    room = np.floor(rooms * (1 - slack)) - instance.least @ instance.sizes.astype(float)
+    wastes = np.maximum(rooms - base.placed @ instance.sizes.astype(float), 0)
+    room = rooms - np.floor(draws.random() * wastes) - instance.least @ instance.sizes.astype(float)
     if (room < 0).any():
         return None
     optional = np.minimum(instance.most, counts @ instance.fitting) - instance.least
-    values = instance.profits * draws.lognormal(0, 10 ** draws.uniform(-6, -2), len(optional))
-    items = np.flatnonzero(optional > 0)
-    items = items[np.argsort(-values[items] / (instance.volumes[items] + 1e-12))]
-    loads = np.cumsum(instance.sizes[items] * optional[items, None].astype(float), axis=0)
-    sure = max(int((loads <= room).all(axis=1).sum()) - SEARCH.core_size // 2, 0)
-    wanted = instance.least.copy()
-    wanted[items[:sure]] += optional[items[:sure]]
-    core = items[sure : sure + SEARCH.core_size]
-    room = np.minimum(room - (loads[sure - 1] if sure else 0), 2.0**62)
-    knapsack = Instance(
-        sizes=instance.sizes[core],
-        least=0 * core,
-        most=optional[core],
-        profits=values[core],
-        capacities=room[None].astype(np.int64),
-        costs=np.zeros(1),
-        available=np.ones(1, np.int64),
-        limits=optional[core][None],
-        foes=sparse.csr_array((len(core), len(core)), dtype=bool),
-    )
-    pricer = Pricer(knapsack, layout_of(knapsack))
-    for _, chosen, amounts in pricer.best(
-        0, knapsack.profits, knapsack.fitting[0], 0.0, SEARCH.core_effort
-    ).patterns:
-        wanted[core[chosen]] += amounts
-    return wanted
+    values = instance.profits * draws.lognormal(0, draw_from(draws, SEARCH.profit_noise)[0], len(optional))
+    return instance.least + best_units(instance, values, optional, room)
 
 
 def emptied(

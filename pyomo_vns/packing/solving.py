@@ -14,7 +14,7 @@ from .order import Order, instance_of
 from .run import Run
 from .shortage import require_room, shortage
 from .store import PackingStore
-from .team import COLUMN_GENERATION, REPACKING, Team, load_kernels
+from .team import COLUMN_GENERATION, Team, load_kernels
 
 UNIT_SECONDS = 2e-6  # to write the answer down, for each unit
 
@@ -38,9 +38,10 @@ def pack_order(order: Order, options: Options, clock: Clock, log: Log) -> Packed
         )
         store.enter(team.root())
         run = Run(options, scheduler.halt, scheduler.seconds_left, scheduler.ends.callback)
-        factories = [(REPACKING, team.searcher)] * int(team.has_search)
         scheduler.search(
-            assemble(factories, [(COLUMN_GENERATION, team.provers(run, threads))], options, threads, clock)
+            assemble(
+                team.factories, [(COLUMN_GENERATION, team.provers(run, threads))], options, threads, clock
+            )
         )
     status = store.status or Status.ITERATION_LIMIT
     if status is Status.INFEASIBLE:

@@ -10,13 +10,14 @@ from ..engine.clock import Clock
 from ..engine.log import Log
 from ..engine.warm_up import saying_if_it_compiles
 from ..jit.rng import new_rng
-from ..workers.protocol import Outcome, PortfolioMember, Prover, Request
+from ..workers.protocol import Outcome, PortfolioMember, Prover, Request, WorkerFactory
 from .arrays import layout_of
 from .balance import Balance
 from .bounds import level_bound, volume_bound
 from .first_fit import first_fit, first_packing
 from .instance import Instance
 from .params import PATTERNS, SEARCH
+from .pooling import pooling_steps, suits_pooling
 from .pricing import Pricer
 from .proof import pattern_steps
 from .run import Run
@@ -25,6 +26,7 @@ from .worker import Findings, PackingWorker
 
 FIRST_FIT = "first fit"
 REPACKING = "repacking"
+POOLING = "pooling"
 COLUMN_GENERATION = "column generation"
 
 
@@ -40,15 +42,21 @@ class Team:
         self.start = first_packing(instance, self._layout)
         self._searchers: list[Findings] = []
         self._provers: list[PatternProver] = []
-        self._bound = max(volume_bound(instance)[0], 0.0) if instance.balance is None else level_bound(instance)
+        self._bound = (
+            max(volume_bound(instance)[0], 0.0) if instance.balance is None else level_bound(instance)
+        )
         is_covering = instance.balance is not None and instance.balance.sign < 0
-        self.has_search = instance.most.sum() <= SEARCH.max_units
         self.has_patterns = len(instance.most) <= PATTERNS.max_items and not is_covering
+        self.factories: list[tuple[str, WorkerFactory]] = []  # of each thread's heuristics
+        if instance.most.sum() <= SEARCH.max_units:
+            self.factories.append((REPACKING, self._searcher))
+        if suits_pooling(instance):
+            self.factories.append((POOLING, self._pooler))
 
     @property
     def names(self) -> list[str]:
         """The methods that suit the instance."""
-        return [FIRST_FIT, *[REPACKING] * int(self.has_search), *[COLUMN_GENERATION] * self.has_patterns]
+        return [FIRST_FIT, *(name for name, _ in self.factories), *[COLUMN_GENERATION] * self.has_patterns]
 
     @property
     def has_ended(self) -> bool:
@@ -68,8 +76,12 @@ class Team:
         findings.tighten(max([self._bound, *(prover.findings.bound for prover in self._provers)]))
         return findings
 
-    def searcher(self, rng: np.ndarray) -> PortfolioMember:
-        """A worker of the search, for one thread."""
+    def _pooler(self, rng: np.ndarray) -> PortfolioMember:
+        findings = self._findings()
+        self._searchers.append(findings)
+        return PortfolioMember(PackingWorker(findings, pooling_steps(findings, np.random.default_rng(rng))))
+
+    def _searcher(self, rng: np.ndarray) -> PortfolioMember:
         findings = self._findings()
         self._searchers.append(findings)
         return PortfolioMember(PackingWorker(findings, Search(findings, self._layout, rng).steps(self.start)))

@@ -31,7 +31,9 @@ def triplets():
     list(itertools.product(["capacity", "each", "sum"], ["", "uses", "loads", "triangle", "first items"])),
 )
 def test_each_link_and_each_way_to_break_symmetry(triplets, links, symmetry):
-    problem = textbook(replace(triplets, available=np.array([30])), Form(links, symmetry=symmetry, is_scaled=True))
+    problem = textbook(
+        replace(triplets, available=np.array([30])), Form(links, symmetry=symmetry, is_scaled=True)
+    )
     result = solve(problem)
     assert (result.status, result.objective) == (Status.OPTIMAL, 20)
     assert result.found_by in OURS
@@ -47,7 +49,9 @@ def test_a_bin_for_each_item_with_a_triangle_is_still_one_kind(triplets):
 @pytest.mark.parametrize("form", [Form(at_least=True), Form(has_waste=True), Form("each", True, "loads")])
 def test_whole_amounts_in_decimals(form):
     order = packings.rolls(20, 30, 3)
-    result = solve(textbook(replace(order, sizes=order.sizes / 1000, capacities=order.capacities / 1000), form))
+    result = solve(
+        textbook(replace(order, sizes=order.sizes / 1000, capacities=order.capacities / 1000), form)
+    )
     assert (result.status, result.objective) == (Status.OPTIMAL, order.pack().objective)
 
 
@@ -56,7 +60,10 @@ def test_a_balance_reaches_the_mean(form):
     order = packings.makespan(200, 30, 1)
     mean = order.sizes.sum() / 30
     result = solve(textbook(order, form))
-    assert (result.status, result.objective) == (Status.OPTIMAL, np.floor(mean) if form.least_load else np.ceil(mean))
+    assert (result.status, result.objective) == (
+        Status.OPTIMAL,
+        np.floor(mean) if form.least_load else np.ceil(mean),
+    )
 
 
 def test_kinds_replicas_and_a_most_of_items_become_part_of_the_instance():
@@ -107,7 +114,8 @@ def test_a_pyomo_model_with_machines_of_several_speeds():
     model.end = pyo.Var()
     model.once = pyo.Constraint(range(120), rule=lambda m, i: sum(m.x[i, :]) == 1)
     model.busy = pyo.Constraint(
-        range(15), rule=lambda m, j: sum(size / speeds[j] * m.x[i, j] for i, size in enumerate(sizes)) <= m.end
+        range(15),
+        rule=lambda m, j: sum(size / speeds[j] * m.x[i, j] for i, size in enumerate(sizes)) <= m.end,
     )
     model.goal = pyo.Objective(expr=model.end)
     pyo.assert_optimal_termination(pyo.SolverFactory("vns_mkp").solve(model))
@@ -119,7 +127,10 @@ def test_a_variable_that_says_whether_an_item_is_placed_makes_it_optional():
     once = np.hstack([np.tile(np.eye(50), 4), -np.eye(50)])
     loads = np.hstack([np.kron(np.eye(4), sizes), np.zeros((4, 50))])
     problem = Problem(
-        np.append(np.zeros(200), sizes + 5), np.vstack([once, loads]), [0] * 50 + [300] * 4, demands=[0] * 50 + [0] * 4
+        np.append(np.zeros(200), sizes + 5),
+        np.vstack([once, loads]),
+        [0] * 50 + [300] * 4,
+        demands=[0] * 50 + [0] * 4,
     )
     instance = recognised(problem).instance
     assert (instance.least.sum(), instance.most.sum(), instance.available.tolist()) == (0, 50, [4])
@@ -128,6 +139,13 @@ def test_a_variable_that_says_whether_an_item_is_placed_makes_it_optional():
 def test_other_models_are_left_to_the_other_routes(triplets):
     packing = textbook(triplets)
     noise = np.random.default_rng(0).random(packing.n)
-    by_bin = Problem(packing.profits + noise, packing.weights, packing.capacities, demands=packing.demands, sense="min")
-    for problem in (generate(100, 5), relatives.tight_assignment(40, 8, 0), relatives.portfolio(60, 3, 0), by_bin):
+    by_bin = Problem(
+        packing.profits + noise, packing.weights, packing.capacities, demands=packing.demands, sense="min"
+    )
+    for problem in (
+        generate(100, 5),
+        relatives.tight_assignment(40, 8, 0),
+        relatives.portfolio(60, 3, 0),
+        by_bin,
+    ):
         assert not recognised(problem)

@@ -189,15 +189,6 @@ def specialists(bench: Bench) -> None:
         for jobs, machines in ((100, 20), (400, 20))
     }
     without("beliefs", assignments, 1, 2)
-    without(
-        "pooling",
-        {
-            "60 objects, 15 knapsacks": some(relatives.alike_knapsacks, 60, 15),
-            "300 objects, 60 knapsacks": some(relatives.alike_knapsacks, 300, 60),
-        },
-        1,
-        2,
-    )
     sets = {
         "partitioning 80x2000": some(textbook.partitioning, 80, 2000),
         "covering 500x5000": some(textbook.covering, 500, 5000, 0.02),
