@@ -291,7 +291,7 @@ class Packed:
         return as_html(self._document())
 
     def __repr__(self) -> str:
-        return f"Packed(status='{self.status}', objective={self.objective}, bound={self.bound}, {len(self.bins)} bins)"
+        return f"Packed(status='{self.status}', objective={self.objective}, bound={self.bound})"
 
 
 def _each(values: Any) -> tuple[Any, ...]:

@@ -33,6 +33,13 @@ def test_a_model_reaches_the_optimum_of_highs(name):
     assert ours == pytest.approx(pyo.value(objective), rel=1e-9)
 
 
+@pytest.mark.parametrize("name", ["cutting_stock", "server_placement"])
+def test_a_packing_model_is_solved_with_a_proof(name):
+    names = runpy.run_path(str(ROOT / "models" / f"{name}.py"))
+    pyo.assert_optimal_termination(names["results"])
+    assert all(row.slack() >= 0 for row in names["model"].component_data_objects(pyo.Constraint))
+
+
 def test_the_portfolio_with_synergies_reaches_the_optimum_of_highs():
     model = runpy.run_path(str(ROOT / "models" / "synergy_portfolio.py"))["model"]
     assert pyo.value(model.worth) == validate(model, seeds=1).optimum

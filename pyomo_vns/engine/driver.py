@@ -8,7 +8,7 @@ from .job import Job
 
 
 def solve_job(job: Job) -> Result:
-    """Solve by enumeration, by packing, by allocation or by the portfolio: whichever first takes the problem."""
+    """Solve by enumeration, packing, allocation or the portfolio: whichever first takes the problem."""
     job = job.but(options=dataclasses.replace(job.options, time_limit=job.clock.seconds))
     if job.problem._undefined_at:
         return solve_with_denominators(job, solve_job)

@@ -95,7 +95,7 @@ class IncumbentStore:
 
     @property
     def is_beyond_proof(self) -> bool:
-        """Whether no better incumbent could bring the tree into reach, as when a point in it is unverified."""
+        """Whether there is no tree that a better incumbent could bring to a proof."""
         return self.formulation.presolved is None or self.unverified is not None
 
     def enter(self, outcome: Outcome) -> bool:

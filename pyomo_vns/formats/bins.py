@@ -1,4 +1,4 @@
-"""The layouts in which instances of bin packing are published. They are told apart by the lengths of their lines."""
+"""The published layouts of bin packing instances. The lengths of their lines tell them apart."""
 
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,8 @@ def _plain_list(tokens: Tokens) -> dict[str, Any]:
     if len(tokens.values) > 2 and tokens.values[0] == len(tokens.values) - 2:
         raise tokens.fault(
             0,
-            "this may be the count of the items, with their capacity below; give no capacity, or a heading such as 'size'",
+            "this may be the count of the items, with their capacity below;"
+            " give no capacity, or a heading such as 'size'",
         )
     return {"sizes": tokens.values[:, None]}
 

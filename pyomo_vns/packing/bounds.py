@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lp.growing import GrowingLp
 from .instance import Instance
 
 ERROR = 1e-11  # of a sum of terms that are not negative, which covers the pricing's ties too
 MAX_FACTORS = 20  # by which the prices are scaled
-PENALTY = 100  # on a unit that the LP leaves out though it must be placed, over the greatest cost or profit
 BISECTIONS = 200  # more than floats have digits
 
 
@@ -39,37 +37,6 @@ def best_multiple(instance: Instance, prices: Prices) -> tuple[float, Prices]:
     factors = factors[factors > 0][:: len(factors) // MAX_FACTORS + 1]
     multiples = [Prices(factor * prices.of_items, factor * prices.of_bins) for factor in (1.0, *factors)]
     return max(((bound_at(instance, one), one) for one in multiples), key=lambda pair: pair[0])
-
-
-def volume_bound(instance: Instance) -> tuple[float, Prices]:
-    """The bound if items could be poured from bin to bin, with the prices that give it."""
-    scaled = instance.scales * (instance.most @ instance.sizes.astype(float) > 0)
-    rates = np.diag(scaled)  # each row prices the resources
-    if len(instance.costs) > 1 or (instance.least < instance.most).any():
-        rates = np.vstack([rates, poured(instance)[0]])
-    prices = [Prices(instance.sizes @ rate, instance.capacities @ rate) for rate in rates]
-    homeless = ~instance.fitting[instance.available > 0].any(axis=0)
-    prices.append(Prices(homeless * (instance.profits + (instance.least > 0)), np.zeros(len(instance.costs))))
-    return max((best_multiple(instance, one) for one in prices), key=lambda pair: pair[0])
-
-
-def poured(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-    """The prices of the resources and the bins of each kind, in the LP that has one row for each resource."""
-    scales = 1 / np.maximum(instance.capacities.max(axis=0), 1)
-    count = len(scales)
-    optional = np.flatnonzero(instance.least < instance.most)
-    unit = max(instance.costs.max(), instance.profits.max(initial=0)) or 1.0
-    columns = np.vstack([instance.capacities * scales, instance.sizes[optional] * scales, np.eye(count)])
-    costs = np.concatenate([instance.costs / unit, instance.profits[optional] / unit, np.full(count, 1e6)])
-    upper = np.concatenate(
-        [instance.available, (instance.most - instance.least)[optional], np.full(count, np.inf)]
-    )
-    lp = GrowingLp(count)
-    lp.add(costs, count * np.arange(len(costs)), np.tile(np.arange(count), len(costs)), columns.ravel())
-    lp.limit((instance.most @ (instance.sizes * scales), np.full(count, np.inf)), upper)
-    if not lp.solve(10**6).is_optimal:
-        return np.zeros(count), np.zeros(len(instance.costs))
-    return np.maximum(lp.duals(), 0) * scales * unit, lp.values()[0][: len(instance.costs)]
 
 
 def level_bound(instance: Instance) -> float:

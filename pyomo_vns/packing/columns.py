@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bounds import Prices, best_multiple, bound_at, volume_bound
+from .bounds import Prices, best_multiple, bound_at
 from .instance import Instance
 from .layout import Layout
 from .master import Master
 from .params import PATTERNS
+from .pouring import poured
 from .pricing import Pattern, Pricer
 
 ENTERING = 1e-9  # the share by which a pattern must beat its price
@@ -31,7 +32,7 @@ class Columns:
         self.instance = instance
         self.master = Master(instance)
         self.pricer = Pricer(instance, layout)
-        self.root = Relaxed(*volume_bound(instance))  # the best so far
+        self.root = Relaxed(*poured(instance)[:2])  # the best so far
         self.can_rise = True  # whether more effort in the pricing could raise its bound
 
     def relax(
@@ -83,7 +84,7 @@ class Columns:
     def _price(
         self, rest: Instance, limits: np.ndarray, prices: Prices, effort: int
     ) -> Generator[int, None, tuple[list[Pattern], Prices, bool]]:
-        """Patterns that beat their prices, those prices with the true worth of each bin, and if none is missed."""
+        """Return patterns that beat their prices, the true worth of each bin, and if that is exact."""
         patterns = []
         worths = np.zeros(len(rest.costs))
         is_exact = True

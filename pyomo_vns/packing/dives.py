@@ -20,7 +20,7 @@ NODE_WORK = 1_200_000  # nanoseconds for the Python of a node
 
 
 class Node(NamedTuple):
-    """The bins that a dive has packed, and the patterns that the nodes before it have tried in their place."""
+    """The bins that a dive has packed, and the patterns that it has already tried in their place."""
 
     bins: Packing
     tabu: tuple[int, ...] = ()

@@ -121,7 +121,7 @@ def _best_exchange(
 def eject(
     layout: Layout, bins: Bins, state: Ejection, params: Any, rng: np.ndarray, now: int, end: int, work: int
 ) -> tuple[int, int]:
-    """Make steps until the pool is empty, step `end` has come or the work is done. Return the step and the work."""
+    """Step until the pool is empty, step `end` has come or the work is done. Return both counts."""
     pool = len(bins.kinds)
     beyond = len(state.slot_costs) - len(state.scores)
     done = 0

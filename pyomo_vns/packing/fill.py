@@ -116,7 +116,7 @@ def _best_kind(layout: Layout, queue: Queue, stock: Stock, filling: Filling) -> 
 
 @entry_kernel
 def fill_bins(layout: Layout, queue: Queue, stock: Stock, filling: Filling) -> tuple[int, int]:
-    """Fill bins while that is worth it, each pattern as often as it can be. Return the lengths of the logs."""
+    """Fill bins while that pays, each pattern as often as can be. Return the lengths of the logs."""
     patterns = 0
     entries = 0
     kind = _best_kind(layout, queue, stock, filling)

@@ -46,7 +46,7 @@ class Packing(NamedTuple):
 def packing_of(
     kinds: np.ndarray, bins: np.ndarray, items: np.ndarray, count: int, amounts: Any = 1
 ) -> Packing:
-    """The packing in which some amounts of `count` items go into bins of these kinds. Empty bins are left out."""
+    """The packing that puts amounts of `count` items into bins of these kinds, less its empty bins."""
     amounts = np.broadcast_to(amounts, len(bins)).astype(np.int64)
     contents = sparse.csr_array((amounts, (bins, items)), (len(kinds), count))
     contents.eliminate_zeros()
@@ -103,7 +103,7 @@ class Instance:
         return np.bincount(packing.kinds, minlength=len(self.costs))
 
     def loss(self, packing: Packing | None) -> float:
-        """What a packing is to make least. It is infinite with none, or if a unit that must be placed is not."""
+        """What a packing is to make least. It is infinite for None, or if a needed unit is missing."""
         if packing is None or ((placed := packing.placed) < self.least).any():
             return math.inf
         if self.balance is not None:
@@ -124,7 +124,7 @@ class Instance:
         return float(np.ceil(bound)) if self.is_whole else bound
 
     def closes(self, bound: float, loss: float) -> bool:
-        """Whether a bound proves that no packing beats this loss, or with an infinite loss that none exists."""
+        """Whether a bound proves that no packing beats this loss, which is infinite if none is known."""
         return bound == math.inf or bound > self.cutoff(loss)
 
     def admits(self, packing: Packing) -> bool:

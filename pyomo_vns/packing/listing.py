@@ -1,4 +1,4 @@
-"""Closing a small gap: every pattern that a better packing could use is listed, and HiGHS chooses among them."""
+"""Closing a small gap: HiGHS chooses among all the patterns that a better packing could use."""
 
 from collections.abc import Callable, Generator
 
@@ -21,7 +21,7 @@ from .run import Run
 def listed_patterns(columns: Columns, cutoff: float) -> Packing | None:
     """The full patterns of all packings whose loss is at most the cutoff, or None if they are too many.
 
-    A packing's loss is at least the bound plus the reduced costs of its bins, so none of those exceeds the gap.
+    A packing's loss is at least the bound plus its bins' reduced costs, so none of those exceeds the gap.
     """
     instance = columns.instance
     prices = columns.root.prices

@@ -6,11 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from ..lp.growing import GrowingLp
-from .bounds import PENALTY, Prices
+from .bounds import Prices
 from .instance import Instance, Packing
 from .params import PATTERNS
 from .pricing import Pattern
 
+PENALTY = 100  # on a unit that the LP leaves out though it must be placed, over the greatest cost or profit
 PIVOTS = 500  # between two pauses
 SOLVE_WORK = 250_000  # nanoseconds for a call to HiGHS
 COLUMN_WORK = 300  # further, for each column
@@ -68,7 +69,7 @@ class Master:
         self._lp.limit((demands, np.append(no_limit, rest.available)), upper)
 
     def solve(self) -> Iterator[int]:
-        """Solve the LP, and yield the work of each step. Afterwards `has_failed` says whether HiGHS gave up."""
+        """Solve the LP, and yield the work of each step. `has_failed` then says whether HiGHS gave up."""
         while True:
             solved = self._lp.solve(PIVOTS)
             yield SOLVE_WORK + COLUMN_WORK * len(self._patterns) + PIVOT_WORK * self._rows * solved.pivots
@@ -87,7 +88,7 @@ class Master:
         return self._lp.values()[0][2 * self._items :]
 
     def trim(self) -> None:
-        """If the patterns have become too many, drop the half that are furthest from entering the solved LP."""
+        """If the solved LP has too many patterns, drop the half that are furthest from entering it."""
         if len(self._patterns) > PATTERNS.columns_per_row * self._rows:
             costs = self._lp.values()[1][2 * self._items :]
             is_dropped = costs > max(np.median(costs), 1e-6)

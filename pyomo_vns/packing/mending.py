@@ -25,7 +25,7 @@ def mended(job: Job, recognised: Recognised, refused: np.ndarray) -> np.ndarray 
     is_in_bin = grid.bins != NONE
     is_placed = (grid.items != NONE) & (refused > recognised.sides.base)
     is_used = np.bincount(grid.bins[is_placed], minlength=count) > 0
-    # First the bins that hold a unit in a broken row, then those with any variable there, then those of its items.
+    # Most to blame is a bin with a unit in a broken row, and then one with a unit of an item there.
     is_named = np.bincount(faults.indices, minlength=problem.n) > 0
     is_related = np.isin(grid.items, grid.items[is_named]) & is_placed
     blame = np.random.default_rng(job.options.seed).random(count) + is_used

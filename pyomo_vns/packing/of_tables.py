@@ -82,7 +82,8 @@ class _Table:
             if role in self.roles.single
         ]
         parts += [f"{column.head!r} is ignored" for column in self.roles.ignored if column.is_filled.any()]
-        return f"The {what}{title} has {len(self.grid.rows):,} row{'s' * (len(self.grid.rows) != 1)}: {'; '.join(parts)}."
+        rows = f"{len(self.grid.rows):,} row{'s' * (len(self.grid.rows) != 1)}"
+        return f"The {what}{title} has {rows}: {'; '.join(parts)}."
 
 
 def order_of_tables(
@@ -150,8 +151,9 @@ def _given_capacities(order: Roles, capacities: Any) -> np.ndarray:
         missing = heads
     raise order.grid.fail(
         None,
-        f"the columns {', '.join(map(repr, heads))} hold numbers; give {missing[-1]!r} a capacity by its heading, as in"
-        f" {{{missing[-1]!r}: 100}} (--capacity '{missing[-1]}=100'), or a role such as 'quantity' or 'ignore' with rules= (--rule)",
+        f"the columns {', '.join(map(repr, heads))} hold numbers; give {missing[-1]!r} a capacity by its"
+        f" heading, as in {{{missing[-1]!r}: 100}} (--capacity '{missing[-1]}=100'),"
+        " or a role such as 'quantity' or 'ignore' with rules= (--rule)",
     )
 
 

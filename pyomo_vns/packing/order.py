@@ -74,7 +74,7 @@ def numbers(given: Any, what: str, *, may_be_infinite: bool = False, whole: bool
 def one_for_each(
     given: Any, what: str, names: Sequence[str] | None, count: int, of: str, **kind: bool
 ) -> np.ndarray:
-    """An argument with a number for each item or kind, or one for all. Labelled numbers go by their labels."""
+    """An argument with a number for each item or kind, or one for all. Labels must match the names."""
     if hasattr(given, "keys") and names is not None and (labels := list(map(str, given.keys()))):
         if sorted(labels) == sorted(names) and len(set(labels)) == count:
             by_label = dict(zip(labels, (value for _, value in given.items()), strict=True))
@@ -113,7 +113,7 @@ def rooms_of(capacities: Any, resources: int) -> np.ndarray:
     rooms = rooms.reshape((-1, 1) if resources == 1 else (1, -1)) if rooms.ndim == 1 else rooms
     if rooms.ndim != 2 or rooms.shape[1] != resources or not len(rooms):
         raise ValueError(
-            f"capacities must have {resources} number{'s' * (resources > 1)} for each kind of bin, as sizes has for each item"
+            f"capacities must have as many numbers for each kind of bin as sizes has for an item, {resources}"
         )
     return rooms
 
@@ -150,7 +150,7 @@ def sets_of(apart: Any, order: Order) -> list[list[int]]:
 
 
 def instance_of(order: Order) -> tuple[Instance, Objective]:
-    """An order in whole numbers. Each piece takes a kerf more, and each bin has one more, as n pieces need n - 1 cuts."""
+    """An order in whole numbers. Each piece and each bin grows by a kerf: n pieces need n - 1 cuts."""
     most = order.units
     count = len(most)
     kinds = len(order.capacities)

@@ -41,10 +41,10 @@ def pack(
     Parameters
     ----------
     sizes
-        A number, or a row of resources, for each item. It may also be a table, as a DataFrame or a file, or an
-        instance file that holds its own capacities.
+        A number, or a row of resources, for each item. It may also be a table, as a DataFrame or a file,
+        or an instance file that holds its own capacities.
     capacities
-        The same for one kind of bin, or for each kind. With a table of items it may be a table of the stock, or
+        The same for one kind of bin, or for each kind. With a table of items it may be a table of stock, or
         a capacity for each heading. The columns of numbers that both tables have are the resources.
     quantities
         The number of units of each item. The default is 1.
@@ -72,8 +72,8 @@ def pack(
     tee
         True prints the log. A stream gets the log instead.
     **options
-        `time_limit`, `max_iterations`, `target`, `rel_gap`, `abs_gap`, `seed`, `threads` and `highs_assist`, as
-        in `solve`.
+        `time_limit`, `max_iterations`, `target`, `rel_gap`, `abs_gap`, `seed`, `threads` and
+        `highs_assist`, as in `solve`.
 
     Returns
     -------

@@ -23,7 +23,7 @@ ITEM_WORK = 60
 
 
 def best_units(instance: Instance, values: np.ndarray, most: np.ndarray, room: np.ndarray) -> np.ndarray:
-    """The units of most value that fit in some room, conflicts aside. Only those near the break are weighed up."""
+    """The best units for some room, conflicts aside. Only those near the break item are weighed up."""
     items = np.flatnonzero((most > 0) & (values > 0))
     items = items[np.argsort(-values[items] / (instance.volumes[items] + 1e-12))]
     loads = np.cumsum(instance.sizes[items] * most[items, None], axis=0)
@@ -56,7 +56,7 @@ _NO_FOES = sparse.csr_array((POOLING.core_size, POOLING.core_size), dtype=bool)
 
 
 def suits_pooling(instance: Instance) -> bool:
-    """Whether an instance is a multiple knapsack: its items are optional and have no foes, and its bins are free."""
+    """Whether an instance is a multiple knapsack, with optional items, free bins and no conflicts."""
     is_plain = not (instance.least.any() or instance.costs.any() or instance.foes.nnz)
     return is_plain and instance.balance is None and instance.available.sum() <= POOLING.max_bins
 
@@ -109,7 +109,7 @@ def pooling_steps(findings: Findings, draws: np.random.Generator) -> Iterator[in
 def _values(
     instance: Instance, wanted: np.ndarray, heavy_first: float, noise: float, draws: np.random.Generator
 ) -> np.ndarray:
-    """What a unit is worth in the next bin. Room that stays empty costs what the poorest wanted item would bring."""
+    """What a unit is worth in the next bin. Empty room costs what the poorest wanted item brings."""
     if not len(items := np.flatnonzero(wanted)):
         return instance.profits
     volumes = instance.volumes + 1e-12

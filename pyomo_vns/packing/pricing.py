@@ -81,7 +81,7 @@ class Pricer:
         return Priced(patterns, most, is_exact)
 
     def every(self, kind: int, prices: np.ndarray, floor: float, most: int) -> list[Pattern] | None:
-        """All patterns that nothing can join and that are worth more than `floor`. None if they are too many."""
+        """All patterns that nothing can join, and that are worth over `floor`. None if they are too many."""
         knapsack = self._knapsack(kind, prices, self._instance.fitting[kind], PATTERNS.max_effort)
         found = _room_for(most, LISTED_LENGTH * most)
         nodes = PATTERNS.listing_nodes

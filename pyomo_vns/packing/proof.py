@@ -1,4 +1,4 @@
-"""The method of patterns as a whole: the root LP, and then dives in turn with the listing that closes a gap."""
+"""The method of patterns as a whole: the root LP, and then dives in turn with the listing."""
 
 import itertools
 import math
@@ -135,7 +135,7 @@ def _try_level(
     draws: np.random.Generator,
     to_the_end: bool,
 ) -> Iterator[int]:
-    """Solve the LP at a level and dive once, or go on until that level is settled. None stands for any level."""
+    """Solve the LP at a level and dive once, or go on until it is settled. None is no limit on loads."""
     instance = findings.instance
     assert instance.balance is not None
     plain = Findings(instance.unbalanced() if level is None else instance.at_level(level))

@@ -36,7 +36,8 @@ _OF_STOCK = {
         rf"({_COUNT}) ?(available|in stock|on hand)?|available|availability|in stock|on hand"
     ),
     "cost": re.compile(
-        r"((unit|fixed|monthly|daily|hourly) )?(cost|price)( each| per (bin|bar|unit|piece|roll|server|van|hour|day|month))?"
+        r"((unit|fixed|monthly|daily|hourly) )?(cost|price)"
+        r"( each| per (bin|bar|unit|piece|roll|server|van|hour|day|month))?"
     ),
 }
 _FILLER = re.compile(r"\b(max|maximum|capacity|limit|usable|stock|bar|roll|piece|part|cut|item|required)\b")
@@ -112,7 +113,8 @@ def _given(rules: Mapping[str, str], grids: list[Grid]) -> dict[Column, str]:
             named := [column for column in columns if words.plain(column.head) == words.plain(str(head))]
         ):
             raise ValueError(
-                f"there is no column {head!r}; {words.advice(str(head), [one.head for one in columns], 'the columns are')}"
+                f"there is no column {head!r}; "
+                + words.advice(str(head), [one.head for one in columns], "the columns are")
             )
         given |= dict.fromkeys(named, role)
     return given
@@ -133,7 +135,8 @@ def _own_roles(grid: Grid, known: dict[str, re.Pattern[str]], given: dict[Column
             if (first := table.single.setdefault(key, column)) is not column:
                 raise grid.fail(
                     None,
-                    f"both {first.head!r} and {column.head!r} may be the {key}; {_how(column, 'ignore')}, or the other",
+                    f"both {first.head!r} and {column.head!r} may be the {key};"
+                    f" {_how(column, 'ignore')}, or the other",
                 )
             table.single[role] = column
     return table
@@ -197,8 +200,9 @@ def _settle_the_rest(table: Roles, given: dict[Column, str], ignore_rest: bool) 
             )
             raise table.grid.fail(
                 None,
-                f"the column {column.head!r} could change the answer, and has no role; if it is a resource or must match,"
-                f" give the order and a table of the stock this same heading, or else {_how(column, 'ignore')}, with one of {roles}",
+                f"the column {column.head!r} could change the answer, and has no role; if it is a resource"
+                " or must match, give the order and a table of the stock this same heading,"
+                f" or else {_how(column, 'ignore')}, with one of {roles}",
             )
         table.ignored.append(column)
     labels = [
@@ -223,8 +227,9 @@ def _require_resources(order: Roles, given: dict[Column, str], has_stock: bool) 
     if len(dimensions) > 1:
         raise order.grid.fail(
             None,
-            f"{dimensions[0].head!r} and {dimensions[1].head!r} would each be added up, which does not lay out sheets or boxes;"
-            f" {_how(dimensions[1], 'match')} if it must equal that of the stock, or with 'resource' or 'ignore'",
+            f"{dimensions[0].head!r} and {dimensions[1].head!r} would each be added up, which does not lay"
+            f" out sheets or boxes; {_how(dimensions[1], 'match')} if it must equal that of the stock,"
+            " or with 'resource' or 'ignore'",
         )
 
 

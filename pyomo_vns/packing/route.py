@@ -28,7 +28,7 @@ HEAD_SHARE = 0.3  # of the time, at most
 
 
 def solve_by_packing(job: Job) -> Result | None:
-    """Pack, and let the ordinary searches join if they are needed. None means that the problem is no packing."""
+    """Pack, and let the ordinary searches join if need be. None means that the problem is no packing."""
     problem = job.problem
     options = job.options
     clock = job.clock

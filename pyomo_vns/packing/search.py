@@ -9,12 +9,12 @@ from ..jit.arrays import as_record
 from ..workers.draws import draw_from
 from ..workers.protocol import MILLISECOND
 from .bins import NONE
-from .bounds import poured
 from .ejection import eject, fill_slots
 from .instance import Packing
 from .layout import Layout
 from .levelling import level
 from .params import SEARCH
+from .pouring import poured
 from .shakes import Target, emptied, shake
 from .states import bins_of, ejection_of, levelling_of, packing_in
 from .worker import Findings
@@ -43,7 +43,7 @@ class Search:
         findings = self._findings
         instance = self._instance
         has_one_target = np.count_nonzero(instance.costs) == 1 and (instance.least == instance.most).all()
-        mix = poured(instance)[1] if np.count_nonzero(instance.costs) > 1 else instance.available
+        mix = poured(instance).mix if np.count_nonzero(instance.costs) > 1 else instance.available
         noise = 0.0
         while True:
             base = findings.take_hint() or findings.best or start

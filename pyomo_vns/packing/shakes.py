@@ -1,4 +1,4 @@
-"""The shakes of the search. Each names bins and units that would beat the best packing, if they could be packed."""
+"""The shakes of the search. Each names bins and units whose packing would beat the best one."""
 
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ def shake(
 def _changes(
     instance: Instance, counts: np.ndarray, number: int, most: int, draws: np.random.Generator
 ) -> np.ndarray:
-    """Some changes to the counts of the kinds, each of which drops up to so many bins and adds up to so many."""
+    """Some changes to the counts of the kinds. Each drops and adds at most so many bins."""
     changes = np.zeros((number, len(counts)), np.int64)
     for sign, kinds in ((-1, np.flatnonzero(counts)), (1, np.flatnonzero(counts < instance.available))):
         rows = np.repeat(np.arange(number), draws.integers(most + 1, size=number))
@@ -72,7 +72,7 @@ def _towards(
 def _cheaper_counts(
     instance: Instance, counts: np.ndarray, cutoff: float, mix: np.ndarray, draws: np.random.Generator
 ) -> np.ndarray | None:
-    """Counts of the kinds that cost less and have room for all. Those with room to spare are the likeliest."""
+    """Counts of the kinds that cost less and have room for all, most likely with room to spare."""
     is_paid = instance.costs > 0
     counts = np.where(is_paid, counts, instance.available)
     if is_paid.sum() == 1:
@@ -111,7 +111,7 @@ def _pooled(
 def emptied(
     instance: Instance, base: Packing, target: Target, noise: float, draws: np.random.Generator
 ) -> Packing:
-    """A packing without its lightest bins of each kind that the target has fewer of, nor any unwanted unit."""
+    """A packing without the units and the bins that a target lacks. The lightest bins go first."""
     base = instance.without_surplus(base, target.wanted)
     loads = base.contents @ instance.volumes * draws.lognormal(0, noise, len(base.kinds))
     order = np.argsort(-loads)

@@ -19,32 +19,21 @@ def require_room(order: Order, instance: Instance) -> None:
             reason = "none of those that it would fit is available"
         elif is_allowed.any():
             rooms = order.capacities[is_allowed]
-            reason = f"the largest that may take it has {', '.join(map(number, rooms[rooms.sum(axis=1).argmax()].tolist()))}"
+            largest = ", ".join(map(number, rooms[rooms.sum(axis=1).argmax()].tolist()))
+            reason = f"the largest that may take it has {largest}"
         else:
             reason = "the stock has none of its sort"
         others = f", and neither do {len(homeless) - 1} more" * (len(homeless) > 1)
         raise ValueError(f"{order.item(item)} fits no bin{others}: {reason}")
-    is_short = instance.least @ instance.sizes.astype(
-        float
-    ) > instance.available @ instance.capacities.astype(float) * (1 + 1e-12)
-    for resource in np.flatnonzero(is_short)[:1].tolist():
-        name = (
-            order.resource_names[resource]
-            if order.resource_names
-            else f"resource {resource}"
-            if len(is_short) > 1
-            else "room"
-        )
-        need = number(float(order.units @ order.sizes[:, resource]))
-        held = number(
-            float(
-                instance.available[instance.available > 0]
-                @ order.capacities[instance.available > 0, resource]
-            )
-        )
-        kerfs = ", and more for the cuts" * bool(order.kerf)
+    is_stocked = instance.available > 0
+    needs = instance.least @ order.sizes
+    rooms = instance.available[is_stocked] @ order.capacities[is_stocked]
+    for resource in np.flatnonzero(needs > rooms * (1 + 1e-9))[:1].tolist():
+        name = f"resource {resource}" if len(needs) > 1 else "room"
+        name = order.resource_names[resource] if order.resource_names else name
         raise ValueError(
-            f"there is too little stock: the items need {need} of {name}{kerfs}, and the available bins have {held}"
+            f"there is too little stock: the items need {number(needs[resource])} of {name},"
+            f" and the available bins have {number(rooms[resource])}"
         )
 
 

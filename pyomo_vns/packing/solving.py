@@ -33,9 +33,7 @@ def pack_order(order: Order, options: Options, clock: Clock, log: Log) -> Packed
     scheduler = Scheduler(threads, options, store, clock)
     with blas.on_one_thread(), scheduler.at_work():
         team = scheduler.call(lambda: Team(like.instance))
-        log.write(
-            f"Packing {instance.most.sum()} units of {len(like.instance.most)} sizes with: {', '.join(team.names)}"
-        )
+        log.write(f"Packing {instance.most.sum()} units with: {', '.join(team.names)}")
         store.enter(team.root())
         run = Run(options, scheduler.halt, scheduler.seconds_left, scheduler.ends.callback)
         scheduler.search(

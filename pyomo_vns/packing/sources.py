@@ -32,7 +32,7 @@ class Reading(NamedTuple):
 
 
 def read_order(sizes: Any, capacities: Any, reading: Reading, default: float | None) -> Order:
-    """The order that the first two arguments of `pack` give. `default` is the capacity if there is no stock."""
+    """The order in the first two arguments of `pack`. `default` is the capacity if there is no stock."""
     if reading.decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {reading.decimal!r}")
     if not _is_table(sizes):

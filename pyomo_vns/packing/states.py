@@ -14,7 +14,7 @@ LIGHTEST = 1e-3  # of the mean weight: what a unit with no volume weighs
 
 
 def bins_of(instance: Instance, packing: Packing, counts: np.ndarray, wanted: np.ndarray) -> Bins:
-    """A packing's bins, with empty ones up to the counts of the kinds, and the other wanted units in the pool."""
+    """A packing's bins, with empty ones up to these counts, and the other wanted units in the pool."""
     kinds = np.append(packing.kinds, np.repeat(np.arange(len(counts)), counts - instance.counts(packing)))
     homes, items = packing.units()
     waiting = np.repeat(np.arange(len(wanted)), wanted - packing.placed)

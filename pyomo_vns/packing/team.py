@@ -13,11 +13,12 @@ from ..jit.rng import new_rng
 from ..workers.protocol import Outcome, PortfolioMember, Prover, Request, WorkerFactory
 from .arrays import layout_of
 from .balance import Balance
-from .bounds import level_bound, volume_bound
+from .bounds import level_bound
 from .first_fit import first_fit, first_packing
 from .instance import Instance
 from .params import PATTERNS, SEARCH
 from .pooling import pooling_steps, suits_pooling
+from .pouring import poured
 from .pricing import Pricer
 from .proof import pattern_steps
 from .run import Run
@@ -42,9 +43,7 @@ class Team:
         self.start = first_packing(instance, self._layout)
         self._searchers: list[Findings] = []
         self._provers: list[PatternProver] = []
-        self._bound = (
-            max(volume_bound(instance)[0], 0.0) if instance.balance is None else level_bound(instance)
-        )
+        self._bound = max(poured(instance).bound, 0.0) if instance.balance is None else level_bound(instance)
         is_covering = instance.balance is not None and instance.balance.sign < 0
         self.has_patterns = len(instance.most) <= PATTERNS.max_items and not is_covering
         self.factories: list[tuple[str, WorkerFactory]] = []  # of each thread's heuristics

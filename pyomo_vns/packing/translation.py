@@ -34,7 +34,7 @@ class Translation:
         self.instance = self._merged.instance
 
     def solution(self, packing: Packing) -> np.ndarray:
-        """A packing in the problem's variables. Its bins are put in an order that suits the other rows, if one does."""
+        """A packing in the problem's variables, with its bins in an order that suits the other rows."""
         kinds = self._recognised.kinds
         sides = self._recognised.sides
         others = self._recognised.others

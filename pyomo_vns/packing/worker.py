@@ -1,4 +1,4 @@
-"""A packing method as a worker of the engine. Its solutions are packings, and its values are minus their loss."""
+"""A packing method as a worker. Its solutions are packings, and its values are minus their loss."""
 
 import math
 from collections.abc import Iterator

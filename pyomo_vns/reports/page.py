@@ -131,7 +131,8 @@ def _strip(strip: Strip, scale: float, spacing: float) -> str:
             start += width + scale * spacing
     parts.append(f'<text x="{_STRIP + 10}" y="16">{text(strip.note)}</text>')
     caption = f"<figcaption>{text(strip.title)}</figcaption>" * bool(strip.title)
-    picture = f'<svg viewBox="0 0 {_STRIP + 200} 24" role="img" aria-label="{text(strip.note)}">{"".join(parts)}</svg>'
+    attributes = f'viewBox="0 0 {_STRIP + 200} 24" role="img" aria-label="{text(strip.note)}"'
+    picture = f"<svg {attributes}>{''.join(parts)}</svg>"
     return f"<figure>{caption}{picture}</figure>\n"
 
 

@@ -1,4 +1,4 @@
-"""Plain lists, such as an order or a stock: a header, and then a row for each thing, with no limits among them."""
+"""Plain lists, such as an order or a stock: a header, and a row for each thing, with no limits."""
 
 import itertools
 import re
@@ -44,7 +44,7 @@ def sheets_in(path: Path, text: str | None = None) -> list[Sheet]:
 
 
 def _delimiter(text: str) -> str:
-    """The mark that parts most lines. A comma may be a decimal mark, so it must also part a line with no digit."""
+    """The mark that parts most lines. A comma may be a decimal mark, so it must follow text somewhere."""
     lines = text[:100_000].split("\n")[:TITLE_ROWS]
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
     counts[","] *= any("," in line and re.match(r"[^,]*[^\W\d]|,", line) is not None for line in lines)
@@ -98,7 +98,7 @@ def list_on(sheet: Sheet, ignore_rest: bool) -> Listed:
 
 
 def _header(sheet: Sheet) -> list[int]:
-    """The first row of text that heads each number of the row below it, and a row of units if one is between."""
+    """The first row of text that heads each number below it, and a row of units if one is between."""
     filled = list(
         itertools.islice(
             (row for row, cells in enumerate(sheet.rows) if any(cell != "" for cell in cells)), TITLE_ROWS
@@ -114,7 +114,7 @@ def _header(sheet: Sheet) -> list[int]:
         found.append((below <= heads, [filled[turn - 1], row] if is_units else [row]))
     if not found:
         raise sheet.refusal(
-            "expected headings over a row of numbers; give the table a first row such as 'name,length,quantity'"
+            "expected headings over a row of numbers; add a first row such as 'name,length,quantity'"
         )
     top = next((rows for is_whole, rows in found if is_whole), found[0][1])
     # A row with one text may be the title of a section, below the true header.

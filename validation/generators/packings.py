@@ -68,6 +68,11 @@ def rolls(widths: int, most: int, seed: int) -> Order:
     return alike(sizes, 5600, random.integers(1, most + 1, widths))
 
 
+def pieces(lengths: int, each: int, seed: int) -> Order:
+    sizes = np.random.default_rng(seed).choice(np.arange(300, 3000), lengths, replace=False)
+    return alike(sizes, 6000, np.full(lengths, each))
+
+
 def vectors(items: int, resources: int, seed: int) -> Order:
     return alike(np.random.default_rng(seed).integers(50, 351, (items, resources)), np.full(resources, 1000))
 

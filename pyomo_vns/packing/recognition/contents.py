@@ -90,7 +90,7 @@ _BITS_IN = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).sum(ax
 
 
 def _resources(grid: Grid, waiting: np.ndarray) -> Resources:
-    """Sort sides into resources. The longest gives the sizes, and those that agree with it add any that it lacks."""
+    """Sort sides into resources. The longest gives the sizes, and its multiples add any that it lacks."""
     amounts = grid.split.amounts
     is_present = grid.variables != NONE
     found: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []

@@ -43,7 +43,7 @@ class Grid(NamedTuple):
 
 
 def split_of(sides: Sides) -> Split:
-    """Find the use variables. Each is a binary that alone makes room in a side, for several others or at a cost."""
+    """Find the use variables: binaries that alone make room in a side, for several others or at a cost."""
     weights = sides.weights
     lengths = np.diff(weights.indptr)
     is_negative = weights.data < 0
@@ -69,7 +69,7 @@ def split_of(sides: Sides) -> Split:
 
 
 def grids(sides: Sides) -> Iterator[Grid]:
-    """The ways to read a model as items and bins. They differ in how many long rows are taken to span bins."""
+    """The ways to read a model as items and bins, which take more and more long rows to span bins."""
     split = split_of(sides)
     lengths = np.diff(split.amounts.indptr) * (split.is_load & ~split.is_like)
     longest = np.sort(lengths)[::-1][: MAX_WIDE_ROWS + 1]
@@ -92,7 +92,7 @@ def _owners(matrix: sparse.csr_array, merits: np.ndarray) -> np.ndarray:
 
 
 def _bins(sides: Sides, split: Split, lengths: np.ndarray) -> np.ndarray | None:
-    """The bin of each variable. A bin is held together by the longest load of each amount, and by its use variable."""
+    """The bin of each variable. The longest load of each amount and the use variable hold a bin together."""
     joins = (lengths > 0) & (split.switch != NONE)
     owners = _owners(split.amounts, lengths)
     joins[owners[owners != NONE]] = True

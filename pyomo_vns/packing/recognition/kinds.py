@@ -67,7 +67,7 @@ def _only_break_symmetry(barred: np.ndarray, most: np.ndarray) -> bool:
 
 
 def _ordering(grid: Grid, others: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From the sides that keep one bin below another: the place of each bin, and the priorities and the loads."""
+    """The place of each bin, the priorities and the loads, from the sides that keep a bin below another."""
     bins, items = grid.variables.shape
 
     def only_bin(is_counted: np.ndarray) -> np.ndarray:

@@ -52,7 +52,7 @@ def may_suit(problem: Problem) -> bool:
 
 
 def sides_of(problem: Problem, rows: Rows) -> Sides | None:
-    """The sides of a problem. None means that it has a variable that no packing has, or plainly no solution."""
+    """The sides of a problem, or None if it has a variable that no packing has, or plainly no solution."""
     reach = np.maximum(np.abs(problem.lower), np.abs(problem.upper))[problem.integer]
     easing = rows.widest_margins() * min(reach.max(initial=1), _LARGEST_AMOUNT)
     lower, upper = _with_single_rows(problem, easing)
@@ -125,7 +125,7 @@ def _with_single_rows(problem: Problem, easing: np.ndarray) -> tuple[np.ndarray,
 
 
 def _slacks(weights: sparse.csr_array, bounds: np.ndarray, costs: np.ndarray, spans: np.ndarray) -> Slacks:
-    """For each row, the widest variable that is in no other, and that is free of cost unless it is an equation."""
+    """For each row the widest variable that is in no other. Outside an equation it must cost nothing."""
     is_single = (np.bincount(weights.indices, minlength=len(costs)) == 1) & (spans > 0)
     entries = np.flatnonzero(is_single[weights.indices])
     rows = np.searchsorted(weights.indptr, entries, "right") - 1
