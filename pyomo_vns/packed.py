@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .errors import missing_extra
+from .io.files import require_apart
 from .io.printing import number, percent
 from .reports.document import Document, Drawing, Fact, Strip, Table, labelled, summary_table
 from .reports.page import as_html
@@ -95,6 +96,8 @@ class Packed:
         What the objective counts: "bins", "cost", "profit" or "greatest load".
     reading
         How the tables were read, in sentences.
+    sources
+        The files that were read.
     """
 
     objective: float | None
@@ -112,6 +115,7 @@ class Packed:
     kerf: float
     goal: str
     reading: list[str]
+    sources: list[Path]
 
     @property
     def gap(self) -> float | None:
@@ -156,8 +160,9 @@ class Packed:
         Raises
         ------
         ValueError
-            If the suffix is another.
+            If the suffix is another, or the file is one of the `sources`.
         """
+        require_apart([Path(path)], self.sources)
         write_document(Path(path), self._document())
 
     def summary(self) -> str:

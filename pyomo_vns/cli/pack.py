@@ -99,8 +99,10 @@ def _capacities(arguments: argparse.Namespace) -> Any:
     if texts and arguments.stock:
         raise ValueError("give either a table of the stock or --capacity")
     if texts and any("=" in text for text in texts):
-        pairs = [assignment("--capacity", text, "cores=32") for text in texts]
-        return {head: _number("--capacity", text, arguments.decimal) for head, text in pairs}
+        rooms: dict[str, list[float]] = {}
+        for head, text in (assignment("--capacity", text, "cores=32") for text in texts):
+            rooms.setdefault(head.casefold(), []).append(_number("--capacity", text, arguments.decimal))
+        return rooms
     return arguments.stock or _numbers("--capacity", texts, arguments.decimal)
 
 

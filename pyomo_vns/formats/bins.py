@@ -1,12 +1,13 @@
 """The published layouts of bin packing instances. The lengths of their lines tell them apart."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..io.numbers import is_number
-from ..io.text import MAX_ITEMS
+from ..io.text import MAX_ITEMS, fault
 from .tokens import Cursor, Tokens
 
 MAX_RESOURCES = 1000
@@ -15,7 +16,8 @@ MAX_RESOURCES = 1000
 def has_only_numbers(text: str) -> bool:
     """Whether the first lines of a text hold numbers alone, apart from comments."""
     lines = (line.partition("#")[0] for line in text[:2000].split("\n")[:5])
-    return all(is_number(word) for line in lines for word in line.split())
+    is_heading = text.startswith(("#,", "#;"))
+    return not is_heading and all(is_number(word) for line in lines for word in line.split())
 
 
 def parse_bins(path: Path, text: str, decimal: str | None, has_capacities: bool) -> dict[str, Any]:
@@ -23,9 +25,15 @@ def parse_bins(path: Path, text: str, decimal: str | None, has_capacities: bool)
     tokens = Tokens(path, enumerate(text.split("\n"), 1), decimal)
     lengths = tokens.line_lengths
     cursor = Cursor(tokens)
-    if len(negative := np.flatnonzero(tokens.values < 0)):
-        raise tokens.fault(
-            negative[0], f"expected a number, 0 or more, but found {tokens.values[negative[0]]:.15g}"
+    below_zero = np.flatnonzero(tokens.values < 0).tolist()
+    if below_zero and (has_capacities or lengths[:1] == [2] or len(below_zero) > 1):
+        raise _negative(tokens, below_zero[0])
+    if has_capacities and decimal is None and (found := re.search(r"(?m)^[^#\n]*,", text)):
+        raise fault(
+            path,
+            text.count("\n", 0, found.start()) + 1,
+            "a comma may part two columns or be a decimal mark; add headings such as 'length,quantity',"
+            " or give decimal=',' (--decimal)",
         )
     if has_capacities:
         return _plain_list(tokens)
@@ -49,7 +57,27 @@ def parse_bins(path: Path, text: str, decimal: str | None, has_capacities: bool)
     quantities = rows[:, -1] if width > 1 else np.ones(count)
     if len(odd_rows := np.flatnonzero(quantities % 1)):
         raise tokens.fault(start + width * odd_rows[0], "expected a whole number as the quantity")
-    return {"sizes": rows[:, : len(capacities)], "capacities": capacities[None], "quantities": quantities}
+    sizes = rows[:, : len(capacities)]
+    fields = {"sizes": sizes, "capacities": capacities[None], "quantities": quantities}
+    if below_zero and (len(capacities) == 1 or quantities[(sizes < 0).any(axis=1)].tolist() != [1]):
+        raise _negative(tokens, below_zero[0])
+    return fields | _with_larger_bin(sizes, capacities) if below_zero else fields
+
+
+def _negative(tokens: Tokens, place: int) -> ValueError:
+    return tokens.fault(place, f"expected a number, 0 or more, but found {tokens.values[place]:.15g}")
+
+
+def _with_larger_bin(sizes: np.ndarray, capacities: np.ndarray) -> dict[str, Any]:
+    """Some published triplets have one size below 0. That item makes its own bin larger by as much."""
+    is_plain = (sizes >= 0).all(axis=1)
+    return {
+        "sizes": np.maximum(sizes, 0),
+        "capacities": np.array([capacities, capacities - sizes.min(axis=0).clip(max=0)]),
+        "available": np.array([np.inf, 1]),
+        "allowed": np.array([is_plain, np.ones(len(sizes), bool)]),
+        "reading": [f"Item {is_plain.argmin()} has a size below 0, which counts as more room in its bin."],
+    }
 
 
 def _plain_list(tokens: Tokens) -> dict[str, Any]:

@@ -50,6 +50,7 @@ def packed_of(
         if order.costs is None
         else "cost",
         reading=list(order.reading),
+        sources=list(order.sources),
     )
 
 

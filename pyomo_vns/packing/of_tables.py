@@ -1,5 +1,6 @@
 """The order that a table of items and a table of stock come to."""
 
+import itertools
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -11,8 +12,10 @@ from ..tables import words
 from ..tables.cells import as_text, key_of
 from ..tables.grid import Column
 from ..tables.lists import Listed
-from .order import Order, rooms_of
-from .roles import Roles, roles_of, stem, unit_of
+from ..tables.sizes import unit_of, unit_stated
+from ..tables.units import Unit
+from .order import Order, keys_of, numbers, rooms_of
+from .roles import Roles, roles_of, stem
 
 
 class _Table:
@@ -37,6 +40,12 @@ class _Table:
         values[~is_endless] = self.grid.taking(~is_endless).numbers(column.taking(~is_endless), self._mark)
         if len(wrong := np.flatnonzero(~(values >= 0) | (whole & ~is_whole(values)))):
             what = f"a {'whole ' * whole}number, 0 or more,{' or the word unlimited' * endless}"
+            if not any(other.has_number[wrong[0]] for other in self.grid.columns):
+                raise self.grid.fail(
+                    wrong[0],
+                    "this row has no numbers; if it heads a section such as a material, make that a column,"
+                    " or else delete it, or give ignore_rest=True (--ignore-rest)",
+                )
             raise self.grid.unexpected(wrong[0], column, what)
         return values
 
@@ -95,7 +104,8 @@ def order_of_tables(
     ignore_rest: bool,
 ) -> Order:
     """The order of a list of items, with a list of stock or else with `capacities`."""
-    if stock is None and isinstance(capacities, Mapping):
+    if stock is None and any(isinstance(head, str) for head in keys_of(capacities) or ()):
+        capacities = dict(capacities.items())
         rules = {**dict.fromkeys(capacities, "resource"), **rules}
     own, others = roles_of(items.grid, stock and stock.grid, rules, ignore_rest)
     order = _Table(own, decimal)
@@ -103,16 +113,19 @@ def order_of_tables(
         "sizes": np.column_stack([order.numbers(column) for column in own.resources]),
         "quantities": order.single("quantity", whole=True),
         "profits": order.single("profit"),
-        "apart": _apart(order),
+        **_apart(order),
         "item_names": order.names(),
         "resource_names": [f"{column.head} {column.unit}".strip() for column in own.resources],
     }
     reading = [order.sentence("order"), *items.remarks]
     if stock is None or others is None:
-        return Order(capacities=_given_capacities(own, capacities), reading=reading, **fields)
+        return Order(capacities=_given_capacities(own, capacities, reading), reading=reading, **fields)
     bins = _Table(others, decimal)
     pairs = zip(own.resources, others.resources, strict=True)
-    rooms = [_converted(bins, theirs, mine, reading) for mine, theirs in pairs]
+    rooms = [
+        _converted(bins.numbers(theirs, endless=True), unit_of(theirs), mine, reading)
+        for mine, theirs in pairs
+    ]
     sorts = order.sorts()
     return Order(
         capacities=np.column_stack(rooms),
@@ -125,26 +138,41 @@ def order_of_tables(
     )
 
 
-def _apart(order: _Table) -> list[list[int]]:
-    sets: dict[Any, list[int]] = {}
-    if "apart" in order.roles.single:
-        for row, text in enumerate(order.grid.readable(order.roles.single["apart"])):
-            if key_of(text) in ("yes", "y", "true", "x"):
-                sets[row] = [row]
-            elif key_of(text) not in words.NONE:
-                for tag in text.replace(",", ";").split(";"):
-                    sets.setdefault(key_of(tag), []).append(row)
-    replicas = [[row] for row in range(len(order.grid.rows))] if "replicas" in order.roles.single else []
-    return [*sets.values(), *replicas]
+def _apart(order: _Table) -> dict[str, Any]:
+    """The sets and the pairs that are kept apart. A cell names a set, or another row."""
+    rows = range(len(order.grid.rows))
+    sets: dict[Any, list[int]] = {row: [row] for row in rows if "replicas" in order.roles.single}
+    if "apart" not in order.roles.single:
+        return {"apart": list(sets.values())}
+    for row, text in enumerate(order.grid.readable(order.roles.single["apart"])):
+        if key_of(text) in ("yes", "y", "true", "x"):
+            sets[row] = [row]
+        elif key_of(text) not in words.NONE:
+            for tag in filter(None, map(key_of, text.replace(",", ";").split(";"))):
+                sets.setdefault(tag, []).append(row)
+    named: dict[str, list[int]] = {}
+    for row, name in enumerate(order.names() or ()):
+        named.setdefault(key_of(name), []).append(row)
+    # A set may be called after one of its own members.
+    others = [tag for tag in sets if tag in named and not set(named[tag]) & set(sets[tag])]
+    pairs = [pair for tag in others for pair in itertools.product(sets.pop(tag), named[tag])]
+    return {"apart": list(sets.values()), "foes": pairs}
 
 
-def _given_capacities(order: Roles, capacities: Any) -> np.ndarray:
+def _given_capacities(order: Roles, capacities: Any, reading: list[str]) -> np.ndarray:
     """Capacities by heading, or as plain numbers if there is only one column of sizes."""
     heads = [column.head for column in order.resources]
     if isinstance(capacities, Mapping):
-        by_stem = {stem(str(head)): room for head, room in capacities.items()}
+        by_stem = {stem(str(head)): head for head in capacities}
         if not (missing := [head for head in heads if stem(head) not in by_stem]):
-            return rooms_of([[by_stem[stem(head)] for head in heads]], len(heads))
+            columns = []
+            for column in order.resources:
+                head = by_stem[stem(column.head)]
+                rooms = numbers(capacities[head], f"the capacity of {head!r}", may_be_infinite=True)
+                columns.append(_converted(rooms.ravel(), unit_stated(str(head)), column, reading))
+            if len(set(map(len, columns))) > 1:
+                raise ValueError("give each heading as many capacities as there are kinds of bin")
+            return rooms_of(np.column_stack(columns), len(heads))
     elif len(heads) == 1 or capacities is None:
         return rooms_of(capacities, 1)
     else:
@@ -157,17 +185,15 @@ def _given_capacities(order: Roles, capacities: Any) -> np.ndarray:
     )
 
 
-def _converted(bins: _Table, theirs: Column, mine: Column, reading: list[str]) -> np.ndarray:
-    """The capacities in a column of the stock, in the unit of the order's."""
-    rooms = bins.numbers(theirs, endless=True)
-    source = unit_of(theirs)
+def _converted(rooms: np.ndarray, source: Unit | None, mine: Column, reading: list[str]) -> np.ndarray:
+    """Some capacities in the unit of a column of the order."""
     target = unit_of(mine)
     if source is None or target is None or source[1:3] == target[1:3]:
         return rooms
     if source.kind != target.kind:
-        raise bins.grid.fail(
-            None,
-            f"{theirs.head!r} cannot be converted to the unit of {mine.head!r}; give both in the same one",
+        raise ValueError(
+            f"a capacity in {source.text!r} cannot be converted to {target.text!r}, the unit of"
+            f" {mine.head!r}; give both in the same one"
         )
     reading.append(f"The stock's {source.text} are converted to {target.text}.")
     factor = Fraction(source.size, target.size)

@@ -1,8 +1,9 @@
 """What a user of `pack` asks for, in their own numbers, and the instance that it comes to."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -31,11 +32,13 @@ class Order:
     costs: np.ndarray | None = None
     available: np.ndarray | None = None
     apart: Sequence[Sequence[int]] = ()
+    foes: Sequence[tuple[int, int]] = ()  # items that share no bin, though the units of one may
     allowed: np.ndarray | None = None  # by kind and item
     item_names: Sequence[str] | None = None
     kind_names: Sequence[str] | None = None
     resource_names: Sequence[str] | None = None
     reading: Sequence[str] = ()  # how its tables were read
+    sources: Sequence[Path] = ()
     kerf: float = 0.0
     is_balance: bool = False
 
@@ -50,7 +53,7 @@ class Order:
         return (
             np.ones(len(self.sizes), np.int64)
             if self.quantities is None
-            else self.quantities.astype(np.int64)
+            else np.minimum(self.quantities, MAX_ITEMS + 1).astype(np.int64)
         )
 
 
@@ -71,22 +74,47 @@ def numbers(given: Any, what: str, *, may_be_infinite: bool = False, whole: bool
     return values
 
 
-def one_for_each(
-    given: Any, what: str, names: Sequence[str] | None, count: int, of: str, **kind: bool
-) -> np.ndarray:
-    """An argument with a number for each item or kind, or one for all. Labels must match the names."""
-    if hasattr(given, "keys") and names is not None and (labels := list(map(str, given.keys()))):
-        if sorted(labels) == sorted(names) and len(set(labels)) == count:
-            by_label = dict(zip(labels, (value for _, value in given.items()), strict=True))
-            given = [by_label[name] for name in names]
-        elif isinstance(given, Mapping) or not all(map(str.isdigit, labels)):
-            raise ValueError(f"{what} must have a number for each name of the {of}, and no other")
+class Axis(NamedTuple):
+    """The items or the kinds of bin, as other arguments may refer to them."""
+
+    what: str
+    count: int  # type: ignore[assignment]  # it hides a method of tuples, which nobody needs here
+    names: Sequence[str] | None = None
+    keys: list[Any] | None = None  # of the dict, or the index of the Series or DataFrame, that gave them
+
+
+def keys_of(given: Any) -> list[Any] | None:
+    """The keys of a dict, or the index of a Series or a DataFrame."""
+    if isinstance(given, Mapping):
+        return list(given)
+    return list(given.index) if hasattr(given, "loc") else None
+
+
+def one_for_each(given: Any, what: str, axis: Axis, **kind: bool) -> np.ndarray:
+    """An argument with a number for each item or kind, or one for all."""
     values = numbers(given, what, **kind)
-    if values.ndim and values.shape != (count,):
+    if values.ndim and (keys := keys_of(given)) is not None:
+        values = values[_places(keys, isinstance(given, Mapping), what, axis)]
+    if values.ndim and values.shape != (axis.count,):
         raise ValueError(
-            f"{what} must be one number, or one for each of the {count} {of}, but has shape {values.shape}"
+            f"{what} must be one number, or one for each of the {axis.count} {axis.what},"
+            f" but has shape {values.shape}"
         )
-    return np.broadcast_to(values, count)
+    return np.broadcast_to(values, axis.count)
+
+
+def _places(keys: list[Any], is_dict: bool, what: str, axis: Axis) -> list[int]:
+    """For each of the axis, its place among some keys. A Series beside a plain list keeps its order."""
+    places = {str(key): place for place, key in enumerate(keys)}
+    is_numbered = not is_dict and not any(isinstance(key, str) for key in keys)
+    if keys == axis.keys or (not is_dict and axis.keys is None and (is_numbered or axis.names is None)):
+        return list(range(len(keys)))
+    for labels in (axis.keys or (), axis.names or range(axis.count)):
+        if len(keys) == len(places) == axis.count and set(map(str, labels)) == set(places):
+            return [places[str(label)] for label in labels]
+    if is_numbered and keys == list(range(len(keys))):
+        return keys
+    raise ValueError(f"{what} must have a number for each name of the {axis.what}, and no other")
 
 
 def order_of_arrays(sizes: Any, capacities: Any) -> Order:
@@ -94,6 +122,11 @@ def order_of_arrays(sizes: Any, capacities: Any) -> Order:
     table = numbers(sizes, "sizes")
     if table.ndim not in (1, 2) or (table.ndim == 2 and not table.shape[1]):
         raise ValueError("sizes must have a number, or a row of numbers, for each item")
+    if table.ndim == 2 and isinstance(sizes, Mapping) and np.isscalar(capacities):
+        raise ValueError(
+            "a dict of lists may hold columns or items; pass a DataFrame for columns,"
+            " or else a capacity for each resource"
+        )
     table = table[:, None] if table.ndim == 1 else table
     rooms = rooms_of(capacities, table.shape[1])
     kind_names = (
@@ -119,7 +152,7 @@ def rooms_of(capacities: Any, resources: int) -> np.ndarray:
 
 
 def _labels(given: Any) -> list[str] | None:
-    labels = list(given.keys()) if hasattr(given, "keys") else []
+    labels = keys_of(given)
     return (
         list(map(str, labels))
         if labels and (isinstance(given, Mapping) or isinstance(labels[0], str))
@@ -127,17 +160,20 @@ def _labels(given: Any) -> list[str] | None:
     )
 
 
-def sets_of(apart: Any, order: Order) -> list[list[int]]:
-    """Sets of items, which are given by index or by name."""
+def sets_of(apart: Any, items: Axis) -> list[list[int]]:
+    """Sets of items, which are given by name, by key or by index."""
     places: dict[Any, list[int]] = {}
-    for index, name in enumerate(order.item_names or ()):
+    for index, name in enumerate(items.names or ()):
         places.setdefault(name, []).append(index)
+    keys = [key for key in items.keys or () if not isinstance(key, str)]
+    for index, key in enumerate(keys or range(items.count)):
+        places.setdefault(key, []).append(index)
 
     def indices(item: Any) -> list[int]:
-        if isinstance(item, int | np.integer) and not isinstance(item, bool) and 0 <= item < len(order.sizes):
-            return [int(item)]
-        if not isinstance(item, str) or item not in places:
-            known = list(places) or [f"0 to {len(order.sizes) - 1}"]
+        if isinstance(item, Hashable) and places.get(str(item), places.get(item)) != places.get(item):
+            raise ValueError(f"apart has {item!r}, which may be a name or an index; write a name as '{item}'")
+        if isinstance(item, bool | float) or not isinstance(item, Hashable) or item not in places:
+            known = list(items.names or map(str, keys)) or [f"0 to {items.count - 1}"]
             raise ValueError(
                 f"apart names no item with {item!r}; {advice(str(item), known, 'the items are')}"
             )
@@ -167,7 +203,7 @@ def instance_of(order: Order) -> tuple[Instance, Objective]:
     costs = np.full(kinds, float(not is_optional)) if order.costs is None else order.costs
     profits = np.zeros(count) if order.profits is None else order.profits
     losses, unit, is_exact = whole_losses(np.append(costs, profits), np.append(available, most))
-    foes, is_apart = _foes(order.apart, count)
+    foes, is_apart = _foes(order.apart, order.foes, count)
     instance = Instance(
         sizes=sizes,
         least=most * (not is_optional),
@@ -203,15 +239,18 @@ def _plus(values: np.ndarray, kerf: float) -> np.ndarray:
     return np.array(sums)[places].reshape(values.shape)
 
 
-def _foes(apart: Sequence[Sequence[int]], count: int) -> tuple[sparse.csr_array, np.ndarray]:
-    """The pairs of different items that share a set, and which items are in any."""
-    lengths = np.array([len(one) for one in apart], np.int64)
-    items = np.array([item for one in apart for item in one], np.int64)
-    is_apart = np.bincount(items, minlength=count) > 0
-    if is_apart.sum() > MAX_APART or lengths @ lengths > MAX_PAIRS:
+def _foes(
+    apart: Sequence[Sequence[int]], foes: Sequence[tuple[int, int]], count: int
+) -> tuple[sparse.csr_array, np.ndarray]:
+    """The pairs of different items that share no bin, and the items whose own units share none."""
+    sets = [*apart, *foes]
+    lengths = np.array([len(one) for one in sets], np.int64)
+    items = np.array([item for one in sets for item in one], np.int64)
+    is_apart = np.bincount(items[: len(items) - 2 * len(foes)], minlength=count) > 0
+    if len(np.unique(items)) > MAX_APART or lengths @ lengths > MAX_PAIRS:
         raise ValueError(f"apart may name at most {MAX_APART:,} items, in at most {MAX_PAIRS:,} pairs")
     members = sparse.csr_array(
-        (np.ones(len(items), bool), items, np.append(0, np.cumsum(lengths))), (len(apart), count)
+        (np.ones(len(items), bool), items, np.append(0, np.cumsum(lengths))), (len(sets), count)
     )
     pairs = (members.T @ members).tocoo()
     differ = pairs.row != pairs.col

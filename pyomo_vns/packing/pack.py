@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..engine.clock import Clock
 from ..engine.log import Log
 from ..options import Options
 from ..packed import Packed
-from .order import Order, one_for_each, sets_of
+from .order import Axis, Order, keys_of, one_for_each, sets_of
 
 OPTIONS = ("time_limit", "max_iterations", "target", "rel_gap", "abs_gap", "seed", "threads", "highs_assist")
 
@@ -98,25 +99,26 @@ def pack(
         raise ValueError(f"pack takes only the options {', '.join(OPTIONS)}")
     with clock.compiling():
         from .solving import pack_order  # which imports numba
-        from .sources import Reading, read_order
+        from .sources import Reading, is_path, read_order
     reading = Reading(sheet, stock_sheet, rules, decimal, ignore_rest)
     order = read_order(sizes, capacities, reading, np.inf if goal == "balance" else None)
-    items = (order.item_names, len(order.sizes), "items")
-    kinds = (order.kind_names, len(order.capacities), "kinds of bin")
+    items = Axis("items", len(order.sizes), order.item_names, keys_of(sizes))
+    kinds = Axis("kinds of bin", len(order.capacities), order.kind_names, keys_of(capacities))
     changes: dict[str, Any] = {
-        "kerf": float(one_for_each(kerf, "kerf", None, 1, "saws")[0]),
+        "kerf": float(one_for_each(kerf, "kerf", Axis("saws", 1))[0]),
         "is_balance": goal == "balance",
+        "sources": [Path(given).resolve() for given in (sizes, capacities) if is_path(given)],
     }
     if quantities is not None:
-        changes["quantities"] = one_for_each(quantities, "quantities", *items, whole=True)
+        changes["quantities"] = one_for_each(quantities, "quantities", items, whole=True)
     if profits is not None:
-        changes["profits"] = one_for_each(profits, "profits", *items)
+        changes["profits"] = one_for_each(profits, "profits", items)
     if costs is not None:
-        changes["costs"] = one_for_each(costs, "costs", *kinds)
+        changes["costs"] = one_for_each(costs, "costs", kinds)
     if available is not None:
-        changes["available"] = one_for_each(available, "available", *kinds, whole=True, may_be_infinite=True)
+        changes["available"] = one_for_each(available, "available", kinds, whole=True, may_be_infinite=True)
     if apart is not None:
-        changes["apart"] = [*order.apart, *sets_of(apart, order)]
+        changes["apart"] = [*order.apart, *sets_of(apart, items)]
     order = dataclasses.replace(order, **changes)
     _require_sense(order, goal)
     return pack_order(order, parsed, clock, Log.to(tee))

@@ -4,10 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from ..tables import words
-from ..tables.amounts import unit_shown
 from ..tables.grid import Column, Grid
-from ..tables.units import Unit, known_unit, unit_in
+from ..tables.sizes import size_unit
+from ..tables.units import known_unit
 
 ROLES = (
     "resource",
@@ -28,7 +30,7 @@ _COUNT = rf"((order|ordered|required) )?({_COUNT})( (required|needed|ordered))?"
 _OF_ORDER = {
     "quantity": re.compile(_COUNT),
     "replicas": re.compile("replicas?"),
-    "profit": re.compile("|".join(words.PROFIT + words.VALUE)),
+    "profit": re.compile("|".join(words.PROFIT)),
     "apart": re.compile("(keep )?apart|anti ?affinity( group)?"),
 }
 _OF_STOCK = {
@@ -41,17 +43,24 @@ _OF_STOCK = {
     ),
 }
 _FILLER = re.compile(r"\b(max|maximum|capacity|limit|usable|stock|bar|roll|piece|part|cut|item|required)\b")
-_OWN_TEXT = re.compile(
-    r"name|label|description|notes?|comments?|remarks?|id|code|sku|ref|no|nr|pos(ition)?|mark"
-)
 # Pieces that differ in one of these cannot come from one bar, and it is not used up.
 _SORT = re.compile(
-    r"\b(material|profile|section|grade|colou?r|finish|species|alloy|diameter|dia|thickness|gauge)\b"
+    r"\b(material|profile|section|grade|colou?r|finish|species|alloy|diameter|dia|thickness|gauge"
+    r"|wood|timber|werkstoff|mat)\b"
 )
-_DIMENSION = re.compile(r"\b(length|width|height|depth)\b")
-
-_LENGTHS = {"mm": 10, "cm": 100, "m": 10_000, "in": 254, "inch": 254, "inches": 254, "ft": 3048, "feet": 3048}
-_LENGTHS |= dict.fromkeys(("metre", "metres", "meter", "meters"), _LENGTHS["m"])
+_MEASURES = [
+    re.compile(rf"\b({heads})\b")
+    for heads in (
+        "length|width|height|depth",
+        "weight|mass|payload",
+        "volume",
+        "cpus?|vcpus?|cores",
+        "memory|ram",
+        "disk|storage",
+        "time|duration",
+    )
+]
+_FOR_EACH = re.compile(r"(?:/|\bper\b)\s*(?:running |linear )?(\w+)")
 
 
 class Roles(NamedTuple):
@@ -67,17 +76,8 @@ class Roles(NamedTuple):
 def stem(head: str) -> str:
     """A heading without its unit, and without words that only say which table it is in."""
     parts = words.plain(head).split()
-    parts = parts[:-1] if len(parts) > 1 and (known_unit(parts[-1]) or parts[-1] in _LENGTHS) else parts
+    parts = parts[:-1] if len(parts) > 1 and (known_unit(parts[-1]) or size_unit(parts[-1])) else parts
     return " ".join(_FILLER.sub(" ", " ".join(parts)).split()) or " ".join(parts)
-
-
-def unit_of(column: Column) -> Unit | None:
-    """The unit of a column of sizes. Among those, "m" is a metre and not a million."""
-    label = column.unit or column.head
-    last = re.findall(r"[^\W_]+|$", label.casefold())[-2:][0]
-    if last in _LENGTHS:
-        return Unit(last, "length of a piece", _LENGTHS[last])
-    return unit_in(label) or known_unit(next(filter(None, map(unit_shown, column.cells)), ""))
 
 
 def roles_of(
@@ -99,6 +99,7 @@ def roles_of(
             (table.matches if is_match else table.resources).append(column)
     for table in tables:
         _settle_the_rest(table, given, ignore_rest)
+        _require_whole_units(table, given)
     _require_resources(tables[0], given, stock is not None)
     return tables[0], None if stock is None else tables[1]
 
@@ -148,14 +149,7 @@ def _is_free(column: Column, table: Roles) -> bool:
 
 def _paired(free: list[list[Column]], given: dict[Column, str]) -> list[tuple[Column, ...]]:
     """The columns that both tables have. With no stock, they are the columns of numbers."""
-    free = [
-        [
-            one
-            for one in columns
-            if one in given or not (one.is_identifier or _OWN_TEXT.fullmatch(words.plain(one.head)))
-        ]
-        for columns in free
-    ]
+    free = [[one for one in columns if one in given or not _is_label(one)] for columns in free]
     sizes = [
         [
             one
@@ -172,27 +166,44 @@ def _paired(free: list[list[Column]], given: dict[Column, str]) -> list[tuple[Co
     pairs: list[tuple[Column, ...]] = [
         (column, by_stem.pop(stem(column.head))) for column in free[0] if stem(column.head) in by_stem
     ]
-    if len(sizes[0]) == len(sizes[1]) == 1 and not any(
-        sizes[0][0] in pair or sizes[1][0] in pair for pair in pairs
-    ):
-        pairs.append((sizes[0][0], sizes[1][0]))
+    if len(sizes[0]) == len(sizes[1]) == 1:
+        lone = sizes[0][0], sizes[1][0]
+        measures = {measure for measure in _MEASURES for one in lone if measure.search(stem(one.head))}
+        if len(measures) < 2 and not any(one in pair for one in lone for pair in pairs):
+            pairs.append(lone)
     return pairs
+
+
+def _is_label(column: Column) -> bool:
+    """Whether a column only tells the rows apart. "Number" may be a quantity, unless it counts the rows."""
+    head = words.plain(column.head)
+    if head in ("no", "nr", "number", "#") and column.is_numeric():
+        return column.place == 0 and bool((np.diff(column.rough[column.has_number]) > 0).all())
+    return column.is_identifier or bool(words.LABEL.fullmatch(head))
+
+
+def _could_matter(column: Column) -> bool:
+    """Whether a column with no role holds numbers, sorts, units or a rule."""
+    head = words.plain(column.head)
+    texts = set(column.texts) - {""}
+    if _is_label(column):
+        return False
+    is_sort = _SORT.search(head) or head == "size" or any(measure.search(head) for measure in _MEASURES)
+    is_unit = any(unit and unit.kind != "pieces" for unit in map(size_unit, texts))
+    return bool(
+        column.is_numeric()
+        or (is_sort and len(set(column.cells)) > 1)
+        or (is_unit and head in ("unit", "uom", "unit of measure"))
+        or words.ABOUT_A_RULE.search(head)
+        or words.ABOUT_A_LINK.search(head)
+        or (words.is_yes_or_no(set(column.texts)) and column.place > 0)
+    )
 
 
 def _settle_the_rest(table: Roles, given: dict[Column, str], ignore_rest: bool) -> None:
     """The first column of text has the names. Any other is a note, unless it could change the answer."""
     for column in (column for column in table.grid.columns if _is_free(column, table)):
-        head = words.plain(column.head)
-        is_label = column.is_identifier or _OWN_TEXT.fullmatch(head)
-        may_matter = _SORT.search(head) and len(set(column.cells)) > 1
-        is_rule = (
-            words.ABOUT_A_RULE.search(head)
-            or words.ABOUT_A_LINK.search(head)
-            or words.is_yes_or_no(set(column.texts))
-        )
-        if column in given or (
-            not ignore_rest and (may_matter or is_rule or (column.is_numeric() and not is_label))
-        ):
+        if column in given or (not ignore_rest and _could_matter(column)):
             roles = (
                 "'quantity', 'profit', 'cost', 'available' or 'ignore'"
                 if column.is_numeric()
@@ -217,12 +228,29 @@ def _settle_the_rest(table: Roles, given: dict[Column, str], ignore_rest: bool) 
         table.ignored.remove(table.single["name"])
 
 
+def _require_whole_units(table: Roles, given: dict[Column, str]) -> None:
+    """Refuse a price for each metre, and a size that is the total of a row's quantity."""
+    for column in (table.single[role] for role in ("cost", "profit") if role in table.single):
+        found = _FOR_EACH.search(f"{column.head} {column.unit}".casefold())
+        if found and (unit := size_unit(found[1])) and unit.kind not in ("pieces", "time", "days"):
+            raise table.grid.fail(
+                None, f"{column.head!r} is for each {found[1]}; give the amount for a whole bin or piece"
+            )
+    for column in table.resources if "quantity" in table.single else ():
+        if column not in given and "total" in stem(column.head).split():
+            raise table.grid.fail(
+                None,
+                f"{column.head!r} may be for all the units of a row; {_how(column, 'ignore')} beside a column"
+                " with the size of one unit, or with 'resource' if it is that",
+            )
+
+
 def _require_resources(order: Roles, given: dict[Column, str], has_stock: bool) -> None:
     if not order.resources:
         where = "that both the order and the stock have" if has_stock else "for the sizes"
         raise order.grid.fail(None, f"expected a column of numbers {where}, such as 'length'")
     dimensions = [
-        column for column in order.resources if column not in given and _DIMENSION.search(stem(column.head))
+        column for column in order.resources if column not in given and _MEASURES[0].search(stem(column.head))
     ]
     if len(dimensions) > 1:
         raise order.grid.fail(

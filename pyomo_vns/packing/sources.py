@@ -40,7 +40,7 @@ def read_order(sizes: Any, capacities: Any, reading: Reading, default: float | N
             raise ValueError("a table of the stock, sheet, rules and the like need the items as a table too")
         return order_of_arrays(sizes, default if capacities is None else capacities)
     text = None
-    if _is_path(sizes) and Path(sizes).suffix.lower() not in (*SUFFIXES, ".parquet", ".pq"):
+    if is_path(sizes) and Path(sizes).suffix.lower() not in (*SUFFIXES, ".parquet", ".pq"):
         text = read_text(path := Path(sizes))
         if has_only_numbers(text):
             if _is_table(capacities):
@@ -68,17 +68,18 @@ def read_order(sizes: Any, capacities: Any, reading: Reading, default: float | N
     )
 
 
-def _is_path(given: Any) -> bool:
+def is_path(given: Any) -> bool:
+    """Whether an argument names a file."""
     return isinstance(given, str | os.PathLike)
 
 
 def _is_table(given: Any) -> bool:
     """A DataFrame whose columns are only numbered is a matrix."""
-    return _is_path(given) or any(isinstance(head, str) for head in getattr(given, "columns", ()))
+    return is_path(given) or any(isinstance(head, str) for head in getattr(given, "columns", ()))
 
 
 def _sheets(given: Any, text: str | None = None) -> list[Sheet]:
-    return sheets_in(Path(given), text) if _is_path(given) else [frame_sheet(given)]
+    return sheets_in(Path(given), text) if is_path(given) else [frame_sheet(given)]
 
 
 def _chosen(sheets: list[Sheet], wish: str | None, is_stock: bool) -> Sheet:

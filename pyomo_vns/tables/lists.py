@@ -1,5 +1,6 @@
 """Plain lists, such as an order or a stock: a header, and a row for each thing, with no limits."""
 
+import dataclasses
 import itertools
 import re
 from pathlib import Path
@@ -15,6 +16,7 @@ from .delimited import csv_sheet
 from .grid import TITLE_ROWS, Column, Grid, require_own_headings
 from .parquet import parquet_sheet
 from .sheet import Sheet
+from .sizes import is_size, size_unit, split_size, unit_stated
 from .totals import CLOSE
 from .units import known_unit
 from .workbooks import SUFFIXES, read_sheets
@@ -66,7 +68,7 @@ def list_on(sheet: Sheet, ignore_rest: bool) -> Listed:
         (row, place)
         for row in range(header[0])
         for place, cell in enumerate(sheet.rows[row])
-        if is_amount(cell) or _ABOUT_A_CUT.search(str(cell))
+        if is_size(cell) or _ABOUT_A_CUT.search(str(cell))
     ]
     is_kept = [bool(column.head) or (column.place == 0 and not column.is_numeric()) for column in columns]
     for column in itertools.compress(columns, np.logical_not(is_kept)):
@@ -84,6 +86,7 @@ def list_on(sheet: Sheet, ignore_rest: bool) -> Listed:
     )
     require_own_headings(grid)
     grid = grid.taking(np.any([column.is_filled for column in grid.columns], axis=0))
+    grid.columns = [_with_plain_sizes(grid, column) for column in grid.columns]
     is_skipped = _totals(grid) | (
         ignore_rest & ~np.any([column.has_number for column in grid.columns], axis=0)
     )
@@ -107,8 +110,8 @@ def _header(sheet: Sheet) -> list[int]:
     found = []
     for turn, row in enumerate(filled[:-1]):
         heads = {place for place, cell in enumerate(sheet.rows[row]) if cell != ""}
-        below = {place for place, cell in enumerate(sheet.rows[filled[turn + 1]]) if is_amount(cell)}
-        if any(map(is_amount, sheet.rows[row])) or not below & heads:
+        below = {place for place, cell in enumerate(sheet.rows[filled[turn + 1]]) if is_size(cell)}
+        if any(map(is_size, sheet.rows[row])) or not below & heads:
             continue
         is_units = turn > 0 and all(_is_unit(str(sheet.rows[row][place])) for place in heads)
         found.append((below <= heads, [filled[turn - 1], row] if is_units else [row]))
@@ -124,13 +127,32 @@ def _header(sheet: Sheet) -> list[int]:
 
 
 def _is_unit(text: str) -> bool:
-    return bool(
-        known_unit(text) or words.BRACKETS.fullmatch(text) or text.lower() in ("in", "ft", "mb", "gb")
-    )
+    return bool(known_unit(text) or size_unit(text) or words.BRACKETS.fullmatch(text))
+
+
+def _with_plain_sizes(grid: Grid, column: Column) -> Column:
+    """A column whose unit has moved from its cells to its heading. Names and codes stay as they are."""
+    is_label = column.is_identifier or words.LABEL.fullmatch(words.plain(column.head))
+    if is_label or column.quick is not None:
+        return column
+    splits = {cell: split_size(cell) for cell in set(column.cells)}
+    plain = dataclasses.replace(column, cells=[splits[cell][0] for cell in column.cells])
+    if not plain.is_numeric():
+        return column
+    units = [splits[cell][1] for cell in column.cells]
+    stated = unit_stated(column.unit or column.head)
+    if (common := stated or next(filter(None, units), None)) is None or not any(units):
+        return plain
+    for row, unit in enumerate(units):
+        is_bare = unit is None and stated is None and common.kind != "pieces" and plain.rough[row] > 0
+        if is_bare or (unit and unit[1:] != common[1:]):
+            raise grid.unexpected(row, column, f"the same unit in each cell, {common.text!r},")
+    plain.unit = column.unit if stated or common.kind == "pieces" else f"({common.text})"
+    return plain
 
 
 def _totals(grid: Grid) -> np.ndarray:
-    """The rows that are labelled as totals, and a last one with no name that adds up."""
+    """The rows that are labelled as totals, and a last one with no name that adds up and lacks a number."""
     is_total = np.zeros(len(grid.rows), bool)
     texts = [column for column in grid.columns if not column.is_numeric()]
     for column in grid.columns:
@@ -147,6 +169,8 @@ def _totals(grid: Grid) -> np.ndarray:
         if len(is_total)
         else np.zeros((0, 0))
     )
+    for row in np.flatnonzero(np.isnan(numbers).any(axis=1)).tolist():
+        is_total[row] |= any(words.kind_of_row(as_text(column.cells[row])) == "total" for column in texts)
 
     def adds_up(row: int) -> bool:
         above = np.where(is_total[:row, None], 0, np.nan_to_num(numbers[:row]))
@@ -157,6 +181,8 @@ def _totals(grid: Grid) -> np.ndarray:
 
     last = len(is_total) - 1
     if last > 1 and texts and texts[0].is_filled[:-1].all() and not texts[0].is_filled[-1] and adds_up(last):
+        if not np.isnan(numbers[last]).any():
+            raise grid.fail(last, "this row may be an item or a total; give it a name, or the label 'Total'")
         is_total[last] = True
     for row in np.flatnonzero(is_total).tolist():
         if not (np.isnan(numbers[row]).any() or adds_up(row)):

@@ -27,6 +27,7 @@ QUANTITY = ("quantity", "qty", "quantities", "units", "count", "stock")
 IDENTIFIER = re.compile(
     r"(\w+ )?(id|code|sku|ref|reference|index)|((item|project|row) )?(no|nr|number|#)|unnamed.*"
 )
+LABEL = re.compile(r"name|label|description|notes?|comments?|remarks?|id|code|sku|ref|no|nr|pos(ition)?|mark")
 MONEY = re.compile(
     r"\b(costs?|prices?|spend(ing)?|capex|opex|investment|outlay|expenses?|salary|fees?|wages?)\b"
 )

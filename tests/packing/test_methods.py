@@ -130,8 +130,8 @@ def test_the_repacking_reaches_the_bound_on_several_resources(without):
 def test_the_repacking_changes_the_mix_of_kinds(without):
     without("patterns")
     order = replace(packings.hosts(1000, 0), available=np.full(3, np.inf))
-    assert order.pack(max_iterations=0).gap > 0.06
-    assert order.pack(max_iterations=60, threads=1).gap < 0.04
+    assert order.pack(max_iterations=0).gap > 0.04
+    assert order.pack(max_iterations=40, threads=1).gap < 0.025
 
 
 def test_the_repacking_chooses_optional_items_that_have_foes(without):

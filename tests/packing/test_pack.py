@@ -100,6 +100,9 @@ ORDERS = {  # each needs three bars of 6000
     "one column": "Length/4000/4000/4000/2000,0",
     "a title and a total": "Job 17 - kitchen//Part;Length (mm);Pcs/a;4000,0;3/b;2000,0;2//Total;;5",
     "units": "Part,Length,Qty/,mm,pcs/a,4000,3/b,2000,2",
+    "units in the cells": "Part,Length,Qty/a,4000 mm,3 pcs/b,2000mm,x2",
+    "a numbered list": "No,Length,Qty/1,4000,3/2,2000,2",
+    "a total of one column": "Part,Length,Qty/a,4000,3/b,2000,2/Total length,16000,",
     "numbers as names": "Pos,Cut length,Quantity,Note/1,4000,3,oak/2,2000,2,",
 }
 
@@ -120,7 +123,20 @@ def test_an_order_as_people_type_it(case, tmp_path):
             {"rules": {"material": "ignore"}},
         ),
         ("name,length,qty,urgent/a,4000,2,yes/b,4000,1,no", "'urgent'", {"ignore_rest": True}),
-        ("name,length,qty/a,4000,3/b,,", "line 3", {"ignore_rest": True}),
+        ("name,length,qty/a,4000,3/b,,", "line 3: this row has no numbers", {"ignore_rest": True}),
+        ("name,length,Number/a,4000,1/b,4000,2", "'Number'", {"rules": {"Number": "quantity"}}),
+        ("#,length/1,4000/1,4000/1,4000", "'#'", {"rules": {"#": "quantity"}}),
+        ("name,length,Off/a,4000,x3", "'Off'", {"rules": {"Off": "quantity"}}),
+        ("name,length,qty,value/a,4000,3,9", "'value'", {"rules": {"value": "ignore"}}),
+        ("name,length,unit/a,4000,mm/b,4000,cm/c,4000,mm", "'unit'", {"rules": {"unit": "ignore"}}),
+        ("name,length,qty,size/a,4000,2,2x4/b,4000,1,2x6", "'size'", {"ignore_rest": True}),
+        ("name,length,qty,Wood/a,4000,2,oak/b,4000,1,ash", "'Wood'", {"ignore_rest": True}),
+        (
+            "name,length,qty,total length/a,4000,3,12000",
+            "all the units",
+            {"rules": {"total length": "ignore"}},
+        ),
+        ("4000,3/4000,1/4000,5", "line 1: a comma may part", {"decimal": ","}),
     ],
 )
 def test_what_could_change_the_answer_is_refused_with_advice_that_works(text, message, remedy, tmp_path):
@@ -184,3 +200,72 @@ def test_names_stay_text_in_every_file(tmp_path):
     assert json.loads((tmp_path / "cuts.json").read_text())["version"] == 1
     assert packed.to_frame().groupby("name").size().to_dict() == dict(zip(names, [4, 2], strict=True))
     assert pickle.loads(pickle.dumps(packed)).bins == packed.bins
+
+
+@pytest.mark.parametrize(
+    ("text", "stock", "message"),
+    [
+        ("name,length/a,2100 mm/b,2 m", "length/6000", "same unit in each cell, 'mm', under 'length'.*B3"),
+        ("name,cpu/a,500m/b,2", "cpu/32", "same unit in each cell"),
+        ("name,length (m)/a,2100 mm", "length/6000", "same unit in each cell, 'm'"),
+        ("name,cores,memory/a,1,512 MB", "cores,memory/8,32 GB", "cannot be converted"),
+        ("name,cores,length/a,1,5ft 3in/b,1,6ft 1in", "cores/8", "'length' could change"),
+        ("length,qty,note/1000,1,a/2000,1,b/3000,2,", "length/6000", "may be an item or a total"),
+        ("name,length/a,2", "length,Price (€ per m)/6,3", "for each m"),
+        ("name,weight/a,2", "volume/6", "'weight' could change"),
+    ],
+)
+def test_what_is_ambiguous_is_refused(text, stock, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        pack(written(tmp_path, "order.csv", text), written(tmp_path, "stock.csv", stock))
+
+
+@pytest.mark.parametrize(
+    ("size", "room", "bins"),
+    [("23 1/2", "47", 1), ('23-5/8"', "1200 mm", 2), ("2000 mm", "4 m", 1), ("11.1 lbs", "10 kg", 2)],
+)
+def test_units_and_fractions_in_the_cells(size, room, bins):
+    order = pd.DataFrame({"Name": ["10 kg", "5 kg"], "Size": size})
+    packed = pack(order, pd.DataFrame({"Bin": ["x"], "Size": [room]}))
+    assert (packed.objective, packed.item_names) == (bins, ["10 kg", "5 kg"])
+
+
+def test_capacities_by_heading_are_converted_and_may_repeat(tmp_path, capsys):
+    path = written(tmp_path, "order.csv", "Length (mm),Qty/2000,3")
+    assert pack(path, {"Length (m)": 4}).objective == pack(path, pd.Series({"length": 4000})).objective == 2
+    flags = "--capacity Length=6000 --capacity Length=2000 --cost 5 --cost 2 --json --quiet"
+    assert main(["pack", str(path), *flags.split()]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == 5
+
+
+def test_labels_that_are_numbers_pair_the_arguments():
+    sizes = pd.Series([1, 9])
+    quantities = pd.Series([1, 5])
+    assert pack(sizes[::-1], 10, quantities=quantities).objective == 5
+    assert pack(sizes[::-1].to_numpy(), 10, quantities=quantities[::-1]).objective == 5
+    assert pack(pd.DataFrame({"size": sizes})[::-1], 10, quantities=quantities).objective == 5
+    assert pack([1, 9], 10, quantities={1: 5, 0: 1}).objective == 5
+    assert pack({1: 5, 2: 5, 3: 10}, 10, apart=[[1, 2]]).objective == 3
+    with pytest.raises(ValueError, match="a name or an index"):
+        pack(pd.DataFrame({"id": [1, 2, 3], "size": [5, 5, 10]}), 10, apart=[[1, 2]])
+    with pytest.raises(ValueError, match="columns or items"):
+        pack({"length": [4, 5], "qty": [1, 2]}, 10)
+
+
+def test_a_row_is_kept_apart_from_the_row_that_it_names_and_not_from_itself():
+    order = pd.DataFrame({"name": ["acid", "lye"], "size": 1, "qty": 3, "apart": ["Lye", ""]})
+    assert pack(order, 10).objective == 2
+
+
+def test_a_packing_is_not_written_over_its_order(tmp_path):
+    path = written(tmp_path, "order.csv", "length/4")
+    with pytest.raises(ValueError, match="is an input"):
+        pack(path, 10).write(path)
+    assert path.read_text().startswith("length")
+
+
+def test_the_one_negative_size_of_a_published_triplet_counts_as_room(tmp_path):
+    assert pack(written(tmp_path, "a.vbp", "2/10 10/4/2 -2 1/4 6 1/4 6 1/9 12 0")).objective == 1
+    assert pack(written(tmp_path, "b.vbp", "2/10 10/3/9 -2 1/4 6 1/4 6 1")).objective == 3
+    with pytest.raises(FileFormatError, match="found -2"):
+        pack(written(tmp_path, "c.vbp", "2/10 10/2/2 -2 2/4 6 1"))

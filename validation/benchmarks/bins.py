@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
@@ -52,6 +53,10 @@ class Listed(NamedTuple):
     is_held_out: bool
     best: int
     order: Order
+    file: Path | None  # if only the file can state the instance, which is then not shuffled
+
+    def pack(self, **options) -> pyomo_vns.Packed:
+        return self.order.pack(**options) if self.file is None else pyomo_vns.pack(self.file, **options)
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -63,12 +68,14 @@ def _listed(bench: Bench) -> Iterator[Listed]:
     """The public instances with their items shuffled. Every second one was held out from tuning."""
     rows = csv.DictReader((bench.data / "bins" / "best.csv").read_text().splitlines())
     for place, row in enumerate(rows):
-        read = read_order(bench.data / "bins" / row["file"], None, Reading(), None)
+        path = bench.data / "bins" / row["file"]
+        read = read_order(path, None, Reading(), None)
         mixed = np.random.default_rng(bench.arguments.seed).permutation(len(read.sizes))
         apart = np.argsort(mixed)[np.array(read.apart, int)].tolist()
         order = Order(read.sizes[mixed], read.capacities, read.units[mixed], np.array([INF]), apart=apart)
         folder, name = row["file"].split("/")
-        yield Listed(name.rpartition(".")[0], folder, place % 2 == 1, int(row["best"]), order)
+        file = None if read.allowed is None else path
+        yield Listed(name.rpartition(".")[0], folder, place % 2 == 1, int(row["best"]), order, file)
 
 
 def _report(runs: list[tuple[Listed, float | None, bool, float]]) -> None:
@@ -92,7 +99,7 @@ def lists(bench: Bench) -> None:
     """The public files, through `pack`."""
     runs = []
     for one in _listed(bench):
-        packed = one.order.pack(time_limit=SECONDS[one.folder], seed=bench.arguments.seed)
+        packed = one.pack(time_limit=SECONDS[one.folder], seed=bench.arguments.seed)
         runs.append((one, packed.objective, packed.status == "optimal", packed.runtime))
     _report(runs)
 
@@ -109,7 +116,7 @@ def models(bench: Bench) -> None:
     runs = []
     starts = []
     for one in _listed(bench):
-        if (problem := _model(one.order)) is not None:
+        if one.file is None and (problem := _model(one.order)) is not None:
             result = pyomo_vns.solve(problem, time_limit=SECONDS[one.folder], seed=bench.arguments.seed)
             runs.append((one, result.objective, result.status == "optimal", result.runtime))
             began = time.perf_counter()
@@ -218,7 +225,7 @@ def parts(bench: Bench) -> None:
     rows = []
     for name, variant in variants.items():
         with variant:
-            runs = [(one.order.pack(time_limit=1), one.best) for one in chosen]
+            runs = [(one.pack(time_limit=1), one.best) for one in chosen]
         counts = (
             sum(run.objective <= best for run, best in runs),
             sum(run.status == "optimal" for run, _ in runs),
