@@ -1,7 +1,6 @@
 """The problem as plain data, and the check that every returned solution passes."""
 
 import copy
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +13,7 @@ from scipy import sparse
 from .model.arguments import mask_of, matrix_of, names_of, precision_of, vector_of
 from .model.digest import fingerprint
 from .model.labels import aligned, aligned_weights, labels_of
-from .model.numeric import EXACT_RANGE, distinct, exact_floats, is_whole, with_entries
+from .model.numeric import EXACT_RANGE, exact_floats, is_whole, rounded_once, with_entries
 from .model.rows import Rows, Written
 
 OFF_ZERO = 1e-8  # a continuous variable that is nearer to a bound is taken to be at it
@@ -230,12 +229,15 @@ class Problem:
         >>> Problem([10, 13, 7], [[3, 4, 2]], [6]).objective([0, 1, 1])
         20.0
         """
-        amounts = with_products(self, np.asarray(x, float))
-        profits = self.profits
-        terms = (
-            profits if self.pair_profits is None else np.append(profits, self.pair_profits.data)
-        ) * amounts
-        return math.fsum([*terms[terms != 0].tolist(), self.constant])
+        amounts = np.asarray(x, float)
+        terms = self.profits * amounts
+        if self.pair_profits is not None:
+            left, right, bonuses = pair_terms(self)
+            taken = taken_pairs(self, amounts)
+            is_binary = ((amounts == 0) | (amounts == 1)).all()
+            shares = 1 if is_binary else amounts[left[taken]] * amounts[right[taken]]
+            terms = np.append(terms, bonuses[taken] * shares)
+        return rounded_once(np.append(terms, self.constant))
 
     def is_feasible(self, x: ArrayLike, feasibility_tol: float | None = None) -> bool:
         """Check a solution against the domains and the rows, as the solver checks its own.
@@ -299,6 +301,13 @@ def pair_terms(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         if pairs is None
         else (pairs.row, pairs.col, pairs.data)
     )
+
+
+def taken_pairs(problem: Problem, x: np.ndarray) -> np.ndarray:
+    """Which of the `pair_terms` have both of their items in a solution."""
+    left, right, _ = pair_terms(problem)
+    is_taken = x != 0
+    return is_taken[left] & is_taken[right]
 
 
 def averages_of(problem: Problem) -> dict[int, Average]:
@@ -425,8 +434,11 @@ def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
     pairs.eliminate_zeros()
     if len(bad := np.flatnonzero(~np.isfinite(pairs.data))):
         raise ValueError(f"pair_profits[{pairs.row[bad[0]]}, {pairs.col[bad[0]]}] must be a finite number")
-    items = distinct(np.append(pairs.row, pairs.col))
-    if len(bad := items[~(problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[items]]):
+    is_paired = np.zeros(problem.n, bool)
+    is_paired[pairs.row] = is_paired[pairs.col] = True
+    if len(
+        bad := np.flatnonzero(is_paired & ~(problem.integer & (problem.lower >= 0) & (problem.upper <= 1)))
+    ):
         name = repr(problem.item_names[bad[0]]) if problem.item_names else bad[0]
         raise ValueError(f"pair_profits has a product with item {name}, which is not binary")
     pairs.data.flags.writeable = False

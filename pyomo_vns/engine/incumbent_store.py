@@ -42,7 +42,7 @@ class IncumbentStore:
         self._own_bound = math.inf
         self._own_source = "presolve"
         if (presolved := formulation.presolved) is not None:
-            self._own_bound = float(np.maximum(presolved.profits, 0).sum()) + (
+            self._own_bound = float(np.maximum(presolved.linear.profits, 0).sum()) + (
                 0 if presolved.whole else presolved.step
             )
         # The best objective of a point that the presolved problem admits and for which no continuous values

@@ -110,6 +110,8 @@ class Log:
                 if presolved.has_soft_rows
                 else ""
             )
+            if presolved.is_quadratic:
+                what += f", and {sum(pairs.nnz for pairs in presolved.all_pairs) // 2} products,"
         self.write(f"Searching {what} with: {', '.join(searches)}")
 
     def progress(self, point: Progress, source: str | None) -> None:

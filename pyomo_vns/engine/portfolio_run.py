@@ -59,6 +59,7 @@ class PortfolioRun:
             table = [*table, *self._head_start.searches]
         if formulation is None:
             return job.without_solution(Status.INFEASIBLE)
+        table = [search for search in table if search.takes_pairs or not formulation.is_quadratic]
         searches = [search for search in table if search.applies(formulation, options)]
         if (job.checkpoint or job.executor) and not any(search.resumable for search in searches):
             raise IncompatibleModelError(_NOT_RESUMABLE)

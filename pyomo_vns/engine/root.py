@@ -26,14 +26,16 @@ def solve_root(searches: Sequence[Search], store: IncumbentStore, by_lp: Relax |
     start = store.infeasible_start
     infeasible_start = None if start is None else store.formulation.reduce(start)
     steps: dict[str, Relax] = {"surrogate row": surrogate}
-    if presolved.weights.nnz and by_lp:
+    if presolved.weights.nnz and by_lp and not presolved.is_quadratic:  # whose LP would say little
         steps["LP"] = by_lp
     for name, step in steps.items():
-        relaxation = store.relaxation = step(presolved)
+        relaxation = store.relaxation = step(presolved.linear)
         store.tighten(-np.inf if relaxation is None else relaxation.bound, name)
         if relaxation is None:
             break
-        if presolved.is_huge and step is surrogate and by_lp:  # even a greedy pass takes a second there
+        if (
+            presolved.is_huge and step is surrogate and "LP" in steps
+        ):  # even a greedy pass takes a second there
             continue
         root = RootContext(presolved, relaxation, lambda: store.value, infeasible_start)
         for search in searches:

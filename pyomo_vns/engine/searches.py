@@ -6,11 +6,12 @@ from ..exact.first_order import FIRST_ORDER
 from ..exact.highs import HIGHS
 from ..exact.one_row import ONE_ROW
 from ..exact.tree import TREE, solve_at_root
+from ..exact.upper_planes import UPPER_PLANES
 from ..heuristics.annealing import ANNEALING
 from ..heuristics.beliefs import BELIEFS
 from ..heuristics.classic import CLASSIC
 from ..heuristics.core import CORE
-from ..heuristics.greedy import GREEDY, REPAIR, ROUNDING
+from ..heuristics.greedy import DROPPING, GREEDY, REPAIR, ROUNDING
 from ..heuristics.in_the_middle import IN_THE_MIDDLE
 from ..heuristics.lns import LNS
 from ..heuristics.meet_in_the_middle import MEET_IN_THE_MIDDLE
@@ -20,6 +21,7 @@ from ..workers.search import RootContext
 
 SEARCHES = (
     REPAIR,
+    DROPPING,
     GREEDY,
     ROUNDING,
     CORE,
@@ -30,6 +32,7 @@ SEARCHES = (
     ANNEALING,
     LNS,
     CLASSIC,
+    UPPER_PLANES,
     FIRST_ORDER,
     ONE_ROW,
     TREE,

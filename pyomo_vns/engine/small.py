@@ -37,6 +37,8 @@ def solve_small(job: Job) -> Result | None:
         return None
     if problem.m > PARAMS.max_rows or (formulation := formulate(problem, options)) is None:
         return None
+    if formulation.is_quadratic:
+        return None
     limit = np.inf if options.time_limit is None else options.time_limit
     if formulation.presolved is not None:
         outcomes = _enumerated(formulation, formulation.presolved)

@@ -100,7 +100,7 @@ def _warm_up(search: Search) -> None:
     formulation = None if search.sample is None else formulate(search.sample(), Options())
     if formulation is None or formulation.presolved is None:
         return
-    lp = surrogate(formulation.presolved)
+    lp = surrogate(formulation.presolved.linear)
     context = SearchContext(formulation=formulation, lp=lp)
     list(search.root_heuristic(RootContext(formulation.presolved, lp, lambda: -np.inf)))
     given = Slice(None, -np.inf, work=MILLISECOND // 10, iterations=1)

@@ -24,6 +24,13 @@ def as_typed(number: float) -> Fraction:
     return Fraction(number) if number == int(number) else Fraction(repr(float(number)))
 
 
+def rounded_once(terms: np.ndarray) -> float:
+    """The sum of some floats, with no error but its last rounding."""
+    if is_whole(terms).all() and np.abs(terms).sum() < EXACT_RANGE:
+        return float(terms.sum()) + 0.0
+    return math.fsum(terms[terms != 0].data)
+
+
 def fits_bits(values: Any, bits: int) -> Any:
     """Whether floats have at most this many significant bits (Veltkamp's split)."""
     spread = values * (2.0 ** (53 - bits) + 1)

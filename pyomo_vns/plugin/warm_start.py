@@ -100,10 +100,12 @@ def warm_start(
     )
     from ..lp.completion import Completion  # these import highspy and numba
     from ..lp.fixing import fixable_items
-    from ..presolve.formulation import formulate
+    from ..presolve.formulation import formulate_as_rows
 
     ended = result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INTERRUPTED)
-    formulation = None if ended or not result.problem.n else formulate(result.problem, heuristic_options)
+    formulation = (
+        None if ended or not result.problem.n else formulate_as_rows(result.problem, heuristic_options)
+    )
     if formulation is not None and total - clock.elapsed > handover:
         scaled = scale_for_mip(formulation.problem, formulation.rows)
         given = model

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,8 @@ from ..options import Options
 from ..problem import Problem, is_solution, rows_of, tidied
 from .continuous import eliminate_continuous
 from .domains import implied_domains
+from .folding import folded
+from .pairs import Pairs
 from .presolved import PresolvedProblem
 from .products import Linearised, linearised
 from .reduction import Reduction, as_given, presolve
@@ -35,13 +37,18 @@ class Formulation:
 
     @property
     def problem(self) -> Problem:
-        """The given problem, if that is linear. The solutions of a run are in its variables."""
+        """The given problem, unless its products have become variables. A run's solutions are in these."""
         return self.linear.problem
 
     @property
     def presolved(self) -> PresolvedProblem | None:
         """The presolved problem, if the problem comes down to bounded integers."""
         return None if self.reduction is None else self.reduction.presolved
+
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether the presolved problem has products."""
+        return self.presolved is not None and self.presolved.is_quadratic
 
     @cached_property
     def structure(self) -> Structure:
@@ -52,7 +59,7 @@ class Formulation:
     @cached_property
     def is_dense_knapsack(self) -> bool:
         """Whether it is binaries under dense inequalities, where HiGHS adds nothing to our searches."""
-        if (reduction := self.reduction) is None:
+        if (reduction := self.reduction) is None or reduction.presolved.is_quadratic:
             return False
         presolved = reduction.presolved
         problem = reduction.problem
@@ -82,7 +89,25 @@ class Formulation:
 
 
 def formulate(given: Problem, options: Options) -> Formulation | None:
-    """Presolve a problem. None means that it has no solution."""
+    """Presolve a problem. Many products stay products. None means that it has no solution."""
+    if options.as_published or (quadratic := folded(given, options.feasibility_tol)) is None:
+        return formulate_as_rows(given, options)
+    if (inner := formulate_as_rows(quadratic.problem, options, quadratic.pairs)) is None:
+        return None
+    if inner.reduction is None:  # so only a MIP solver can search it
+        return formulate_as_rows(given, options)
+    return replace(
+        inner,
+        given=given,
+        linear=Linearised(given, inner.linear.left, inner.linear.right),
+        rows=rows_of(given, options.feasibility_tol),
+        completed=lambda x: quadratic.completed(inner.completed(x)),
+        projected=lambda x: inner.projected(x[quadratic.kept]),
+    )
+
+
+def formulate_as_rows(given: Problem, options: Options, pairs: Pairs | None = None) -> Formulation | None:
+    """The same, with a variable and rows for each of the problem's own products. Further `pairs` are kept."""
     linear = linearised(given)
     problem = linear.problem
     rows = rows_of(linear.problem, options.feasibility_tol)
@@ -103,10 +128,12 @@ def formulate(given: Problem, options: Options) -> Formulation | None:
         return formulation()
     narrow_rows = rows_of(problem, options.feasibility_tol, integer) if implied.push.any() else rows
     if integer.all():
-        reduction = presolve(narrow, narrow_rows, effort=effort)
+        reduction = presolve(narrow, narrow_rows, effort=effort, pairs=pairs)
         return formulation(reduction, projected=implied.from_original) if reduction else None
     if (rest := eliminate_continuous(implied, narrow_rows)) is None:
         return formulation()
-    if (reduction := presolve(rest.problem, rows_of(rest.problem, None), rest.soft_costs, effort)) is None:
+    rest_rows = rows_of(rest.problem, None)
+    pairs = pairs and pairs.among(integer)
+    if (reduction := presolve(rest.problem, rest_rows, rest.soft_costs, effort, pairs=pairs)) is None:
         return None
     return formulation(reduction, rest.completed, lambda x: implied.from_original(x)[integer])

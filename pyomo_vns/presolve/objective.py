@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.numeric import EPSILON, EXACT_RANGE, as_typed, distinct, is_whole
-from ..problem import Problem
+from ..problem import Problem, pair_terms, taken_pairs
 
 MAX_DENOMINATOR = 10**6
 CONTINUOUS_ERROR = 1e-7  # by which a linear solve may leave a variable short of its best value
@@ -26,16 +26,18 @@ class Units(NamedTuple):
     whole: bool
 
 
-def in_units(problem: Problem, items: np.ndarray, sizes: Any) -> Units:
-    """The profits of these amounts of some items, in the largest unit that they share, if there is one."""
-    profits = problem.profits[items]
+def in_units(problem: Problem, items: np.ndarray, sizes: Any, bonuses: Any = ()) -> Units:
+    """The profits of these amounts of some items, and then any bonuses, in their largest common unit."""
+    profits = np.append(problem.profits[items], bonuses)
     if not problem._exact_profits:
         if not profits.any():
             return Units(1.0, profits, True)
         for unit, multiples in common_units(profits):
-            if np.abs(multiples * sizes).sum() < EXACT_RANGE:
-                return Units(unit, multiples * sizes, True)
-    return Units(1.0, profits * sizes, False)
+            multiples[: len(items)] *= sizes
+            if np.abs(multiples).sum() < EXACT_RANGE:
+                return Units(unit, multiples, True)
+    profits[: len(items)] *= sizes
+    return Units(1.0, profits, False)
 
 
 def common_units(numbers: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
@@ -50,7 +52,8 @@ def is_better(problem: Problem, x: np.ndarray, other: np.ndarray | None) -> bool
     """Whether x is better than another solution, or than none. Near ties are settled in fractions."""
     if other is None:
         return True
-    changes = problem.profits * (x - other) * (1 if problem.sense == "max" else -1)
+    changes = np.append(problem.profits * (x - other), _pair_changes(problem, x, other))
+    changes *= 1 if problem.sense == "max" else -1
     if abs(changes.sum()) > 1e-12 * np.abs(changes).sum():
         return bool(changes.sum() > 0)
     return _exact_gain(problem, x, other) > 0
@@ -77,11 +80,18 @@ def proof_precision(problem: Problem, x: np.ndarray) -> float:
     return float(terms + placing + largest + 4 * EPSILON * abs(problem.constant))
 
 
+def _pair_changes(problem: Problem, x: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """The profits of the pairs that x has and another solution has not, and less those of the reverse."""
+    own = taken_pairs(problem, x)
+    differ = own != taken_pairs(problem, other)
+    return pair_terms(problem)[2][differ] * np.where(own[differ], 1, -1)
+
+
 def _exact_gain(problem: Problem, x: np.ndarray, other: np.ndarray) -> Fraction:
     """By how much x is better than another solution."""
     exact = dict(problem._exact_profits)
     changed = np.flatnonzero(x != other).tolist()
-    gain = Fraction(0)
+    gain = sum(map(as_typed, _pair_changes(problem, x, other).tolist()), Fraction(0))
     for item in changed:
         profit = exact[item] if item in exact else as_typed(problem.profits[item])
         gain += profit * (Fraction(x[item].item()) - Fraction(other[item].item()))

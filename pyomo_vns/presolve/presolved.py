@@ -1,7 +1,8 @@
 """The one form of problem that the searches take, and what the LP knows about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,9 +15,21 @@ HUGE_NONZEROS = 4_000_000
 FEW_NONZEROS = 5000  # up to so many, scipy's product with a vector takes longer than numpy's
 
 
+class PairRow(NamedTuple):
+    """`weights @ x + x @ pairs @ x / 2 <= capacity`"""
+
+    weights: np.ndarray
+    pairs: sparse.csr_array
+    capacity: float
+
+
 @dataclass(frozen=True, eq=False)
 class PresolvedProblem:
-    """Maximise `profits @ x` subject to `weights @ x <= capacities`, for binary x and data of any sign."""
+    """Maximise `profits @ x` subject to `weights @ x <= capacities`, for binary x and data of any sign.
+
+    A quadratic one adds `x @ pairs @ x / 2`, and may have `pair_rows` too. Each matrix of pairs is symmetric,
+    with nothing on its diagonal. Only a search that says so is given such a problem.
+    """
 
     profits: np.ndarray
     weights: sparse.csr_array
@@ -24,6 +37,34 @@ class PresolvedProblem:
     step: float  # the least gain that a search looks for
     whole: bool  # whether the profits are whole numbers, so that a bound may be rounded down
     soft_costs: np.ndarray  # by row: the cost of a unit above its capacity; inf if that is not allowed
+    pairs: sparse.csr_array | None = None
+    pair_rows: tuple[PairRow, ...] = ()
+
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether it has products."""
+        return self.pairs is not None
+
+    @property
+    def all_pairs(self) -> list[sparse.csr_array]:
+        """The products of the objective, and then those of each pair row."""
+        return [] if self.pairs is None else [self.pairs, *(row.pairs for row in self.pair_rows)]
+
+    @cached_property
+    def pair_range(self) -> tuple[np.ndarray, np.ndarray]:
+        """By item: the least and the most that its half of each pair can add to its profit."""
+        if (pairs := self.pairs) is None:
+            return np.zeros(len(self.profits)), np.zeros(len(self.profits))
+        return row_sums(pairs, np.minimum(pairs.data, 0)) / 2, row_sums(pairs, np.maximum(pairs.data, 0)) / 2
+
+    @cached_property
+    def linear(self) -> "PresolvedProblem":
+        """A linear problem that admits each solution, and in which none is worth less."""
+        if not self.is_quadratic:
+            return self
+        most = self.pair_range[1]
+        rounding = 0 if self.whole else len(most) * EPSILON * (np.abs(self.profits) + most)
+        return replace(self, profits=self.profits + most + rounding, pairs=None, pair_rows=())
 
     @cached_property
     def has_soft_rows(self) -> bool:
@@ -76,7 +117,9 @@ class PresolvedProblem:
     @cached_property
     def min_value(self) -> float:
         """No solution is worth less, so a bound below this proves that there is none."""
-        return float(np.minimum(self.profits, 0).sum()) - float(self.charge(self.row_sizes))
+        return float(np.minimum(self.profits + self.pair_range[0], 0).sum()) - float(
+            self.charge(self.row_sizes)
+        )
 
     @property
     def is_dense(self) -> bool:
@@ -110,11 +153,16 @@ class PresolvedProblem:
     def value(self, x: np.ndarray) -> float:
         """The profit of x, less the cost of the soft constraints that it violates."""
         gross = float(self.profits[x != 0].sum())
+        if self.pairs is not None:
+            gross += float(x @ (self.pairs @ x)) / 2
         return gross - float(self.charge(self.weights @ x)) if self.has_soft_rows else gross
 
     def admits(self, x: np.ndarray) -> bool:
         """Whether x meets all the hard rows."""
-        return bool(((self.weights @ x <= self.capacities) | np.isfinite(self.soft_costs)).all())
+        holds = (self.weights @ x <= self.capacities) | np.isfinite(self.soft_costs)
+        return bool(holds.all()) and all(
+            x @ (row.weights + row.pairs @ x / 2) <= row.capacity for row in self.pair_rows
+        )
 
     def charge(self, loads: np.ndarray) -> np.ndarray:
         """What the soft constraints cost at some loads, or at each line of a table of loads."""

@@ -1,6 +1,6 @@
 """From a problem in bounded integers to the presolved problem, and from its solutions back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..model.numeric import EPSILON, by_entry, row_sums, with_entries
 from ..model.rows import Rows
 from ..problem import Problem
 from .objective import in_units
-from .presolved import PresolvedProblem
+from .pairs import Pairs, over_items
+from .presolved import PairRow, PresolvedProblem
 
 ROUNDS = 8
 # On a matrix this large, a round that fixes less than this share of the items is not worth its time.
@@ -124,13 +125,14 @@ def presolve(
     soft_costs: np.ndarray | None = None,
     effort: float = np.inf,
     every_solution: bool = False,
+    pairs: Pairs | None = None,
 ) -> Reduction | None:
     """Fix what can be fixed and drop the rows that cannot bind. None means that there is no solution.
 
     The presolved problem admits every point that the rows accept, and within their noise some that they
     reject. So an item is forced only by rows with the noise added, and a row is idle only with it taken off.
     `effort` is about the most matrix entries that there is time to read. With `every_solution`, no item is
-    fixed for the sake of the objective.
+    fixed for the sake of the objective, and nor is one that the `pairs` involve.
     """
     if (problem.lower > problem.upper).any():
         return None
@@ -138,6 +140,8 @@ def presolve(
     sign = 1.0 if problem.sense == "max" else -1.0
     gains = sign * problem.profits[bits.variable]
     limits, unsure = _over_bits(problem, rows, soft_costs, bits)
+    if pairs is not None:
+        unsure = unsure | pairs.involved[bits.variable]
     settled = np.zeros(len(gains), np.uint8)
     free = np.arange(len(gains))
     rounds = int(min(ROUNDS, 1 + effort / (limits.weights.nnz + 1)))
@@ -160,7 +164,8 @@ def presolve(
         keep = np.flatnonzero(~(zero | one))
         limits = limits.less(weights.data * one[weights.indices])._replace(weights=weights[:, keep])
         free = free[keep]
-    unit, multiples, whole = in_units(problem, bits.variable[free], bits.size[free])
+    bonuses = np.zeros(0) if pairs is None else pairs.profits.data
+    unit, multiples, whole = in_units(problem, bits.variable[free], bits.size[free], bonuses)
     weights, capacities, soft_cost = _tightened(limits)
     size = np.abs(multiples).sum()
     soft = np.isfinite(soft_cost)
@@ -168,16 +173,36 @@ def presolve(
         whole = False
         soft_cost = soft_cost / unit
         size += soft_cost[soft] @ (row_sums(weights, np.abs(weights.data)) + np.abs(capacities))[soft]
-    offset = problem.objective(problem.lower + np.bincount(bits.variable, settled * bits.size, problem.n))
+    base = problem.lower + np.bincount(bits.variable, settled * bits.size, problem.n)
+    offset = problem.objective(base)
+    multiples *= sign
     presolved = PresolvedProblem(
-        sign * multiples,
+        multiples[: len(free)].copy(),
         weights,
         capacities,
         1.0 if whole else MIN_STEP * size,
         whole,
         soft_cost,
     )
+    if pairs is not None:
+        in_multiples = sparse.coo_array((multiples[len(free) :], pairs.profits.coords), pairs.profits.shape)
+        items = Bits(bits.variable[free], bits.size[free])
+        constant, presolved = _with_pairs(presolved, pairs._replace(profits=in_multiples), base, items)
+        offset += sign * unit * constant
     return Reduction(problem, rows, soft_costs, presolved, bits, settled, free, sign * unit, offset)
+
+
+def _with_pairs(
+    linear: PresolvedProblem, pairs: Pairs, base: np.ndarray, items: Bits
+) -> tuple[float, PresolvedProblem]:
+    """What the pairs are worth among the fixed variables, and the presolved problem with the rest of them."""
+    rows = []
+    for limit in pairs.limits:
+        load, weights, products = over_items(limit.products, base, items.variable)
+        weights += limit.weights[items.variable] * items.size
+        rows.append(PairRow(weights, products, limit.capacity - load - limit.weights @ base))
+    constant, profits, products = over_items(pairs.profits, base, items.variable)
+    return constant, replace(linear, profits=linear.profits + profits, pairs=products, pair_rows=tuple(rows))
 
 
 def _bits(problem: Problem) -> Bits:

@@ -137,6 +137,10 @@ def _implied(presolved: PresolvedProblem, shapes: Shapes) -> tuple[np.ndarray, s
     )
     by_all &= tally((row_sums(shapes.weights, by_all[literal]) > MAX_RIVALS)[row]) == 0
     better = by_any | by_all
+    for pairs in presolved.all_pairs:  # what an item in a product is worth depends on the others
+        better &= np.repeat(np.diff(pairs.indptr) == 0, 2)
+    for pair_row in presolved.pair_rows:
+        better &= np.repeat(pair_row.weights == 0, 2)
     # The other rows of an implied variable are penalised. A chain of precedences does better as exclusions.
     requirement = shapes.clique & (shapes.length == 2) & (shapes.positives == 1)
     better &= ~(by_any & (tally(requirement[row])[np.arange(count) ^ 1] > 0))

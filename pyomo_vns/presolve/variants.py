@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..model.arguments import matrix_of
-from ..model.numeric import above_level
+from ..model.numeric import above_level, with_entries
 from ..problem import Problem, averages_of, written_rows
 
 
@@ -91,6 +91,35 @@ def with_objective(
     variant._exact_profits = exact_profits
     variant._require_exact_sums()
     return variant
+
+
+def restricted(problem: Problem, rows: np.ndarray, items: np.ndarray) -> Problem:
+    """The linear part of a problem, in the rows and the items of two masks. Other items count as 0."""
+    smaller = Problem(
+        problem.profits[items],
+        problem.weights[rows][:, items],
+        problem.capacities[rows],
+        demands=problem.demands[rows],
+        sense=problem.sense,
+        constant=problem.constant,
+        lower=problem.lower[items],
+        upper=problem.upper[items],
+        integer=problem.integer[items],
+    )
+    old = written_rows(problem)
+    places = with_entries(old.terms, np.arange(old.terms.nnz))[rows][:, np.append(items, True)]
+    smaller._written = (
+        with_entries(places, old.terms.data[places.data]),
+        old.demands[rows],
+        old.capacities[rows],
+        np.broadcast_to(old.term_precision, old.terms.nnz)[places.data],
+        old.bound_precision,
+    )
+    renumbered = np.cumsum(items) - 1
+    smaller._exact_profits = tuple(
+        (int(renumbered[item]), profit) for item, profit in problem._exact_profits if items[item]
+    )
+    return smaller
 
 
 def extended(

@@ -49,7 +49,7 @@ def _delimiter(text: str) -> str:
     """The mark that parts most lines. A comma may be a decimal mark, so it must follow text somewhere."""
     lines = text[:100_000].split("\n")[:TITLE_ROWS]
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
-    counts[","] *= any("," in line and re.match(r"[^,]*[^\W\d]|,", line) is not None for line in lines)
+    counts[","] *= any("," in line and re.match(r"[^,]*[^\W\d]|#?,", line) is not None for line in lines)
     return max(counts, key=counts.__getitem__)
 
 

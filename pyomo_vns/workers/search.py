@@ -97,6 +97,11 @@ def _small_knapsack() -> Problem:
     return Problem([2, 3], [[2, 2]], [3])
 
 
+def quadratic_sample() -> Problem:
+    """A problem with enough products for them to stay products."""
+    return Problem(np.ones(40), np.ones((1, 40)), 9, pair_profits=np.ones((40, 40)))
+
+
 class Search(NamedTuple):
     """An entry of the table in `engine/searches.py`. A search fills in the roles that it can play."""
 
@@ -112,6 +117,7 @@ class Search(NamedTuple):
     warm_up: Callable[[PresolvedProblem], object] = _ignore  # calls the kernels that so small a problem skips
     compiled_by_helper: bool = False  # a second process, while this one compiles the other searches
     listed: bool = True  # in the log
+    takes_pairs: bool = False  # whether it may be given a quadratic problem
     resumable: bool = False  # whether it uses the checkpoint and the executor
 
 

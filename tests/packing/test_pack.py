@@ -125,7 +125,7 @@ def test_an_order_as_people_type_it(case, tmp_path):
         ("name,length,qty,urgent/a,4000,2,yes/b,4000,1,no", "'urgent'", {"ignore_rest": True}),
         ("name,length,qty/a,4000,3/b,,", "line 3: this row has no numbers", {"ignore_rest": True}),
         ("name,length,Number/a,4000,1/b,4000,2", "'Number'", {"rules": {"Number": "quantity"}}),
-        ("#,length/1,4000/1,4000/1,4000", "'#'", {"rules": {"#": "quantity"}}),
+        ("#,length/2,4000/1,4000", "'#'", {"rules": {"#": "quantity"}}),
         ("name,length,Off/a,4000,x3", "'Off'", {"rules": {"Off": "quantity"}}),
         ("name,length,qty,value/a,4000,3,9", "'value'", {"rules": {"value": "ignore"}}),
         ("name,length,unit/a,4000,mm/b,4000,cm/c,4000,mm", "'unit'", {"rules": {"unit": "ignore"}}),

@@ -85,6 +85,35 @@ def products(profit, pairs, weight, capacity, name, **_) -> Problem:
     return Problem(profit, weight, capacity, pair_profits=bonuses, name=name + "-products")
 
 
+def gqmkp(profit, pairs, weight, family, setup, spread, allowed, capacity, name, **_) -> Problem:
+    """x[knapsack, item], and then a set-up for each knapsack and family. Barred ones are bounded by 0."""
+    items, knapsacks = np.shape(profit)
+    allowed = np.transpose(allowed)
+    each = sparse.eye_array(knapsacks)
+    members = sparse.csr_array((np.ones(items), (np.arange(items), family)))
+    amounts = items * knapsacks
+    blocks = [
+        [sparse.kron(each, np.array([weight])), sparse.kron(each, np.array([setup]))],
+        [sparse.hstack([sparse.eye_array(items)] * knapsacks), None],
+        [sparse.eye_array(amounts), -sparse.kron(each, members)],
+        [None, sparse.hstack([sparse.eye_array(len(setup))] * knapsacks)],
+    ]
+    left, right, bonus = np.transpose(pairs)
+    bonuses = sparse.kron(
+        each, sparse.coo_array((bonus, (left.astype(int), right.astype(int))), (items, items)), "coo"
+    )
+    bonuses.resize((amounts + allowed.size,) * 2)
+    return Problem(
+        np.append(np.transpose(profit), np.zeros(allowed.size)),
+        sparse.block_array(blocks),
+        np.concatenate([np.full(knapsacks, capacity), np.ones(items), np.zeros(amounts), spread]),
+        upper=np.append(np.ones(amounts), allowed),
+        pair_profits=bonuses,
+        name=name,
+    )
+
+
+WITH_PRODUCTS = {"products": products, "gqmkp": gqmkp}
 FAMILIES = {model.__name__: model for model in (mmkp, multiple, gap, dckp, sukp, qkp, mdmkp)}
 
 
@@ -98,8 +127,8 @@ def instances(folder: Path, family: str) -> list[tuple[Problem, float]]:
             )
             data["name"] = entry["instance"]
             problem = (
-                products(**data)
-                if family == "products"
+                WITH_PRODUCTS[family](**data)
+                if family in WITH_PRODUCTS
                 else _problem(*FAMILIES[family](**data), sense=entry["sense"], name=data["name"])
             )
             found.append((problem, float(entry["best"])))

@@ -15,10 +15,10 @@ from .workers import Proof, TreeWorker
 
 
 def suits_the_tree(presolved: PresolvedProblem) -> bool:
-    """Whether a problem has only hard rows, and is small enough for a dense tableau."""
+    """Whether a problem is linear, has only hard rows, and is small enough for a dense tableau."""
     size = len(presolved.profits) * width_of(presolved)
     return (
-        not presolved.has_soft_rows
+        not (presolved.has_soft_rows or presolved.is_quadratic)
         and len(presolved.capacities) <= PARAMS.max_rows
         and size <= PARAMS.max_matrix_size
     )

@@ -15,7 +15,7 @@ from .worker import AnnealingWorker
 def _applies(params: AnnealingParams, formulation: Formulation, options: Options) -> bool:
     if options.as_published or (presolved := formulation.presolved) is None or presolved.is_huge:
         return False
-    if len(presolved.capacities) > params.max_dense_rows:
+    if presolved.is_quadratic or len(presolved.capacities) > params.max_dense_rows:
         return True
     return not (
         formulation.is_dense_knapsack or (presolved.is_dense and formulation.structure.penalised.all())
@@ -40,6 +40,7 @@ def annealing_search(params: AnnealingParams) -> Search:
         factories=functools.partial(_factories, params),
         sample=_sample,
         compiled_by_helper=True,
+        takes_pairs=True,
     )
 
 

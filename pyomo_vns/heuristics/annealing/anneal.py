@@ -6,7 +6,8 @@ from ...jit.compiler import entry_kernel, kernel
 from ...jit.halt import halted
 from ...jit.pointers import as_pointers, short_loops
 from ...jit.rng import below
-from .moves import add_column, conclude, estimate, take
+from .moves import add_column, add_to_layer, conclude, estimate, take
+from .pairs import pair_weight, pair_worth
 from .state import (
     DRAWS,
     ENTRY_WORK,
@@ -70,10 +71,16 @@ def _refresh(choices: Choices, state: State) -> None:
     for option in range(options):
         other = choices.fallback[option]
         state.loss[option] = state.worth[option] - state.worth[other] if other >= 0 else 0.0
+        if choices.layers and other >= 0:
+            state.loss[option] += pair_worth(choices, state, option) - pair_worth(choices, state, other)
     for group in range(choices.groups):
         option = state.taken[group]
         for entry in range(excludes.indptr[option], excludes.indptr[option + 1]):
             state.blocked[excludes.indices[entry]] += state.loss[option]
+        for layer in range(choices.layers):  # each product counts at both of its items
+            add_to_layer(
+                choices, state, layer, state.gain[layer * choices.layer_size + choices.item[option]] / 2
+            )
     threshold = _repair_threshold(state)
     for row in range(choices.row_count):
         first = choices.rows.indptr[row]
@@ -127,7 +134,7 @@ def _repair_gain(choices: Choices, state: State, option: int, sign: float, for_r
     for entry in range(columns.indptr[option], columns.indptr[option + 1]):
         row = columns.indices[entry]
         before = state.slack[row]
-        after = before - sign * columns.data[entry]
+        after = before - sign * (columns.data[entry] + pair_weight(choices, state, option, row))
         if for_real:
             state.slack[row] = after
         gain += _violation(state, row, before) - _violation(state, row, after)
@@ -157,9 +164,8 @@ def _best_repair(choices: Choices, state: State, row: int, rng: np.ndarray) -> t
         group = choices.group[option]
         old = state.taken[group]
         info.work += ENTRY_WORK
-        if state.moved_at[group] == info.move or (old == option) == (
-            choices.rows.data[entry] * state.slack[row] > 0
-        ):
+        weight = choices.rows.data[entry] + pair_weight(choices, state, option, row)
+        if state.moved_at[group] == info.move or (old == option) == (weight * state.slack[row] > 0):
             continue
         begin, end = (
             (choices.first[group], choices.first[group + 1]) if old == option else (option, option + 1)
@@ -175,7 +181,10 @@ def _best_repair(choices: Choices, state: State, row: int, rng: np.ndarray) -> t
                     best = new
                     most = gain
         for entry in range(choices.columns.indptr[old], choices.columns.indptr[old + 1]):
-            state.slack[choices.columns.indices[entry]] -= choices.columns.data[entry]
+            freed_row = choices.columns.indices[entry]
+            state.slack[freed_row] -= choices.columns.data[entry] + pair_weight(
+                choices, state, old, freed_row
+            )
         if left <= 0:
             break
     return best, most

@@ -16,6 +16,7 @@ class Chain:
         self, layout: Layout, duals: np.ndarray, rng: np.ndarray, halt: np.ndarray, *, trusted: bool
     ) -> None:
         """Unless the LP's `duals` are `trusted`, the penalty weights alone say what a row is worth."""
+        self._layout = layout
         self._choices = layout.choices
         self._params = layout.params
         self._rng = rng
@@ -27,13 +28,13 @@ class Chain:
         groups = choices.groups
         options = choices.options
         unit = scale / layout.typical_weights
-        duals = np.append(duals, 0.0)[:rows]
+        duals = np.pad(duals, (0, rows - len(duals)))
         least = params.min_penalty * unit
         most = np.minimum(params.max_penalty * (unit + duals), choices.soft_cost)
         self._max_dual = duals if trusted else np.full(rows, np.inf)
-        if layout.has_required_groups:
-            least[-1] = most[-1] = params.empty_group_penalty * (np.abs(choices.profit).max() + scale)
-            self._max_dual[-1] = 0
+        if (row := layout.empty_group_row) is not None:
+            least[row] = most[row] = params.empty_group_penalty * (np.abs(choices.profit).max() + scale)
+            self._max_dual[row] = 0
         self._binding = max(int(np.count_nonzero(self._max_dual)), 1)
         first = (
             params.first_penalty_ratio * duals
@@ -53,6 +54,8 @@ class Chain:
             max_penalty_weight=most,
             holding=np.zeros(choices.column_count - options, np.int32),
             holder=np.zeros(choices.column_count - options, np.int32),
+            gain=np.zeros(max(choices.layers, 1) * choices.layer_size),
+            pending=np.zeros(choices.layers),
             worth=np.zeros(choices.column_count),
             loss=np.zeros(options),
             blocked=np.zeros(options),
@@ -65,6 +68,11 @@ class Chain:
         info["has_soft_rows"] = layout.presolved.has_soft_rows
         info["best_value"] = -np.inf
         info["adaptation_work"] = params.adaptation_work + params.adaptation_work_per_row * rows
+
+    def go_to(self, x: np.ndarray) -> None:
+        """Go on from a solution of the presolved problem."""
+        self.state.taken[:] = self._layout.taken_in(x)
+        self.state.gain[:] = self._layout.gains_at(self.state.taken)
 
     def run(self, temperature: float, cooling: Cooling, length: float, work: int) -> int:
         """Anneal for about this much work, and return how much. `length` is that of the worker's schedule."""

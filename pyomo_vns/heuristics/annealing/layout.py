@@ -5,14 +5,35 @@ from scipy import sparse
 
 from ...jit.sparse import SparseArrays, sparse_arrays
 from ...model.numeric import by_entry, typical_sizes
-from ...presolve.presolved import PresolvedProblem
+from ...presolve.presolved import PairRow, PresolvedProblem
 from ...presolve.structure import Structure
 from .params import AnnealingParams
 from .state import Choices
 
+TRACE = 1e-300  # a weight that changes no sum
+
 
 def _arrays(matrix: sparse.csr_array | sparse.csc_array) -> SparseArrays:
     return sparse_arrays(matrix, np.int32)
+
+
+def _stacked(layers: list[sparse.csr_array], items: int) -> sparse.csr_array:
+    """The layers side by side, each with a further item that has no products."""
+    shape = items + 1, items + 1
+    padded = [
+        sparse.csr_array((one.data, one.indices, np.append(one.indptr, one.nnz)), shape) for one in layers
+    ]
+    if len(padded) > 1:
+        return sparse.hstack(padded, "csr")
+    return padded[0] if padded else sparse.csr_array(shape)
+
+
+def _typical_weight(row: PairRow) -> float:
+    """What an item adds to a row with products, when as many are taken at random as would fill it."""
+    linear = np.abs(row.weights).sum()
+    products = np.abs(row.pairs.data).sum() / 2
+    share = min(1.0, np.sqrt(abs(row.capacity) / products)) if products and row.capacity else 1.0
+    return float(linear + 2 * share * products) / len(row.weights) or 1.0
 
 
 class Layout:
@@ -44,9 +65,9 @@ class Layout:
             np.concatenate([option[decisions], options + np.arange(terms)]),
         )
         spread = sparse.csr_array((1 - 2 * base[places[0]], places), (items, options + terms))
-        self.total_profit = float(np.abs(presolved.profits).sum() or 1.0)
+        least, most = presolved.pair_range
+        self.total_profit = float((np.abs(presolved.profits) + most - least).sum() or 1.0)
         self.typical_profit = self.total_profit / max(len(decisions), 1)
-        self.has_required_groups = bool(len(required))
         self.offset = float(presolved.profits @ base)
         weights = presolved.weights[structure.penalised]
         capacity = presolved.capacities[structure.penalised]
@@ -60,7 +81,19 @@ class Layout:
             matrix = sparse.vstack([matrix, empty], "csr")
             capacity = np.append(capacity, 0)
             soft_cost = np.append(soft_cost, np.inf)
-        self.typical_weights = typical = typical_sizes(matrix)
+        self.empty_group_row = len(capacity) - 1 if len(required) else None
+        typical = typical_sizes(matrix)
+        for row in presolved.pair_rows:
+            # An item that weighs only through its products needs an entry too, or no repair would see it.
+            own = np.where((row.weights == 0) & (np.diff(row.pairs.indptr) > 0), TRACE, row.weights)
+            matrix = sparse.vstack([matrix, sparse.csr_array(own[None]) @ spread], "csr")
+            capacity = np.append(capacity, row.capacity)
+            soft_cost = np.append(soft_cost, np.inf)
+            typical = np.append(typical, _typical_weight(row))
+        self.typical_weights = typical
+        self._pairs = _stacked(presolved.all_pairs, items)
+        self._item = np.full(options, items, np.int32)
+        self._item[option[decisions]] = decisions
 
         links = structure.triggers
         signs = 2.0 * (links.indices & 1) - 1
@@ -88,13 +121,17 @@ class Layout:
             far=params.far * typical,
             far_penalty=params.far_penalty
             * np.isinf(soft_cost)
-            * np.abs(presolved.profits).sum()
+            * self.total_profit
             / (typical * np.maximum(np.diff(matrix.indptr), 1)),
             terms=_arrays(sparse.csr_array((signs[by_option], by_option, starts), (options, len(signs)))),
             triggers=_arrays(triggers),
             term_at=by_entry(triggers, np.arange(terms)).astype(np.int32),
             excludes=_arrays(self._excludes(options)),
             rows=_arrays(matrix[:, :options].tocsr()),
+            layers=len(presolved.all_pairs),
+            layer_size=items + 1,
+            item=self._item,
+            pairs=sparse_arrays(self._pairs),
         )
 
     def _excludes(self, options: int) -> sparse.csr_array:
@@ -130,6 +167,12 @@ class Layout:
         chosen = self.option[self.decisions[x[self.decisions] != 0]]
         taken[self._group[chosen]] = chosen
         return taken.astype(np.int32)
+
+    def gains_at(self, taken: np.ndarray) -> np.ndarray:
+        """The gains by layer and item, for an option of each group."""
+        is_taken = np.zeros(self._pairs.shape[0])
+        is_taken[self._item[taken]] = 1
+        return is_taken @ self._pairs
 
     def solution_of(self, taken: np.ndarray) -> np.ndarray:
         """The solution of the presolved problem for an option of each group."""

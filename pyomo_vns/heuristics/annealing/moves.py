@@ -5,6 +5,7 @@ import numpy as np
 from ...jit.compiler import kernel
 from ...jit.pointers import short_loops
 from ...jit.rng import below
+from .pairs import pair_change, pair_worth, row_of_layer, spread_pairs
 from .state import ENTRY_WORK, MAX_MOVE_LENGTH, SWITCH_WORK, TERM_WORK, Choices, State
 
 
@@ -21,6 +22,17 @@ def row_energy(choices: Choices, state: State, row: int, slack: float) -> float:
 
 
 @kernel
+def add_load(choices: Choices, state: State, row: int, load: float) -> float:
+    """Add to the load of a row, and return what that gains in energy."""
+    info = state.info[0]
+    before = state.slack[row]
+    state.slack[row] = after = before - load
+    info.violations += (np.int64(after < 0) - np.int64(before < 0)) * (choices.soft_cost[row] == np.inf)
+    info.work += ENTRY_WORK
+    return row_energy(choices, state, row, after) - row_energy(choices, state, row, before)
+
+
+@kernel
 def add_column(choices: Choices, state: State, column: int, sign: float) -> None:
     """Switch an option or a term on (1) or off (-1), and add what that gains to the energy of the move.
 
@@ -32,13 +44,19 @@ def add_column(choices: Choices, state: State, column: int, sign: float) -> None
     change = sign * choices.profit[column]
     info.value += change
     for entry in range(columns.indptr[column], columns.indptr[column + 1]):
-        row = columns.indices[entry]
-        before = state.slack[row]
-        state.slack[row] = after = before - sign * columns.data[entry]
-        change += row_energy(choices, state, row, after) - row_energy(choices, state, row, before)
-        info.violations += (np.int64(after < 0) - np.int64(before < 0)) * (choices.soft_cost[row] == np.inf)
-        info.work += ENTRY_WORK
+        change += add_load(choices, state, columns.indices[entry], sign * columns.data[entry])
     info.energy += change
+
+
+@kernel
+def add_to_layer(choices: Choices, state: State, layer: int, amount: float) -> None:
+    """The same for what some products add to the objective or to their row."""
+    info = state.info[0]
+    if layer == 0:
+        info.value += amount
+        info.energy += amount
+    else:
+        info.energy += add_load(choices, state, row_of_layer(choices, layer), amount)
 
 
 @kernel
@@ -84,7 +102,11 @@ def switch(choices: Choices, state: State, new: int, old: int, with_estimates: b
 @kernel
 def estimate(choices: Choices, state: State, option: int) -> float:
     """What taking an option would gain, with the rows valued at their duals."""
-    return state.worth[option] - state.worth[state.taken[choices.group[option]]] - state.blocked[option]
+    old = state.taken[choices.group[option]]
+    gain = state.worth[option] - state.worth[old] - state.blocked[option]
+    if choices.layers:
+        gain += pair_worth(choices, state, option) - pair_worth(choices, state, old)
+    return gain
 
 
 @kernel
@@ -99,6 +121,10 @@ def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
         new = state.trail[2 * done]
         old = state.trail[2 * done + 1]
         switch(choices, state, new, old, False)
+        for layer in range(choices.layers):
+            change = pair_change(choices, state, done, layer)
+            state.pending[layer] += change
+            add_to_layer(choices, state, layer, change)
         done += 1
         info.work += excludes.indptr[new + 1] - excludes.indptr[new]
         for entry in range(excludes.indptr[new], excludes.indptr[new + 1]):
@@ -150,3 +176,8 @@ def conclude(choices: Choices, state: State, keep: bool) -> None:
         switch(
             choices, state, state.trail[2 * step + 1 - forward], state.trail[2 * step + int(forward)], forward
         )
+    for layer in range(choices.layers):
+        add_to_layer(choices, state, layer, 0.0 if keep else -state.pending[layer])
+        state.pending[layer] = 0.0
+    for turn in range(2 * length if keep and choices.layers else 0):
+        spread_pairs(choices, state, state.trail[turn], 1.0 - 2 * (turn & 1))

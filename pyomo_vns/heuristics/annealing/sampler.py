@@ -35,7 +35,7 @@ class CoolingSampler:
         if rows > params.many_rows:
             ranges |= {"sample": params.sample_with_many_rows, "inertia": params.inertia_with_many_rows}
             self._strict_chance = params.strict_chance
-        has_terms = choices.column_count > choices.options
+        has_terms = choices.column_count > choices.options or choices.layers > 0
         if rows == 1 and has_terms and len(choices.rows.indices):
             ranges |= {"waste": params.waste_with_bonuses, "links": params.links_with_bonuses}
             ranges["optimism"] = params.optimism_with_bonuses

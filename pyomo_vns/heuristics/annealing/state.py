@@ -3,6 +3,9 @@
 Every decision is a group of options, of which one is taken: a lone item has the options in and out. A term is
 on while any of its triggers holds, and stands for an implied variable. Options and terms both have a
 profit and a column in the penalised rows; the terms are numbered after the options.
+
+Products of items come in layers: one for the objective, and one for each row that has any. Each item has a
+gain in each layer, which is the sum of its products with the items that are taken.
 """
 
 from typing import Any, NamedTuple
@@ -23,6 +26,8 @@ SKIP_WORK = 5
 TERM_WORK = 6
 STRIDE_WORK = 10
 SWITCH_WORK = 12
+LOOKUP_WORK = 20
+PAIR_WORK = 1
 
 INFO = record_type(
     [
@@ -75,6 +80,10 @@ class Choices(NamedTuple):
     term_at: np.ndarray  # by entry of `triggers`
     excludes: SparseArrays  # by option
     rows: SparseArrays  # by row: the options in it
+    layers: int  # 0 in a linear model. The layers after the first are the last rows
+    layer_size: int  # the items, and one more that has no products
+    item: np.ndarray  # by option. That further one stands for none
+    pairs: SparseArrays  # by item: the places in `gain` that it adds to, in order
 
 
 class State(NamedTuple):
@@ -93,6 +102,8 @@ class State(NamedTuple):
     max_penalty_weight: np.ndarray
     holding: np.ndarray  # by term: the triggers that hold
     holder: np.ndarray  # and the XOR of their entries in `triggers`, which is the entry if there is one
+    gain: np.ndarray  # by layer and item, as before the move under way
+    pending: np.ndarray  # by layer: what the products of that move add
     # Estimates at the duals, which decide what is tried:
     worth: np.ndarray  # by option, with its terms, given the other groups; by term
     loss: np.ndarray  # by option: of pushing it out

@@ -24,10 +24,14 @@ class AnnealingWorker:
     def __init__(self, context: SearchContext, layout: Layout, rng: np.ndarray) -> None:
         choices = layout.choices
         params = layout.params
+        presolved = layout.presolved
         duals = context.relaxation.duals[context.formulation.structure.penalised]
         # Under much logic an LP is weak, or was cut short.
-        is_large = len(context.reduction.presolved.capacities) > MAX_SHORT_ROWS
+        is_large = len(presolved.capacities) > MAX_SHORT_ROWS
         trusted = len(duals) > params.many_rows if is_large else len(duals) >= params.min_trusted_rows
+        if presolved.is_quadratic:  # which has no LP
+            duals = np.zeros(len(duals) + len(presolved.pair_rows))
+            trusted = False
         self._layout = layout
         self._params = params
         self._chain = Chain(layout, duals, rng, context.halt, trusted=trusted)
@@ -105,7 +109,7 @@ class AnnealingWorker:
         early = self._coolings == 1 and self._layout.choices.options > params.many_options
         polishing = given.x is not None and (early or self._coolings % params.polish_every == 0)
         if given.x is not None and (polishing or best == -math.inf):
-            self._chain.state.taken[:] = self._layout.taken_in(given.x)
+            self._chain.go_to(given.x)
         heat = params.early_heat if early else params.polish_heat
         self._begin(heat if polishing else None)
 
@@ -120,6 +124,6 @@ class AnnealingWorker:
         self._chain.info["best_value"] = -math.inf
 
     def _descend_from(self, x: np.ndarray) -> None:
-        self._chain.state.taken[:] = self._layout.taken_in(x)
+        self._chain.go_to(x)
         self._begin(self._params.descent_heat)
         self._cooling = self._cooling._replace(strict=True)

@@ -2,13 +2,17 @@
 
 import numpy as np
 
+from ...jit.sparse import sparse_arrays
 from ...lp.relaxation import is_small
 from ...lp.rounding import rounded
 from ...presolve.presolved import PresolvedProblem
 from ...workers.protocol import Outcome
-from ...workers.search import RootContext, Search, on_presolved
+from ...workers.search import RootContext, Search, on_presolved, quadratic_sample
+from .drop import drop_and_fill
 from .fill import fill
 from .repair import RepairParams, repaired
+
+WEIGHTLESS = 1e-9  # in typical weights, so that an item with none still has a ratio
 
 
 def greedy(
@@ -27,6 +31,17 @@ def greedy(
     return x if ((slack >= 0) | np.isfinite(presolved.soft_costs)).all() else None
 
 
+def dropping(presolved: PresolvedProblem) -> np.ndarray | None:
+    """What is left of all the items of a quadratic knapsack once the weakest are dropped, if that fits."""
+    assert presolved.pairs is not None
+    weights = np.maximum(presolved.aggregate(1 / presolved.typical_weights), WEIGHTLESS)
+    x = np.ones(len(weights), np.uint8)
+    gains = presolved.profits + presolved.pairs @ x
+    slack = presolved.capacities - presolved.weights @ x
+    drop_and_fill(sparse_arrays(presolved.pairs), presolved.columns, 1 / weights, x, gains, slack)
+    return x if presolved.admits(x) else None
+
+
 def _repair(root: RootContext) -> list[Outcome]:
     presolved = root.presolved
     duals = root.relaxation.duals
@@ -34,11 +49,21 @@ def _repair(root: RootContext) -> list[Outcome]:
     return [] if x is None else [Outcome(greedy(presolved, duals, x))]
 
 
-REPAIR = Search("repaired start", on_presolved(lambda _: True), root_heuristic=_repair, listed=False)
+REPAIR = Search(
+    "repaired start", on_presolved(lambda _: True), root_heuristic=_repair, listed=False, takes_pairs=True
+)
 GREEDY = Search(
     "greedy",
     on_presolved(lambda _: True),
-    root_heuristic=lambda root: [Outcome(greedy(root.presolved, root.relaxation.duals))],
+    root_heuristic=lambda root: [Outcome(greedy(root.presolved.linear, root.relaxation.duals))],
+    takes_pairs=True,
+)
+DROPPING = Search(
+    "dropping",
+    on_presolved(lambda presolved: presolved.is_quadratic and presolved.is_dense),
+    root_heuristic=lambda root: [Outcome(dropping(root.presolved))],
+    sample=quadratic_sample,
+    takes_pairs=True,
 )
 ROUNDING = Search(
     "rounding",
