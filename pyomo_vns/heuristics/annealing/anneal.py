@@ -6,6 +6,7 @@ from ...jit.compiler import entry_kernel, kernel
 from ...jit.halt import halted
 from ...jit.pointers import as_pointers, short_loops
 from ...jit.rng import below
+from .families import exchange_families
 from .moves import add_column, add_to_layer, conclude, estimate, take
 from .pairs import pair_weight, pair_worth
 from .state import (
@@ -207,7 +208,10 @@ def _note_if_best(choices: Choices, state: State) -> None:
 
 @kernel
 def _try_move(choices: Choices, state: State, option: int, row: int, rng: np.ndarray) -> None:
-    """Take an option, or repair a row. Then repair what that violates, until the Metropolis test passes."""
+    """Take an option, repair a row, or with neither exchange families.
+
+    Then repair what that violates, until the Metropolis test passes.
+    """
     short_loops()
     info = state.info[0]
     keep = False
@@ -217,12 +221,12 @@ def _try_move(choices: Choices, state: State, option: int, row: int, rng: np.nda
     credit = info.temperature * state.draws[below(rng, DRAWS)]
     allowed = info.violations if info.strict and info.violations == 0 else choices.row_count
     for link in range(info.links + 1):
-        if option < 0:
+        if option < 0 <= row:
             option, gain = _best_repair(choices, state, row, rng)
             if option < 0 or (link == info.links and info.energy + gain + credit < 0):
                 break
         step = info.length
-        if not take(choices, state, option, rng):
+        if not (exchange_families(choices, state, rng) if option < 0 else take(choices, state, option, rng)):
             break
         if info.violations == 0 and info.value > info.best_value:
             _note_if_best(choices, state)
@@ -271,6 +275,7 @@ def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.nda
         _note_if_best(choices, state)
     threshold = -info.optimism * info.temperature
     adapted = info.work
+    exchanged = info.exchange_share * info.work  # the work of moving families
     while info.work < work and not halted(halt):
         first = info.cursor
         offset = below(rng, DRAWS)
@@ -288,6 +293,10 @@ def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.nda
             _try_move(choices, state, place if place < options else -1, place - options, rng)
             if place < options and state.taken[choices.group[place]] == place:
                 changed = choices.group[place]  # or its next option would undo each uphill step at once
+        while exchanged < info.exchange_share * info.work:
+            exchanged -= info.work
+            _try_move(choices, state, -1, -1, rng)
+            exchanged += info.work
         info.sweeps += (end - first) / (options + choices.row_count)
         info.cursor *= end < options + choices.row_count
         info.work += ESTIMATE_WORK * (end - first) + STRIDE_WORK

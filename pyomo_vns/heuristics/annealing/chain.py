@@ -27,8 +27,10 @@ class Chain:
         rows = choices.row_count
         groups = choices.groups
         options = choices.options
-        unit = scale / layout.typical_weights
+        unit = scale / layout.typical_steps
         duals = np.pad(duals, (0, rows - len(duals)))
+        if not trusted:  # an LP shares out the terms that a decision needs whole, and so prices them too high
+            duals = duals * layout.typical_weights / layout.typical_steps
         least = params.min_penalty * unit
         most = np.minimum(params.max_penalty * (unit + duals), choices.soft_cost)
         self._max_dual = duals if trusted else np.full(rows, np.inf)
@@ -89,6 +91,7 @@ class Chain:
         info["temperature"] = temperature
         info["slack_reward"] = 1 - cooling.waste
         info["optimism"] = cooling.optimism
+        info["exchange_share"] = cooling.exchange
         info["sample"] = cooling.sample
         info["strict"] = cooling.strict
         info["links"] = cooling.links * (params.strict_links if cooling.strict else 1)

@@ -28,6 +28,12 @@ def _stacked(layers: list[sparse.csr_array], items: int) -> sparse.csr_array:
     return padded[0] if padded else sparse.csr_array(shape)
 
 
+def _fill(presolved: PresolvedProblem, penalised: np.ndarray) -> float:
+    """About the share of the items that a solution can hold, by the tightest of some rows."""
+    rows = penalised & (presolved.capacities > 0)
+    return float((presolved.capacities[rows] / presolved.row_sizes[rows]).min(initial=1))
+
+
 def _typical_weight(row: PairRow) -> float:
     """What an item adds to a row with products, when as many are taken at random as would fill it."""
     linear = np.abs(row.weights).sum()
@@ -66,7 +72,8 @@ class Layout:
         )
         spread = sparse.csr_array((1 - 2 * base[places[0]], places), (items, options + terms))
         least, most = presolved.pair_range
-        self.total_profit = float((np.abs(presolved.profits) + most - least).sum() or 1.0)
+        sizes = np.abs(presolved.profits) + _fill(presolved, structure.penalised) * (most - least)
+        self.total_profit = float(sizes.sum() or 1.0)
         self.typical_profit = self.total_profit / max(len(decisions), 1)
         self.offset = float(presolved.profits @ base)
         weights = presolved.weights[structure.penalised]
@@ -98,6 +105,11 @@ class Layout:
         links = structure.triggers
         signs = 2.0 * (links.indices & 1) - 1
         triggers = sparse.csr_array((signs, option[links.indices >> 1], links.indptr), (terms, options))
+        # What one decision brings to a row, counting the terms that it may switch on.
+        carried = abs(matrix[:, options:]) @ np.diff(triggers.indptr)
+        self.typical_steps = np.maximum(typical, carried / max(len(decisions), 1))
+        own = abs(spread.T) @ (np.abs(presolved.profits) + 2 * (most - least))
+        self.largest_profit = float((own[:options] + own[options:] @ abs(triggers)).max(initial=0) or 1.0)
         by_option = np.argsort(triggers.indices, kind="stable")
         starts = np.append(0, np.cumsum(np.bincount(triggers.indices, minlength=options)))
         fallback = np.where(

@@ -1,8 +1,15 @@
 """The tuned numbers of the simulated annealing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from ...workers.draws import Range
+
+OFF = (0, 0)
+
+
+def _ranges(**ranges: Range) -> Any:
+    return field(default_factory=ranges.copy, compare=False)
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,7 @@ class AnnealingParams:
     mixing_ratio: float = 1.3  # the fall in temperature until a cooling's solutions count as its own
     uphill_step: float = 0.3  # in temperatures: the least loss that counts as a move uphill
     frozen_rate: int = 8  # with fewer such moves in a millisecond, the chain is frozen
+    slow_terms: float = 5.0  # for each decision: so many double the time of a move
     reheating: float = 3.0  # of the critical temperature, after a cooling that was frozen from its start
     frozen_ratio: float = 1.2  # a cooling ends this far below that, and `cold_ratio` below its last gain
     max_idle_ratio: float = 50.0  # or, frozen or not, this far below its last gain
@@ -44,25 +52,32 @@ class AnnealingParams:
     early_heat: float = 0.4
 
     # What each cooling draws. `Cooling` says what these mean.
-    heat: Range = (2.5, 8)
-    waste: Range = (0.05, 1)
-    markup: Range = (0.03, 0.5)
-    links: Range = (1, 5)
-    sample: Range = (6, 24)
-    optimism: Range = (2, 6)
-    violated: Range = (0.3, 1.5)
-    inertia: Range = (0.003, 0.02)
-    sample_with_many_rows: Range = (3, 12)
-    inertia_with_many_rows: Range = (0.0002, 0.02)
+    usual: dict[str, Range] = _ranges(
+        heat=(2.5, 8),
+        waste=(0.05, 1),
+        markup=(0.03, 0.5),
+        links=(1, 5),
+        sample=(6, 24),
+        optimism=(2, 6),
+        violated=(0.3, 1.5),
+        inertia=(0.003, 0.02),
+        exchange=OFF,
+    )
+    with_many_rows: dict[str, Range] = _ranges(sample=(3, 12), inertia=(0.0002, 0.02))
     # With one row and pair bonuses, the items differ so much that the row must be filled by swaps.
-    waste_with_bonuses: Range = (0.4, 1)
-    links_with_bonuses: Range = (1, 2)
-    optimism_with_bonuses: Range = (1.5, 3)
-    waste_with_one_row: Range = (0.05, 0.4)  # and no links, since single steps cross one row well enough
-    # Where the items themselves weigh in that row, the dual alone should steer the chain.
-    waste_with_plain_row: Range = (0.01, 0.1)
-    markup_with_plain_row: Range = (0.01, 0.1)
-    optimism_with_no_row: Range = (1, 1.5)  # since the estimates are then exact
+    with_bonuses: dict[str, Range] = _ranges(waste=(0.4, 1), links=(1, 2), optimism=(1.5, 3))
+    # Single steps cross any other lone row well enough. Where the items themselves weigh in it, the dual
+    # alone should steer the chain.
+    with_plain_row: dict[str, Range] = _ranges(waste=(0.01, 0.1), markup=(0.01, 0.1), links=OFF)
+    # Where only terms weigh, a chain that is often over the limit learns the wrong ones.
+    with_shared_costs: dict[str, Range] = _ranges(
+        waste=(0.05, 0.3), links=OFF, optimism=(1.2, 2.5), violated=(0.03, 0.2), inertia=(0.001, 0.006)
+    )
+    with_no_row: dict[str, Range] = _ranges(links=OFF, optimism=(1, 1.5))  # the estimates are then exact
+    # A knapsack's pairs grow with the square of its load, so a reward for slack would empty some of them.
+    with_pairs_in_knapsacks: dict[str, Range] = _ranges(
+        waste=(0.9, 1), markup=(2, 8), links=(2, 5), violated=(2, 6), exchange=(0.15, 0.5)
+    )
     memory: int = 8  # the recent coolings among which the best is the parent of the next
     min_memory: int = 3  # until there are so many, all draws are blind
     inheritance: float = 0.7  # the chance of a draw near that parent

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...workers.draws import Range
 from .params import AnnealingParams
 from .state import Choices
 
@@ -20,7 +21,22 @@ class Cooling(NamedTuple):
     optimism: float  # a move is tried as if it were this many times hotter
     violated: float  # the rows that should be violated at a time
     inertia: float  # of the penalty weights
+    exchange: float  # the share of the work that goes to moving families
     strict: bool  # whether a feasible state must stay so
+
+
+def _regime(rows: int, choices: Choices, params: AnnealingParams) -> dict[str, Range]:
+    """The ranges that differ from the usual ones for this kind of model."""
+    has_terms = choices.column_count > choices.options
+    if choices.layers and rows > 1 and choices.options > 3 * choices.groups:
+        return params.with_pairs_in_knapsacks
+    if rows > params.many_rows:
+        return params.with_many_rows
+    if rows != 1:
+        return {} if rows else params.with_no_row
+    if not (has_terms or choices.layers):
+        return params.with_plain_row
+    return params.with_bonuses if len(choices.rows.indices) else params.with_shared_costs
 
 
 class CoolingSampler:
@@ -29,25 +45,12 @@ class CoolingSampler:
     def __init__(
         self, rows: int, choices: Choices, draws: np.random.Generator, params: AnnealingParams
     ) -> None:
-        ranges = {name: getattr(params, name) for name in Cooling._fields if name != "strict"}
-        self._has_links = True
-        self._strict_chance = 0.0
-        if rows > params.many_rows:
-            ranges |= {"sample": params.sample_with_many_rows, "inertia": params.inertia_with_many_rows}
-            self._strict_chance = params.strict_chance
-        has_terms = choices.column_count > choices.options or choices.layers > 0
-        if rows == 1 and has_terms and len(choices.rows.indices):
-            ranges |= {"waste": params.waste_with_bonuses, "links": params.links_with_bonuses}
-            ranges["optimism"] = params.optimism_with_bonuses
-        elif rows <= 1:
-            ranges["waste"] = params.waste_with_one_row
-            self._has_links = False
-        if rows == 1 and not has_terms:
-            ranges |= {"waste": params.waste_with_plain_row, "markup": params.markup_with_plain_row}
-        if rows == 0:
-            ranges["optimism"] = params.optimism_with_no_row
+        regime = _regime(rows, choices, params)
+        ranges = params.usual | regime
+        self._strict_chance = params.strict_chance * (regime is params.with_many_rows)
+        self._off = {name: 0.0 for name, (_, high) in ranges.items() if not high}
         self._names = list(ranges)
-        (self._low, high) = np.log(list(ranges.values())).T
+        self._low, high = np.log([(1, 1) if name in self._off else ranges[name] for name in ranges]).T
         self._span = high - self._low
         self._draws = draws
         self._params = params
@@ -63,10 +66,11 @@ class CoolingSampler:
         drawn = dict(
             zip(self._names, np.exp(self._low + self._genes[:-1] * self._span).tolist(), strict=True)
         )
+        drawn |= self._off
         links = round(drawn.pop("links"))
         sample = round(drawn.pop("sample"))
         strict = bool(self._genes[-1] > 1 - self._strict_chance)
-        return Cooling(**drawn, links=links if self._has_links else 0, sample=sample, strict=strict)
+        return Cooling(**drawn, links=links, sample=sample, strict=strict)
 
     def judge(self, value: float) -> bool:
         """Note the value that the last draw has reached. Return whether it is good, among the recent ones."""

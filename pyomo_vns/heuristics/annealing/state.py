@@ -51,6 +51,7 @@ INFO = record_type(
         ("sample", np.int64),
         ("strict", np.int64),
         ("optimism", np.float64),
+        ("exchange_share", np.float64),
         ("slack_reward", np.float64),  # as a share of the dual
         ("rate", np.float64),  # at which the penalty weights change
         ("violated_share", np.float64),  # of the time, which they aim at for each row

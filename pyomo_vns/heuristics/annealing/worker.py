@@ -38,7 +38,10 @@ class AnnealingWorker:
         self._sampler = CoolingSampler(len(duals), choices, np.random.default_rng(rng[2:]), params)
         entries = sum(len(part.indices) for part in (choices.columns, choices.triggers, choices.excludes))
         self._min_work = params.refresh_ratio * (entries + choices.column_count)
-        self._length = params.first_length * (MILLISECOND + self._min_work)
+        # Where a decision has many terms, each move takes long and few are made.
+        slowness = 1 + len(choices.triggers.indices) / (params.slow_terms * choices.groups)
+        self._frozen_rate = params.frozen_rate / slowness
+        self._length = params.first_length * (slowness * MILLISECOND + self._min_work)
         self._critical = layout.typical_profit * params.first_critical
         self._max_critical = layout.typical_profit
         self._coolings = 0
@@ -69,7 +72,7 @@ class AnnealingWorker:
             self._improved_at = self._temperature
         elif best > before:
             self._improved_at = self._temperature
-        if is_active := chain.info["uphill"] * MILLISECOND > params.frozen_rate * done:
+        if is_active := chain.info["uphill"] * MILLISECOND > self._frozen_rate * done:
             self._active_at = self._temperature
             self._has_moved = True
         fall = min(self._speed * done / self._length, chain.info["sweeps"] / params.min_sweeps)
@@ -95,7 +98,7 @@ class AnnealingWorker:
         good = judged and self._sampler.judge(best)
         if judged and not self._has_moved:
             # A few items can cover most of the profit, and each is then worth far more than a typical one.
-            self._critical = min(self._critical * params.reheating, self._layout.total_profit)
+            self._critical = min(self._critical * params.reheating, self._layout.largest_profit)
             self._max_critical = max(self._max_critical, self._critical * params.reheating)
         elif good:
             self._critical = min(math.sqrt(self._improved_at * self._critical), self._max_critical)
