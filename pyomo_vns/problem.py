@@ -60,6 +60,15 @@ class OrderedSet(NamedTuple):
     level: int
 
 
+class Digits(NamedTuple):
+    """An integer as its least value and some binaries, each of which adds its size."""
+
+    item: int
+    least: int
+    sizes: list[int]
+    is_unary: bool  # so that the binaries are taken in order
+
+
 class Stated(NamedTuple):
     """A model in its user's terms, which is the map back from the problem that it was rewritten as.
 
@@ -68,13 +77,19 @@ class Stated(NamedTuple):
     """
 
     base: "Problem"  # a row for each constraint, which for a ratio is its numerator with no limit
-    items: int  # the user's variables. The other items of `base` are the products
+    items: int  # the user's variables. The other items of `base` are any digits, and then the products
     names: list[str]  # by rule
     limits: np.ndarray  # by rule: the demand and the capacity that the user wrote
     offsets: np.ndarray  # by row: what constants and fixed variables add to its load
     denominators: dict[int, Denominator]  # by row
     products: Sequence[tuple[int, int, str]] = ()  # a binary, another item, and the component that has them
     sets: Sequence[OrderedSet] = ()
+    digits: Sequence[Digits] = ()  # of the integers in products
+
+    @property
+    def has_helpers(self) -> bool:
+        """Whether it needs variables that its user did not write."""
+        return bool(self.products or self.sets or self.digits)
 
 
 class Problem:

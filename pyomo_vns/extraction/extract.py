@@ -115,7 +115,7 @@ def extract(
 
 def _linear_problem(reading: Reading) -> Problem:
     stated = reading.stated
-    if not (stated.products or stated.sets or stated.denominators or stated.offsets.any()):
+    if not (stated.has_helpers or stated.denominators or stated.offsets.any()):
         return stated.base
     problem, _, _, unbounded = rewritten(stated)
     if unbounded:

@@ -2,11 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, Protocol
 
+from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
+    AbsExpression,
     DivisionExpression,
     MonomialTermExpression,
     NegationExpression,
@@ -19,22 +22,33 @@ from pyomo.core.expr.numvalue import native_numeric_types, value
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import InvalidNumber
 
-from ..model.numeric import was_single
+from ..model.numeric import as_typed, was_single
 
 
 class NotLinear(Exception):
     """The message says what is wrong with the expression."""
 
 
+class Helpers(Protocol):
+    """Makes the further variables that products need."""
+
+    def product(self, left: Any, right: Any) -> Any:
+        """What stands for the product of a binary and another variable."""
+
+    def expansion(self, left: Any, right: Any) -> list[tuple[Any, Any, Any]]:
+        """A product with no binary as a sum of others, each as two factors and a coefficient. None is 1."""
+
+
 class Terms:
     """The terms of all the expressions read so far. Pyomo's visitor, which is slower, reads unusual parts."""
 
-    def __init__(self, product_of: Callable[[Any, Any], Any] | None = None) -> None:
-        """`product_of` gives the variable that stands for the product of two."""
-        self._product_of = product_of
+    def __init__(self, helpers: Helpers | None = None) -> None:
+        """Without `helpers`, any product of variables is refused."""
+        self._helpers = helpers
         self.keeps_pairs = False  # whether a product of binaries goes to `products` instead
         self.products: list[tuple[Any, Any, Any]] = []  # two variables and a coefficient
         self._in_products: set[int] = set()
+        self._binaries: dict[int, bool] = {}  # by the id of a variable
         self.variables: list[Any] = []  # None for a constant; none is fixed; one may repeat
         self.coefficients: list[Any] = []
         self.single: list[int] = []  # the terms that are products with a float32
@@ -48,6 +62,7 @@ class Terms:
             node, factor, single, split = pending.pop()
             if isinstance(node, SumExpression):
                 rest = self._take_monomials(node.args, factor, single)
+                rest = self._take_pairs(rest, factor) if self._helpers and not single else rest
                 pending += [(part, factor, single, split) for part in reversed(rest)]
             elif node is None:
                 raise NotLinear("has an empty Expression. Give it a body")
@@ -65,7 +80,7 @@ class Terms:
             elif isinstance(node, DivisionExpression) and is_constant(node.args[1]):
                 divisor = _plain(value(node.args[1], exception=False))
                 pending.append((node.args[0], factor / divisor, single or was_single(divisor), split))
-            elif not (self._product_of and self._take_product(node, factor)):
+            elif not (self._helpers and (self._take_product(node, factor) or self._take_size(node, factor))):
                 self._visit(node, factor, single)
 
     def _take_product(self, node: Any, factor: Any) -> bool:
@@ -76,22 +91,68 @@ class Terms:
             sides = node.args
         else:
             return False
-        for (left, weight), (right, other) in itertools.product(*map(self._terms_of, sides)):
-            if left is None or right is None:
-                self._add(right if left is None else left, weight * other, factor, False)
-                continue
-            if self._product_of and not (self.keeps_pairs and self._are_binary(left, right)):
-                self._add(self._product_of(left, right), weight * other, factor, False)
-                continue
-            self.products.append((left, right, factor * weight * other))
+        terms = itertools.product(*map(self._terms_of, sides))
+        self._add_products(((left, right, weight * other) for (left, weight), (right, other) in terms), factor)
+        return True
+
+    def _take_pairs(self, nodes: list[Any], factor: Any) -> list[Any]:
+        """Add the plain multiples of products of two variables. Return the other nodes."""
+        pairs = [_as_pair(node) if type(node) is ProductExpression else None for node in nodes]
+        self._add_products(filter(None, pairs), factor)
+        return [node for node, pair in zip(nodes, pairs, strict=True) if pair is None]
+
+    def _add_products(self, products: Iterable[tuple[Any, Any, Any]], factor: Any) -> None:
+        """The same as `_add_product` for each, but quicker among binaries that have been seen."""
+        known = self._in_products if self.keeps_pairs else set()
+        for left, right, coefficient in products:
+            if id(left) in known and id(right) in known:
+                self.products.append((left, right, factor * coefficient))
+            else:
+                self._add_product(left, right, coefficient, factor)
+
+    def _add_product(self, left: Any, right: Any, coefficient: Any, factor: Any) -> None:
+        assert self._helpers is not None
+        if left is None or right is None:
+            self._add(right if left is None else left, coefficient, factor, False)
+            return
+        binaries = self._is_binary(left) + self._is_binary(right)
+        if not binaries:
+            for one, other, times in self._helpers.expansion(left, right):
+                self._add_product(one, other, coefficient * times, factor)
+        elif binaries == 1 or not self.keeps_pairs:
+            self._add(self._helpers.product(left, right), coefficient, factor, False)
+        else:
+            self.products.append((left, right, factor * coefficient))
             for variable in (left, right):
                 if id(variable) not in self._in_products:  # so that it gets a column
                     self._in_products.add(id(variable))
                     self._add(variable, 0, 1, False)
-        return True
 
-    def _are_binary(self, *variables: Any) -> bool:
-        return all(id(variable) in self._in_products or is_binary(variable) for variable in variables)
+    def _is_binary(self, variable: Any) -> bool:
+        if (known := self._binaries.get(id(variable))) is None:
+            known = self._binaries[id(variable)] = is_binary(variable)
+        return known
+
+    def _take_size(self, node: Any, factor: Any) -> bool:
+        """Read the absolute value of an expression in one or two binaries, by its value in each case."""
+        if not isinstance(node, AbsExpression):
+            return False
+        terms = self._terms_of(node.args[0])
+        binaries = list({id(variable): variable for variable, _ in terms if variable is not None}.values())
+        if not 0 < len(binaries) <= 2 or not all(map(self._is_binary, binaries)):
+            return False
+
+        def size_with(*taken: Any) -> Fraction:
+            counted = {id(None), *map(id, taken)}
+            return abs(sum((as_typed(weight) for one, weight in terms if id(one) in counted), Fraction(0)))
+
+        self._add(None, float(size_with()), factor, False)
+        for binary in binaries:
+            self._add(binary, float(size_with(binary) - size_with()), factor, False)
+        both = size_with(*binaries) - sum(map(size_with, binaries)) + size_with()
+        if len(binaries) == 2 and both:
+            self._add_product(binaries[0], binaries[1], float(both), factor)
+        return True
 
     def _terms_of(self, node: Any) -> list[tuple[Any, Any]]:
         if (
@@ -102,7 +163,7 @@ class Terms:
             return [node.args[::-1]]
         if type(node) is VarData and not node.fixed:
             return [(node, 1)]
-        terms = Terms(self._product_of)
+        terms = Terms(self._helpers)
         terms.read(node)
         return list(zip(terms.variables, terms.coefficients, strict=True))
 
@@ -173,6 +234,28 @@ def is_binary(variable: Any) -> bool:
 def is_constant(node: Any) -> bool:
     """Whether an expression has no variable that is free."""
     return type(node) in native_numeric_types or not node.is_potentially_variable() or node.is_fixed()
+
+
+def _as_pair(node: Any) -> tuple[Any, Any, Any] | None:
+    """The two variables and the number of a product such as c * x * y, in any order."""
+    left, right = node.args
+    if type(right) is not VarData and type(left) is not ProductExpression:
+        left, right = right, left
+    if type(right) is VarData and type(left) is VarData:
+        number = 1
+    elif type(right) is VarData and type(left) is MonomialTermExpression:
+        number, left = left.args
+    elif type(left) is ProductExpression:
+        number = right
+        left, right = left.args
+    else:
+        return None
+    if type(number) is not int and type(number) is not float:
+        if type(number) not in native_numeric_types and type(number) is not ParamData:
+            return None
+        number = _plain(value(number, exception=False))
+    is_free = type(left) is VarData and type(right) is VarData and not (left.fixed or right.fixed)
+    return (left, right, number) if is_free else None
 
 
 def _as_multiple(node: Any, split: bool) -> tuple[Any, list[Any]] | None:

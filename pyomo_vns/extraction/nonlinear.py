@@ -1,13 +1,18 @@
 """Recognising the products and the ratios in Pyomo's expressions."""
 
+import itertools
+import math
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression
 from pyomo.core.expr.numvalue import value
 
 from ..errors import IncompatibleModelError
 from .linear import NotLinear, is_binary, is_constant
+
+MAX_UNARY = 1000  # digits of one integer. A wider one is written in binary
+BOUND_SLIP = 1e-9  # a computed bound such as 0.3 / 0.1 is meant to be whole
 
 
 def label_of(component: Any) -> str:
@@ -62,23 +67,84 @@ class Product:
         return not self.is_integer()
 
 
+class Digit:
+    """One of the binaries that an integer is written in. It too answers as a variable does."""
+
+    bounds = 0, 1
+
+    def __init__(self, variable: Any) -> None:
+        self.name = f"a digit of {variable.name}"
+
+    def is_integer(self) -> bool:
+        """It is."""
+        return True
+
+    def is_continuous(self) -> bool:
+        """It is not."""
+        return False
+
+
+class Spelled(NamedTuple):
+    """An integer as its least value and some binaries, each of which adds its size."""
+
+    variable: Any
+    least: int
+    sizes: list[int]
+    digits: list[Digit]
+    is_unary: bool  # so that the digits are taken in order
+
+
 class Products:
-    """The products of one extraction, each once."""
+    """The products of one extraction and the digits of their integers, each once."""
 
     def __init__(self) -> None:
-        self.found: dict[frozenset[int], Product] = {}
+        self.found: dict[tuple[int, int], Product] = {}
+        self.spelled: dict[tuple[int, bool], Spelled] = {}
         self.source: Any = None  # the component that is being read
 
-    def of(self, left: Any, right: Any) -> Any:
+    def product(self, left: Any, right: Any) -> Any:
         """What stands for the product of a binary and another variable."""
-        switch, other = (left, right) if is_binary(left) else (right, left)
-        if not is_binary(switch):
-            raise NotLinear(
-                f"has a nonlinear term: the product of '{left.name}' and '{right.name}', of which neither is "
-                "binary. Fix one of them, or use a Piecewise"
-            )
-        if switch is other:
-            return switch
-        if (key := frozenset((id(left), id(right)))) not in self.found:
+        if left is right:
+            return left
+        key = (id(left), id(right)) if id(left) < id(right) else (id(right), id(left))
+        if key not in self.found:
+            switch, other = (left, right) if is_binary(left) else (right, left)
             self.found[key] = Product(switch, other, self.source)
         return self.found[key]
+
+    def expansion(self, left: Any, right: Any) -> list[tuple[Any, Any, Any]]:
+        """A product with no binary as a sum of others, by the digits of a bounded integer in it."""
+        whole, other = sorted((left, right), key=_span)
+        if _span(whole) == math.inf:
+            raise NotLinear(
+                f"has a nonlinear term: the product of '{left.name}' and '{right.name}', of which neither is "
+                "an integer with both bounds. Give it bounds, fix one of them, or use a Piecewise"
+            )
+        # In unary digits a square is linear, and as tight as can be.
+        is_unary = whole is other and _span(whole) <= MAX_UNARY
+        _, least, sizes, digits, _ = self._spelling(whole, is_unary)
+        if is_unary:
+            steps = [(digit, None, 2 * amount + 1) for amount, digit in enumerate(digits, least)]
+            return [(None, None, least**2), *steps]
+        terms: list[tuple[Any, int]] = [(None, least), *zip(digits, sizes, strict=True)]
+        others: list[tuple[Any, int]] = [(other, 1)]
+        if _span(other) < math.inf:
+            _, least, sizes, digits, _ = self._spelling(other, False)
+            others = [(None, least), *zip(digits, sizes, strict=True)]
+        return [(one, two, size * times) for (one, size), (two, times) in itertools.product(terms, others)]
+
+    def _spelling(self, variable: Any, is_unary: bool) -> Spelled:
+        if (key := (id(variable), is_unary)) not in self.spelled:
+            span = int(_span(variable))
+            sizes = [1] * span if is_unary else [2**place for place in range(span.bit_length())]
+            least = math.ceil(variable.bounds[0] - BOUND_SLIP)
+            self.spelled[key] = Spelled(variable, least, sizes, [Digit(variable) for _ in sizes], is_unary)
+        return self.spelled[key]
+
+
+def _span(variable: Any) -> float:
+    """The steps from the least value of an integer to its greatest. Any other variable has no end of them."""
+    least, most = variable.bounds
+    if isinstance(variable, Product) or not variable.is_integer() or least is None or most is None:
+        return math.inf
+    return max(math.floor(most + BOUND_SLIP) - math.ceil(least - BOUND_SLIP), 0)

@@ -14,9 +14,9 @@ from ..model.numeric import SINGLE_EPSILON, exact_floats, summed_as_typed, was_s
 from ..model.rows import Written
 from ..presolve.rewriting import CONSTANT, with_zero_found
 from ..presolve.variants import with_objective
-from ..problem import Denominator, OrderedSet, Problem, Stated, row_names_of
+from ..problem import Denominator, Digits, OrderedSet, Problem, Stated, row_names_of
 from .linear import NotLinear, Terms, is_constant
-from .nonlinear import Product, Products, as_ratio, label_of, refusal
+from .nonlinear import BOUND_SLIP, Products, as_ratio, label_of, refusal
 
 
 class Reading:
@@ -36,7 +36,7 @@ class Reading:
         self, name: str, objectives: Sequence[Any], constraints: Sequence[Any], sets: Sequence[Any]
     ) -> None:
         self._products = Products()
-        self._terms = Terms(self._products.of)
+        self._terms = Terms(self._products)
         self._ends = [0]  # of the lines, in the terms
         self._sources: list[Any] = []  # by line
         self._pairs = [self._read_objective(objective) for objective in objectives]
@@ -49,8 +49,13 @@ class Reading:
             self._read(source, SumExpression(own))  # so that each has a column
 
         products = list(self._products.found.values())
-        columns = self._number_columns(products)
-        self.variables = columns[: len(columns) - len(products)]
+        spelled = list(self._products.spelled.values())
+        helpers = [*(digit for one in spelled for digit in one.digits), *products]
+        factors = [factor for one in products for factor in (one.switch, one.other)]
+        columns = self._number_columns([*factors, *(one.variable for one in spelled)], helpers)
+        self.variables = columns[: len(columns) - len(helpers)]
+        sources = {id(one.source): one.source for one in products}
+        labels = {key: label_of(source) for key, source in sources.items()}
         self._matrix = self._as_matrix()
         base, limits, offsets = self._base(name, columns, bounds, list(bottoms))
         self.stated = Stated(
@@ -61,13 +66,14 @@ class Reading:
             offsets,
             {row: self._denominator(base, row, place, limits[row]) for place, row in enumerate(bottoms)},
             [
-                (self._column[id(one.switch)], self._column[id(one.other)], label_of(one.source))
+                (self._column[id(one.switch)], self._column[id(one.other)], labels[id(one.source)])
                 for one in products
             ],
             [
                 OrderedSet(list(map(self._member, own)), source.level)
                 for source, own in zip(sets, members, strict=True)
             ],
+            [Digits(self._column[id(one.variable)], one.least, one.sizes, one.is_unary) for one in spelled],
         )
 
     def with_objective(self, problem: Problem, place: int, sense: Any) -> Problem:
@@ -111,13 +117,13 @@ class Reading:
             bounds.append(own)
         return exact_floats(bounds, "a constraint's bound").reshape(-1, 3), bottoms
 
-    def _number_columns(self, products: list[Product]) -> list[Any]:
-        """The user's variables as they first appear, and then the products. The constants come last."""
+    def _number_columns(self, factors: list[Any], helpers: list[Any]) -> list[Any]:
+        """The user's variables as they first appear, and then the helpers. The constants come last."""
         found = dict(zip(map(id, self._terms.variables), self._terms.variables, strict=True))
-        found |= {id(factor): factor for one in products for factor in (one.switch, one.other)}
-        for key in (id(None), *map(id, products)):
+        found |= zip(map(id, factors), factors, strict=True)
+        for key in (id(None), *map(id, helpers)):
             found.pop(key, None)
-        columns = [*found.values(), *products]
+        columns = [*found.values(), *helpers]
         self._column = {id(one): place for place, one in enumerate([*columns, None])}
         return columns
 
@@ -217,9 +223,8 @@ class Reading:
     def _pair_profits(self, products: list[Any], width: int) -> sparse.coo_array | None:
         if not products:
             return None
-        left, right, profits = zip(*products, strict=True)
-        places = [[self._column[id(variable)] for variable in side] for side in (left, right)]
-        pairs = sparse.coo_array((_finite(list(profits)), places), (width, width))
+        places = [[self._column[id(product[side])] for product in products] for side in (0, 1)]
+        pairs = sparse.coo_array((_finite([product[2] for product in products]), places), (width, width))
         pairs.eliminate_zeros()
         return pairs if pairs.nnz else None
 
@@ -273,5 +278,4 @@ def _range(variable: Any) -> tuple[float, float, bool]:
         return lower, upper, False
     if not variable.is_integer():
         raise refusal(variable, "has a domain with gaps. Make it Binary, Integers or Reals, or fix it")
-    # A computed bound such as 0.3 / 0.1 is meant to be whole.
-    return np.ceil(lower - 1e-9), np.floor(upper + 1e-9), True
+    return np.ceil(lower - BOUND_SLIP), np.floor(upper + BOUND_SLIP), True

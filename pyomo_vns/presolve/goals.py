@@ -53,7 +53,8 @@ def linear_goals(goals: Sequence[Goal]) -> LinearGoals:
     left, right = np.divmod(codes, max(n, 1))
     # A goal may be held as well as pushed, so each product is tied to its factors from both sides.
     both = np.ones(len(codes), bool)
-    base = extended(problem, np.zeros(n + len(codes)), *product_rows(n, left, right, both, both), pairs=False)
+    ties = product_rows(n + len(codes), left, right, n + np.arange(len(codes)), both, both)
+    base = extended(problem, np.zeros(n + len(codes)), *ties, pairs=False)
     reach = np.maximum(np.abs(base.lower), np.abs(base.upper))
     found = []
     for goal, own, (_, _, bonuses) in zip(goals, cells, terms, strict=True):

@@ -42,7 +42,8 @@ def linearised(problem: Problem) -> Linearised:
     left, right = np.divmod(codes, n)
     # Only the rows that hold a product back from its better side are needed.
     wanted = profits[n:] * (1 if problem.sense == "max" else -1) > 0
-    linear = extended(problem, profits, *product_rows(n, left, right, wanted, ~wanted), pairs=False)
+    ties = product_rows(n + count, left, right, n + np.arange(count), wanted, ~wanted)
+    linear = extended(problem, profits, *ties, pairs=False)
     sums = dict(exact)
     for item, profit in problem._exact_profits:
         sums[item] = sums.get(item, as_typed(profits[item])) + profit - as_typed(problem.profits[item])
@@ -51,11 +52,14 @@ def linearised(problem: Problem) -> Linearised:
 
 
 def product_rows(
-    n: int, left: np.ndarray, right: np.ndarray, from_above: np.ndarray, from_below: np.ndarray
+    width: int,
+    left: np.ndarray,
+    right: np.ndarray,
+    product: np.ndarray,
+    from_above: np.ndarray,
+    from_below: np.ndarray,
 ) -> tuple[sparse.csr_array, np.ndarray]:
-    """The rows and capacities that tie some binaries, which follow n items, to the products of two items."""
-    product = n + np.arange(len(left))
-    width = n + len(left)
+    """The rows and capacities that tie some binaries to the products of two others, among `width` items."""
     at_most = np.column_stack(
         [np.append(left[from_above], right[from_above]), np.tile(product[from_above], 2)]
     )

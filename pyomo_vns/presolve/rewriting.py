@@ -25,6 +25,7 @@ from ..problem import (
     written_rows,
 )
 from .domains import implied_domains
+from .products import product_rows
 from .variants import extended, with_bounds, with_objective
 
 CONSTANT = -1  # the column of a term with no variable
@@ -119,22 +120,31 @@ def rewritten(
     """
     limits = stated.limits if limits is None else limits
     problem, rules = _within(stated, limits)
-    if not stated.products and not stated.sets:
+    if not stated.has_helpers:
         return Rewritten(problem, rules, False, [])
     links = _Links(stated, problem if widest is None else _within(stated, widest)[0], stand_in)
-    rows = [*links.of_products(), *links.of_sets(limits)]
+    rows = [*links.of_digits(), *links.of_products(), *links.of_sets(limits)]
     bounded = with_domains(problem, links.lower, links.upper, problem.integer)
     linked = _with_rows(bounded, rows, links.switches)
-    return Rewritten(
-        linked, np.append(rules, np.full(len(rows), HELPER)), links.uses_implied, links.unbounded
-    )
+    if len(links.of_binaries):
+        both = np.ones(len(links.of_binaries), bool)
+        left, right, products = links.of_binaries.T
+        ties = product_rows(linked.n, left, right, products, both, both)
+        linked = extended(linked, linked.profits, *ties, pairs=False)
+    rules = np.append(rules, np.full(linked.m - problem.m, HELPER))
+    return Rewritten(linked, rules, links.uses_implied, links.unbounded)
 
 
 def with_helpers(stated: Stated | None, x: np.ndarray) -> np.ndarray:
     """The values of the user's variables, followed by those of the helpers."""
-    if stated is None or not (stated.products or stated.sets):
+    if stated is None or not stated.has_helpers:
         return x
     values = x[: stated.items].tolist()
+    for item, least, sizes, is_unary in stated.digits:
+        amount = values[item] - least
+        values += [
+            int(amount > place if is_unary else amount // size % 2) for place, size in enumerate(sizes)
+        ]
     for switch, other, _ in stated.products:
         values.append(values[switch] * values[other])
     for ordered in stated.sets:
@@ -212,9 +222,32 @@ class _Links:
         self.switches = 0
         self.uses_implied = False
         self.unbounded: list[tuple[str, int]] = []
+        # Products of two binaries may be very many, and get their rows all at once.
+        factors = np.array([product[:2] for product in stated.products], int).reshape(-1, 2)
+        self._first_product = problem.n - len(factors)
+        is_binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+        self._is_of_binaries = is_binary[factors[:, 1]]
+        self.of_binaries = np.column_stack([factors, self._first_product + np.arange(len(factors))])[
+            self._is_of_binaries
+        ]
+
+    def of_digits(self) -> Iterator[_Row]:
+        first = self._stated.items
+        for item, least, sizes, is_unary in self._stated.digits:
+            digits = range(first, first + len(sizes))
+            first += len(sizes)
+            yield _Row(
+                least,
+                [(item, 1), *((digit, -size) for digit, size in zip(digits, sizes, strict=True))],
+                least,
+            )
+            for digit in digits[1:] if is_unary else ():
+                yield _Row(-np.inf, [(digit, 1), (digit - 1, -1)], 0)
 
     def of_products(self) -> Iterator[_Row]:
-        for product, (switch, other, source) in enumerate(self._stated.products, self._stated.items):
+        for place in np.flatnonzero(~self._is_of_binaries).tolist():
+            switch, other, source = self._stated.products[place]
+            product = self._first_product + place
             least, most = self._range(source, other)
             self.lower[product] = min(least, 0)
             self.upper[product] = max(most, 0)

@@ -53,7 +53,7 @@ def _move_family(choices: Choices, state: State, member: int, knapsack: int, rng
 
 @kernel
 def exchange_families(choices: Choices, state: State, rng: np.ndarray) -> bool:
-    """Begin a move with a random family, and one in its way if there is one. False if that came to nothing."""
+    """Begin a move with a random family, and any one that is in its way. False if that came to nothing."""
     short_loops()
     info = state.info[0]
     target = below(rng, choices.options)

@@ -110,6 +110,7 @@ class Layout:
         self.typical_steps = np.maximum(typical, carried / max(len(decisions), 1))
         own = abs(spread.T) @ (np.abs(presolved.profits) + 2 * (most - least))
         self.largest_profit = float((own[:options] + own[options:] @ abs(triggers)).max(initial=0) or 1.0)
+        left_out = matrix.maximum(0).sum(axis=1) - capacity
         by_option = np.argsort(triggers.indices, kind="stable")
         starts = np.append(0, np.cumsum(np.bincount(triggers.indices, minlength=options)))
         fallback = np.where(
@@ -130,11 +131,11 @@ class Layout:
             columns=_arrays(matrix.tocsc()),
             capacity=capacity,
             soft_cost=soft_cost,
-            far=params.far * typical,
+            far=np.clip(params.far_share * left_out, params.far * typical, params.far * self.typical_steps),
             far_penalty=params.far_penalty
             * np.isinf(soft_cost)
             * self.total_profit
-            / (typical * np.maximum(np.diff(matrix.indptr), 1)),
+            / np.clip(left_out, typical, typical * np.maximum(np.diff(matrix.indptr), 1)),
             terms=_arrays(sparse.csr_array((signs[by_option], by_option, starts), (options, len(signs)))),
             triggers=_arrays(triggers),
             term_at=by_entry(triggers, np.arange(terms)).astype(np.int32),

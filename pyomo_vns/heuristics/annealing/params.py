@@ -1,15 +1,47 @@
 """The tuned numbers of the simulated annealing."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...workers.draws import Range
 
 OFF = (0, 0)
 
 
-def _ranges(**ranges: Range) -> Any:
-    return field(default_factory=ranges.copy, compare=False)
+class Ranges(NamedTuple):
+    """What each cooling draws its settings from. `Cooling` says what they mean."""
+
+    heat: Range = (2.5, 8)
+    waste: Range = (0.05, 1)
+    markup: Range = (0.03, 0.5)
+    links: Range = (1, 5)
+    sample: Range = (6, 24)
+    optimism: Range = (2, 6)
+    violated: Range = (0.3, 1.5)
+    inertia: Range = (0.003, 0.02)
+    exchange: Range = OFF
+
+
+WITH_MANY_ROWS = Ranges(sample=(3, 12), inertia=(0.0002, 0.02))
+# With one row and pair bonuses, the items differ so much that the row must be filled by swaps.
+WITH_BONUSES = Ranges(waste=(0.4, 1), links=(1, 2), optimism=(1.5, 3))
+# Single steps cross any other lone row well enough. Where the items themselves weigh in it, the dual alone
+# should steer the chain.
+WITH_PLAIN_ROW = Ranges(waste=(0.01, 0.1), markup=(0.01, 0.1), links=OFF)
+# Where only terms weigh, a chain that is often over the limit settles on too many of them.
+WITH_SHARED_COSTS = Ranges(
+    heat=(4, 10),
+    waste=(0.05, 0.3),
+    links=OFF,
+    optimism=(1.5, 4),
+    violated=(0.06, 0.2),
+    inertia=(0.002, 0.006),
+)
+WITH_NO_ROW = Ranges(links=OFF, optimism=(1, 1.5))  # since the estimates are then exact
+# A knapsack's pairs grow with the square of its load, so a reward for slack would empty some of them.
+WITH_PAIRS_IN_KNAPSACKS = Ranges(
+    waste=(0.9, 1), markup=(2, 8), links=(2, 5), violated=(2, 6), exchange=(0.15, 0.5)
+)
 
 
 @dataclass(frozen=True)
@@ -51,33 +83,7 @@ class AnnealingParams:
     many_options: int = 20_000  # with more, a full cooling takes seconds, so a cool polish comes first
     early_heat: float = 0.4
 
-    # What each cooling draws. `Cooling` says what these mean.
-    usual: dict[str, Range] = _ranges(
-        heat=(2.5, 8),
-        waste=(0.05, 1),
-        markup=(0.03, 0.5),
-        links=(1, 5),
-        sample=(6, 24),
-        optimism=(2, 6),
-        violated=(0.3, 1.5),
-        inertia=(0.003, 0.02),
-        exchange=OFF,
-    )
-    with_many_rows: dict[str, Range] = _ranges(sample=(3, 12), inertia=(0.0002, 0.02))
-    # With one row and pair bonuses, the items differ so much that the row must be filled by swaps.
-    with_bonuses: dict[str, Range] = _ranges(waste=(0.4, 1), links=(1, 2), optimism=(1.5, 3))
-    # Single steps cross any other lone row well enough. Where the items themselves weigh in it, the dual
-    # alone should steer the chain.
-    with_plain_row: dict[str, Range] = _ranges(waste=(0.01, 0.1), markup=(0.01, 0.1), links=OFF)
-    # Where only terms weigh, a chain that is often over the limit learns the wrong ones.
-    with_shared_costs: dict[str, Range] = _ranges(
-        waste=(0.05, 0.3), links=OFF, optimism=(1.2, 2.5), violated=(0.03, 0.2), inertia=(0.001, 0.006)
-    )
-    with_no_row: dict[str, Range] = _ranges(links=OFF, optimism=(1, 1.5))  # the estimates are then exact
-    # A knapsack's pairs grow with the square of its load, so a reward for slack would empty some of them.
-    with_pairs_in_knapsacks: dict[str, Range] = _ranges(
-        waste=(0.9, 1), markup=(2, 8), links=(2, 5), violated=(2, 6), exchange=(0.15, 0.5)
-    )
+    # The draws of each cooling.
     memory: int = 8  # the recent coolings among which the best is the parent of the next
     min_memory: int = 3  # until there are so many, all draws are blind
     inheritance: float = 0.7  # the chance of a draw near that parent
@@ -97,6 +103,8 @@ class AnnealingParams:
     max_penalty: float = 1e3
     empty_group_penalty: float = 10.0  # in largest profits, for a group that must have an item and has none
     far: float = 4.0  # in typical weights: slack beyond this earns nothing, and at twice this the dual is 0
+    # Where a decision brings many terms it must be wider, yet far short of the state in which all are on.
+    far_share: float = 0.1  # of the weight that does not fit
     far_penalty: float = 3.0  # a violation beyond it costs this much more, so that no state runs away
     runaway_increase: float = 1.3  # of a weight, after each slice that ends twice that far beyond its row
     adaptation_work: int = 2000  # between two changes of the weights

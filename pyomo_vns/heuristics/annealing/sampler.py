@@ -5,8 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...workers.draws import Range
-from .params import AnnealingParams
+from .params import (
+    WITH_BONUSES,
+    WITH_MANY_ROWS,
+    WITH_NO_ROW,
+    WITH_PAIRS_IN_KNAPSACKS,
+    WITH_PLAIN_ROW,
+    WITH_SHARED_COSTS,
+    AnnealingParams,
+    Ranges,
+)
 from .state import Choices
 
 
@@ -25,18 +33,18 @@ class Cooling(NamedTuple):
     strict: bool  # whether a feasible state must stay so
 
 
-def _regime(rows: int, choices: Choices, params: AnnealingParams) -> dict[str, Range]:
-    """The ranges that differ from the usual ones for this kind of model."""
+def _regime(rows: int, choices: Choices, params: AnnealingParams) -> Ranges:
+    """The ranges for this kind of model."""
     has_terms = choices.column_count > choices.options
     if choices.layers and rows > 1 and choices.options > 3 * choices.groups:
-        return params.with_pairs_in_knapsacks
+        return WITH_PAIRS_IN_KNAPSACKS
     if rows > params.many_rows:
-        return params.with_many_rows
+        return WITH_MANY_ROWS
     if rows != 1:
-        return {} if rows else params.with_no_row
+        return Ranges() if rows else WITH_NO_ROW
     if not (has_terms or choices.layers):
-        return params.with_plain_row
-    return params.with_bonuses if len(choices.rows.indices) else params.with_shared_costs
+        return WITH_PLAIN_ROW
+    return WITH_BONUSES if len(choices.rows.indices) else WITH_SHARED_COSTS
 
 
 class CoolingSampler:
@@ -46,8 +54,8 @@ class CoolingSampler:
         self, rows: int, choices: Choices, draws: np.random.Generator, params: AnnealingParams
     ) -> None:
         regime = _regime(rows, choices, params)
-        ranges = params.usual | regime
-        self._strict_chance = params.strict_chance * (regime is params.with_many_rows)
+        ranges = regime._asdict()
+        self._strict_chance = params.strict_chance * (regime is WITH_MANY_ROWS)
         self._off = {name: 0.0 for name, (_, high) in ranges.items() if not high}
         self._names = list(ranges)
         self._low, high = np.log([(1, 1) if name in self._off else ranges[name] for name in ranges]).T
