@@ -32,7 +32,7 @@ class NotLinear(Exception):
 class Helpers(Protocol):
     """Makes the further variables that products need."""
 
-    def product(self, left: Any, right: Any) -> Any:
+    def product(self, switch: Any, other: Any) -> Any:
         """What stands for the product of a binary and another variable."""
 
     def expansion(self, left: Any, right: Any) -> list[tuple[Any, Any, Any]]:
@@ -92,7 +92,9 @@ class Terms:
         else:
             return False
         terms = itertools.product(*map(self._terms_of, sides))
-        self._add_products(((left, right, weight * other) for (left, weight), (right, other) in terms), factor)
+        self._add_products(
+            ((left, right, weight * other) for (left, weight), (right, other) in terms), factor
+        )
         return True
 
     def _take_pairs(self, nodes: list[Any], factor: Any) -> list[Any]:
@@ -115,11 +117,12 @@ class Terms:
         if left is None or right is None:
             self._add(right if left is None else left, coefficient, factor, False)
             return
-        binaries = self._is_binary(left) + self._is_binary(right)
-        if not binaries:
+        if not self._is_binary(left):
+            left, right = right, left
+        if not self._is_binary(left):
             for one, other, times in self._helpers.expansion(left, right):
                 self._add_product(one, other, coefficient * times, factor)
-        elif binaries == 1 or not self.keeps_pairs:
+        elif not (self.keeps_pairs and self._is_binary(right)):
             self._add(self._helpers.product(left, right), coefficient, factor, False)
         else:
             self.products.append((left, right, factor * coefficient))

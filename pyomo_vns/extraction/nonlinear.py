@@ -9,7 +9,7 @@ from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpre
 from pyomo.core.expr.numvalue import value
 
 from ..errors import IncompatibleModelError
-from .linear import NotLinear, is_binary, is_constant
+from .linear import NotLinear, is_constant
 
 MAX_UNARY = 1000  # digits of one integer. A wider one is written in binary
 BOUND_SLIP = 1e-9  # a computed bound such as 0.3 / 0.1 is meant to be whole
@@ -102,13 +102,12 @@ class Products:
         self.spelled: dict[tuple[int, bool], Spelled] = {}
         self.source: Any = None  # the component that is being read
 
-    def product(self, left: Any, right: Any) -> Any:
+    def product(self, switch: Any, other: Any) -> Any:
         """What stands for the product of a binary and another variable."""
-        if left is right:
-            return left
-        key = (id(left), id(right)) if id(left) < id(right) else (id(right), id(left))
+        if switch is other:
+            return switch
+        key = (id(switch), id(other)) if id(switch) < id(other) else (id(other), id(switch))
         if key not in self.found:
-            switch, other = (left, right) if is_binary(left) else (right, left)
             self.found[key] = Product(switch, other, self.source)
         return self.found[key]
 

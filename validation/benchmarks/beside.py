@@ -17,7 +17,7 @@ from pyomo_vns.campaign.best_known import best_known
 from pyomo_vns.campaign.report import gap_percent
 from pyomo_vns.problem import digest_of
 
-from ..generators import industry, relatives, structured, textbook
+from ..generators import industry, pairs, relatives, structured, textbook
 from ..generators.industry import shuffled
 from ..plumbing.bench import ROOT, Bench, show
 
@@ -89,10 +89,22 @@ def quality(bench: Bench) -> None:
                 gaps[group].append([100 * (best - objective) / best for objective in found])
     groups = sorted(gaps.items(), key=lambda entry: entry[0] == "all")
     rows = (
-        [name, *(f"{statistics.fmean(own):.4f}" for own in zip(*pairs, strict=True))]
-        for name, pairs in groups
+        [name, *(f"{statistics.fmean(own):.4f}" for own in zip(*both, strict=True))] for name, both in groups
     )
     show(["mean gap %", "this", "other"], rows)
+
+
+def cuts(bench: Bench) -> None:
+    """The greatest cuts of random graphs of the sizes of G1, G14 and G22."""
+    solvers, rows = [_solver_in(ROOT), _solver_in(bench.arguments.other)], []
+    for size in ((800, 19_176), (800, 4694), (2000, 19_990)):
+        problem = pairs.cut(*size, 0)
+        found = [
+            [solve(problem, time_limit=bench.arguments.seconds, seed=seed)[0] for solve in solvers]
+            for seed in range(bench.arguments.seeds)
+        ]
+        rows.append([problem.name, *(f"{value:.1f}" for value in np.mean(found, axis=0))])
+    show(["mean cut", "this", "other"], rows)
 
 
 def related(bench: Bench) -> None:
@@ -129,4 +141,4 @@ def linear(bench: Bench) -> None:
     show(["mean gap %", "this", "other"], rows)
 
 
-PARTS = [same_answers, quality, related, linear]
+PARTS = [same_answers, quality, cuts, related, linear]

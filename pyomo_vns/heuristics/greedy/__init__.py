@@ -8,7 +8,7 @@ from ...lp.rounding import rounded
 from ...presolve.presolved import PresolvedProblem
 from ...workers.protocol import Outcome
 from ...workers.search import RootContext, Search, on_presolved, quadratic_sample
-from .drop import drop_and_fill
+from .drop import BLOCK, Knapsack, flip_greedily
 from .fill import fill
 from .repair import RepairParams, repaired
 
@@ -38,7 +38,12 @@ def dropping(presolved: PresolvedProblem) -> np.ndarray | None:
     x = np.ones(len(weights), np.uint8)
     gains = presolved.profits + presolved.pairs @ x
     slack = presolved.capacities - presolved.weights @ x
-    drop_and_fill(sparse_arrays(presolved.pairs), presolved.columns, 1 / weights, x, gains, slack)
+    floors = np.zeros(len(x) // BLOCK + 1)
+    knapsack = Knapsack(
+        sparse_arrays(presolved.pairs), presolved.columns, 1 / weights, x, gains, slack, floors
+    )
+    flip_greedily(knapsack, -1)
+    flip_greedily(knapsack, 1)
     return x if presolved.admits(x) else None
 
 

@@ -1,69 +1,68 @@
 """Starting with all items, and dropping the weakest until the rest fits (Billionnet and Calmels 1996)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...jit.arrays import take_room
 from ...jit.compiler import entry_kernel, kernel
 from ...jit.sparse import SparseArrays
 
-MAX_LOOKS = 100_000_000  # at items in all, which is a tenth of a second. Beyond it a choice is among a sample
+BLOCK = 256  # items share one floor, so that a choice looks at the floors and at one block
+
+
+class Knapsack(NamedTuple):
+    """A quadratic knapsack and a selection."""
+
+    pairs: SparseArrays
+    columns: SparseArrays
+    lightness: np.ndarray  # one over each item's weight
+    x: np.ndarray
+    gains: np.ndarray  # each item's profit and its pairs with those in x
+    slack: np.ndarray
+    floors: np.ndarray  # by block: none of its items has a lower loss
 
 
 @kernel
-def _flip(
-    pairs: SparseArrays, columns: SparseArrays, item: int, x: np.ndarray, gains: np.ndarray, slack: np.ndarray
-) -> None:
-    sign = 1.0 - 2.0 * x[item]
-    x[item] = 1 - x[item]
-    take_room(columns, item, sign, slack)
-    for entry in range(pairs.indptr[item], pairs.indptr[item + 1]):
-        gains[pairs.indices[entry]] += sign * pairs.data[entry]
-
-
-@kernel
-def _fits(columns: SparseArrays, item: int, slack: np.ndarray) -> bool:
-    for entry in range(columns.indptr[item], columns.indptr[item + 1]):
-        if columns.data[entry] > slack[columns.indices[entry]]:
-            return False
-    return True
+def _loss(knapsack: Knapsack, item: int, sign: int) -> float:
+    """What adding an item (1) or dropping it (-1) loses for its weight. Infinite if that cannot be done."""
+    columns = knapsack.columns
+    if knapsack.x[item] != (sign < 0):
+        return np.inf
+    for entry in range(columns.indptr[item], columns.indptr[item + 1] * (sign > 0)):
+        if columns.data[entry] > knapsack.slack[columns.indices[entry]]:
+            return np.inf
+    return -sign * knapsack.gains[item] * knapsack.lightness[item]
 
 
 @entry_kernel
-def drop_and_fill(
-    pairs: SparseArrays,
-    columns: SparseArrays,
-    lightness: np.ndarray,
-    x: np.ndarray,
-    gains: np.ndarray,
-    slack: np.ndarray,
-) -> None:
-    """Drop the items of least gain for their weight, and then add the best that fit. x begins as all 1.
-
-    An item's gain is its profit and its pairs with those in x. `lightness` is one over its weight.
-    """
-    items = len(x)
-    stride = 1 + items * items // MAX_LOOKS
-    for turn in range(2 * items):
-        weakest = -1
-        least = 0.0
-        for room in slack:
-            least = np.inf if room < 0 else least
-        for item in range(turn % stride, items, stride):
-            ratio = gains[item] * lightness[item] if x[item] else np.inf
-            if ratio < least:
-                weakest = item
-                least = ratio
-        if weakest >= 0:
-            _flip(pairs, columns, weakest, x, gains, slack)
-        elif least == 0:
-            break
-    for turn in range(items):
-        strongest = -1
-        most = 0.0
-        for item in range(turn % stride, items, stride):
-            if gains[item] * lightness[item] > most and not x[item] and _fits(columns, item, slack):
-                strongest = item
-                most = gains[item] * lightness[item]
-        if strongest < 0:
-            break
-        _flip(pairs, columns, strongest, x, gains, slack)
+def flip_greedily(knapsack: Knapsack, sign: int) -> None:
+    """Add (1) or drop (-1) the item of least loss, for as long as that gains, or a drop is needed."""
+    pairs = knapsack.pairs
+    floors = knapsack.floors
+    floors[:] = -np.inf
+    while True:
+        block = 0
+        for other in range(len(floors)):
+            block = other if floors[other] < floors[block] else block
+        is_needed = False
+        for room in knapsack.slack:
+            is_needed |= sign < 0 and room < 0
+        if floors[block] >= (np.inf if is_needed else 0.0):
+            return
+        best = -1
+        least = np.inf
+        for item in range(block * BLOCK, min((block + 1) * BLOCK, len(knapsack.x))):
+            loss = _loss(knapsack, item, sign)
+            if loss < least:
+                best = item
+                least = loss
+        if least > floors[block]:
+            floors[block] = least
+            continue
+        knapsack.x[best] = sign > 0
+        take_room(knapsack.columns, best, sign, knapsack.slack)
+        for entry in range(pairs.indptr[best], pairs.indptr[best + 1]):
+            other = pairs.indices[entry]
+            knapsack.gains[other] += sign * pairs.data[entry]
+            floors[other // BLOCK] = min(floors[other // BLOCK], _loss(knapsack, other, sign))
