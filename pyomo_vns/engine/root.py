@@ -26,7 +26,9 @@ def solve_root(searches: Sequence[Search], store: IncumbentStore, by_lp: Relax |
     start = store.infeasible_start
     infeasible_start = None if start is None else store.formulation.reduce(start)
     steps: dict[str, Relax] = {"surrogate row": surrogate}
-    if presolved.weights.nnz and by_lp and not presolved.is_quadratic:  # whose LP would say little
+    # The LP of products says little. So does that of counters, and a huge one would keep the search waiting.
+    skips_lp = presolved.is_quadratic or (presolved.is_huge and presolved.is_mostly_counters)
+    if presolved.weights.nnz and by_lp and not skips_lp:
         steps["LP"] = by_lp
     for name, step in steps.items():
         relaxation = store.relaxation = step(presolved.linear)

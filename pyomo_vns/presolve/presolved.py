@@ -12,6 +12,7 @@ from ..model.digest import fingerprint
 from ..model.numeric import EPSILON, row_maxima, row_sums, typical_sizes
 
 HUGE_NONZEROS = 4_000_000
+COUNTED_SHARE = 0.9
 FEW_NONZEROS = 5000  # up to so many, scipy's product with a vector takes longer than numpy's
 
 
@@ -131,6 +132,21 @@ class PresolvedProblem:
     def is_huge(self) -> bool:
         """Whether a search of the whole would take seconds and gigabytes to set up."""
         return self.weights.nnz > HUGE_NONZEROS
+
+    @cached_property
+    def is_mostly_counters(self) -> bool:
+        """Whether nearly all entries only say that an item needs another, which itself needs none.
+
+        The annealing keeps one counter for each item that is needed, so such a model is small to it.
+        """
+        weights = self.weights
+        firsts = weights.indptr[:-1][np.diff(weights.indptr) == 2]
+        firsts = firsts[weights.data[firsts] * weights.data[firsts + 1] < 0]
+        is_first_needed = weights.data[firsts] < 0
+        has_needs = np.zeros(len(self.profits), bool)
+        has_needs[weights.indices[firsts + is_first_needed]] = True
+        counted = np.count_nonzero(~has_needs[weights.indices[firsts + ~is_first_needed]])
+        return bool(2 * counted > COUNTED_SHARE * weights.nnz)
 
     @property
     def has_dense_row(self) -> bool:

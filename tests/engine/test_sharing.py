@@ -113,7 +113,7 @@ def test_highs_stays_out_of_a_solved_model_whose_cliques_would_outlast_its_trial
         random.integers(1, 101, 200),
         np.argwhere(np.triu(random.random((200, 200)) < 0.5, 1)),
     )
-    context = context_of(relatives._problem(*relatives.dckp(weights + 10, weights, 500, conflicts)))
+    context = context_of(relatives.problem_of(*relatives.dckp(weights + 10, weights, 500, conflicts)))
     prover = HighsProver(replace(context, options=Options(time_limit=seconds), seconds_left=lambda: seconds))
     assert (prover.request(value, 10**12, 10**9).share > 0) == asks
 

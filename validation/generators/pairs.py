@@ -6,6 +6,8 @@ from scipy import sparse
 
 from pyomo_vns import Problem
 
+from . import relatives
+
 
 def _some_pairs(items: int, pairs: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """About so many different pairs."""
@@ -109,3 +111,13 @@ def by_dropping(problem: Problem) -> float:
         own = slice(*pairs.indptr[item : item + 2])
         gains[pairs.indices[own]] -= pairs.data[own]
     return problem.objective(x)
+
+
+def set_union(items: int, density: float, seed: int) -> Problem:
+    """As many elements as items, and room for three quarters of them (He, Xie, Wong and Wang 2018)."""
+    random = np.random.default_rng(seed)
+    profit, weight = random.integers(1, 501, (2, items))
+    needs = [np.flatnonzero(random.random(items) < density) for _ in range(items)]
+    return relatives.problem_of(
+        *relatives.sukp(profit, weight, needs, weight.sum() * 3 // 4), name=f"set-union-{items}"
+    )

@@ -19,7 +19,7 @@ def _pair_rows(left, right, sign: float, n: int) -> sparse.csr_array:
     return sparse.csr_array((*entries, np.arange(0, 2 * len(left) + 1, 2)), (len(left), n))
 
 
-def _problem(profits, *blocks, **keywords) -> Problem:
+def problem_of(profits, *blocks, **keywords) -> Problem:
     """Each block is some rows, their capacities and their demands."""
     bounds = [
         np.concatenate([np.broadcast_to(block[k], block[0].shape[0]) for block in blocks]) for k in (1, 2)
@@ -129,7 +129,7 @@ def instances(folder: Path, family: str) -> list[tuple[Problem, float]]:
             problem = (
                 WITH_PRODUCTS[family](**data)
                 if family in WITH_PRODUCTS
-                else _problem(*FAMILIES[family](**data), sense=entry["sense"], name=data["name"])
+                else problem_of(*FAMILIES[family](**data), sense=entry["sense"], name=data["name"])
             )
             found.append((problem, float(entry["best"])))
     return found
@@ -141,7 +141,7 @@ def tight_assignment(jobs: int, machines: int, seed: int) -> Problem:
     weight = random.integers(1, 101, (machines, jobs))
     cost = 111 - weight + random.integers(-10, 11, weight.shape)
     capacity = np.floor(0.8 * weight.sum(axis=1) / machines)
-    return _problem(*gap(cost, weight, capacity), sense="min", name=f"assignment-{machines}x{jobs}-{seed}")
+    return problem_of(*gap(cost, weight, capacity), sense="min", name=f"assignment-{machines}x{jobs}-{seed}")
 
 
 def alike_knapsacks(objects: int, knapsacks: int, seed: int, spread: int | None = None) -> Problem:
@@ -152,7 +152,7 @@ def alike_knapsacks(objects: int, knapsacks: int, seed: int, spread: int | None 
         profit = np.maximum(weight + random.integers(-spread, spread + 1, objects), 1)
     shares = random.uniform(0.2, 1, knapsacks)
     capacity = np.floor(weight.sum() / 2 * shares / shares.sum())
-    return _problem(*multiple(profit, weight, capacity), name=f"multiple-{knapsacks}x{objects}-{seed}")
+    return problem_of(*multiple(profit, weight, capacity), name=f"multiple-{knapsacks}x{objects}-{seed}")
 
 
 def portfolio(n: int, budgets: int, seed: int) -> Problem:
@@ -175,7 +175,7 @@ def portfolio(n: int, budgets: int, seed: int) -> Problem:
     costs = np.hstack(
         [base.weights.toarray(), random.randint(0, 600, (budgets, setups)), np.zeros((budgets, pairs))]
     )
-    return _problem(
+    return problem_of(
         np.concatenate([base.profits, -random.randint(100, 500, setups), random.randint(50, 400, pairs)]),
         (costs, base.capacities, -INF),
         (variants, 1, np.where(random.rand(variants.shape[0]) < 0.05, 1, -INF)),

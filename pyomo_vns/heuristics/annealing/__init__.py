@@ -13,8 +13,10 @@ from .worker import AnnealingWorker
 
 
 def _applies(params: AnnealingParams, formulation: Formulation, options: Options) -> bool:
-    if options.as_published or (presolved := formulation.presolved) is None or presolved.is_huge:
+    if options.as_published or (presolved := formulation.presolved) is None:
         return False
+    if presolved.is_huge:
+        return presolved.is_quadratic or presolved.is_mostly_counters
     if presolved.is_quadratic or len(presolved.capacities) > params.max_dense_rows:
         return True
     return not (

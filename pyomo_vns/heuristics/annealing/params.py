@@ -74,6 +74,7 @@ class AnnealingParams:
     uphill_step: float = 0.3  # in temperatures: the least loss that counts as a move uphill
     frozen_rate: int = 8  # with fewer such moves in a millisecond, the chain is frozen
     slow_terms: float = 5.0  # for each decision: so many double the time of a move
+    max_slowness: float = 20.0  # by which that lengthens the first cooling, which must still end early
     reheating: float = 3.0  # of the critical temperature, after a cooling that was frozen from its start
     frozen_ratio: float = 1.2  # a cooling ends this far below that, and `cold_ratio` below its last gain
     max_idle_ratio: float = 50.0  # or, frozen or not, this far below its last gain

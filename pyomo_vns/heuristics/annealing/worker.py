@@ -41,7 +41,9 @@ class AnnealingWorker:
         # Where a decision has many terms, each move takes long and few are made.
         slowness = 1 + len(choices.triggers.indices) / (params.slow_terms * choices.groups)
         self._frozen_rate = params.frozen_rate / slowness
-        self._length = params.first_length * (slowness * MILLISECOND + self._min_work)
+        self._length = params.first_length * (
+            min(slowness, params.max_slowness) * MILLISECOND + self._min_work
+        )
         self._critical = layout.typical_profit * params.first_critical
         self._max_critical = layout.typical_profit
         self._coolings = 0
