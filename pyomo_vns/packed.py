@@ -29,11 +29,11 @@ class Bin(NamedTuple):
 
     Attributes
     ----------
-    kind : int
+    kind
         The index of its kind.
-    items : list of int
+    items
         The index of the item of each unit, the largest first.
-    load : float or tuple of float
+    load
         The sum of their sizes, for each resource if there are several.
     """
 
@@ -47,15 +47,15 @@ class Pattern(NamedTuple):
 
     Attributes
     ----------
-    kind : int
+    kind
         The index of their kind.
-    items : list of int
+    items
         The items of the first of them.
-    load : float or tuple of float
+    load
         The load of each.
-    waste : float or tuple of float
+    waste
         What is left of each after its items and its cuts.
-    count : int
+    count
         The number of such bins.
     """
 
@@ -86,10 +86,16 @@ class Packed:
         The index of the item of each unit that is in no bin.
     runtime
         The seconds that the call took, without compilation.
-    item_names, kind_names, resource_names
-        The names by index. An item or a kind that was given none is named by its size.
-    sizes, capacities
-        The numbers that were given, with a row for each item and for each kind.
+    item_names
+        The name of each item. One that was given none is named by its size.
+    kind_names
+        The same for each kind of bin.
+    resource_names
+        The name of each resource.
+    sizes
+        The sizes that were given, with a row for each item.
+    capacities
+        The capacities, with a row for each kind.
     kerf
         The width of a cut.
     goal

@@ -45,6 +45,14 @@ def test_the_portfolio_with_synergies_reaches_the_optimum_of_highs():
     assert pyo.value(model.worth) == validate(model, seeds=1).optimum
 
 
+def test_the_portfolio_with_a_risk_limit_keeps_it_and_gains_on_what_is_held():
+    names = runpy.run_path(str(ROOT / "models" / "risk_portfolio.py"))
+    model = names["model"]
+    assert all(row.slack() >= -1e-9 for row in model.component_data_objects(pyo.Constraint))
+    assert pyo.value(model.risk) > 140
+    assert pyo.value(model.gain) > sum(names["returns"][::4])
+
+
 def test_pyomo_solve(tmp_path):
     command = [sys.executable, "-c", "from pyomo.scripting.pyomo_main import main; main()", "solve"]
     command += ["--solver=vns_mkp", "--summary", "--solver-options=seed=2 threads=1", "--stream-solver"]

@@ -209,7 +209,7 @@ def _tightest(sense: str, claims: list[Claim], x: np.ndarray | None) -> float | 
 class HighsOnProducts:
     """HiGHS on a problem whose products our searches keep. Their rows are built when it first runs.
 
-    With too many, it gets the linear part, and can only find a solution or show that there is none.
+    With too many, it gets no objective, and can only find a solution or show that there is none.
     """
 
     def __init__(self, context: SearchContext) -> None:
@@ -221,8 +221,8 @@ class HighsOnProducts:
     @functools.cached_property
     def _linear(self) -> Linearised:
         problem = self._context.formulation.problem
-        if self._time.is_too_slow:
-            problem = with_objective(problem, problem.profits, problem.sense)
+        if self._time.has_too_many_products:
+            problem = with_objective(problem, np.zeros(problem.n), problem.sense)
         return linearised(problem)
 
     def _extended(self, x: np.ndarray | None) -> np.ndarray | None:
@@ -248,12 +248,12 @@ class HighsOnProducts:
         return outcome._replace(
             solution=None if outcome.solution is None else outcome.solution[: context.formulation.problem.n],
             claim=functools.partial(self._believed, outcome.claim),
-            is_last_word=outcome.is_last_word and not self._time.is_too_slow,
+            is_last_word=outcome.is_last_word and not self._time.has_too_many_products,
         )
 
     def _believed(self, claim: Claim | None, x: np.ndarray | None) -> float | None:
         bound = claim and claim(None if x is None else self._linear.extended(x))
-        return None if self._time.is_too_slow and not math.isinf(bound or 0) else bound
+        return None if self._time.has_too_many_products and not math.isinf(bound or 0) else bound
 
 
 def _provers(context: SearchContext) -> dict[int, Prover]:

@@ -24,6 +24,7 @@ class HighsParams:
     root_lps: float = 25.0  # the least that its root takes. It is left out if those outlast the run
     clique_work: int = 450  # to merge a conflict with another, which cannot be paused either
     product_work: int = 100  # for each product squared, until the end of its root
+    search_before_rows: int = 200 * MILLISECOND  # with too many products, it then seeks any solution
     budget: int = 5 * SECOND  # in a run with no limit. A run whose limit is longer gives it as much
     first_solution_patience: int = 10  # times that, while there is no solution and no search of ours
     trial_share: float = 0.2  # of a time limit
@@ -62,7 +63,8 @@ class HighsTime:
         # A generous limit must never be worse than none, so HiGHS then has the same budget of counted work.
         self.is_generous = SECOND * (options.time_limit or 0) > PARAMS.budget
         self._wait = 0.0
-        self.is_too_slow = False
+        self._is_too_slow = False
+        self.has_too_many_products = False
         if presolved is not None and options.algorithm != "exact":
             self._estimate_its_start(presolved)
 
@@ -79,10 +81,10 @@ class HighsTime:
             PARAMS.root_lps * lp_work > SECOND * context.seconds_left() and not is_deterministic
         )
         allowed = max(SECOND * self.trial, PARAMS.budget * self.is_generous)
-        self.is_too_slow = presolved.is_huge or (isinstance(context.lp, Unfinished) and outlasts_the_run)
-        self.is_too_slow |= allowed < math.inf and _clique_work(presolved) > allowed
+        self._is_too_slow = presolved.is_huge or (isinstance(context.lp, Unfinished) and outlasts_the_run)
+        self._is_too_slow |= allowed < math.inf and _clique_work(presolved) > allowed
         products = sum(pairs.nnz for pairs in presolved.all_pairs) // 2
-        self.is_too_slow |= PARAMS.product_work * products**2 > min(allowed, PARAMS.budget)
+        self.has_too_many_products = PARAMS.product_work * products**2 > min(allowed, PARAMS.budget)
 
     def state(self, value: float, done: int, counted: int, has_solution: bool) -> State:
         """What HiGHS is to do, given our incumbent's value, its thread's work and its own counted work."""
@@ -99,10 +101,12 @@ class HighsTime:
 
     def _must_wait(self, value: float, done: int) -> bool:
         if value > -math.inf:
-            return self.is_too_slow or done < PARAMS.head_start + self._wait
+            return self._is_too_slow or self.has_too_many_products or done < PARAMS.head_start + self._wait
+        if self.has_too_many_products and not self._is_too_slow:
+            return done < min(SECOND * self.trial, PARAMS.search_before_rows)
         # With no solution, even a slow start is better than none, once ours have had as long as its trial.
         return done < (
-            SECOND * min(self.trial, self._seconds_at_start) if self.is_too_slow else PARAMS.head_start
+            SECOND * min(self.trial, self._seconds_at_start) if self._is_too_slow else PARAMS.head_start
         )
 
     def _fills_a_stall(self, value: float) -> bool:

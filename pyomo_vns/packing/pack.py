@@ -61,8 +61,10 @@ def pack(
         What the saw takes between two pieces, in the unit of the sizes.
     goal
         "cost", or "balance" to make the greatest load of the `available` bins least, in the first resource.
-    sheet, stock_sheet
-        The sheets of a workbook that hold the items and the stock, if their titles do not tell.
+    sheet
+        The sheet of a workbook that holds the items, if the titles do not tell.
+    stock_sheet
+        The same for the stock.
     rules
         What some columns mean, by heading: "resource", "match", "name", "quantity", "replicas", "profit",
         "apart", "cost", "available" or "ignore".

@@ -6,10 +6,10 @@ import numpy as np
 from helpers import context_of, solve_with
 
 from pyomo_vns import Problem
-from pyomo_vns.heuristics.annealing import annealing_search
+from pyomo_vns.heuristics.annealing import annealing_search, sampler
 from pyomo_vns.heuristics.annealing.chain import Chain
 from pyomo_vns.heuristics.annealing.layout import Layout
-from pyomo_vns.heuristics.annealing.params import AnnealingParams
+from pyomo_vns.heuristics.annealing.params import OFF, AnnealingParams
 from pyomo_vns.heuristics.annealing.sampler import CoolingSampler
 from pyomo_vns.heuristics.annealing.worker import AnnealingWorker
 from pyomo_vns.jit.rng import new_rng
@@ -36,9 +36,11 @@ def test_moves_uphill_pay(monkeypatch):
     assert usual > total(PORTFOLIOS)
 
 
-def test_ejection_chains_pay():
+def test_ejection_chains_pay(monkeypatch):
     problems = [structured.precedence(500, 10, 500, seed) for seed in range(3)]
-    assert total(problems) > total(problems, links=(0.1, 0.1))
+    usual, regime = total(problems), sampler._regime
+    monkeypatch.setattr(sampler, "_regime", lambda *given: regime(*given)._replace(links=OFF))
+    assert usual > total(problems)
 
 
 def test_penalty_weights_that_start_too_low_adapt():
@@ -79,10 +81,10 @@ def test_with_many_rows_the_first_slice_improves_on_the_incumbent():
 
 def test_draws_drift_to_the_settings_that_do_well():
     choices = worker_on(PORTFOLIOS[0])[1].choices
-    sampler, heats = CoolingSampler(5, choices, np.random.default_rng(0), AnnealingParams()), []
+    coolings, heats = CoolingSampler(5, choices, np.random.default_rng(0), AnnealingParams()), []
     for _ in range(200):
-        heats.append(sampler.draw().heat)
-        sampler.judge(heats[-1])
+        heats.append(coolings.draw().heat)
+        coolings.judge(heats[-1])
     assert np.median(heats[100:]) > 6.5  # blind draws have a median of 4.5
 
 

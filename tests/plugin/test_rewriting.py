@@ -91,7 +91,7 @@ def test_a_kernel_model():
     ("message", "row", "remedy"),
     [
         ("'extra' needs bounds on 'z'", lambda m: m.x[0] * m.z <= 1, lambda m: m.z.setub(9)),
-        ("'extra' .* neither is binary", lambda m: m.z * m.w <= 1, lambda m: m.w.fix(2)),
+        ("'extra' .* neither is an integer", lambda m: m.z * m.w <= 1, lambda m: m.w.fix(2)),
         (
             "'extra' divides by a term that can be negative",
             lambda m: m.x[0] / m.w <= 1,

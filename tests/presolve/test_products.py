@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -5,6 +7,8 @@ from helpers import toy_model
 from scipy import sparse
 
 from pyomo_vns import IncompatibleModelError, Problem, build_model, generate, solve, validate, warm_start
+from pyomo_vns.extraction import nonlinear
+from pyomo_vns.extraction.extract import extract
 from validation.generators.small_logic import optimum_of
 
 
@@ -54,7 +58,7 @@ def test_products_are_multiplied_out_as_they_are_written():
 
 @pytest.mark.parametrize(
     ("term", "message"),
-    [(lambda m: m.y * m.y, "neither is binary"), (lambda m: m.x[0] ** m.y, "nonlinear")],
+    [(lambda m: m.y * m.y, "neither is an integer with both bounds"), (lambda m: m.x[0] ** m.y, "nonlinear")],
 )
 def test_other_products_are_refused_by_name(term, message):
     model = toy_model()
@@ -75,3 +79,62 @@ def test_other_products_are_refused_by_name(term, message):
 def test_bad_pair_profits_are_refused(keywords, message):
     with pytest.raises(ValueError, match=message):
         Problem([1, 1], [[1, 1]], [1], **keywords)
+
+
+def best_of(model):
+    """The optimum by trying every point, with Pyomo's own evaluation."""
+    variables = list(model.component_data_objects(pyo.Var))
+    found = []
+    for point in itertools.product(*(range(one.lb, one.ub + 1) for one in variables)):
+        for variable, amount in zip(variables, point, strict=True):
+            variable.value = amount
+        if all(row.slack() >= -1e-9 for row in model.component_data_objects(pyo.Constraint)):
+            found.append(pyo.value(model.goal))
+    return (max if model.goal.sense == pyo.maximize else min)(found)
+
+
+@pytest.mark.parametrize("most_unary", [1000, 0])
+@pytest.mark.parametrize("seed", range(15))
+def test_products_of_integers_and_sizes_of_binaries(seed, most_unary, monkeypatch):
+    monkeypatch.setattr(nonlinear, "MAX_UNARY", most_unary)
+    random = np.random.default_rng(seed)
+    model = pyo.ConcreteModel()
+    lows = random.integers(-3, 3, 3).tolist()
+    n = model.n = pyo.Var(
+        range(3), domain=pyo.Integers, bounds=lambda _, i: (lows[i], lows[i] + 2 * i + seed % 2)
+    )
+    x = model.x = pyo.Var(range(2), domain=pyo.Binary)
+    parts = [
+        (n[1] - 0.4) ** 2,
+        n[2] ** 2,
+        n[0] * n[1],
+        (n[1] + x[0]) * (n[2] - 1),
+        n[0] * n[0],
+        n[1] * n[2] * x[1],
+    ]
+    parts += [abs(x[0] - 1), abs(0.3 - x[1]), abs(x[0] - 2 * x[1])]
+    goal, load = (sum(int(random.integers(-4, 5)) * part for part in parts) for _ in range(2))
+    model.goal = pyo.Objective(
+        expr=goal + sum(n.values()) + sum(x.values()), sense=(pyo.maximize, pyo.minimize)[seed % 2]
+    )
+    for variable in model.component_data_objects(pyo.Var):
+        variable.value = int(random.integers(variable.lb, variable.ub + 1))
+    model.limit = pyo.Constraint(expr=load <= pyo.value(load))
+    extraction = extract(model)
+    assert extraction.problem.is_feasible(extraction.current_values())
+    results = pyo.SolverFactory("vns_mkp").solve(model)
+    assert results.solver.termination_condition == "optimal"
+    assert pyo.value(model.goal) == pytest.approx(best_of(model))
+
+
+def test_seats_by_least_squares_go_to_the_largest_remainders():
+    quotas = 435 * np.random.default_rng(0).dirichlet(np.ones(12))
+    model = pyo.ConcreteModel()
+    model.seats = pyo.Var(range(12), domain=pyo.Integers, bounds=(0, 435))
+    model.house = pyo.Constraint(expr=sum(model.seats.values()) == 435)
+    model.error = pyo.Objective(expr=sum((model.seats[state] - quotas[state]) ** 2 for state in range(12)))
+    results = pyo.SolverFactory("vns_mkp").solve(model)
+    seats = np.floor(quotas)
+    seats[np.argsort(seats - quotas)[: 435 - int(seats.sum())]] += 1
+    assert [one.value for one in model.seats.values()] == seats.tolist()
+    assert results.solver.termination_condition == "optimal"

@@ -220,7 +220,6 @@ def parts(bench: Bench) -> None:
             team, "PATTERNS", dataclasses.replace(team.PATTERNS, max_items=0)
         ),
         "no repacking": mock.patch.object(team, "SEARCH", dataclasses.replace(team.SEARCH, max_units=0)),
-        "no listing": mock.patch.object(proof, "listed_patterns", lambda *_: None),
     }
     rows = []
     for name, variant in variants.items():
@@ -232,6 +231,18 @@ def parts(bench: Bench) -> None:
         )
         rows.append([name, *counts, f"{sum(max(run.objective - best, 0) for run, best in runs):.0f}"])
     show([f"1 s, {len(chosen)} files", "at the listed value", "proven", "bins too many"], rows)
+
+
+def listing(bench: Bench) -> None:
+    """The files with one resource at 5 s, with and without the list of the patterns that could still gain."""
+    chosen = [one for one in _listed(bench) if one.folder in ("packing", "cutting")]
+    rows = []
+    for name, lister in (("with listing", proof.listed_patterns), ("without", lambda *_: None)):
+        with mock.patch.object(proof, "listed_patterns", lister):
+            runs = [(one.pack(time_limit=5), one.best) for one in chosen]
+        optima = sum(run.objective == best for run, best in runs)
+        rows.append([name, optima, sum(run.status == "optimal" for run, _ in runs)])
+    show([f"5 s, {len(chosen)} files", "optima", "proven"], rows)
 
 
 def pooling(bench: Bench) -> None:
@@ -254,4 +265,4 @@ def pooling(bench: Bench) -> None:
     show(["mean gap % to the better, 1 s", "with pooling", "without"], rows)
 
 
-PARTS = [lists, models, packing_solver, beside_peers, scale, parts, pooling]
+PARTS = [lists, models, packing_solver, beside_peers, scale, parts, listing, pooling]

@@ -12,6 +12,7 @@ from ..generators.planted import check_pinched, check_planted
 from ..generators.small_arrays import check_arrays
 from ..generators.small_logic import check_logic
 from ..generators.small_mixed import check_mixed
+from ..generators.small_pairs import check_pairs
 from ..generators.small_rewritten import check_rewritten
 from ..generators.small_typed import check_typed
 from ..plumbing.bench import Bench
@@ -72,6 +73,7 @@ PARTS = [
     _part(check_arrays, 3000),
     _part(check_mixed, 1000),
     _part(check_logic, 1000),
+    _part(check_pairs, 5000),
     _part(check_rewritten, 400),
     _part(check_limits, 2000),
     _part(check_clutter, 10_000),
