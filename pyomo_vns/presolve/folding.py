@@ -122,7 +122,8 @@ def _definitions(problem: Problem, is_short: np.ndarray) -> Definitions:
     if not is_eligible.any():
         return NO_DEFINITIONS
     found = _defined(problem, is_short, np.flatnonzero(is_eligible))
-    # Of two that follow from each other, the one in fewer links is the product.
+    # Of two that follow from each other, the one in fewer long rows is the product, and then in fewer links.
+    counts += MAX_LINKS * (np.bincount(weights.indices, minlength=problem.n) - counts)
     rank = np.full(problem.n, np.inf)
     rank[found.variables] = counts[found.variables] - found.variables / problem.n
     found = found.taking(rank[found.variables] < np.minimum(rank[found.left], rank[found.right]))

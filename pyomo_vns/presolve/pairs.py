@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 # Few products become variables and rows, which every search and prover can take. The tree has room for
-# about so many, and a model with no more than two for each item is still mostly linear.
+# about so many, and with no more than four for each item the LP is tight enough to round well.
 FEW_PAIRS = 500
-FEW_PAIRS_PER_ITEM = 2
+FEW_PAIRS_PER_ITEM = 4
 
 
 class PairLimit(NamedTuple):

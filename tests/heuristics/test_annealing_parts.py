@@ -59,7 +59,7 @@ def test_the_critical_temperature_is_learnt_and_coolings_grow():
     first_length = worker._length
     while worker._coolings < 12:
         worker.run(Slice(None, -np.inf, SLICE_WORK, 1))
-    assert worker._critical > 0.01 * layout.typical_profit
+    assert worker._critical > 0.01 * layout.profits.typical
     assert worker._length > 3 * first_length
 
 
@@ -100,7 +100,7 @@ def test_a_cooling_that_is_frozen_from_its_start_is_followed_by_a_hotter_one():
     def found(**changes):
         search = annealing_search(AnnealingParams(**changes))
         return sum(
-            solve_with([search], dense_coverage(0), max_iterations=30, seed=s).objective for s in (0, 1)
+            solve_with([search], dense_coverage(0), max_iterations=40, seed=s).objective for s in range(4)
         )
 
     assert found() > 1.003 * found(reheating=1.0)
@@ -109,7 +109,7 @@ def test_a_cooling_that_is_frozen_from_its_start_is_followed_by_a_hotter_one():
 def test_the_weight_of_a_row_that_is_far_violated_rises_at_once():
     problem = industry.reach(np.random.default_rng(0), 3000)
     fast, slow = (
-        sum(solve_with([search], problem, max_iterations=40, seed=seed).objective for seed in range(3))
+        sum(solve_with([search], problem, max_iterations=15, seed=seed).objective for seed in range(4))
         for search in (annealing_search(AnnealingParams(runaway_increase=rise)) for rise in (1.3, 1.0))
     )
     assert fast > 1.1 * slow

@@ -54,7 +54,7 @@ def test_the_moves_keep_every_gain_value_and_load(make):
     coolings = sampler.CoolingSampler(3, layout.choices, np.random.default_rng(0), layout.params)
     seen = set()
     for _ in range(10):
-        chain.run(layout.typical_profit / 4, coolings.draw(), 1e7, 500_000)
+        chain.run(layout.profits.typical / 4, coolings.draw(), 1e7, 500_000)
         x = layout.solution_of(chain.state.taken)
         assert chain.info["value"] + layout.offset == pytest.approx(presolved.value(x))
         assert chain.state.gain == pytest.approx(layout.gains_at(chain.state.taken), abs=1e-6)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyomo_vns import Problem, generate
+from pyomo_vns import Problem, generate, read
 from pyomo_vns.campaign.best_known import best_known
 from pyomo_vns.campaign.report import gap_percent
 from pyomo_vns.problem import digest_of
@@ -122,11 +122,26 @@ def related(bench: Bench) -> None:
 
 
 def linear(bench: Bench) -> None:
-    """The same for linear and large models, with gaps to the best value that either has found."""
-    solvers = [_solver_in(ROOT), _solver_in(bench.arguments.other)]
+    """The same for linear and large models."""
     problems = [*textbook.knapsack_like(0)[1::2], *textbook.others(0)[1::2]]
     problems += [relatives.tight_assignment(100, 20, 0), relatives.alike_knapsacks(300, 60, 0)]
     problems += [industry.make(name) for name in ("pit-5k", "auction-3k", "bookings-2k", "roadmap-600")]
+    _side_by_side(bench, problems)
+
+
+def shared_costs(bench: Bench) -> None:
+    """The same for models of coverage, set-ups and neighbours, in which variables follow from others."""
+    paths = {
+        name: next((bench.data / "selection").glob(f"{name}-*")) for name in ("bmcp", "marxan", "nrp", "team")
+    }
+    problems = [shuffled(read(path), np.random.default_rng(0), name) for name, path in paths.items()]
+    problems += [industry.make(name) for name in ("reach-1k", "reach-5k", "reserve-2500", "reserve-40k")]
+    _side_by_side(bench, [*problems, relatives.portfolio(1000, 3, 0)])
+
+
+def _side_by_side(bench: Bench, problems: list[Problem]) -> None:
+    """Gaps to the best value that either has found."""
+    solvers = [_solver_in(ROOT), _solver_in(bench.arguments.other)]
     rows = []
     for problem in problems:
         found = []
@@ -141,4 +156,4 @@ def linear(bench: Bench) -> None:
     show(["mean gap %", "this", "other"], rows)
 
 
-PARTS = [same_answers, quality, cuts, related, linear]
+PARTS = [same_answers, quality, cuts, related, linear, shared_costs]

@@ -23,14 +23,14 @@ class Chain:
         self._halt = halt
         choices = layout.choices
         params = layout.params
-        scale = layout.typical_profit
+        scale = layout.profits.typical
         rows = choices.row_count
         groups = choices.groups
         options = choices.options
-        unit = scale / layout.typical_steps
+        unit = scale / layout.weights.steps
         duals = np.pad(duals, (0, rows - len(duals)))
         if not trusted:  # an LP shares out the terms that a decision needs whole, and so prices them too high
-            duals = duals * layout.typical_weights / layout.typical_steps
+            duals = duals * layout.weights.typical / layout.weights.steps
         least = params.min_penalty * unit
         most = np.minimum(params.max_penalty * (unit + duals), choices.soft_cost)
         self._max_dual = duals if trusted else np.full(rows, np.inf)

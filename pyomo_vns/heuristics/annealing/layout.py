@@ -4,10 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from ...jit.sparse import SparseArrays, sparse_arrays
-from ...model.numeric import by_entry, typical_sizes
-from ...presolve.presolved import PairRow, PresolvedProblem
+from ...model.numeric import by_entry
+from ...presolve.presolved import PresolvedProblem
 from ...presolve.structure import Structure
 from .params import AnnealingParams
+from .scales import profit_scales, weight_scales
 from .state import Choices
 
 TRACE = 1e-300  # a weight that changes no sum
@@ -26,20 +27,6 @@ def _stacked(layers: list[sparse.csr_array], items: int) -> sparse.csr_array:
     if len(padded) > 1:
         return sparse.hstack(padded, "csr")
     return padded[0] if padded else sparse.csr_array(shape)
-
-
-def _fill(presolved: PresolvedProblem, penalised: np.ndarray) -> float:
-    """About the share of the items that a solution can hold, by the tightest of some rows."""
-    rows = penalised & (presolved.capacities > 0)
-    return float((presolved.capacities[rows] / presolved.row_sizes[rows]).min(initial=1))
-
-
-def _typical_weight(row: PairRow) -> float:
-    """What an item adds to a row with products, when as many are taken at random as would fill it."""
-    linear = np.abs(row.weights).sum()
-    products = np.abs(row.pairs.data).sum() / 2
-    share = min(1.0, np.sqrt(abs(row.capacity) / products)) if products and row.capacity else 1.0
-    return float(linear + 2 * share * products) / len(row.weights) or 1.0
 
 
 class Layout:
@@ -71,10 +58,6 @@ class Layout:
             np.concatenate([option[decisions], options + np.arange(terms)]),
         )
         spread = sparse.csr_array((1 - 2 * base[places[0]], places), (items, options + terms))
-        least, most = presolved.pair_range
-        sizes = np.abs(presolved.profits) + _fill(presolved, structure.penalised) * (most - least)
-        self.total_profit = float(sizes.sum() or 1.0)
-        self.typical_profit = self.total_profit / max(len(decisions), 1)
         self.offset = float(presolved.profits @ base)
         weights = presolved.weights[structure.penalised]
         capacity = presolved.capacities[structure.penalised]
@@ -89,15 +72,12 @@ class Layout:
             capacity = np.append(capacity, 0)
             soft_cost = np.append(soft_cost, np.inf)
         self.empty_group_row = len(capacity) - 1 if len(required) else None
-        typical = typical_sizes(matrix)
         for row in presolved.pair_rows:
             # An item that weighs only through its products needs an entry too, or no repair would see it.
             own = np.where((row.weights == 0) & (np.diff(row.pairs.indptr) > 0), TRACE, row.weights)
             matrix = sparse.vstack([matrix, sparse.csr_array(own[None]) @ spread], "csr")
             capacity = np.append(capacity, row.capacity)
             soft_cost = np.append(soft_cost, np.inf)
-            typical = np.append(typical, _typical_weight(row))
-        self.typical_weights = typical
         self._pairs = _stacked(presolved.all_pairs, items)
         self._item = np.full(options, items, np.int32)
         self._item[option[decisions]] = decisions
@@ -105,12 +85,8 @@ class Layout:
         links = structure.triggers
         signs = 2.0 * (links.indices & 1) - 1
         triggers = sparse.csr_array((signs, option[links.indices >> 1], links.indptr), (terms, options))
-        # What one decision brings to a row, counting the terms that it may switch on.
-        carried = abs(matrix[:, options:]) @ np.diff(triggers.indptr)
-        self.typical_steps = np.maximum(typical, carried / max(len(decisions), 1))
-        own = abs(spread.T) @ (np.abs(presolved.profits) + 2 * (most - least))
-        self.largest_profit = float((own[:options] + own[options:] @ abs(triggers)).max(initial=0) or 1.0)
-        left_out = matrix.maximum(0).sum(axis=1) - capacity
+        self.profits = profit_scales(presolved, structure.penalised, spread, triggers, len(decisions))
+        self.weights = weight_scales(matrix, capacity, presolved.pair_rows, triggers, len(decisions), params)
         by_option = np.argsort(triggers.indices, kind="stable")
         starts = np.append(0, np.cumsum(np.bincount(triggers.indices, minlength=options)))
         fallback = np.where(
@@ -131,11 +107,8 @@ class Layout:
             columns=_arrays(matrix.tocsc()),
             capacity=capacity,
             soft_cost=soft_cost,
-            far=np.clip(params.far_share * left_out, params.far * typical, params.far * self.typical_steps),
-            far_penalty=params.far_penalty
-            * np.isinf(soft_cost)
-            * self.total_profit
-            / np.clip(left_out, typical, typical * np.maximum(np.diff(matrix.indptr), 1)),
+            far=self.weights.far,
+            far_penalty=params.far_penalty * np.isinf(soft_cost) * self.profits.total / self.weights.span,
             terms=_arrays(sparse.csr_array((signs[by_option], by_option, starts), (options, len(signs)))),
             triggers=_arrays(triggers),
             term_at=by_entry(triggers, np.arange(terms)).astype(np.int32),

@@ -73,7 +73,7 @@ class AnnealingParams:
     mixing_ratio: float = 1.3  # the fall in temperature until a cooling's solutions count as its own
     uphill_step: float = 0.3  # in temperatures: the least loss that counts as a move uphill
     frozen_rate: int = 8  # with fewer such moves in a millisecond, the chain is frozen
-    slow_terms: float = 5.0  # for each decision: so many double the time of a move
+    slow_terms: float = 5.0  # for each decision. With more, a move takes longer in proportion
     max_slowness: float = 20.0  # by which that lengthens the first cooling, which must still end early
     reheating: float = 3.0  # of the critical temperature, after a cooling that was frozen from its start
     frozen_ratio: float = 1.2  # a cooling ends this far below that, and `cold_ratio` below its last gain

@@ -39,13 +39,13 @@ class AnnealingWorker:
         entries = sum(len(part.indices) for part in (choices.columns, choices.triggers, choices.excludes))
         self._min_work = params.refresh_ratio * (entries + choices.column_count)
         # Where a decision has many terms, each move takes long and few are made.
-        slowness = 1 + len(choices.triggers.indices) / (params.slow_terms * choices.groups)
+        slowness = max(1, len(choices.triggers.indices) / (params.slow_terms * choices.groups))
         self._frozen_rate = params.frozen_rate / slowness
         self._length = params.first_length * (
             min(slowness, params.max_slowness) * MILLISECOND + self._min_work
         )
-        self._critical = layout.typical_profit * params.first_critical
-        self._max_critical = layout.typical_profit
+        self._critical = layout.profits.typical * params.first_critical
+        self._max_critical = layout.profits.typical
         self._coolings = 0
         self._best_of_coolings = -math.inf
         self._mixed_at = 0.0  # the temperature below which a cooling's solutions are its own
@@ -95,12 +95,12 @@ class AnnealingWorker:
     def _end(self, best: float, given: Slice) -> None:
         """Learn from the cooling that has frozen at this value, and begin the next."""
         params = self._params
-        typical = self._layout.typical_profit
+        typical = self._layout.profits.typical
         judged = not self._polishing and best > -math.inf
         good = judged and self._sampler.judge(best)
         if judged and not self._has_moved:
             # A few items can cover most of the profit, and each is then worth far more than a typical one.
-            self._critical = min(self._critical * params.reheating, self._layout.largest_profit)
+            self._critical = min(self._critical * params.reheating, self._layout.profits.largest)
             self._max_critical = max(self._max_critical, self._critical * params.reheating)
         elif good:
             self._critical = min(math.sqrt(self._improved_at * self._critical), self._max_critical)
