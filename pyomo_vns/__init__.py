@@ -19,6 +19,7 @@ with _startup.explaining_missing_pyomo_parts():
     from .fronts.pareto import pareto
     from .packed import Bin, Packed, Pattern
     from .packing.pack import pack
+    from .persistent import PersistentSolver
     from .plan import Plan
     from .plugin.build import build_model
     from .plugin.legacy import LegacyVnsMkp as _LegacyVnsMkp
@@ -45,6 +46,7 @@ __all__ = [
     "LimitReason",
     "Packed",
     "Pattern",
+    "PersistentSolver",
     "Plan",
     "Point",
     "Problem",

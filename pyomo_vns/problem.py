@@ -209,10 +209,9 @@ class Problem:
         self.item_names = names_of(item_names, "item_names", self.n)
         self.row_names = names_of(row_names, "row_names", self.m)
         self._precisions = precision_of(weights), max(precision_of(capacities), precision_of(demands))
-        if not (is_whole(self.lower) & is_whole(self.upper))[self.integer].all():
-            raise ValueError("lower and upper must be whole numbers, except where integer is False")
         if pair_profits is not None:
             self.pair_profits = _pairs(pair_profits, self)
+        self._require_domains()
         self._require_exact_sums()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -289,6 +288,16 @@ class Problem:
             and (self.demands <= 0).all()
             and all((part >= 0).all() for part in (self.profits, self.weights.data, self.capacities))
         )
+
+    def _require_domains(self) -> None:
+        if not (is_whole(self.lower) & is_whole(self.upper))[self.integer].all():
+            raise ValueError("lower and upper must be whole numbers, except where integer is False")
+        is_paired = np.zeros(self.n, bool)
+        left, right, _ = pair_terms(self)
+        is_paired[left] = is_paired[right] = True
+        if len(bad := np.flatnonzero(is_paired & ~(self.integer & (self.lower >= 0) & (self.upper <= 1)))):
+            name = repr(self.item_names[bad[0]]) if self.item_names else bad[0]
+            raise ValueError(f"pair_profits has a product with item {name}, which is not binary")
 
     def _require_exact_sums(self) -> None:
         """Refuse integer data whose sums float64 could round, since it could not be checked exactly."""
@@ -449,13 +458,6 @@ def _pairs(pair_profits: Any, problem: Problem) -> sparse.coo_array | None:
     pairs.eliminate_zeros()
     if len(bad := np.flatnonzero(~np.isfinite(pairs.data))):
         raise ValueError(f"pair_profits[{pairs.row[bad[0]]}, {pairs.col[bad[0]]}] must be a finite number")
-    is_paired = np.zeros(problem.n, bool)
-    is_paired[pairs.row] = is_paired[pairs.col] = True
-    if len(
-        bad := np.flatnonzero(is_paired & ~(problem.integer & (problem.lower >= 0) & (problem.upper <= 1)))
-    ):
-        name = repr(problem.item_names[bad[0]]) if problem.item_names else bad[0]
-        raise ValueError(f"pair_profits has a product with item {name}, which is not binary")
     pairs.data.flags.writeable = False
     return pairs if pairs.nnz else None
 

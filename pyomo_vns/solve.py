@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from .engine.alternatives import solve_several
 from .engine.checkpoint import Checkpoint
 from .engine.clock import Clock
-from .engine.job import Job
+from .engine.job import Job, Memory
 from .engine.log import Log, advice_on
 from .engine.ranked import solve_ranked
 from .goals import goals_of
@@ -126,25 +126,39 @@ def solve(
     >>> print(result.status, result.objective, result.x)
     optimal 23.0 [1 1 0 0]
     """
-    parsed = Options.parse(options)
-    clock = Clock(parsed.time_limit)
-    x = checked_start(require_problem(problem), start)
-    streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
-    if objectives is None and senses is not None:
-        raise ValueError("senses needs objectives")
-    result = solve_on_clock(
-        problem,
-        parsed,
-        clock,
-        start=x,
+    return solve_with_options(
+        require_problem(problem),
+        Options.parse(options),
+        start=start,
         callback=callback,
-        streams=streams,
+        tee=tee,
         logfile=logfile,
         checkpoint=checkpoint,
         executor=executor,
-        goals=() if objectives is None else goals_of(problem, objectives, senses),
+        objectives=objectives,
+        senses=senses,
         objective_tol=objective_tol,
     )
+
+
+def solve_with_options(
+    problem: Problem,
+    parsed: Options,
+    *,
+    start: ArrayLike | None = None,
+    tee: bool | TextIO = False,
+    objectives: Any = None,
+    senses: Sequence[str] | None = None,
+    **keywords: Any,
+) -> Result:
+    """`solve` with checked options. The further `keywords` are those of `solve_on_clock`."""
+    clock = Clock(parsed.time_limit)
+    x = checked_start(problem, start)
+    streams = [tee if hasattr(tee, "write") else sys.stdout] if tee else []
+    if objectives is None and senses is not None:
+        raise ValueError("senses needs objectives")
+    goals = () if objectives is None else goals_of(problem, objectives, senses)
+    result = solve_on_clock(problem, parsed, clock, start=x, streams=streams, goals=goals, **keywords)
     if not streams:
         advise(result, parsed)
     return result
@@ -187,6 +201,7 @@ def solve_on_clock(
     executor: Executor | None = None,
     goals: Sequence[Goal] = (),
     objective_tol: float | str | None = None,
+    memory: Memory | None = None,
 ) -> Result:
     """Solve with checked options, for a caller whose clock is already running."""
     if callback is not None and not callable(callback):
@@ -200,7 +215,7 @@ def solve_on_clock(
         if executor is not None and not hasattr(executor, "submit"):
             raise TypeError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
         options = dataclasses.replace(options, algorithm="exact")
-    result = Job(problem, options, clock).without_solution(Status.INTERRUPTED)
+    result = None
     with ExitStack() as files:
         if options.solutions > 1:
             files.enter_context(clock.catching_ctrl_c())
@@ -221,9 +236,12 @@ def solve_on_clock(
             callback=callback,
             checkpoint=kept,
             executor=executor,
+            memory=memory,
         )
         result = solve_ranked(job, goals, tolerance) if goals else solve_several(job)
-        job.log.end(result, options)
+        if streams:
+            job.log.end(result, options)
+    result = result or Job(problem, options, clock).without_solution(Status.INTERRUPTED)
     is_small = problem.m <= SMALL_ROWS and problem.weights.nnz <= SMALL_NONZEROS
     if result.status is Status.INFEASIBLE and is_small:
         result = dataclasses.replace(result, _conflict=tuple(_conflict_of(problem, options, clock)))

@@ -14,7 +14,7 @@ PACKAGE = ROOT / "pyomo_vns"
 # Every module and folder at the top level, from the bottom up.
 LAYERS = """version errors options model problem jit presolve lp io tables reports formats goals result front
 explanation plan packed extraction workers heuristics exact engine allocation packing fronts reasons solve
-sweep plugin validate plot campaign cli __init__ __main__""".split()
+persistent sweep plugin adapters validate plot campaign cli __init__ __main__""".split()
 # The driver knows each route, and an old pickle names a module that has moved.
 UPWARD = [
     (("engine", "driver"), ("allocation", "route")),

@@ -17,6 +17,13 @@ from .clock import Clock
 from .log import Log
 
 
+@dataclass
+class Memory:
+    """What the engine keeps between the jobs of one solver."""
+
+    route: Any = None  # the last `QuickRoute`
+
+
 @dataclass(frozen=True)
 class Job:
     """One solve. Its time limit is that of its clock, whatever the options say."""
@@ -31,6 +38,7 @@ class Job:
     checkpoint: Checkpoint | None = None
     executor: Executor | None = None
     is_variant: bool = False  # of a solved problem, so that a proof is likely to be near
+    memory: Memory | None = None  # if more jobs with the same rows are likely
     searches: Sequence[Any] | None = None  # to take the portfolio's route with just these
 
     def but(self, **changes: Any) -> "Job":

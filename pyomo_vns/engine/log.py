@@ -61,6 +61,11 @@ class Log:
         """The log for the keyword `tee`, which is a flag or a stream."""
         return cls([tee if hasattr(tee, "write") else sys.stdout] if tee else [])
 
+    @property
+    def is_heard(self) -> bool:
+        """Whether it has any stream."""
+        return bool(self._streams)
+
     def silent(self) -> "Log":
         """A log that writes nothing, for a further solve within this run."""
         log = Log([])

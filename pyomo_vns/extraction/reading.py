@@ -185,7 +185,7 @@ class Reading:
         fixed = self._sums(np.array(self._terms.fixed, int))
         for row in np.flatnonzero(has_no_limit):
             sides = self._sources[self._rows.start + row].expr.args
-            is_fixed_budget = any(is_constant(side) and value(side) for side in sides)
+            is_fixed_budget = any(is_constant(side) and value(side, exception=False) for side in sides)
             used = 0.0 if is_fixed_budget and offsets[row] == fixed[row] else fixed[row]
             limits[row] -= offsets[row] - used
             offsets[row] = used

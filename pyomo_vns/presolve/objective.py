@@ -44,8 +44,18 @@ def common_units(numbers: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
     """The largest unit of some numbers, not all 0, and their multiples of it, for each way to read them."""
     for find in (_typed_unit, _rounded_decimal_unit, _ratio_unit):
         if found := find(numbers):
-            divisor = float(np.gcd.reduce(found[1].astype(np.int64)))
-            yield found[0] * divisor, found[1] / divisor
+            yield _in_largest_unit(*found)
+
+
+def typed_multiples(numbers: np.ndarray) -> tuple[float, np.ndarray] | None:
+    """The first of those ways, which is quick: as whole numbers or decimals."""
+    found = _typed_unit(numbers) if numbers.any() else (1.0, numbers)
+    return found and _in_largest_unit(*found)
+
+
+def _in_largest_unit(unit: float, multiples: np.ndarray) -> tuple[float, np.ndarray]:
+    divisor = float(np.gcd.reduce(multiples.astype(np.int64)) or 1)
+    return unit * divisor, multiples / divisor
 
 
 def is_better(problem: Problem, x: np.ndarray, other: np.ndarray | None) -> bool:

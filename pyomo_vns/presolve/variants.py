@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..model.arguments import matrix_of
 from ..model.numeric import above_level, with_entries
-from ..problem import Problem, averages_of, written_rows
+from ..problem import Problem, averages_of, row_names_of, written_rows
 
 
 def with_capacity(problem: Problem, row: int, limit: float) -> Problem:
@@ -91,6 +91,22 @@ def with_objective(
     variant._exact_profits = exact_profits
     variant._require_exact_sums()
     return variant
+
+
+def with_row(
+    problem: Problem,
+    row: sparse.csr_array,
+    demand: np.ndarray,
+    capacity: np.ndarray,
+    name: str | None,
+    precision: float,
+) -> Problem:
+    """The problem with one more row. It keeps its names."""
+    larger = extended(problem, problem.profits, row, capacity, True, demand, precision)
+    larger.item_names = problem.item_names
+    if problem.row_names or name:
+        larger.row_names = *row_names_of(problem), name or f"row {problem.m}"
+    return larger
 
 
 def restricted(problem: Problem, rows: np.ndarray, items: np.ndarray) -> Problem:

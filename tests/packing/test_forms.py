@@ -149,3 +149,60 @@ def test_other_models_are_left_to_the_other_routes(triplets):
         by_bin,
     ):
         assert not recognised(problem)
+
+
+def vans(seed, largest=48):
+    """Twenty parcels in four vans, with a profit for each. The capacities are left to the caller."""
+    random = np.random.default_rng(seed)
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(range(20), range(4), domain=pyo.Binary)
+    sizes, profits = random.integers(8, largest, 20).tolist(), random.integers(1, 30, 20).tolist()
+    model.once = pyo.Constraint(range(20), rule=lambda _, i: sum(x[i, :]) <= 1)
+    model.goal = pyo.Objective(expr=sum(profits[i] * x[i, j] for i, j in x), sense=pyo.maximize)
+    return model, sizes
+
+
+def agrees_with_highs(model):
+    results = pyo.SolverFactory("vns_mkp").solve(model, algorithm="exact")
+    ours = pyo.value(model.goal)
+    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
+    return pyo.check_optimal_termination(results) and ours == pytest.approx(pyo.value(model.goal))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_limit_on_trailers_is_none_on_the_vans(seed):
+    model, sizes = vans(seed, 25)
+    model.trailer = pyo.Var(range(4), domain=pyo.Binary)
+    model.room = pyo.Constraint(
+        range(4), rule=lambda m, j: sum(sizes[i] * m.x[i, j] for i in range(20)) <= 50 + 30 * m.trailer[j]
+    )
+    model.few = pyo.Constraint(expr=sum(model.trailer.values()) <= 2)
+    assert agrees_with_highs(model)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_item_that_makes_room_is_no_use_variable(seed):
+    model, sizes = vans(seed)
+    sizes[3] = -30
+    model.room = pyo.Constraint(
+        range(4), rule=lambda m, j: sum(sizes[i] * m.x[i, j] for i in range(20)) <= 100
+    )
+    assert agrees_with_highs(model)
+
+
+@pytest.mark.parametrize("domain", [pyo.NonNegativeReals, pyo.NonNegativeIntegers, pyo.Reals])
+def test_a_variable_for_each_load(domain):
+    sizes = np.random.default_rng(0).integers(100, 999, 60).tolist()
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(range(60), range(12), domain=pyo.Binary)
+    model.work = pyo.Var(range(12), domain=domain)
+    model.end = pyo.Var()
+    model.once = pyo.Constraint(range(60), rule=lambda _, i: sum(x[i, :]) == 1)
+    model.sums = pyo.Constraint(
+        range(12), rule=lambda m, j: m.work[j] == 5 + sum(sizes[i] * x[i, j] for i in range(60))
+    )
+    model.last = pyo.Constraint(range(12), rule=lambda m, j: m.work[j] <= m.end)
+    model.goal = pyo.Objective(expr=model.end)
+    results = pyo.SolverFactory("vns_mkp").solve(model)
+    assert (results.solver.termination_condition, results.solver.found_by in OURS) == ("optimal", True)
+    assert model.end.value == 5 - (-sum(sizes) // 12)

@@ -117,3 +117,13 @@ def test_a_refusal_names_the_component_and_leaves_the_model(cause):
 def test_an_abstract_model_is_refused():
     with pytest.raises(IncompatibleModelError, match="create_instance"):
         solve(pyo.AbstractModel())
+
+
+def test_a_side_whose_only_free_variable_counts_for_nothing():
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(range(3), domain=pyo.Binary)
+    x[1].fix(0)
+    model.order = pyo.Constraint(expr=sum(place * x[place] for place in range(2)) + 1 <= x[2] + x[1])
+    model.cost = pyo.Objective(expr=x[0] + x[2])
+    pyo.SolverFactory("vns_mkp").solve(model)
+    assert [one.value for one in x.values()] == [0, 0, 1]

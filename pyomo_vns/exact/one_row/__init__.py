@@ -14,6 +14,7 @@ from ...problem import Problem
 from ...workers.protocol import Outcome, Request, Slice
 from ...workers.search import Search, SearchContext, on_presolved
 from .states import STATE, Step, expand
+from .table import Table, fill_table
 
 MAX_BYTES = 2**30
 STEP_WORK = 5000  # nanoseconds for the Python around a step
@@ -145,10 +146,16 @@ def _sample() -> Problem:
     return Problem([3, 3, 4], [[2, 2, 3]], [5])
 
 
+def _warm_up(_: PresolvedProblem) -> None:
+    table = Table(np.ones(1, np.int64), 1, np.zeros(1, np.uint8), np.zeros(4), np.zeros(2, np.uint8))
+    fill_table(table, np.ones(1), np.zeros(1, np.intp))
+
+
 ONE_ROW = Search(
     "one-row programme",
     on_presolved(_applies),
     provers=lambda context: {0: DynamicProgramme(context)},
     sample=_sample,
+    warm_up=_warm_up,
     compiled_by_helper=True,
 )

@@ -56,6 +56,11 @@ class Columns(NamedTuple):
         return cls(original, presolved.capacities * scales, items, scales)
 
 
+def _slack_for(rounding: float) -> float:
+    """By how much a tableau's bound must miss, so that the proven bound is likely to miss too."""
+    return 100 * rounding + 1e-100
+
+
 class DepthFirstSearch:
     """One thread's stack of nodes, and the subtrees that wait for it."""
 
@@ -73,10 +78,11 @@ class DepthFirstSearch:
         lanes[FLOOR, goal:] = -np.inf
         lanes[CEILING, goal - 1 :] = np.inf
         # More than the rounding of the bound: of `fixed`, of each reduced profit, and of their sum.
+        self._rounding = EPSILON * (2 * items + 2 * width + 16)
         lanes[SIZE] = np.abs(original[:items]).sum(axis=0)
         lanes[SIZE, :goal] += np.append(np.abs(capacities), items)
-        lanes[SIZE] *= EPSILON * (2 * items + 2 * width + 16)
-        info[0] = width, goal, items, -1, 0, 0, 0, 100 * lanes[SIZE, goal] + 1e-100
+        lanes[SIZE] *= self._rounding
+        info[0] = width, goal, items, -1, 0, 0, 0, _slack_for(lanes[SIZE, goal])
         size = min(MAX_STACK, (items + 2) * (HEAD + items + goal + 1) * width)
         scratch = items + goal + width + BLOCK
         self._tree = Tree(
@@ -167,6 +173,16 @@ class DepthFirstSearch:
         self.waiting = []
         self._info["depth"] = -1
         self.overflowed = False
+
+    def restart(self, profits: np.ndarray, subtree: Subtree) -> None:
+        """Begin a subtree with other profits. They replace those of its columns, which no other may share."""
+        original, capacities, items, _ = self._columns
+        goal = len(capacities) + 1
+        original[:items, goal] = profits
+        size = self._tree.lanes[SIZE * original.shape[1] + goal] = self._rounding * np.abs(profits).sum()
+        self._info["slack_needed"] = _slack_for(size)
+        self.clear()
+        self.waiting = [subtree]
 
     def _subtree_at(self, depth: int) -> Subtree:
         assert self._loaded is not None

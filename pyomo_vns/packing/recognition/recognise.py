@@ -52,8 +52,8 @@ def _profits(sides: Sides, grid: Grid) -> np.ndarray | None:
     return greatest if (greatest - np.nanmin(profits, axis=0) <= ALIKE * np.abs(greatest)).all() else None
 
 
-def _open_bins(sides: Sides, grid: Grid, limits: np.ndarray) -> np.ndarray | None:
-    """Which bins are paid for in any case. None means that a bin could hold something and not be paid for."""
+def _open_bins(sides: Sides, grid: Grid, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which bins are paid for in any case, and which can hold something while their use variable is 0."""
     amounts = grid.split.amounts
     is_link = (grid.homes != NONE) & (grid.split.switch != NONE)
     closed_rooms = sides.limits + sides.easing
@@ -65,8 +65,7 @@ def _open_bins(sides: Sides, grid: Grid, limits: np.ndarray) -> np.ndarray | Non
             by_entry(amounts, is_link) & (amounts.data * (1 - WHOLE) > by_entry(amounts, closed_rooms))
         ]
     ] = True
-    is_paid = (np.append(sides.costs, 0)[grid.switches] > 0) & ~is_open
-    return None if ((limits > 0) & ~is_linked[grid.variables])[is_paid].any() else is_open
+    return is_open, ((limits > 0) & ~is_linked[grid.variables]).any(axis=1)
 
 
 def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) -> Recognised | None:
@@ -76,10 +75,12 @@ def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) 
     signs = np.sign(row_sums(grid.split.amounts, grid.split.amounts.data))[read.sides[is_balanced]]
     least, most = _quantities(grid, contents, profits, bool((signs < 0).any()), is_balanced.all())
     limits = np.minimum(contents.limits, most)
-    is_open = _open_bins(sides, grid, limits)
+    is_open, is_loose = _open_bins(sides, grid, limits)
+    all_costs = np.append(sides.costs, 0)[grid.switches]
+    costs = all_costs * ~is_open
     has_goal = sides.level is None or (len(set(signs.tolist())) == 1 and (least == most).all())
     if (
-        is_open is None
+        costs[is_loose].any()  # such a bin could be used and not be paid for
         or not has_goal
         or (limits < 0).any()
         or (least > most).any()
@@ -106,8 +107,6 @@ def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) 
     balanced = (balanced[0][chosen], balanced[1][chosen])
     rates[balanced] = (sides.rates[read.sides] / steps)[is_balanced][chosen]
     bases[balanced] = (signs * (sides.limits[read.sides] / steps)[is_balanced])[chosen]
-    all_costs = np.append(sides.costs, 0)[grid.switches]
-    costs = all_costs * ~is_open
     others = np.flatnonzero(~contents.is_read & ~grid.is_of_item & (np.diff(sides.weights.indptr) > 0))
     kinds = kinds_of(
         grid, sides.weights[others], np.column_stack([costs, bases, rates]), capacities, needs, limits, most
@@ -122,7 +121,7 @@ def _assembled(problem: Problem, sides: Sides, grid: Grid, profits: np.ndarray) 
         profits=losses[len(firsts) :],
         capacities=capacities[firsts],
         costs=losses[: len(firsts)],
-        available=_available(sides, grid, kinds, others),
+        available=_available(sides, grid, kinds, others, is_loose),
         limits=limits[firsts],
         foes=contents.foes,
         is_whole=is_whole,
@@ -150,8 +149,13 @@ def _quantities(
     return grid.least, np.where(profits > 0, most, np.minimum(most, grid.least))
 
 
-def _available(sides: Sides, grid: Grid, kinds: Kinds, others: np.ndarray) -> np.ndarray:
-    """The bins of each kind, or fewer if a side limits a sum of use variables that has all of theirs."""
+def _available(
+    sides: Sides, grid: Grid, kinds: Kinds, others: np.ndarray, is_loose: np.ndarray
+) -> np.ndarray:
+    """The bins of each kind, or fewer if a side limits a sum of use variables that has all of theirs.
+
+    The variable of a loose bin only adds room, as a trailer does, so a limit on it is none on the bins.
+    """
     available = kinds.counts.copy()
     weights = sides.weights[others]
     has_only_uses = (np.diff(grid.split.amounts.indptr)[others] == 0) & (
@@ -159,7 +163,7 @@ def _available(sides: Sides, grid: Grid, kinds: Kinds, others: np.ndarray) -> np
     )
     for side in others[has_only_uses & (sides.rates[others] == 0)][:MAX_USE_ROWS].tolist():
         uses = np.append(sides.weights[[side]].toarray(), 0)[grid.switches[kinds.bins]]
-        least = np.minimum.reduceat(uses, kinds.starts)
+        least = np.minimum.reduceat(uses * ~is_loose[kinds.bins], kinds.starts)
         room = max(sides.limits[side] + sides.easing[side], 0)
         available[least > 0] = np.minimum(available[least > 0], np.floor(room / least[least > 0] + WHOLE))
     return available

@@ -60,6 +60,7 @@ def sides_of(problem: Problem, rows: Rows) -> Sides | None:
     origin = np.flatnonzero(np.diff(problem.weights.indptr) > 1)
     bounds = np.stack([problem.demands, problem.capacities])[:, origin]
     costs = problem.profits * (1 if problem.sense == "min" else -1)
+    weights, bounds, easing = _without_named_sums(weights, bounds, easing[origin], upper - lower)
     slacks = _slacks(weights, bounds, costs, upper - lower)
     # A slack's cost passes to the other variables of its row, and its range to the row's bounds.
     prices = np.zeros(len(origin))
@@ -92,7 +93,7 @@ def sides_of(problem: Problem, rows: Rows) -> Sides | None:
     sides = Sides(
         weights=with_entries(weights, weights.data * by_entry(weights, signs)),
         limits=signs * bounds[side, row],
-        easing=easing[origin][row],
+        easing=easing[row],
         costs=costs,
         constant=float(constant + costs @ base),
         base=base,
@@ -122,6 +123,35 @@ def _with_single_rows(problem: Problem, easing: np.ndarray) -> tuple[np.ndarray,
     np.maximum.at(lower, columns, np.where(is_whole, np.ceil(least - WHOLE), least))
     np.minimum.at(upper, columns, np.where(is_whole, np.floor(most + WHOLE), most))
     return lower, upper
+
+
+def _without_named_sums(
+    weights: sparse.csr_array, bounds: np.ndarray, easing: np.ndarray, spans: np.ndarray
+) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+    """The rows with each variable such as `load == sum(...)` written out, which leaves it a slack."""
+    lengths = np.diff(weights.indptr)
+    equations = np.flatnonzero((bounds[0] == bounds[1]) & (lengths > 2))
+    own = weights[equations]
+    negatives = by_entry(own, row_sums(own, own.data < 0))
+    is_lone = np.where(own.data < 0, negatives, by_entry(own, lengths[equations]) - negatives) == 1
+    in_equations = np.bincount(own.indices, minlength=len(spans))
+    is_named = is_lone & ((spans > 1) & (in_equations == 1))[own.indices]
+    if not is_named.any():
+        return weights, bounds, easing
+    rows = by_entry(own, equations)[is_named]
+    uses = weights[:, own.indices[is_named]].tocoo()
+    is_other = uses.row != rows[uses.col]
+    named = uses.col[is_other]
+    multiples = uses.data[is_other] / own.data[is_named][named]
+    takes = sparse.csr_array((multiples, (uses.row[is_other], rows[named])), (len(lengths),) * 2)
+    written = (weights - takes @ weights).tocsr()
+    homes = np.full(len(spans), -1)
+    homes[own.indices[is_named]] = rows
+    home = homes[written.indices]
+    written.data *= (home < 0) | (home == by_entry(written, np.arange(len(lengths))))  # and no rounding stays
+    written.eliminate_zeros()
+    levels = np.where(np.isfinite(bounds[0]), bounds[0], 0)
+    return written.sorted_indices(), bounds - takes @ levels, easing + abs(takes) @ easing
 
 
 def _slacks(weights: sparse.csr_array, bounds: np.ndarray, costs: np.ndarray, spans: np.ndarray) -> Slacks:
