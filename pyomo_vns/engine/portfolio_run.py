@@ -9,10 +9,11 @@ import numpy as np
 from ..errors import IncompatibleModelError
 from ..lp.relaxation import MAX_SHORT_ROWS
 from ..options import usable_cores
-from ..presolve.formulation import formulate
+from ..presolve.formulation import Formulation, formulate
 from ..presolve.presolved import PresolvedProblem, Relaxation
 from ..result import Result, Status
 from ..workers.search import Search, SearchContext
+from .held_amounts import start_with_held_amounts
 from .incumbent_store import IncumbentStore
 from .job import Job
 from .portfolio import portfolios
@@ -66,6 +67,7 @@ class PortfolioRun:
         job.log.searching(formulation, [search.name for search in searches if search.listed])
         with clock.compiling():
             load_kernels(searches, job.log.compiling, clock)
+        held = self._with_held_amounts(formulation)
         store = IncumbentStore(formulation, options, clock, job.log, job.callback)
         scheduler = Scheduler(threads, options, store, clock)
         relax_on_worker = functools.partial(self._relax, searches, store, scheduler)
@@ -73,6 +75,7 @@ class PortfolioRun:
             if self._head_start is not None:
                 store.go_on_from(self._head_start.store)
             store.start_from(job.start, job.checkpoint)
+            store.offer_solution(held, "annealing")
             # The LP can take longer than a whole single pass.
             skips_lp = options.single_pass and options.rel_gap is None
             lp = solve_root(searches, store, None if skips_lp else relax_on_worker)
@@ -99,6 +102,12 @@ class PortfolioRun:
             job.checkpoint.save()
         self.neighbours = scheduler.neighbours
         return store.result()
+
+    def _with_held_amounts(self, formulation: Formulation) -> np.ndarray | None:
+        if formulation.unsearched is None:
+            return None
+        x = start_with_held_amounts(self._job, formulation.unsearched, lambda job: PortfolioRun(job).solve())
+        return None if x is None else formulation.linear.extended(x)
 
     def _relax(
         self, searches: list[Search], store: IncumbentStore, scheduler: Scheduler, presolved: PresolvedProblem

@@ -23,7 +23,7 @@ class HighsParams:
     deterministic_wait: float = 10  # in that mode they stand still for its root, which can take a hundred LPs
     root_lps: float = 25.0  # the least that its root takes. It is left out if those outlast the run
     clique_work: int = 450  # to merge a conflict with another, which cannot be paused either
-    product_work: int = 100  # for each product squared, until the end of its root
+    product_work: int = 30  # for each product squared, until the end of its root
     search_before_rows: int = 200 * MILLISECOND  # with too many products, it then seeks any solution
     budget: int = 5 * SECOND  # in a run with no limit. A run whose limit is longer gives it as much
     first_solution_patience: int = 10  # times that, while there is no solution and no search of ours

@@ -37,19 +37,23 @@ def build_model(problem: Problem) -> pyo.ConcreteModel:
         for bounds in (problem.lower, problem.upper)
     )
 
-    def domain(_: pyo.ConcreteModel, item: int) -> object:
+    def domain(item: int) -> object:
         if not problem.integer[item]:
             return pyo.Reals
         return pyo.Binary if (lower[item], upper[item]) == (0, 1) else pyo.Integers
 
-    model.x = pyo.Var(range(problem.n), domain=domain, bounds=lambda _, item: (lower[item], upper[item]))
+    # Pyomo keeps its rules, so they are data and not local functions, which could not be pickled.
+    domains = {item: domain(item) for item in range(problem.n)}
+    model.x = pyo.Var(
+        range(problem.n), domain=domains, bounds=dict(enumerate(zip(lower, upper, strict=True)))
+    )
     x = list(model.x.values())
 
     def linear(items: list[int], coefficients: list[float]) -> LinearExpression:
         terms = zip(coefficients, map(x.__getitem__, items), strict=True)
         return LinearExpression(list(map(MonomialTermExpression, terms)))
 
-    def row(_: pyo.ConcreteModel, index: int) -> object:
+    def row(index: int) -> object:
         lower = float(problem.demands[index])
         upper = float(problem.capacities[index])
         if math.isinf(lower) and math.isinf(upper):
@@ -66,5 +70,5 @@ def build_model(problem: Problem) -> pyo.ConcreteModel:
         expr=linear(list(range(problem.n)), problem.profits.tolist()) + products + problem.constant,
         sense=pyo.maximize if problem.sense == "max" else pyo.minimize,
     )
-    model.rows = pyo.Constraint(range(problem.m), rule=row)
+    model.rows = pyo.Constraint(range(problem.m), rule={index: row(index) for index in range(problem.m)})
     return model

@@ -94,25 +94,24 @@ def folded(problem: Problem, tolerance: float | None) -> Folded | None:
         sparse.coo_array((bonuses, (left, right)), products.shape),
         _limits(problem, is_touched & ~is_short, definitions, tolerance),
     )
+    if any(limit.weights[_is_loose(problem)].any() for limit in pairs.limits):
+        return None  # a variable that looked like a product has turned out to be none
     linear = restricted(problem, ~is_touched, kept)
     linear.constant += constant
     return Folded(linear, pairs.among(kept), kept, definitions)
 
 
 def _short_rows(problem: Problem) -> np.ndarray:
-    """The rows of two or three variables, which all lie between 0 and 1."""
-    weights = problem.weights
-    lengths = np.diff(weights.indptr)
-    is_short = (lengths == 2) | (lengths == 3)
-    is_wide = (problem.lower < 0) | (problem.upper > 1)
-    return is_short & (row_sums(weights, is_wide[weights.indices]) == 0) if is_wide.any() else is_short
+    """The rows of two or three variables."""
+    lengths = np.diff(problem.weights.indptr)
+    return (lengths == 2) | (lengths == 3)
 
 
 def _definitions(problem: Problem, is_short: np.ndarray) -> Definitions:
     """The variables that can be folded. None of them is a factor of another."""
     weights = problem.weights
     counts = np.bincount(weights.indices[by_entry(weights, is_short)], minlength=problem.n)
-    is_eligible = (counts > 0) & (counts <= MAX_LINKS) & (problem.lower == 0) & (problem.upper == 1)
+    is_eligible = (counts > 0) & (counts <= MAX_LINKS) & (problem.lower <= 0) & (problem.upper >= 1)
     for items in (*pair_terms(problem)[:2], [item for item, _ in problem._exact_profits]):
         is_eligible[items] = False
     count = int(is_eligible.sum())
@@ -132,13 +131,17 @@ def _definitions(problem: Problem, is_short: np.ndarray) -> Definitions:
     return found.taking(~(is_folded[found.left] | is_folded[found.right]))
 
 
+def _is_loose(problem: Problem) -> np.ndarray:
+    """The variables that presolve cannot write in bits."""
+    return ~(problem.integer & np.isfinite(problem.upper - problem.lower))
+
+
 def _in_unsuitable_rows(problem: Problem, is_long: np.ndarray, is_eligible: np.ndarray) -> np.ndarray:
     """By variable: whether it is in a row that cannot become a limit on products."""
     rows = problem.weights[is_long]
     rows = rows[row_sums(rows, is_eligible[rows.indices]) > 0]
-    is_loose = ~(problem.integer & np.isfinite(problem.upper - problem.lower))
     if rows.shape[0] <= MAX_LIMITS:
-        rows = rows[row_sums(rows, (is_loose & ~is_eligible)[rows.indices]) > 0]
+        rows = rows[row_sums(rows, (_is_loose(problem) & ~is_eligible)[rows.indices]) > 0]
     return np.bincount(rows.indices, minlength=problem.n) > 0
 
 
@@ -158,7 +161,8 @@ def _defined(problem: Problem, is_short: np.ndarray, variables: np.ndarray) -> D
     last -= weights.indices[last] == own
     left = np.minimum.reduceat(weights.indices[first], starts)
     right = np.maximum.reduceat(weights.indices[last], starts)
-    is_valid = (left != right) & problem.integer[left] & problem.integer[right]
+    is_binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+    is_valid = (left != right) & is_binary[left] & is_binary[right]
     slopes = np.zeros((2, len(rows)))  # of the variable's limit, in the left and the right binary
     for entries, counts in ((first, True), (last, last != first)):
         members = weights.indices[entries]
@@ -171,14 +175,16 @@ def _defined(problem: Problem, is_short: np.ndarray, variables: np.ndarray) -> D
     values = np.zeros((len(CASES), len(variables)))
     for place, case in enumerate(CASES):
         shift = case @ slopes
-        least = np.maximum.reduceat(floors + shift, starts).clip(min=0).round(DIGITS)
-        most = np.minimum.reduceat(ceilings + shift, starts).clip(max=1).round(DIGITS)
+        least = np.maximum.reduceat(floors + shift, starts).clip(min=problem.lower[variables]).round(DIGITS)
+        most = np.minimum.reduceat(ceilings + shift, starts).clip(max=problem.upper[variables]).round(DIGITS)
         is_valid &= is_whole(2 * least) & is_whole(2 * most)
         least = np.where(problem.integer[variables], np.ceil(least), least)
         most = np.where(problem.integer[variables], np.floor(most), most)
         values[place] = np.where(wants_more, most, least)
         is_valid &= (least == most) | ((least < most) & ~(wants_more & wants_less))
-    return Definitions(variables, left, right, values).taking(is_valid & is_whole(values).all(axis=0))
+    return Definitions(variables, left, right, values).taking(
+        is_valid & ((values == 0) | (values == 1)).all(axis=0)
+    )
 
 
 def _wishes(problem: Problem, is_long: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -201,7 +207,11 @@ def _limits(
     if not rows.any():
         return ()
     own = restricted(problem, rows, np.ones(problem.n, bool))
-    sides = rows_of(own, tolerance).sides(problem.lower, problem.upper)
+    lower = problem.lower.copy()
+    upper = problem.upper.copy()
+    lower[definitions.variables] = 0
+    upper[definitions.variables] = 1
+    sides = rows_of(own, tolerance).sides(lower, upper)
     limits = []
     for weights, capacity in zip(
         sides.weights.toarray(), sides.whole + sides.rest + sides.noise, strict=True

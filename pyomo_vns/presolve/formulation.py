@@ -13,7 +13,7 @@ from ..options import Options
 from ..problem import Problem, is_solution, rows_of, tidied
 from .continuous import eliminate_continuous
 from .domains import implied_domains
-from .folding import folded
+from .folding import Folded, folded
 from .pairs import Pairs
 from .presolved import PresolvedProblem
 from .products import Linearised, linearised
@@ -34,6 +34,7 @@ class Formulation:
     reduction: Reduction | None = None  # None if the problem does not come down to bounded integers
     completed: Mapping = lambda x: x  # from the variables of the reduction's problem to those of `problem`
     projected: Mapping = lambda x: x  # and back
+    unsearched: Folded | None = None  # many products that became rows only since there is no reduction
 
     @property
     def problem(self) -> Problem:
@@ -95,7 +96,8 @@ def formulate(given: Problem, options: Options) -> Formulation | None:
     if (inner := formulate_as_rows(quadratic.problem, options, quadratic.pairs)) is None:
         return None
     if inner.reduction is None:  # so only a MIP solver can search it
-        return formulate_as_rows(given, options)
+        rows = formulate_as_rows(given, options)
+        return rows and replace(rows, unsearched=quadratic)
     return replace(
         inner,
         given=given,

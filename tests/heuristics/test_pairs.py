@@ -140,3 +140,15 @@ def test_shared_costs_need_room_to_cross_their_row():
 def test_a_huge_model_of_counters_is_still_annealed(monkeypatch):
     monkeypatch.setattr(presolved_module, "HUGE_NONZEROS", 1000)
     assert solve(pairs.set_union(300, 0.1, 0), max_iterations=20).found_by == "annealing"
+
+
+def test_a_quadratic_assignment_is_searched_by_swaps():
+    flows, distances = np.random.default_rng(0).integers(0, 10, (2, 12, 12)) * (1 - np.eye(12))
+    once = np.vstack([np.kron(np.eye(12), np.ones(12)), np.kron(np.ones(12), np.eye(12))])
+    problem = Problem(np.zeros(144), once, 1, demands=1, sense="min", pair_profits=np.kron(flows, distances))
+    result = solve(problem, max_iterations=200, highs_assist=False)
+    places = result.x.reshape(12, 12)
+    for first, second in itertools.combinations(range(12), 2):
+        swapped = places.copy()
+        swapped[[first, second]] = places[[second, first]]
+        assert problem.objective(swapped.ravel()) >= result.objective

@@ -74,3 +74,27 @@ def test_highs_gets_only_the_linear_part_of_very_many_products_and_claims_nothin
     products = pairs.quadratic(200, 15_000, 0.5, 0).pair_profits
     impossible = Problem(np.ones(200), np.full((1, 200), 2), 101, demands=101)
     assert solve(with_objective(impossible, impossible.profits, "max", pairs=products)).status == "infeasible"
+
+
+def test_a_product_needs_no_upper_bound_of_its_own():
+    rows = linearised(pairs.quadratic(60, 1500, 0.4, 0)).problem
+    is_item = np.arange(rows.n) < 60
+    assert formulate(
+        with_domains(rows, rows.lower, np.where(is_item, 1, np.inf), is_item), Options()
+    ).is_quadratic
+
+
+def test_products_are_searched_beside_continuous_variables_that_are_tied_to_each_other():
+    knapsack = pairs.quadratic(120, 7000, 0.3, 0)
+    weights = np.zeros((3, 122))
+    weights[0] = [*knapsack.weights.toarray()[0], -1, -1]
+    weights[1:, -2:] = [[1, -2], [1, 3]]
+    problem = Problem(
+        [*knapsack.profits, -1, -2],
+        weights,
+        [*knapsack.capacities, 0, 17],
+        upper=[1] * 120 + [10, 10],
+        integer=[True] * 120 + [False] * 2,
+        pair_profits=np.pad(knapsack.pair_profits.toarray(), (0, 2)),
+    )
+    assert solve(problem, callback=lambda _: True).objective > pairs.by_dropping(knapsack)

@@ -237,6 +237,8 @@ def _try_move(choices: Choices, state: State, option: int, row: int, rng: np.nda
         row = _most_violated(choices, state, step, rng)
         if row < 0:
             break
+    info.tried += 1
+    info.losses += keep and info.energy < -info.step / 2
     info.uphill += keep and info.energy < -state.params.uphill_step * info.temperature
     conclude(choices, state, keep)
 
@@ -267,6 +269,8 @@ def anneal(given: Choices, kept: State, work: int, rng: np.ndarray, halt: np.nda
     info = state.info[0]
     options = choices.options
     info.work = 0
+    info.tried = 0
+    info.losses = 0
     info.uphill = 0
     info.sweeps = 0.0
     _refresh(choices, state)

@@ -8,15 +8,8 @@ import numpy as np
 from ...jit.compiler import kernel
 from ...jit.pointers import short_loops
 from ...jit.rng import below
-from .moves import take
+from .moves import knapsack_of, option_in, take
 from .state import ENTRY_WORK, MAX_MOVE_LENGTH, Choices, State
-
-
-@kernel
-def _knapsack_of(choices: Choices, option: int) -> int:
-    """The first row in which an option weighs, or -1."""
-    first = choices.columns.indptr[option]
-    return choices.columns.indices[first] if first < choices.columns.indptr[option + 1] else -1
 
 
 @kernel
@@ -24,10 +17,7 @@ def _send(choices: Choices, state: State, group: int, knapsack: int, rng: np.nda
     """Add to the move a group's option in a knapsack, or else its last, which is to drop out."""
     short_loops()
     info = state.info[0]
-    new = choices.first[group]
-    while new + 1 < choices.first[group + 1] and _knapsack_of(choices, new) != knapsack:
-        new += 1
-    info.work += new - choices.first[group]
+    new = option_in(choices, state, group, knapsack)
     return info.length < MAX_MOVE_LENGTH and new != state.taken[group] and take(choices, state, new, rng)
 
 
@@ -58,8 +48,8 @@ def exchange_families(choices: Choices, state: State, rng: np.ndarray) -> bool:
     info = state.info[0]
     target = below(rng, choices.options)
     member = state.taken[choices.group[target]]
-    source = _knapsack_of(choices, member)
-    knapsack = _knapsack_of(choices, target)
+    source = knapsack_of(choices, member)
+    knapsack = knapsack_of(choices, target)
     info.work += 4 * ENTRY_WORK
     if source == knapsack or not _move_family(choices, state, member, knapsack, rng):
         return False

@@ -85,7 +85,7 @@ class Layout:
         links = structure.triggers
         signs = 2.0 * (links.indices & 1) - 1
         triggers = sparse.csr_array((signs, option[links.indices >> 1], links.indptr), (terms, options))
-        self.profits = profit_scales(presolved, structure.penalised, spread, triggers, len(decisions))
+        self.profits = profit_scales(presolved, spread, triggers, len(decisions))
         self.weights = weight_scales(matrix, capacity, presolved.pair_rows, triggers, len(decisions), params)
         by_option = np.argsort(triggers.indices, kind="stable")
         starts = np.append(0, np.cumsum(np.bincount(triggers.indices, minlength=options)))

@@ -110,6 +110,39 @@ def estimate(choices: Choices, state: State, option: int) -> float:
 
 
 @kernel
+def knapsack_of(choices: Choices, option: int) -> int:
+    """The first row in which an option weighs, or -1."""
+    first = choices.columns.indptr[option]
+    return choices.columns.indices[first] if first < choices.columns.indptr[option + 1] else -1
+
+
+@kernel
+def option_in(choices: Choices, state: State, group: int, knapsack: int) -> int:
+    """A group's option in a knapsack, or else its last, which is to take none."""
+    short_loops()
+    option = choices.first[group]
+    while option + 1 < choices.first[group + 1] and knapsack_of(choices, option) != knapsack:
+        option += 1
+    state.info[0].work += option - choices.first[group]
+    return option
+
+
+@kernel
+def _way_out(choices: Choices, state: State, rival: int, vacated: int, rng: np.ndarray) -> int:
+    """What the group of an option that is pushed out takes instead."""
+    if choices.fallback[rival] >= 0:
+        return choices.fallback[rival]
+    group = choices.group[rival]
+    first = choices.first[group]
+    size = choices.first[group + 1] - first
+    if choices.layers and knapsack_of(choices, vacated) >= 0:  # as in an assignment, where two change places
+        swapped = option_in(choices, state, group, knapsack_of(choices, vacated))
+        if swapped != rival:
+            return swapped
+    return first + (rival - first + 1 + below(rng, size - 1)) % size
+
+
+@kernel
 def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
     """Add an option to the move, and replace those that it excludes. False if the move contradicts itself."""
     short_loops()
@@ -132,14 +165,7 @@ def take(choices: Choices, state: State, option: int, rng: np.ndarray) -> bool:
             group = choices.group[rival]
             if state.taken[group] == rival:
                 if state.moved_at[group] != info.move and info.length < MAX_MOVE_LENGTH:
-                    first = choices.first[group]
-                    size = choices.first[group + 1] - choices.first[group]
-                    other = choices.fallback[rival]
-                    _note(
-                        choices,
-                        state,
-                        other if other >= 0 else first + (rival - first + 1 + below(rng, size - 1)) % size,
-                    )
+                    _note(choices, state, _way_out(choices, state, rival, old, rng))
                 elif state.moved_at[group] != info.move or not _is_leaving(state, rival, done):
                     info.length = done
                     return False

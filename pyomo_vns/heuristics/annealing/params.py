@@ -73,6 +73,7 @@ class AnnealingParams:
     mixing_ratio: float = 1.3  # the fall in temperature until a cooling's solutions count as its own
     uphill_step: float = 0.3  # in temperatures: the least loss that counts as a move uphill
     frozen_rate: int = 8  # with fewer such moves in a millisecond, the chain is frozen
+    molten_share: float = 0.2  # of the moves, kept at a loss. The chain is then so hot that none seems uphill
     slow_terms: float = 5.0  # for each decision. With more, a move takes longer in proportion
     max_slowness: float = 20.0  # by which that lengthens the first cooling, which must still end early
     reheating: float = 3.0  # of the critical temperature, after a cooling that was frozen from its start

@@ -29,14 +29,13 @@ class Weights(NamedTuple):
 
 def profit_scales(
     presolved: PresolvedProblem,
-    penalised: np.ndarray,
     spread: sparse.csr_array,
     triggers: sparse.csr_array,
     decisions: int,
 ) -> Profits:
     """`spread` leads from the options and the terms to the items."""
     least, most = presolved.pair_range
-    rows = penalised & (presolved.capacities > 0)
+    rows = presolved.capacities > 0
     fill = (presolved.capacities[rows] / presolved.row_sizes[rows]).min(initial=1)  # of the items, at most
     total = float((np.abs(presolved.profits) + fill * (most - least)).sum() or 1.0)
     own = abs(spread.T) @ (np.abs(presolved.profits) + 2 * (most - least))

@@ -41,7 +41,9 @@ INFO = record_type(
         ("energy", np.float64),  # what it has gained so far
         # Of the present slice:
         ("work", np.int64),
-        ("uphill", np.int64),
+        ("tried", np.int64),
+        ("losses", np.int64),  # the moves that were kept at any loss
+        ("uphill", np.int64),  # and at one that is large for the temperature
         ("sweeps", np.float64),
         # Set by the chain:
         ("step", np.float64),  # the least gain that counts as an improvement

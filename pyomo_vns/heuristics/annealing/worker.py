@@ -74,7 +74,8 @@ class AnnealingWorker:
             self._improved_at = self._temperature
         elif best > before:
             self._improved_at = self._temperature
-        if is_active := chain.info["uphill"] * MILLISECOND > self._frozen_rate * done:
+        is_molten = chain.info["losses"] > params.molten_share * chain.info["tried"]
+        if is_active := is_molten or chain.info["uphill"] * MILLISECOND > self._frozen_rate * done:
             self._active_at = self._temperature
             self._has_moved = True
         fall = min(self._speed * done / self._length, chain.info["sweeps"] / params.min_sweeps)
