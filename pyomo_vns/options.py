@@ -4,7 +4,7 @@ import difflib
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 ENTRIES_PER_SECOND = 2e6  # of a time limit; reading so many takes a step of presolve a fifth of a second
@@ -53,6 +53,8 @@ NON_NEGATIVE = Domain("a number, 0 or more", float, lambda value: value >= 0)
 SHARE = Domain("a number, 0 or more, such as 0.01 or 1%", _share, lambda value: value >= 0)
 POSITIVE = Domain("a finite number above 0", float, lambda value: 0 < value < math.inf)
 POSITIVE_COUNT = _count(1)
+# To other solvers -1 leaves the choice open, as 0 does here.
+_COUNT_OR_ANY = replace(_count(0), convert=lambda value: 0 if _whole(value) == -1 else _whole(value))
 _TRUTHS = {
     "true": True,
     "1": True,
@@ -98,9 +100,9 @@ class Options:
     abs_gap: float | None = _option(
         None, NON_NEGATIVE, "Stop at this distance from the bound, in the objective's units."
     )
-    seed: int = _option(0, _count(0), "The seed of the random numbers.")
+    seed: int = _option(0, _COUNT_OR_ANY, "The seed of the random numbers.")
     threads: int | None = _option(
-        None, _count(0), "The number of threads that search. By default all usable cores do."
+        None, _COUNT_OR_ANY, "The number of threads that search. By default all usable cores do."
     )
     feasibility_tol: float | None = _option(
         None,

@@ -299,15 +299,26 @@ class Problem:
             name = repr(self.item_names[bad[0]]) if self.item_names else bad[0]
             raise ValueError(f"pair_profits has a product with item {name}, which is not binary")
 
+    def _reach(self) -> np.ndarray:
+        """How far the integers can add to a sum, also when they are counted from their lower bounds."""
+        reach = np.maximum(np.abs(self.lower), np.abs(self.upper)) - np.minimum(self.lower, 0)
+        return np.where(self.integer & np.isfinite(reach), reach, 0)
+
+    def _require_exact_objective(self) -> None:
+        profits = self.profits
+        reach = self._reach()
+        if self.pair_profits is not None:
+            profits = np.append(profits, self.pair_profits.data)
+            reach = np.append(reach, np.ones(self.pair_profits.nnz))
+        if _may_round(profits, reach):
+            raise ValueError(_too_large("the objective"))
+
     def _require_exact_sums(self) -> None:
         """Refuse integer data whose sums float64 could round, since it could not be checked exactly."""
-        reach = np.maximum(np.abs(self.lower), np.abs(self.upper)) + np.maximum(-self.lower, 0)
-        reach = np.where(self.integer & np.isfinite(reach), reach, 0)
+        reach = self._reach()
         if reach.max(initial=0) >= EXACT_RANGE:
             raise ValueError("lower and upper must be below 2^53")
-        bonuses = pair_terms(self)[2]
-        if _may_round(np.concatenate([self.profits, bonuses]), np.append(reach, np.ones(len(bonuses)))):
-            raise ValueError(_too_large("the objective"))
+        self._require_exact_objective()
         weights = self.weights
         if max(weights.data.max(initial=0), -weights.data.min(initial=0)) * reach.sum() < EXACT_RANGE:
             return

@@ -118,10 +118,7 @@ class Clock:
         if objective is not None:
             if options.target is not None and sign * (objective - options.target) >= 0:
                 return Status.TARGET
-            gap = relative_gap(objective, bound)
-            if options.rel_gap is not None and gap is not None and gap <= options.rel_gap:
-                return Status.GAP_LIMIT
-            if options.abs_gap is not None and abs(bound - objective) <= options.abs_gap:
+            if meets_gap(options, objective, bound):
                 return Status.GAP_LIMIT
         if self.left <= 0:
             return Status.TIME_LIMIT
@@ -179,6 +176,14 @@ class Clock:
         finally:
             if is_lifted:
                 signal.signal(signal.SIGINT, self.interrupt)
+
+
+def meets_gap(options: Options, objective: float | None, bound: float | None) -> bool:
+    """Whether a solution is as near to a bound as the options ask."""
+    if objective is None or bound is None or (gap := relative_gap(objective, bound)) is None:
+        return False
+    is_near = options.rel_gap is not None and gap <= options.rel_gap
+    return is_near or (options.abs_gap is not None and abs(bound - objective) <= options.abs_gap)
 
 
 def _is_main_thread() -> bool:

@@ -10,8 +10,7 @@ from ..presolve.reduction import Reduction
 from ..workers.protocol import MILLISECOND
 from .one_row.table import Table, fill_table
 from .tree import suits_the_tree
-from .tree.depth_first import Columns, DepthFirstSearch, Subtree
-from .tree.node import FREE
+from .tree.depth_first import Columns, DepthFirstSearch
 
 
 @dataclass(frozen=True)
@@ -73,9 +72,7 @@ class BriefTree:
     name = "tree"
 
     def __init__(self, presolved: PresolvedProblem) -> None:
-        items = len(presolved.profits)
         self._search = DepthFirstSearch(Columns.of(presolved))
-        self._root = Subtree(np.full(items, FREE, np.uint8), 0, items)
 
     @classmethod
     def of(cls, reduction: Reduction) -> "BriefTree | None":
@@ -86,18 +83,10 @@ class BriefTree:
 
     def solve(self, profits: np.ndarray, is_whole: bool, start: np.ndarray | None) -> Found:
         """The best solution for these profits, given one that is feasible."""
-        search = self._search
-        search.restart(profits, self._root)
-        end = search.work + PARAMS.tree_work
-        sizes = np.abs(profits)
-
-        def beyond(x: np.ndarray) -> float:
-            return float(profits @ x + (1 if is_whole else PARAMS.tie * (sizes @ x)))
-
-        best = start
-        needed = -2 * float(sizes.sum()) - 1 if best is None else beyond(best)
-        while (x := search.explore(needed, end - search.work)) is not None:
-            if best is None or beyond(x) > needed:
-                best = x
-                needed = beyond(x)
-        return best, not search.busy
+        best = np.zeros(len(profits) + 1, np.uint8)
+        if start is not None:
+            best[:-1] = start
+            best[-1] = 1
+        tie = 0.0 if is_whole else PARAMS.tie
+        has_ended = self._search.solve_for(profits, best, float(is_whole), tie, PARAMS.tree_work)
+        return best[:-1] if best[-1] else None, has_ended

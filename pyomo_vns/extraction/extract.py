@@ -1,7 +1,7 @@
 """From a Pyomo model to a Problem. The model is only read, and whatever cannot be solved is refused."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ from ..presolve.goals import Goal
 from ..presolve.rewriting import rewritten, with_helpers
 from ..problem import Problem, amounts_of
 from .nonlinear import refusal
-from .reading import Reading
+from .reading import Line, Reading
 
 _REMEDIES = {
     "LogicalConstraint": "Apply TransformationFactory('core.logical_to_linear') first",
@@ -98,10 +98,18 @@ def extract(
     for the `active_objectives` and the `active_rules`.
     """
     active, rules = parts or (active_objectives(model), active_rules(model))
-    wanted = _objectives(model, active, objectives, senses)
+    wanted = objectives_of(model, active, objectives, senses)
+    return extraction_of(model, wanted, rules, objectives is not None, {})[1]
+
+
+def extraction_of(
+    model: Any, wanted: list["_Objective"], rules: list[Any], as_goals: bool, known: Mapping[int, Line]
+) -> tuple[Reading, Extraction]:
+    """Read some objectives and rules. The `known` lines, by the id of a constraint, are not read again."""
+    sets = [rule for rule in rules if hasattr(rule, "level")]
     constraints = [rule for rule in rules if not hasattr(rule, "level")]
     try:
-        reading = Reading(model.name, wanted, constraints, [rule for rule in rules if hasattr(rule, "level")])
+        reading = Reading(model.name, wanted, constraints, sets, known)
         problem = _linear_problem(reading)
         goals = [
             Goal(objective.name, reading.with_objective(problem, place, objective.sense))
@@ -109,8 +117,8 @@ def extract(
         ]
     except ValueError as error:
         raise IncompatibleModelError(f"In model '{model.name}', {error}.") from None
-    asked = () if objectives is None else goals
-    return Extraction(goals[0].problem, reading.variables, wanted[0].component, constraints, asked)
+    asked = goals if as_goals else ()
+    return reading, Extraction(goals[0].problem, reading.variables, wanted[0].component, constraints, asked)
 
 
 def _linear_problem(reading: Reading) -> Problem:
@@ -139,9 +147,10 @@ class _Objective(NamedTuple):
     ctype: type = Objective
 
 
-def _objectives(
+def objectives_of(
     model: Any, active: list[Any], objectives: Any, senses: Sequence[str] | None
 ) -> list[_Objective]:
+    """The objectives to read: those that were asked for, or else the one that is active."""
     if objectives is None and senses is not None:
         raise ValueError("senses needs objectives")
     if objectives is None and len(active) > 1:

@@ -1,10 +1,11 @@
 """Reading the terms of linear Pyomo expressions, as they were written: nothing is merged."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
@@ -32,11 +33,22 @@ class NotLinear(Exception):
 class Helpers(Protocol):
     """Makes the further variables that products need."""
 
+    uses: int  # it counts each term that is linear only for the present domains of its variables
+
     def product(self, switch: Any, other: Any) -> Any:
         """What stands for the product of a binary and another variable."""
 
     def expansion(self, left: Any, right: Any) -> list[tuple[Any, Any, Any]]:
         """A product with no binary as a sum of others, each as two factors and a coefficient. None is 1."""
+
+
+class Span(NamedTuple):
+    """A run of terms, with the fields of `Terms`. Its places count from its own start."""
+
+    variables: list[Any]
+    coefficients: list[Any]
+    single: list[int]
+    fixed: list[int]
 
 
 class Terms:
@@ -53,6 +65,25 @@ class Terms:
         self.coefficients: list[Any] = []
         self.single: list[int] = []  # the terms that are products with a float32
         self.fixed: list[int] = []  # the constants that come from fixed variables
+
+    def span(self, first: int, end: int) -> Span:
+        """The terms between two places."""
+        single, fixed = (
+            [
+                place - first
+                for place in places[bisect.bisect_left(places, first) : bisect.bisect_left(places, end)]
+            ]
+            for places in (self.single, self.fixed)
+        )
+        return Span(self.variables[first:end], self.coefficients[first:end], single, fixed)
+
+    def extend(self, span: Span) -> None:
+        """Add terms that were read before."""
+        first = len(self.variables)
+        self.variables += span.variables
+        self.coefficients += span.coefficients
+        self.single += [first + place for place in span.single]
+        self.fixed += [first + place for place in span.fixed]
 
     def read(self, expression: Any) -> None:
         """Add the terms of an expression. Raises NotLinear if it has others."""
@@ -144,6 +175,9 @@ class Terms:
         binaries = list({id(variable): variable for variable, _ in terms if variable is not None}.values())
         if not 0 < len(binaries) <= 2 or not all(map(self._is_binary, binaries)):
             return False
+
+        assert self._helpers is not None
+        self._helpers.uses += 1
 
         def size_with(*taken: Any) -> Fraction:
             counted = {id(None), *map(id, taken)}

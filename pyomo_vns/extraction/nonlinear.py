@@ -100,10 +100,12 @@ class Products:
     def __init__(self) -> None:
         self.found: dict[tuple[int, int], Product] = {}
         self.spelled: dict[tuple[int, bool], Spelled] = {}
+        self.uses = 0  # by which a reader can tell that an expression was not linear
         self.source: Any = None  # the component that is being read
 
     def product(self, switch: Any, other: Any) -> Any:
         """What stands for the product of a binary and another variable."""
+        self.uses += 1
         if switch is other:
             return switch
         key = (id(switch), id(other)) if id(switch) < id(other) else (id(other), id(switch))
@@ -113,6 +115,7 @@ class Products:
 
     def expansion(self, left: Any, right: Any) -> list[tuple[Any, Any, Any]]:
         """A product with no binary as a sum of others, by the digits of a bounded integer in it."""
+        self.uses += 1
         whole, other = sorted((left, right), key=_span)
         if _span(whole) == math.inf:
             raise NotLinear(

@@ -1,8 +1,9 @@
 """From the components of a Pyomo model to arrays, in the terms in which their user stated them."""
 
+import functools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.core.expr import NegationExpression, SumExpression
@@ -15,8 +16,15 @@ from ..model.rows import Written
 from ..presolve.rewriting import CONSTANT, with_zero_found
 from ..presolve.variants import with_objective
 from ..problem import Denominator, Digits, OrderedSet, Problem, Stated, row_names_of
-from .linear import NotLinear, Terms, is_constant
+from .linear import NotLinear, Span, Terms, is_constant
 from .nonlinear import BOUND_SLIP, Products, as_ratio, label_of, refusal
+
+
+class Line(NamedTuple):
+    """A linear constraint as it was read."""
+
+    terms: Span
+    bounds: list[Any]  # as from `_bounded`
 
 
 class Reading:
@@ -33,8 +41,15 @@ class Reading:
     """
 
     def __init__(
-        self, name: str, objectives: Sequence[Any], constraints: Sequence[Any], sets: Sequence[Any]
+        self,
+        name: str,
+        objectives: Sequence[Any],
+        constraints: Sequence[Any],
+        sets: Sequence[Any],
+        known: Mapping[int, Line],
     ) -> None:
+        self._known = known
+        self._plain: list[tuple[int, list[Any]]] = []  # the line and the bounds of each linear constraint
         self._products = Products()
         self._terms = Terms(self._products)
         self._ends = [0]  # of the lines, in the terms
@@ -86,6 +101,35 @@ class Reading:
         pairs = self._pair_profits(self._pairs[place], problem.n)
         return with_objective(problem, profits, sense, float(sums[-1]), pairs, exact)
 
+    def lines(self) -> dict[int, Line]:
+        """The linear constraints, by their ids."""
+        return {
+            (key := id(self._sources[line])): self._known.get(key)
+            or Line(self._terms.span(*self._ends[line : line + 2]), bounds)
+            for line, bounds in self._plain
+        }
+
+    def with_other_objective(self, problem: Problem, objective: Any) -> Problem | None:
+        """The problem with a linear objective in the same variables. None if it needs a whole reading."""
+        terms = Terms()
+        try:
+            terms.read(objective.expr)
+            columns = np.array([self._column[id(variable)] for variable in terms.variables], int)
+            if not self._is_in_no_row.issubset(columns.tolist()):
+                return None
+            sums, exact = summed_as_typed(columns, _finite(terms.coefficients), problem.n + 1)
+            exact = tuple(entry for entry in exact if entry[0] < problem.n)
+            return with_objective(
+                problem, vector_of(sums[:-1], "profits"), objective.sense, float(sums[-1]), None, exact
+            )
+        except (NotLinear, KeyError, ValueError, ArithmeticError):
+            return None
+
+    @functools.cached_property
+    def _is_in_no_row(self) -> set[int]:
+        in_rows = self._matrix.indices[self._ends[self._rows.start] :]
+        return set(range(len(self.variables))) - set(in_rows.tolist())
+
     def _read(self, source: Any, expression: Any) -> None:
         self._products.source = source
         try:
@@ -94,6 +138,9 @@ class Reading:
             raise refusal(source, str(error)) from None
         except (ValueError, ArithmeticError) as error:
             raise refusal(source, f"cannot be evaluated: {error}") from None
+        self._end_line(source)
+
+    def _end_line(self, source: Any) -> None:
         self._ends.append(len(self._terms.variables))
         self._sources.append(source)
 
@@ -110,11 +157,19 @@ class Reading:
         bounds = []
         bottoms = {}
         for row, constraint in enumerate(constraints):
-            body, *own = _bounded(constraint)
-            if (ratio := as_ratio(body)) is not None:
-                body, bottoms[row] = ratio
-            self._read(constraint, body)
+            uses = self._products.uses
+            if (line := self._known.get(id(constraint))) is not None:
+                own = line.bounds
+                self._terms.extend(line.terms)
+                self._end_line(constraint)
+            else:
+                body, *own = _bounded(constraint)
+                if (ratio := as_ratio(body)) is not None:
+                    body, bottoms[row] = ratio
+                self._read(constraint, body)
             bounds.append(own)
+            if row not in bottoms and uses == self._products.uses:
+                self._plain.append((len(self._sources) - 1, own))
         return exact_floats(bounds, "a constraint's bound").reshape(-1, 3), bottoms
 
     def _number_columns(self, factors: list[Any], helpers: list[Any]) -> list[Any]:

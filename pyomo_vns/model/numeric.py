@@ -43,7 +43,7 @@ def summed_as_typed(
     """The terms of each place summed as decimals, and the sums of typed numbers that no float holds."""
     totals = np.bincount(places, terms, count).astype(float)
     repeated = np.bincount(places, minlength=count)[places] > 1
-    if is_whole(terms).all() and np.abs(terms).sum() < EXACT_RANGE:
+    if not repeated.any() or (is_whole(terms).all() and np.abs(terms).sum() < EXACT_RANGE):
         return totals, ()
     repeated &= ~_sum_at_once(places, terms, totals)[places]
     sums: dict[int, Fraction] = {}

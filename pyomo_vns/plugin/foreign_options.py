@@ -1,5 +1,6 @@
 """The tuning options of other solvers: translated where we have the like, and otherwise ignored."""
 
+import functools
 import re
 from collections.abc import Container, Mapping
 from typing import Any
@@ -17,12 +18,6 @@ _TRANSLATED = {
 }
 _OURS = {name: ours for ours, names in _TRANSLATED.items() for name in names.split()}
 _KNOWN = {
-    "HiGHS": """presolve solver parallel runcrossover outputflag logtoconsole logfile logdevlevel mipmaxnodes
-        mipmaxstallnodes mipmaxleaves mipmaximprovingsols mipheuristiceffort mipdetectsymmetry mipallowrestart
-        mipfeasibilitytolerance mipreportlevel mippscostminreliable miplpagelimit mippoolsoftlimit
-        primalfeasibilitytolerance dualfeasibilitytolerance ipmoptimalitytolerance kkttolerance objectivebound
-        infinitecost infinitebound smallmatrixvalue largematrixvalue writesolutiontofile solutionfile
-        userobjectivescale userboundscale ipmiterationlimit""",
     "CBC": """cuts cutsonoff heuristics heur heuristicsonoff preprocess maxnodes maxn maxsolutions maxso log
         loglevel slog strongbranching strategy nodestrategy gomory gomorycuts knapsackcuts probing probingcuts
         cliquecuts rins feaspump feasibilitypump integertolerance integert primaltolerance dualtolerance
@@ -39,13 +34,23 @@ _KNOWN = {
     "CPLEX": "lpmethod qpmethod workmem workdir dettimelimit mipdisplay mipinterval advance solutiontype",
 }
 _IGNORED = set(" ".join(_KNOWN.values()).split())
-# Families of options: those of SCIP, of CPLEX, and of HiGHS.
+# Families of options: those of SCIP and of CPLEX.
 _FAMILIES = re.compile(
     r"(limits|display|heuristics|separating|presolving|propagating|branching|lp|numerics|constraints|conflict"
     r"|randomization|parallel|misc|memory|nodeselection|timing)/.+"
     r"|(mip[_. ](tolerances|strategy|limits|cuts|pool)|simplex|barrier|preprocessing|emphasis)[_. ].+"
-    r"|mip_heuristic_run_.+"
 )
+
+
+def _key_of(name: Any) -> str:
+    return re.sub(r"[-_./ ]", "", str(name).lower())
+
+
+@functools.cache
+def _of_highs() -> set[str]:
+    from ..lp.highs import option_names  # which imports highspy
+
+    return set(map(_key_of, option_names()))
 
 
 def translated(options: Mapping[str, Any], own: Container[str], warned: set[str]) -> dict[str, Any]:
@@ -56,10 +61,10 @@ def translated(options: Mapping[str, Any], own: Container[str], warned: set[str]
     kept = {}
     ignored = []
     for name, value in options.items():
-        key = re.sub(r"[-_./ ]", "", str(name).lower())
+        key = _key_of(name)
         if name in own or key in _OURS:
             kept[name if name in own else _OURS[key]] = value
-        elif key in _IGNORED or _FAMILIES.fullmatch(str(name).lower()):
+        elif key in _IGNORED or _FAMILIES.fullmatch(str(name).lower()) or key in _of_highs():
             ignored.append(name)
         else:
             kept[name] = value

@@ -33,7 +33,7 @@ class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
         Returns
         -------
         pyomo.opt.SolverResults
-            The termination condition is `optimal` only with a proof.
+            The termination condition is `optimal` only with a proof, or at a gap that was asked for.
 
         Raises
         ------
@@ -55,11 +55,11 @@ class LegacyVnsMkp(LegacySolverWrapper, VnsMkp):
         suffixes = keywords.pop("suffixes", None) or ()
         if text := keywords.pop("options_string", None):
             keywords["options"] = canonical(keywords.get("options") or {}) | canonical(text)
-        config, extraction, result, _, timer = self._call(model, keywords)
+        config, extraction, result, verdict, _, timer = self._call(model, keywords)
         filled = ("slack",) if result.duals is None else ("slack", "dual", "rc")
         if missing := [name for name in suffixes if name not in filled]:
             logging.getLogger("pyomo_vns").warning("There are no suffixes %s: %s.", missing, ONLY_LP_SUFFIXES)
-        results = legacy_results(extraction, result, NAME, config.symbolic_solver_labels)
+        results = legacy_results(extraction, result, verdict, NAME, config.symbolic_solver_labels)
         if config.load_solutions:
             with timed(timer, "load solution"):
                 load_legacy(model, extraction, result, results)

@@ -1,7 +1,7 @@
 """How each MIP solver takes a start and a time limit through Pyomo."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -11,15 +11,15 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.opt import OptSolver
 
 from ..lp.threads import on_own_thread
+from ..options import Options
 
-# With these a solver that we create proves its optimum, where by default it would stop at a gap of 1e-4.
-_ZERO_GAP: dict[str, dict[str, float]] = {
-    "highs": {"mip_rel_gap": 0},
-    "appsi_highs": {"mip_rel_gap": 0},
-    "scip_direct": {},
-    "cbc": {},
-    "gurobi_direct": {"MIPGap": 0},
-    "cplex_direct": {"mip_tolerances_mipgap": 0},
+_NAMES = "highs", "appsi_highs", "scip_direct", "cbc", "gurobi_direct", "cplex_direct"
+_GAP_OPTIONS = {  # by a class of the solver: its names for the relative and the absolute gap
+    "Highs": ("mip_rel_gap", "mip_abs_gap"),
+    "ScipDirect": ("limits/gap", "limits/absgap"),
+    "CBCSHELL": ("ratio", "allowableGap"),
+    "GurobiDirect": ("MIPGap", "MIPGapAbs"),
+    "CPLEXDirect": ("mip_tolerances_mipgap", "mip_tolerances_absmipgap"),
 }
 # The direct interfaces ignore `timelimit`; None stands for a solver that honours it.
 _TIME_OPTIONS = {"GurobiDirect": "TimeLimit", "CPLEXDirect": "timelimit", "CBCSHELL": None}
@@ -50,28 +50,35 @@ def name_of(solver: Any) -> str:
     return solver if isinstance(solver, str) else getattr(solver, "name", None) or type(solver).__name__
 
 
-def mip_solver(solver: Any) -> MipSolve:
-    """A function that solves a model from the values of its variables. Raises if the solver cannot."""
+def mip_solver(solver: Any, own: Options, options: Mapping[str, Any]) -> MipSolve:
+    """A function that solves a model from the values of its variables. Raises if the solver cannot.
+
+    It gets the gaps of our `own` options, and then its `options`.
+    """
+    # One that we create proves its optimum, where by default it would stop at a gap of 1e-4.
+    gaps = (own.rel_gap or 0.0) if isinstance(solver, str) else own.rel_gap, own.abs_gap
     label = repr(name_of(solver))
     if isinstance(solver, str):
         solver = _create(solver)
     classes = [ancestor.__name__ for ancestor in type(solver).__mro__]
+    names = next((_GAP_OPTIONS[name] for name in classes if name in _GAP_OPTIONS), ())
+    given = {name: gap for name, gap in zip(names, gaps, strict=False) if gap is not None} | dict(options)
     time_options = [_TIME_OPTIONS[name] for name in classes if name in _TIME_OPTIONS]
     settings = getattr(solver, "config", ())
     if isinstance(solver, SolverBase):
         forced = SHORT_SCIP_LOG if "ScipDirect" in classes else {}
-        solve = _current(solver, forced) if "warmstart_discrete_vars" in settings else None
+        solve = _current(solver, given | forced) if "warmstart_discrete_vars" in settings else None
     elif "LegacySolverInterface" in classes:
-        solve = _legacy(solver, None, minimise=False) if solver.warm_start_capable() else None
+        solve = _legacy(solver, given, None, minimise=False) if solver.warm_start_capable() else None
     elif time_options and "PersistentSolver" not in classes:
         # CBC 2.10 reads the start of a maximisation with the wrong sign.
-        solve = _legacy(solver, time_options[0], minimise="CBCSHELL" in classes)
+        solve = _legacy(solver, given, time_options[0], minimise="CBCSHELL" in classes)
     else:
         solve = None
     if solve is None:
         raise ValueError(
             f"warm_start cannot give a start to the solver {label}. "
-            f"Pass one of {', '.join(_ZERO_GAP)}, by name "
+            f"Pass one of {', '.join(_NAMES)}, by name "
             "or from SolverFactory. (A 'highs' object needs Pyomo 6.11; before that, use the name.)"
         )
     current = isinstance(solver, SolverBase) and not isinstance(solver, LegacySolverWrapper)
@@ -89,16 +96,14 @@ def _off_the_callers_thread(solver: Any, solve: MipSolve) -> MipSolve:
 
 
 def _create(name: str) -> Any:
-    if name not in _ZERO_GAP:
+    if name not in _NAMES:
         return None
     if name == "highs" and "warmstart_discrete_vars" not in SolverFactory(name).config:
         name = "appsi_highs"  # before Pyomo 6.11, the only way to give HiGHS a start
-    solver = pyo.SolverFactory(name)
-    solver.options.update(_ZERO_GAP[name])
-    return solver
+    return pyo.SolverFactory(name)
 
 
-def _current(solver: Any, forced: dict[str, int]) -> MipSolve:
+def _current(solver: Any, forced: dict[str, Any]) -> MipSolve:
     def solve(model: Any, _: Any, seconds: float | None, tee: bool) -> MipOutcome:
         # Past the legacy wrapper, which takes no start and would keep the time limit for later calls.
         inner: Any = super(LegacySolverWrapper, solver) if isinstance(solver, LegacySolverWrapper) else solver
@@ -121,13 +126,12 @@ def _current(solver: Any, forced: dict[str, int]) -> MipSolve:
     return solve
 
 
-def _legacy(solver: Any, time_option: str | None, minimise: bool) -> MipSolve:
+def _legacy(solver: Any, options: dict[str, Any], time_option: str | None, minimise: bool) -> MipSolve:
     def solve(model: Any, objective: Any, seconds: float | None, tee: bool) -> MipOutcome:
-        limit: dict[str, Any] = {"timelimit": seconds}
-        if time_option is not None:
-            limit = {} if seconds is None else {"options": {time_option: seconds}}
+        limit: dict[str, Any] = {} if time_option else {"timelimit": seconds}
+        settings = options | ({time_option: seconds} if time_option and seconds is not None else {})
         maximise = objective is not None and objective.sense == pyo.maximize
-        with _negated(objective, minimise and maximise) as sign:
+        with _negated(objective, minimise and maximise) as sign, _with_options(solver, settings):
             results = solver.solve(model, warmstart=True, load_solutions=False, tee=tee, **limit)
         if len(results.solution):
             results.solver.status = pyo.SolverStatus.ok  # or loading warns about a run that hit its limit
@@ -144,6 +148,19 @@ def _legacy(solver: Any, time_option: str | None, minimise: bool) -> MipSolve:
         )
 
     return solve
+
+
+@contextmanager
+def _with_options(solver: Any, settings: dict[str, Any]) -> Iterator[None]:
+    """A solver with further options. APPSI would keep any that it got as an argument."""
+    before = dict(solver.options)
+    solver.options.update(settings)
+    try:
+        yield
+    finally:
+        for name in settings:
+            del solver.options[name]
+        solver.options.update(before)
 
 
 @contextmanager

@@ -1,12 +1,16 @@
-"""The habits of APPSI and of persistent solvers. Each solve reads the model anew, and applies the calls."""
+"""The habits of APPSI and of persistent solvers. A solve sees every change, and applies the calls."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from pyomo.contrib.solver.common.util import NoSolutionError
+from pyomo.core.base import Suffix
+from pyomo.core.expr import inequality
 
+from ..engine.job import Memory
 from ..extraction.extract import Extraction, active_objectives, active_rules, extract
+from ..extraction.rereading import Rereader
 from .results import Loader
 
 
@@ -25,10 +29,21 @@ class PersistentHabits:
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**keywords)
         self.update_config = SimpleNamespace()  # which takes any setting, since every change is seen
-        self.set_instance(None)
+        self._rereader: Rereader | None = None
+        self._memory: Memory | None = None
+        self._begin_with(None)
 
     def set_instance(self, model: Any, **_: Any) -> None:
-        """Remember a model, for a call of `solve` without one, and forget all earlier calls."""
+        """Remember a model and forget all earlier calls. From now on, a solve reads only what has changed."""
+        self._rereader = Rereader()
+        self._memory = Memory()
+        self._begin_with(model)
+
+    def has_instance(self) -> bool:
+        """Whether it has a model, from `set_instance` or from a solve."""
+        return self._model is not None
+
+    def _begin_with(self, model: Any) -> None:
         self._model = model
         self._calls: dict[int, _Call] = {}  # by the id of the rule
         self._removed_variables: dict[int, Any] = {}
@@ -89,6 +104,29 @@ class PersistentHabits:
         """Have later solves refuse a model that still uses this variable."""
         self.remove_variables([variable])
 
+    def add_column(
+        self, model: Any, var: Any, obj_coef: Any, constraints: Sequence[Any], coefficients: Sequence[Any]
+    ) -> None:
+        """Add a variable to the objective and to some constraints of the model itself, with these factors."""
+        if model is not self._model:
+            raise RuntimeError("add_column needs the model of set_instance")
+        if len(constraints) != len(coefficients):
+            raise ValueError(
+                f"there are {len(constraints)} constraints, but {len(coefficients)} coefficients"
+            )
+        objectives = active_objectives(model) if self._objectives is None else self._objectives
+        if len(objectives) != 1:
+            raise ValueError(f"add_column needs one objective, but there are {len(objectives)}")
+        # All is worked out before anything changes, so that a wrong argument leaves the model as it was.
+        goal = objectives[0].expr + obj_coef * var
+        rows = {id(row): (row, row.body) for row in constraints}
+        for row, coefficient in zip(constraints, coefficients, strict=True):
+            rows[id(row)] = row, rows[id(row)][1] + coefficient * var
+        objectives[0].expr = goal
+        for row, body in rows.values():
+            row.expr = body == row.upper if row.equality else inequality(row.lower, body, row.upper)
+        self.add_var(var)
+
     def set_objective(self, objective: Any) -> None:
         """Optimise this objective, or none, until another of the model's becomes active."""
         if self._model is None:
@@ -122,6 +160,27 @@ class PersistentHabits:
         """The reduced costs of these variables, or of all, if the last model was a pure LP."""
         return self._last.get_reduced_costs(vars_to_load)
 
+    def get_slacks(self, cons_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        """The nearer bound of these constraints, or of all, less their bodies in the last solution."""
+        return self._last.get_slacks(cons_to_load)
+
+    def load_duals(self, cons_to_load: Sequence[Any] | None = None) -> None:
+        """Put `get_duals` into the model's suffix `dual`, which is made if need be."""
+        self._fill("dual", self.get_duals(cons_to_load))
+
+    def load_slacks(self, cons_to_load: Sequence[Any] | None = None) -> None:
+        """The same for `get_slacks` and the suffix `slack`."""
+        self._fill("slack", self.get_slacks(cons_to_load))
+
+    def load_rc(self, vars_to_load: Sequence[Any] | None = None) -> None:
+        """The same for `get_reduced_costs` and the suffix `rc`."""
+        self._fill("rc", self.get_reduced_costs(vars_to_load))
+
+    def _fill(self, suffix: str, values: Mapping[Any, float]) -> None:
+        if not hasattr(self._model, suffix):
+            setattr(self._model, suffix, Suffix(direction=Suffix.IMPORT))
+        getattr(self._model, suffix).update(values)
+
     @property
     def _last(self) -> Loader:
         if self._loader is None:
@@ -136,7 +195,7 @@ class PersistentHabits:
             self._model = model
         elif model is not None and model is not self._model:
             removed = {key: call for key, call in self._calls.items() if not call.counts}
-            self.set_instance(model)
+            self._begin_with(model)
             self._calls = removed
         return self._model
 
@@ -153,7 +212,8 @@ class PersistentHabits:
             rules = [rule for rule in rules if id(rule) not in self._calls]
             rules += [call.rule for call in self._calls.values() if call.counts]
         active = active if self._objectives is None else self._objectives
-        extraction = extract(self._model, objectives, senses, (active, rules))
+        read = extract if self._rereader is None else self._rereader.extract
+        extraction = read(self._model, objectives, senses, (active, rules))
         for variable in extraction.variables if self._removed_variables else ():
             if id(variable) in self._removed_variables:
                 raise ValueError(

@@ -16,15 +16,18 @@ from pyomo.core.kernel.variable import IVariable
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionSet
 
+from ..engine.clock import meets_gap
 from ..extraction.extract import Extraction
 from ..io.printing import printable
+from ..options import Options
 from ..reports.words import first_of
 from ..result import Result, Status
 
 logger = logging.getLogger("pyomo_vns")
 ONLY_LP_SUFFIXES = "vns_mkp fills only slack, and dual and rc for a linear model with no integer variable"
 
-# convergenceCriteriaSatisfied reads as "optimal" all over Pyomo, so it is kept for proofs.
+# convergenceCriteriaSatisfied reads as "optimal" all over Pyomo, so it is kept for proofs, and for a gap
+# that the user has asked for, as with HiGHS and CBC.
 _CONDITIONS = {
     Status.OPTIMAL: (current.TerminationCondition.convergenceCriteriaSatisfied, TerminationCondition.optimal),
     Status.INFEASIBLE: (current.TerminationCondition.provenInfeasible, TerminationCondition.infeasible),
@@ -35,6 +38,12 @@ _CONDITIONS = {
     Status.INTERRUPTED: (current.TerminationCondition.interrupted, TerminationCondition.userInterrupt),
     Status.UNBOUNDED: (current.TerminationCondition.unbounded, TerminationCondition.unbounded),
 }
+
+
+def verdict_of(result: Result, options: Options) -> Status:
+    """The status for Pyomo, to which a gap that was asked for and that the bound confirms is optimal."""
+    has_gap = result.status is Status.GAP_LIMIT and meets_gap(options, result.objective, result.bound)
+    return Status.OPTIMAL if has_gap else result.status
 
 
 class Loader(SolutionLoader):
@@ -96,14 +105,17 @@ class Loader(SolutionLoader):
         )
 
     def get_slacks(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
-        """The nearer bound of each constraint less its body, at the values that the model holds."""
-        slacks = {}
-        for row in self._constraints if cons_to_load is None else cons_to_load:
-            load = value(row.body)
-            slacks[row] = min(
-                (bound - load for bound in (row.ub, row.lb) if bound is not None), key=abs, default=math.inf
-            )
-        return slacks
+        """The nearer bound of each constraint less its body, in the solution, loaded or not."""
+        rows = self._constraints if cons_to_load is None else cons_to_load
+        amounts = self.get_vars()
+        held = [variable.value for variable in amounts]
+        try:
+            for variable, amount in amounts.items():
+                variable.set_value(amount, skip_validation=True)
+            return {row: _slack_of(row) for row in rows}
+        finally:
+            for variable, amount in zip(amounts, held, strict=True):
+                variable.set_value(amount, skip_validation=True)
 
     def load_import_suffixes(self) -> None:
         """Fill the suffixes `slack`, `dual` and `rc`, and warn of those that stay empty."""
@@ -117,6 +129,11 @@ class Loader(SolutionLoader):
                     suffix.update(sources[suffix.local_name]())
                 else:
                     logger.warning("Suffix '%s' stays empty: %s.", suffix.name, ONLY_LP_SUFFIXES)
+
+
+def _slack_of(row: Any) -> float:
+    load = value(row.body)
+    return min((bound - load for bound in (row.ub, row.lb) if bound is not None), key=abs, default=math.inf)
 
 
 class _LegacyResults(SolverResults):
@@ -161,12 +178,12 @@ def _clash(result: Result) -> str:
     )
 
 
-def current_results(model: Any, extraction: Extraction, result: Result) -> current.Results:
+def current_results(model: Any, extraction: Extraction, result: Result, verdict: Status) -> current.Results:
     """A result in the form of Pyomo's new interface."""
     results = current.Results()
-    results.termination_condition = _CONDITIONS[result.status][0]
+    results.termination_condition = _CONDITIONS[verdict][0]
     if result.x is not None:
-        proven = result.status is Status.OPTIMAL
+        proven = verdict is Status.OPTIMAL
         results.solution_status = (
             current.SolutionStatus.optimal if proven else current.SolutionStatus.feasible
         )
@@ -201,14 +218,14 @@ def _takes_symbol_maps() -> bool:
 
 
 def legacy_results(
-    extraction: Extraction, result: Result, name: str, labelled: bool = False
+    extraction: Extraction, result: Result, verdict: Status, name: str, labelled: bool = False
 ) -> SolverResults:
     """Results that hold the solution, if there is one, as `model.solutions.load_from` takes it."""
     results = _LegacyResults()
     problem = result.problem
     results.solver.name = name
     results.solver.status = SolverStatus.warning if result.x is None else SolverStatus.ok
-    results.solver.termination_condition = _CONDITIONS[result.status][1]
+    results.solver.termination_condition = _CONDITIONS[verdict][1]
     none_found = result.x is None and result.bound is not None
     results.solver.termination_message = result.status.value + ("; no solution found" if none_found else "")
     results.solver.wallclock_time = results.solver.time = result.runtime
@@ -239,7 +256,7 @@ def legacy_results(
 
     solution = Solution()
     symbols = SymbolMap()
-    solution.status = SolutionStatus.optimal if result.status is Status.OPTIMAL else SolutionStatus.feasible
+    solution.status = SolutionStatus.optimal if verdict is Status.OPTIMAL else SolutionStatus.feasible
     solution.gap = abs(result.bound - result.objective)
     labelled = labelled or not _takes_symbol_maps()
     labels = [variable.name if labelled else f"x{item}" for item, variable in enumerate(extraction.variables)]

@@ -27,7 +27,7 @@ from ..version import __version__
 from .callback import ModelCallback
 from .foreign_options import translated
 from .persistent import PersistentHabits
-from .results import Loader, current_results, warn_of_no_solution
+from .results import Loader, current_results, verdict_of, warn_of_no_solution
 
 NAME = "vns_mkp"
 LOAD_SECONDS = 1e-5  # set aside from the time limit, for each variable that Pyomo will load
@@ -72,6 +72,7 @@ class Call(NamedTuple):
     config: SolverConfig
     extraction: Extraction
     result: Result
+    verdict: Status
     log: str
     timer: HierarchicalTimer
 
@@ -110,8 +111,8 @@ class VnsMkp(PersistentHabits, SolverBase):
         return tuple(int(part) for part in __version__.split(".") if part.isdigit())
 
     def is_persistent(self) -> bool:
-        """False, since each solve reads the model anew."""
-        return False
+        """True. After `set_instance`, a solve reads only what has changed."""
+        return True
 
     def solve(self, model: Any = None, **keywords: Any) -> Results:
         """Solve a Pyomo model, and load the solution into its variables.
@@ -127,7 +128,7 @@ class VnsMkp(PersistentHabits, SolverBase):
         Returns
         -------
         pyomo.contrib.solver.common.results.Results
-            The solution status is `optimal` only with a proof.
+            The solution status is `optimal` only with a proof, or at a gap that was asked for.
 
         Raises
         ------
@@ -147,8 +148,8 @@ class VnsMkp(PersistentHabits, SolverBase):
         """
         began = datetime.datetime.now(datetime.UTC)
         model = self._instance(model)
-        config, extraction, result, log, timer = self._call(model, keywords)
-        results = current_results(model, extraction, result)
+        config, extraction, result, verdict, log, timer = self._call(model, keywords)
+        results = current_results(model, extraction, result, verdict)
         results.solver_name = NAME
         results.solver_version = self.version()
         results.solver_config = config
@@ -191,6 +192,7 @@ class VnsMkp(PersistentHabits, SolverBase):
                 executor=config.executor,
                 goals=extraction.goals,
                 objective_tol=config.objective_tol,
+                memory=self._memory,
             )
         if callback is not None:
             callback.require_same_model()
@@ -203,9 +205,10 @@ class VnsMkp(PersistentHabits, SolverBase):
             print(f"{extraction_time:8.3f} seconds required to read the model")
             print(f"{result.compile_time:8.3f} seconds required to compile or load kernels")
             print(f"{result.runtime - extraction_time:8.3f} seconds required for solver")
-        if config.raise_exception_on_nonoptimal_result and result.status is not Status.OPTIMAL:
+        verdict = verdict_of(result, options)
+        if config.raise_exception_on_nonoptimal_result and verdict is not Status.OPTIMAL:
             raise NoOptimalSolutionError
-        return Call(config, extraction, result, log.getvalue(), timer)
+        return Call(config, extraction, result, verdict, log.getvalue(), timer)
 
     def _settings(self, keywords: Mapping[str, Any]) -> tuple[SolverConfig, Options]:
         """The settings of one call, on a copy of the solver's. The most specific source wins."""
@@ -214,6 +217,8 @@ class VnsMkp(PersistentHabits, SolverBase):
             keywords
         )
         require_known(given, self.config)
+        if isinstance(given.get("tee"), int):  # Pyomo takes True, but not 1
+            given["tee"] = bool(given["tee"])
         chosen = {name: habits.get(name, self.config[name]) for name in OPTION_NAMES}
         foreign = canonical(self.config.solver_options), canonical(given.pop("solver_options", {}))
         chosen |= translated(foreign[0] | foreign[1], OPTION_NAMES, self._warned)
@@ -221,7 +226,8 @@ class VnsMkp(PersistentHabits, SolverBase):
         options = Options.parse(chosen)
         config = self.config(preserve_implicit=True)
         for name, value in {**given, **vars(options)}.items():
-            config[name] = value
+            if name in given or config[name] != value:  # since each setting is slow
+                config[name] = value
         return config, options
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from pyomo.core.base import Suffix
 from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults
 
-from ..engine.clock import Clock
+from ..engine.clock import Clock, meets_gap
 from ..extraction.extract import Extraction, extract
 from ..lp.reference import solve_with_highs
 from ..lp.scaling import ScaledMip, scale_for_mip
@@ -24,13 +24,14 @@ from ..result import Result, Status
 from ..solve import solve_on_clock
 from .build import build_model
 from .mip_solvers import MipOutcome, mip_solver, name_of
-from .results import legacy_results, load_legacy
+from .results import legacy_results, load_legacy, verdict_of
 from .solver import NAME
 
 if TYPE_CHECKING:
     from ..presolve.formulation import Formulation
 
 HANDOVER = 5  # about how many times longer than our extraction Pyomo takes to pass a model to a MIP solver
+_FINAL = Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, Status.INTERRUPTED
 
 
 def warm_start(
@@ -41,9 +42,12 @@ def warm_start(
     *,
     fix_by_reduced_cost: bool = False,
     tee: bool = False,
-    **options: Any,
+    options: Mapping[str, Any] | None = None,
+    **own_options: Any,
 ) -> SolverResults:
     """Run the heuristic, then a MIP solver from its solution, and load the better solution into the model.
+
+    If the heuristic has a proof, or has met the gap that was asked for, the MIP solver does not run.
 
     Parameters
     ----------
@@ -60,8 +64,10 @@ def warm_start(
         Whether to fix, for the MIP solver, the binaries that no better solution changes.
     tee
         Whether to print the logs of both solvers.
-    **options
-        The options of `solve`, for the heuristic. Here `highs_assist` is off by default.
+    options
+        The options of the MIP solver, under its own names.
+    **own_options
+        The options of `solve`, for the heuristic. A gap holds for both. Here `highs_assist` is off by default.
 
     Returns
     -------
@@ -88,9 +94,9 @@ def warm_start(
     first = (
         min(1, total / 2) if heuristic_time is None else NON_NEGATIVE.check("heuristic_time", heuristic_time)
     )
-    heuristic_options = Options.parse({"highs_assist": False, **options, "time_limit": min(first, total)})
+    heuristic_options = Options.parse({"highs_assist": False, **own_options, "time_limit": min(first, total)})
     clock = Clock(heuristic_options.time_limit)
-    solve_mip = mip_solver(solver)
+    solve_mip = mip_solver(solver, heuristic_options, options or {})
     began = clock.elapsed
     extraction = extract(model)
     handover = HANDOVER * (clock.elapsed - began)
@@ -102,7 +108,7 @@ def warm_start(
     from ..lp.fixing import fixable_items
     from ..presolve.formulation import formulate_as_rows
 
-    ended = result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INTERRUPTED)
+    ended = result.status in _FINAL or meets_gap(heuristic_options, result.objective, result.bound)
     formulation = (
         None if ended or not result.problem.n else formulate_as_rows(result.problem, heuristic_options)
     )
@@ -132,7 +138,11 @@ def warm_start(
                 )
             result = _combine(result, formulation, scaled, x, outcome, name_of(solver))
     result = dataclasses.replace(result, runtime=clock.elapsed)
-    results = legacy_results(extraction, result, f"{NAME}+{name_of(solver)}")
+    if result.status is Status.TIME_LIMIT and meets_gap(heuristic_options, result.objective, result.bound):
+        result = dataclasses.replace(result, status=Status.GAP_LIMIT)
+    results = legacy_results(
+        extraction, result, verdict_of(result, heuristic_options), f"{NAME}+{name_of(solver)}"
+    )
     load_legacy(model, extraction, result, results)
     return results
 
@@ -177,8 +187,6 @@ def _combine(
 
     result = heuristic
     problem = formulation.problem
-    if result.status is Status.OPTIMAL:
-        return result
     sign = 1 if problem.sense == "max" else -1
     found = on_own_thread(lambda: Completion(scaled, lambda: 1).checked(x))
     best = None if result.x is None else formulation.linear.extended(result.x)

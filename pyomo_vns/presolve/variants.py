@@ -89,7 +89,7 @@ def with_objective(
     variant.constant = constant
     variant.pair_profits = pairs
     variant._exact_profits = exact_profits
-    variant._require_exact_sums()
+    variant._require_exact_objective()
     return variant
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...presolve.presolved import PresolvedProblem
 from ...workers.protocol import Outcome, Prover
 from ...workers.search import RootContext, Search, SearchContext, on_presolved
@@ -50,12 +52,18 @@ def _provers(context: SearchContext) -> dict[int, Prover]:
     return {thread: TreeWorker(proof, first=thread == last) for thread in range(first, last + 1)}
 
 
+def _warm_up(presolved: PresolvedProblem) -> None:
+    best = np.zeros(len(presolved.profits) + 1, np.uint8)
+    DepthFirstSearch(Columns.of(presolved)).solve_for(presolved.profits, best, 1.0, 0.0, 1)
+
+
 TREE = Search(
     "tree",
     on_presolved(suits_the_tree),
     root_heuristic=solve_at_root,
     provers=_provers,
     relax=solve_root,
+    warm_up=_warm_up,
     compiled_by_helper=True,
     resumable=True,
 )

@@ -9,7 +9,9 @@ from ...jit.doubles import BLOCK
 from ...model.numeric import EPSILON
 from ...presolve.presolved import PresolvedProblem, Relaxation
 from .branch import FOUND, FULL, OPEN, explore
-from .node import CEILING, DUAL, ENDLESS, FIXED, FLOOR, FRAME, FREE, HEAD, NORM, SIZE, SPANS, VALUES, Tree
+from .brief import improve
+from .loading import load_subtree
+from .node import CEILING, DUAL, ENDLESS, FLOOR, FRAME, FREE, HEAD, NORM, SIZE, VALUES, Tree
 from .params import PARAMS
 
 MAX_STACK = 2**25  # doubles; only the part that is used takes memory
@@ -174,15 +176,19 @@ class DepthFirstSearch:
         self._info["depth"] = -1
         self.overflowed = False
 
-    def restart(self, profits: np.ndarray, subtree: Subtree) -> None:
-        """Begin a subtree with other profits. They replace those of its columns, which no other may share."""
+    def solve_for(self, profits: np.ndarray, best: np.ndarray, step: float, tie: float, work: int) -> bool:
+        """`improve` on the whole tree, and return whether that has ended.
+
+        The profits replace those of its columns, which no other search may share.
+        """
         original, capacities, items, _ = self._columns
         goal = len(capacities) + 1
         original[:items, goal] = profits
         size = self._tree.lanes[SIZE * original.shape[1] + goal] = self._rounding * np.abs(profits).sum()
         self._info["slack_needed"] = _slack_for(size)
-        self.clear()
-        self.waiting = [subtree]
+        self._load(Subtree(np.full(items, FREE, np.uint8), 0, items))
+        improve(self._tree, profits, best, step, tie, work)
+        return bool(self._info["depth"] < 0)
 
     def _subtree_at(self, depth: int) -> Subtree:
         assert self._loaded is not None
@@ -195,33 +201,10 @@ class DepthFirstSearch:
         return self._loaded._replace(state=state[:-1])
 
     def _load(self, subtree: Subtree) -> None:
-        """Put a subtree on the stack, with the slacks as its basis and each item where its profit is best."""
-        tree = self._tree
-        (original, capacities, items, _) = self._columns
-        goal = len(capacities) + 1
-        width = original.shape[1]
-        free = np.flatnonzero(subtree.state == FREE)
-        numbers = tree.numbers[: (HEAD + len(free)) * width].reshape(-1, width)
-        table = numbers[HEAD:]
-        inside = original[free, goal] > 0
-        tree.span[-1] = subtree.most - subtree.least
-        tree.x[:-1] = subtree.state
-        numbers[FIXED] = original[np.flatnonzero(subtree.state == 1)].sum(axis=0)
-        numbers[FIXED, :goal] -= np.append(capacities, subtree.most)
-        numbers[VALUES] = -numbers[FIXED] - original[free[inside]].sum(axis=0)
-        table[:] = original[free] * np.where(inside, -1.0, 1.0)[:, None]
-        numbers[VALUES, goal] *= -1
-        table[:, goal] *= -1
-        numbers[SPANS] = np.inf
-        numbers[SPANS, :goal] = tree.span[items + 1 :]
-        tree.names[:width], tree.names[:goal] = 2 * items, 2 * np.arange(items + 1, items + 1 + goal)
-        tree.names[width : width + len(free)] = 2 * free + inside
-        tree.lanes[NORM * width :][:width] = 1
-        tree.frames[0] = 0, 0, len(free), 0, items, 0
-        self._info["depth"] = 0
+        load_subtree(self._tree, self._columns.capacities, subtree.state, subtree.least, subtree.most)
         self._info["root_only"] = subtree.peel != 0
         self._loaded = subtree
-        self._info["work"] += LOAD_WORK + 20 * items
+        self._info["work"] += LOAD_WORK + 20 * self._columns.items
 
 
 def roots(relaxation: Relaxation, needed: float, by_count: bool) -> list[Subtree]:
