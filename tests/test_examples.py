@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 import pytest
 from helpers import ROOT
 
-from pyomo_vns import validate
+from pyomo_vns import pack, validate
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,12 @@ def test_the_portfolio_with_a_risk_limit_keeps_it_and_gains_on_what_is_held():
     assert all(row.slack() >= -1e-9 for row in model.component_data_objects(pyo.Constraint))
     assert pyo.value(model.risk) > 140
     assert pyo.value(model.gain) > sum(names["returns"][::4])
+
+
+def test_column_generation_reaches_the_optimum_of_pack():
+    names = runpy.run_path(str(ROOT / "models" / "column_generation.py"))
+    best = pack(names["WIDTHS"], names["ROLL"], quantities=names["ORDERS"]).objective
+    assert best - 1 < names["bound"] <= best <= pyo.value(names["model"].total) <= best + 1
 
 
 def test_pyomo_solve(tmp_path):

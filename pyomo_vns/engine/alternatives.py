@@ -11,11 +11,12 @@ from ..presolve.domains import implied_domains
 from ..presolve.variants import extended
 from ..problem import Problem, own_items, rows_of, tidied, with_domains
 from ..result import Result, Status
-from .driver import solve_job
-from .job import Job
+from .driver import MIN_QUICK_ITEMS, solve_job
+from .job import Job, Memory
 
 FIRST_SHARE = 0.5  # of a time limit
 RETRY_GROWTH = 3  # of the time of a solve that has found nothing
+MIN_SECONDS = 0.01  # from which that grows
 
 
 def solve_several(job: Job) -> Result:
@@ -50,19 +51,26 @@ def _one_after_another(job: Job) -> Iterator[Result]:
     )
     own = dataclasses.replace(options, target=None, algorithm="exact" if is_exact else options.algorithm)
     found: list[np.ndarray] = []
+    is_behind = False
+    least_seconds = 0.0
     while latest.x is not None:
         found.append(latest.x)
         if len(found) == options.solutions or clock.is_over:
             return
         apart = _apart_from(problem, found, options.min_distance)
         start = np.append(latest.x, np.zeros(apart.n - given.n))
-        share = 1 / (options.solutions - len(found))
         further = job.further(apart, clock, start).but(options=own, is_variant=True)
-        latest = solve_job(further.but(clock=clock.share(share)))
-        # A share that was too short for any solution must not end the list.
+        # The quick route pays while proofs come easily, and where the others take over a turn to set up.
+        if is_behind or (latest.status is Status.OPTIMAL and given.n >= MIN_QUICK_ITEMS):
+            further = further.but(memory=Memory(), start=None)
+        turn = clock.part(max(clock.left / (options.solutions - len(found)), least_seconds))
+        latest = solve_job(further.but(clock=turn))
+        is_behind |= turn.left < -(turn.seconds or 0)
+        # A turn that was too short for any solution must not end the list, and no later one is as short.
         while latest.x is None and latest.status is Status.TIME_LIMIT and not clock.is_over:
-            share *= RETRY_GROWTH
-            latest = solve_job(further.but(clock=clock.share(share)))
+            least_seconds = RETRY_GROWTH * max(turn.seconds or 0, MIN_SECONDS)
+            turn = clock.part(least_seconds)
+            latest = solve_job(further.but(clock=turn))
         if latest.x is not None:
             latest = dataclasses.replace(latest, problem=given, x=tidied(given, latest.x[: given.n]))
             job.log.write(f"Solution {len(found) + 1}: objective {latest.objective:.12g}")
@@ -80,6 +88,8 @@ def _combined(job: Job, results: list[Result]) -> Result:
         return first
     proven = all(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in results)
     complete = len(found) == options.solutions or results[-1].x is None
+    if len(found) < options.solutions:
+        job.log.warn(f"found {len(found)} of {options.solutions} solutions: {_why_fewer(job, results[-1])}")
     sign = 1 if job.problem.sense == "max" else -1
     best, *others = sorted(found, key=lambda result: -sign * (result.objective or 0.0))
     return dataclasses.replace(
@@ -96,6 +106,17 @@ def _combined(job: Job, results: list[Result]) -> Result:
         ),
         _ranked=proven and complete and options.min_distance == 1,
     )
+
+
+def _why_fewer(job: Job, last: Result) -> str:
+    if last.status is Status.INFEASIBLE:
+        distance = job.options.min_distance
+        return "there is no other" + f" that differs from each of them in {distance} items" * (distance > 1)
+    if job.clock.is_interrupted:
+        return "the run was interrupted"
+    if job.clock.is_over:
+        return "the time ran out; give a longer time_limit"
+    return "a solve ended at its limit on work with none; give a time_limit, or more iterations"
 
 
 def _status_of(first: Result) -> Status:

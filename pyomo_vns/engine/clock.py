@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..options import Options
-from ..result import Status, relative_gap
+from ..result import Result, Status, relative_gap
 from .startup import quit_quietly
 
 
@@ -184,6 +184,14 @@ def meets_gap(options: Options, objective: float | None, bound: float | None) ->
         return False
     is_near = options.rel_gap is not None and gap <= options.rel_gap
     return is_near or (options.abs_gap is not None and abs(bound - objective) <= options.abs_gap)
+
+
+def verdict_of(result: Result, options: Options) -> Status:
+    """The status for other libraries, to which a gap that was asked for and that a bound confirms is optimal."""
+    is_stopped = result.status in (Status.GAP_LIMIT, Status.TIME_LIMIT)
+    return (
+        Status.OPTIMAL if is_stopped and meets_gap(options, result.objective, result.bound) else result.status
+    )
 
 
 def _is_main_thread() -> bool:

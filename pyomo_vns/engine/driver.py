@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 # The quick route imports numba, which the enumeration spares a single solve of fewer items.
 MIN_QUICK_ITEMS = 20
-MAX_QUICK_NONZEROS = 20_000  # beyond which a presolve in vain would be felt
+MAX_QUICK_NONZEROS = 150_000  # beyond which a presolve in vain would be felt
 
 
 def solve_job(job: Job) -> Result:
@@ -52,7 +52,7 @@ def _may_be_quick(job: Job) -> bool:
     options = job.options
     is_worth_it = job.memory is not None or (problem.m == 1 and problem.n >= MIN_QUICK_ITEMS)
     is_plain = problem.pair_profits is None and not problem._exact_profits and problem.integer.all()
-    has_leave = options.max_iterations is None and not options.as_published and not job.clock.is_over
+    has_leave = options.max_iterations is None and not options.as_published and job.clock.seconds != 0
     return bool(is_worth_it and is_plain and has_leave and problem.weights.nnz <= MAX_QUICK_NONZEROS)
 
 

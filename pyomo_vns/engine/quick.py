@@ -1,11 +1,12 @@
 """The quick route: one exact kernel on the calling thread, for one row or for a problem that comes again."""
 
+import math
 import operator
 
 import numpy as np
 
 from ..exact.one_row import ONE_ROW
-from ..exact.quick import BriefTree, OneRowTable
+from ..exact.quick import PARAMS, BriefTree, OneRowTable
 from ..exact.tree import TREE
 from ..model.numeric import EPSILON, EXACT_RANGE
 from ..presolve.domains import implied_domains
@@ -13,9 +14,12 @@ from ..presolve.objective import typed_multiples
 from ..presolve.reduction import Reduction, presolve
 from ..problem import Problem, is_solution, rows_of
 from ..result import Incumbent, Progress, Result, Status
+from ..workers.protocol import MILLISECOND
 from .job import Job
 from .warm_up import load_kernels
 
+MIN_WORK = 2 * MILLISECOND  # in which the tree mostly has a first solution
+SET_UP_SECONDS = 0.01  # with less time left, the portfolio would only overrun it
 MAX_ERROR = 1e-9  # of the objective's terms, by which sums of profits that share no unit may be rounded
 _rules_of = operator.attrgetter("weights", "capacities", "demands", "lower", "upper", "integer", "_written")
 
@@ -52,7 +56,7 @@ class QuickRoute:
         return is_same and self._tolerance == job.options.feasibility_tol
 
     def solve(self, job: Job) -> Result | np.ndarray | None:
-        """The proven result. Without a proof, the best solution that it has found, if any."""
+        """The result, if it has a proof or the time is up. Otherwise the best solution so far, if any."""
         problem = job.problem
         reduction = self._reduction
         if reduction is None or self._prover is None:
@@ -64,7 +68,10 @@ class QuickRoute:
         total = sizes.sum()
         if typed and total >= EXACT_RANGE:
             return None
-        x, is_proven = self._prover.solve(gains, bool(typed), self._last)
+        work = PARAMS.variant_work if job.is_variant else PARAMS.tree_work
+        if not job.options.deterministic:
+            work = int(min(work, max(PARAMS.work_per_second * job.clock.left, MIN_WORK)))
+        x, is_proven = self._prover.solve(gains, bool(typed), self._last, work)
         if x is None or not is_solution(problem, self._rows, solution := reduction.restore(x)):
             return None
         self._last = x
@@ -72,34 +79,37 @@ class QuickRoute:
         is_fine = (
             typed or len(x) * EPSILON * total <= MAX_ERROR * (sizes @ x) or (gains.max() <= 0 and not x.any())
         )
-        if not (is_proven and is_fine):
-            return solution
-        return self._result(job, solution)
+        if is_proven and is_fine:
+            return self._result(job, solution, Status.OPTIMAL)
+        is_late = job.clock.left < SET_UP_SECONDS and job.start is None
+        return self._result(job, solution, Status.TIME_LIMIT) if is_late else solution
 
-    def _result(self, job: Job, solution: np.ndarray) -> Result:
+    def _result(self, job: Job, solution: np.ndarray, status: Status) -> Result:
         assert self._prover is not None
         name = self._prover.name
         objective = job.problem.objective(solution)
-        point = Progress(job.clock.elapsed, objective, objective)
+        is_proven = status is Status.OPTIMAL
+        bound = objective if is_proven else math.inf if job.problem.sense == "max" else -math.inf
+        point = Progress(job.clock.elapsed, objective, bound)
         if job.log.is_heard:
             job.log.begin(job.problem, job.options, 1)
             job.log.write(f"Searching {len(self._sizes)} binary items with: {name}")
             job.log.progress(point, name)
         if job.callback is not None and job.callback(
-            Incumbent(solution.copy(), objective, objective, point.time)
+            Incumbent(solution.copy(), objective, bound, point.time)
         ):
             job.clock.interrupt()
         return Result(
             problem=job.problem,
             seed=job.options.seed,
-            status=Status.OPTIMAL,
+            status=status,
             x=solution,
             objective=objective,
-            bound=objective,
+            bound=bound,
             runtime=job.clock.elapsed,
             compile_time=job.clock.compile_time,
             iterations=0,
             history=(point,),
             found_by=name,
-            bound_by=name,
+            bound_by=name if is_proven else None,
         )

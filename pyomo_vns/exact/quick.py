@@ -21,6 +21,8 @@ class QuickParams:
     max_cells: int = 30_000_000
     max_items: int = 1000  # of the tree
     tree_work: int = 12 * MILLISECOND
+    variant_work: int = 100 * MILLISECOND  # where a like problem has just been proven
+    work_per_second: float = 4e8  # of a time limit, so that a slow machine keeps it too
     tie: float = 1e-10  # of the objective's terms. Where profits share no unit, a gain below this is none
 
 
@@ -58,8 +60,8 @@ class OneRowTable:
         room = slack * (1 + 1e-12) + np.abs(weights - cells).sum()
         return cls(cells, int(room)) if 0 <= room <= PARAMS.max_room else None
 
-    def solve(self, profits: np.ndarray, is_whole: bool, start: np.ndarray | None) -> Found:
-        """The best solution for these profits. It needs no start."""
+    def solve(self, profits: np.ndarray, is_whole: bool, start: np.ndarray | None, work: int) -> Found:
+        """The best solution for these profits. It needs no start, and its work is bounded by its size."""
         profits = profits * self._signs
         if not fill_table(self._table, profits, (-profits * self._lightness).argsort(kind="stable")):
             return start, False
@@ -81,12 +83,12 @@ class BriefTree:
         suits = 0 < len(presolved.profits) <= PARAMS.max_items and suits_the_tree(presolved)
         return cls(presolved) if suits else None
 
-    def solve(self, profits: np.ndarray, is_whole: bool, start: np.ndarray | None) -> Found:
+    def solve(self, profits: np.ndarray, is_whole: bool, start: np.ndarray | None, work: int) -> Found:
         """The best solution for these profits, given one that is feasible."""
         best = np.zeros(len(profits) + 1, np.uint8)
         if start is not None:
             best[:-1] = start
             best[-1] = 1
         tie = 0.0 if is_whole else PARAMS.tie
-        has_ended = self._search.solve_for(profits, best, float(is_whole), tie, PARAMS.tree_work)
+        has_ended = self._search.solve_for(profits, best, float(is_whole), tie, work)
         return best[:-1] if best[-1] else None, has_ended

@@ -9,10 +9,10 @@ from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpre
 from pyomo.core.expr.numvalue import value
 
 from ..errors import IncompatibleModelError
+from ..model.numeric import BOUND_SLIP
 from .linear import NotLinear, is_constant
 
 MAX_UNARY = 1000  # digits of one integer. A wider one is written in binary
-BOUND_SLIP = 1e-9  # a computed bound such as 0.3 / 0.1 is meant to be whole
 
 
 def label_of(component: Any) -> str:

@@ -11,13 +11,13 @@ from pyomo.core.expr.numvalue import native_numeric_types, value
 from scipy import sparse
 
 from ..model.arguments import vector_of
-from ..model.numeric import SINGLE_EPSILON, exact_floats, summed_as_typed, was_single
+from ..model.numeric import BOUND_SLIP, SINGLE_EPSILON, exact_floats, summed_as_typed, was_single
 from ..model.rows import Written
 from ..presolve.rewriting import CONSTANT, with_zero_found
 from ..presolve.variants import with_objective
 from ..problem import Denominator, Digits, OrderedSet, Problem, Stated, row_names_of
 from .linear import NotLinear, Span, Terms, is_constant
-from .nonlinear import BOUND_SLIP, Products, as_ratio, label_of, refusal
+from .nonlinear import Products, as_ratio, label_of, refusal
 
 
 class Line(NamedTuple):

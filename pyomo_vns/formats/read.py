@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..io.text import fault, read_text
+from ..presolve.semi import with_semi
 from ..problem import Problem
 from ..tables.choices import Choices
 from ..tables.delimited import csv_sheet, header_delimiter
@@ -184,7 +185,9 @@ def read_all(
     problems = []
     for index, arguments in enumerate(found, 1):
         try:
-            problems.append(Problem(**{"name": stem if len(found) == 1 else f"{stem}#{index}", **arguments}))
+            is_semi = arguments.pop("is_semi", None)
+            problem = Problem(**{"name": stem if len(found) == 1 else f"{stem}#{index}", **arguments})
+            problems.append(problem if is_semi is None else with_semi(problem, is_semi))
         except ValueError as error:
             raise fault(path, None, str(error)) from None
     return problems

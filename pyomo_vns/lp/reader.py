@@ -16,7 +16,7 @@ _NO_LOSS = re.compile(r"ignored 0 duplicate values and \d+ fractional")  # said 
 
 
 def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
-    """The arguments of a `Problem`, from the text of an "mps" or "lp" file.
+    """The arguments of a `Problem`, with a mask `is_semi`, from the text of an "mps" or "lp" file.
 
     A ValueError says what is wrong.
     """
@@ -46,10 +46,10 @@ def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
     names = list(lp.col_names_)
     lower = np.array(lp.col_lower_)
     upper = np.array(lp.col_upper_)
-    for name, domain in zip(names, lp.integrality_, strict=False):
-        if domain in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
-            raise ValueError(f"{name!r} is semi-continuous; model it with a binary and two rows")
-    integer = np.array([kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False])
+    kinds = highspy.HighsVarType
+    domains = lp.integrality_ or [kinds.kContinuous] * len(names)
+    is_semi = np.array([domain in (kinds.kSemiContinuous, kinds.kSemiInteger) for domain in domains])
+    integer = np.array([domain in (kinds.kInteger, kinds.kSemiInteger) for domain in domains])
     integer = integer | ((lower == upper) & (lower == lower.round()))
     matrix = lp.a_matrix_
     profits = np.array(lp.col_cost_)
@@ -66,4 +66,5 @@ def read_model(text: str, kind: str, name_of_file: str) -> dict[str, Any]:
         "integer": integer,
         "item_names": names,
         "row_names": list(lp.row_names_) or None,
+        "is_semi": is_semi,
     }

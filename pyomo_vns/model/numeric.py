@@ -11,6 +11,7 @@ EPSILON = float(np.finfo(float).eps)
 SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 EXACT_RANGE = 2.0**53  # float64 holds every integer below this
 MANY_ROWS = 10_000  # so many short rows are summed sooner by a product with the matrix
+BOUND_SLIP = 1e-9  # a computed bound such as 0.3 / 0.1 is meant to be whole
 INFINITE_BOUND = 1e20  # as in MIP solvers; larger whole numbers need not be exact
 
 

@@ -16,10 +16,8 @@ from pyomo.core.kernel.variable import IVariable
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionSet
 
-from ..engine.clock import meets_gap
 from ..extraction.extract import Extraction
 from ..io.printing import printable
-from ..options import Options
 from ..reports.words import first_of
 from ..result import Result, Status
 
@@ -38,12 +36,6 @@ _CONDITIONS = {
     Status.INTERRUPTED: (current.TerminationCondition.interrupted, TerminationCondition.userInterrupt),
     Status.UNBOUNDED: (current.TerminationCondition.unbounded, TerminationCondition.unbounded),
 }
-
-
-def verdict_of(result: Result, options: Options) -> Status:
-    """The status for Pyomo, to which a gap that was asked for and that the bound confirms is optimal."""
-    has_gap = result.status is Status.GAP_LIMIT and meets_gap(options, result.objective, result.bound)
-    return Status.OPTIMAL if has_gap else result.status
 
 
 class Loader(SolutionLoader):

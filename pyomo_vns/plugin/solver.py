@@ -18,7 +18,7 @@ from pyomo.contrib.solver.common.results import Results
 from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.core.staleflag import StaleFlagManager
 
-from ..engine.clock import Clock
+from ..engine.clock import Clock, verdict_of
 from ..extraction.extract import Extraction
 from ..options import ALIASES, OPTION_NAMES, Domain, Options, require_known
 from ..result import Result, Status
@@ -27,7 +27,7 @@ from ..version import __version__
 from .callback import ModelCallback
 from .foreign_options import translated
 from .persistent import PersistentHabits
-from .results import Loader, current_results, verdict_of, warn_of_no_solution
+from .results import Loader, current_results, warn_of_no_solution
 
 NAME = "vns_mkp"
 LOAD_SECONDS = 1e-5  # set aside from the time limit, for each variable that Pyomo will load

@@ -12,7 +12,7 @@ from pyomo.core.base import Suffix
 from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults
 
-from ..engine.clock import Clock, meets_gap
+from ..engine.clock import Clock, meets_gap, verdict_of
 from ..extraction.extract import Extraction, extract
 from ..lp.reference import solve_with_highs
 from ..lp.scaling import ScaledMip, scale_for_mip
@@ -24,7 +24,7 @@ from ..result import Result, Status
 from ..solve import solve_on_clock
 from .build import build_model
 from .mip_solvers import MipOutcome, mip_solver, name_of
-from .results import legacy_results, load_legacy, verdict_of
+from .results import legacy_results, load_legacy
 from .solver import NAME
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def warm_start(
 ) -> SolverResults:
     """Run the heuristic, then a MIP solver from its solution, and load the better solution into the model.
 
-    If the heuristic has a proof, or has met the gap that was asked for, the MIP solver does not run.
+    If the heuristic has a proof or has met the gap, the MIP solver does not run.
 
     Parameters
     ----------
@@ -138,8 +138,6 @@ def warm_start(
                 )
             result = _combine(result, formulation, scaled, x, outcome, name_of(solver))
     result = dataclasses.replace(result, runtime=clock.elapsed)
-    if result.status is Status.TIME_LIMIT and meets_gap(heuristic_options, result.objective, result.bound):
-        result = dataclasses.replace(result, status=Status.GAP_LIMIT)
     results = legacy_results(
         extraction, result, verdict_of(result, heuristic_options), f"{NAME}+{name_of(solver)}"
     )

@@ -1,6 +1,7 @@
 import pyomo.environ as pyo
 import pytest
 
+import pyomo_vns
 from pyomo_vns import FileFormatError, read, solve
 
 MPS = """NAME two goals
@@ -67,9 +68,7 @@ def test_a_file_means_what_it_says(write, text, optimum):
         (lp("a + b <= 3", "Bounds\n b <= -1"), "'b' has a negative upper bound.*-inf <= b"),
         (lp("a + b + st <= 3", "Bounds\n st <= 1"), "'st' reads as the head of a section"),
         (lp("a + b + bin <= 3", "Binary\n bin\n a b"), "'bin' reads as the head of a section"),
-        (mps(bound="SC bnd b 5"), "'b' is semi-continuous"),
         (mps(weight=2**53 + 1), r"line 10: .* 2\^53"),
-        (lp("a + b <= 3", "Bounds\n 5 <= a <= 5\nBinary\n b\nSemi-continuous\n a"), "'a' is semi-continuous"),
         (lp("9007199254740993 a <= 9007199254740992"), r"2\^53"),
     ],
 )
@@ -115,3 +114,33 @@ def test_pyomos_own_file_with_unbounded_integers_is_read(tmp_path):
     model.least = pyo.Constraint(expr=2 * model.x[1] >= -7)
     model.write(str(tmp_path / "model.mps"))
     assert solve(read(tmp_path / "model.mps")).objective == 8
+
+
+SEMI_LP = "Maximize\n 5 a + b\nSubject To\n c: a + b <= {room}\nBounds\n 2.5 <= a <= 4\n b <= 9\n{whole}Semi-continuous\n a\nEnd\n"
+SEMI_MPS = """NAME semi
+OBJSENSE MAX
+ROWS
+ N gain
+ L c
+COLUMNS
+ a gain 5 c 1
+ b gain 1 c 1
+RHS
+ rhs c {room}
+BOUNDS
+ LO bnd a 2.5
+ {kind} bnd a 4
+ENDATA
+"""
+
+
+@pytest.mark.parametrize(
+    ("room", "is_whole", "best"), [(2, False, 2), (2.75, False, 13.75), (2.75, True, 2.75), (5, True, 21)]
+)
+def test_a_semi_variable_is_0_or_within_its_bounds(tmp_path, room, is_whole, best):
+    (tmp_path / "a.lp").write_text(SEMI_LP.format(room=room, whole="General\n a\n" * is_whole))
+    (tmp_path / "a.mps").write_text(SEMI_MPS.format(room=room, kind="SI" if is_whole else "SC"))
+    for name in ("a.lp", "a.mps"):
+        result = pyomo_vns.solve(read(tmp_path / name))
+        assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+        assert result.problem.item_names == ("a", "b", "a is on")

@@ -1,6 +1,7 @@
 """What scripts that were written for other solvers do."""
 
 import pickle
+import re
 
 import pyomo.environ as pyo
 import pyomo.kernel as pmo
@@ -8,7 +9,8 @@ import pytest
 from helpers import toy_model, values
 from pyomo.contrib.solver.common.factory import SolverFactory
 
-from pyomo_vns import build_model, warm_start
+from pyomo_vns import build_model, generate, warm_start
+from pyomo_vns.lp.highs import option_names
 
 
 def test_other_solvers_options_are_translated_or_ignored_with_one_warning(hard, caplog):
@@ -182,3 +184,16 @@ def test_an_outside_cut_follows_its_switch_and_a_deleted_objective_goes():
     assert solved(solver, model) == 0
     model.del_component(model.least)
     assert solved(solver, model) == 1
+
+
+def test_a_script_with_the_settings_of_other_solvers():
+    model = build_model(generate(250, 10))
+    options = {name: 1 for name in option_names() if not re.search("limit|gap|target|seed|threads", name)}
+    options |= {"Threads": -1, "seed": -1, "mipgap": 0.02}
+    results = pyo.SolverFactory("vns_mkp").solve(
+        model, tee=0, options=options, raise_exception_on_nonoptimal_result=True
+    )
+    pyo.assert_optimal_termination(results)
+    assert results.solver.termination_message == "gap_limit"
+    assert len(options) > 100
+    assert pickle.loads(pickle.dumps(model)).nvariables() == 250

@@ -1,3 +1,5 @@
+import importlib
+
 import pyomo.environ as pyo
 import pytest
 from helpers import toy_model, values
@@ -15,7 +17,7 @@ SOLVERS = ["highs", "appsi_highs", "scip_direct", "cbc", "gurobi_direct", "cplex
 @pytest.fixture(params=SOLVERS)
 def name(request):
     try:
-        mip_solver(request.param)
+        mip_solver(request.param, Options(), {})
     except RuntimeError as error:
         pytest.skip(str(error))
     return request.param
@@ -27,7 +29,7 @@ def test_the_solver_really_takes_the_start(name, hard):
 
     def objective_from(x):
         model.x.set_values(dict(enumerate(x)))
-        mip_solver(name)(model, model.profit, 0.05, False)
+        mip_solver(name, Options(), {})(model, model.profit, 0.05, False)
         return pyo.value(model.profit)
 
     assert objective_from([0] * hard.n) < good.objective - 0.5 < objective_from(good.x.tolist())
@@ -120,3 +122,18 @@ def test_the_mip_solver_may_prove_that_there_is_no_solution():
         == "infeasible"
     )
     assert set(values(model)) == {None}
+
+
+@pytest.mark.parametrize(("size", "options"), [(30, {}), (250, {"rel_gap": 0.02})])
+def test_after_a_proof_or_at_its_gap_no_mip_solver_runs(size, options, monkeypatch):
+    module = importlib.import_module("pyomo_vns.plugin.warm_start")
+    monkeypatch.setattr(module, "mip_solver", lambda *_: lambda *_: pytest.fail("it ran"))
+    pyo.assert_optimal_termination(warm_start(build_model(generate(size, 5)), heuristic_time=30, **options))
+
+
+def test_the_mip_solver_gets_the_gap_and_its_own_options(name):
+    model = build_model(generate(100, 10))
+    pyo.assert_optimal_termination(warm_start(model, name, heuristic_time=0, rel_gap=0.03, time_limit=60))
+    if "highs" in name:
+        results = warm_start(model, name, heuristic_time=0, options={"mip_max_nodes": 1})
+        assert results.problem.upper_bound > results.problem.lower_bound
