@@ -39,6 +39,7 @@ nav:
       - proofs.md
       - validation.md
       - warm-starts.md
+      - loops.md
       - campaigns.md
   - Reference:
       - options.md

@@ -1,4 +1,4 @@
-"""Cutting stock by column generation (Gilmore and Gomory 1961): a linear master, and a knapsack that prices."""
+"""Cutting stock by column generation (Gilmore and Gomory 1961), with a knapsack that prices patterns."""
 
 import numpy as np
 import pyomo.environ as pyo

@@ -7,10 +7,12 @@ __all__ = ["FileFormatError", "IncompatibleModelError", "missing_extra"]
 # What each extra installs. The hints name these, since pyomo-vns itself is installed from a clone.
 LIBRARIES = {
     "plot": "matplotlib",
-    "excel": "python-calamine XlsxWriter",
+    "excel": "openpyxl>=3.1,<3.2 xlrd odfpy XlsxWriter",
     "parquet": "pyarrow",
     "pandas": "pandas",
     "dask": "dask[distributed,dataframe]",
+    "pulp": "pulp<4",
+    "cvxpy": "cvxpy",
     "scip": "pyscipopt",
     "cpsat": "ortools",
 }

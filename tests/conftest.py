@@ -34,4 +34,5 @@ def no_enumeration(monkeypatch):
     """A small problem then reaches the compiled searches, as a larger one does."""
     monkeypatch.setattr("pyomo_vns.engine.small.solve_small", lambda *_: None)
     monkeypatch.setattr("pyomo_vns.engine.driver.MIN_QUICK_ITEMS", 10**9)
+    monkeypatch.setattr("pyomo_vns.engine.alternatives.MIN_QUICK_ITEMS", 10**9)
     monkeypatch.setattr("pyomo_vns.fronts.enumerated.MAX_POINTS", 0)

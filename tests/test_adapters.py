@@ -172,6 +172,7 @@ def test_cvxpy_without_a_proof_is_at_a_limit():
 
 def test_the_libraries_stay_optional():
     done = python(
-        "import sys; sys.modules['pulp'] = None; from pyomo_vns.adapters import milp; assert 'cvxpy' not in sys.modules; from pyomo_vns.adapters import PulpSolver"
+        "import sys; sys.modules['pulp'] = None; from pyomo_vns.adapters import milp;"
+        " assert 'cvxpy' not in sys.modules; from pyomo_vns.adapters import PulpSolver"
     )
-    assert "[pulp]" in done.stderr.splitlines()[-1]
+    assert 'the "pulp" extra' in done.stderr.splitlines()[-1]

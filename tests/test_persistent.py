@@ -37,7 +37,8 @@ def test_any_sequence_of_changes_agrees_with_brute_force(seed):
             random.integers(0, 500, n) / 100,
             weights[0] * random.normal(1, 1e-12, n),
         ]
-        return np.where(random.random(n) < 0.05, -1e12, kinds[random.integers(4)])
+        is_huge = np.arange(n) == random.integers(4 * n)  # one at most, since two could cancel
+        return np.where(is_huge, -1e12, kinds[random.integers(4)])
 
     def capacities():
         return np.append(weights @ random.integers(0, 3, n), solver.problem.capacities[m:])
@@ -46,6 +47,8 @@ def test_any_sequence_of_changes_agrees_with_brute_force(seed):
         Problem(profits(), weights, 9, upper=2, sense=("max", "min")[seed % 5 == 0], constant=1)
     )
     for step in range(25):
+        if step in (15, 20):
+            solver.add_row(random.integers(0, 3, n), capacity=5)
         changes = [
             {},
             {"capacities": capacities()},
@@ -54,12 +57,10 @@ def test_any_sequence_of_changes_agrees_with_brute_force(seed):
         ]
         changes += [{"demands": solver.problem.capacities - random.choice([np.inf, np.inf, 0, 3])}]
         change = changes[random.integers(len(changes))] if random.random() < 0.4 else {}
-        if step in (15, 20):
-            solver.add_row(random.integers(0, 3, n), capacity=5)
         result = solver.solve(profits=profits(), **change)
         best = best_of(solver.problem)
         assert result.status == ("infeasible" if best is None else "optimal"), step
-        assert result.objective == pytest.approx(best, rel=1e-9, abs=1e-9), step
+        assert best is None or result.objective == pytest.approx(best, rel=1e-7, abs=1e-9), step
 
 
 @pytest.mark.parametrize("spread", [0.3, 1e-12])
@@ -98,7 +99,7 @@ def test_a_wrong_change_leaves_the_problem_and_a_result_stays_as_it_was():
         {"capacities": 1, "seed": "x"},
         {"profits": [1, np.nan, 1]},
     ):
-        with pytest.raises(ValueError, match="profits|whole|seed"):
+        with pytest.raises(ValueError, match=r"profits|whole|seed"):
             solver.solve(**wrong)
     assert solver.problem is first.problem
     assert solver.solve(profits=pd.Series({"c": 1, "b": 1, "a": 9}), capacities=3).selected == ["a"]

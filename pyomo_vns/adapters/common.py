@@ -20,7 +20,7 @@ def limits_of(values: Any, missing: float) -> np.ndarray:
     return np.where(np.abs(limits) >= INFINITE_BOUND, np.copysign(np.inf, limits), limits)
 
 
-def domains_of(lower: Any, upper: Any, integer: np.ndarray) -> dict[str, np.ndarray]:
+def domains_of(lower: Any, upper: Any, integer: np.ndarray) -> dict[str, Any]:
     """These arguments of a `Problem`. Elsewhere an integer may have a fractional bound."""
     least = limits_of(lower, -np.inf)
     most = limits_of(upper, np.inf)

@@ -187,7 +187,7 @@ def meets_gap(options: Options, objective: float | None, bound: float | None) ->
 
 
 def verdict_of(result: Result, options: Options) -> Status:
-    """The status for other libraries, to which a gap that was asked for and that a bound confirms is optimal."""
+    """The status for other libraries, to which a solution within the gap that was asked for is optimal."""
     is_stopped = result.status in (Status.GAP_LIMIT, Status.TIME_LIMIT)
     return (
         Status.OPTIMAL if is_stopped and meets_gap(options, result.objective, result.bound) else result.status

@@ -10,7 +10,7 @@ from ..exact.quick import PARAMS, BriefTree, OneRowTable
 from ..exact.tree import TREE
 from ..model.numeric import EPSILON, EXACT_RANGE
 from ..presolve.domains import implied_domains
-from ..presolve.objective import typed_multiples
+from ..presolve.objective import size_of, typed_multiples
 from ..presolve.reduction import Reduction, presolve
 from ..problem import Problem, is_solution, rows_of
 from ..result import Incumbent, Progress, Result, Status
@@ -20,7 +20,7 @@ from .warm_up import load_kernels
 
 MIN_WORK = 2 * MILLISECOND  # in which the tree mostly has a first solution
 SET_UP_SECONDS = 0.01  # with less time left, the portfolio would only overrun it
-MAX_ERROR = 1e-9  # of the objective's terms, by which sums of profits that share no unit may be rounded
+MAX_ERROR = 1e-8  # of the objective's terms, by which sums of profits that share no unit may be rounded
 _rules_of = operator.attrgetter("weights", "capacities", "demands", "lower", "upper", "integer", "_written")
 
 
@@ -76,9 +76,8 @@ class QuickRoute:
             return None
         self._last = x
         # A profit that dwarfs those of the solution may have swallowed them.
-        is_fine = (
-            typed or len(x) * EPSILON * total <= MAX_ERROR * (sizes @ x) or (gains.max() <= 0 and not x.any())
-        )
+        error = 0.0 if typed else len(x) * EPSILON * total + PARAMS.tie * (sizes @ x)
+        is_fine = error <= MAX_ERROR * size_of(np.abs(problem.profits), solution)
         if is_proven and is_fine:
             return self._result(job, solution, Status.OPTIMAL)
         is_late = job.clock.left < SET_UP_SECONDS and job.start is None

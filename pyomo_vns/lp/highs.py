@@ -3,9 +3,6 @@
 Import this module only where it is used: highspy and OR-Tools cannot be loaded into one process.
 """
 
-import re
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import highspy
@@ -70,13 +67,3 @@ def load_problem(problem: Problem, relaxed: bool = False) -> highspy.Highs:
         highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
     set_options(highs, mip_rel_gap=0.0, mip_abs_gap=0.0)
     return highs
-
-
-def option_names() -> list[str]:
-    """The name of every option of the installed HiGHS."""
-    highs = highspy.Highs()
-    set_options(highs, output_flag=False)
-    with tempfile.TemporaryDirectory() as folder:
-        highs.writeOptions(str(path := Path(folder) / "options.txt"))
-        written = re.findall(r"(?m)^(\w+) =", path.read_text(encoding="utf-8"))
-    return [*written, *(name for name in dir(highspy.HighsOptions) if not name.startswith("_"))]

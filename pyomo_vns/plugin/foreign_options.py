@@ -48,7 +48,7 @@ def _key_of(name: Any) -> str:
 
 @functools.cache
 def _of_highs() -> set[str]:
-    from ..lp.highs import option_names  # which imports highspy
+    from ..lp.option_names import option_names  # which imports highspy
 
     return set(map(_key_of, option_names()))
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from pyomo.contrib.solver.common.util import NoSolutionError
 from pyomo.core.base import Suffix
-from pyomo.core.expr import inequality
 
 from ..engine.job import Memory
 from ..extraction.extract import Extraction, active_objectives, active_rules, extract
@@ -124,7 +123,7 @@ class PersistentHabits:
             rows[id(row)] = row, rows[id(row)][1] + coefficient * var
         objectives[0].expr = goal
         for row, body in rows.values():
-            row.expr = body == row.upper if row.equality else inequality(row.lower, body, row.upper)
+            row.set_value(body == row.upper if row.equality else (row.lower, body, row.upper))
         self.add_var(var)
 
     def set_objective(self, objective: Any) -> None:

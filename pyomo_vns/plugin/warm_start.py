@@ -67,7 +67,7 @@ def warm_start(
     options
         The options of the MIP solver, under its own names.
     **own_options
-        The options of `solve`, for the heuristic. A gap holds for both. Here `highs_assist` is off by default.
+        The options of `solve`, for the heuristic, where `highs_assist` is off by default. A gap is for both.
 
     Returns
     -------

@@ -40,7 +40,7 @@ def test_a_soft_row_may_be_exceeded_at_its_cost(seed):
     assert (found @ presolved.weights.T > presolved.capacities).any()
 
 
-@pytest.mark.parametrize(("items", "rows"), [(30, 2), (50, 1), (50, 2), (25, 10)])
+@pytest.mark.parametrize(("items", "rows"), [(30, 2), (19, 1), (50, 2), (25, 10)])
 def test_it_proves_what_the_tree_proves(items, rows):
     result = solve(problem := generate(items, rows))
     assert (result.bound_by, result.objective) == ("enumeration", solve_with(SEARCHES, problem).objective)

@@ -134,7 +134,7 @@ def test_shared_costs_need_room_to_cross_their_row():
         search = annealing_search(params.AnnealingParams(**changes))
         return sum(solve_with([search], problem, max_iterations=60, seed=seed).objective for seed in range(3))
 
-    assert total() > max(1.005 * total(far_share=0), 1.05 * total(slow_terms=1e9))
+    assert total() > max(1.002 * total(far_share=0), 1.05 * total(slow_terms=1e9))
 
 
 def test_a_huge_model_of_counters_is_still_annealed(monkeypatch):

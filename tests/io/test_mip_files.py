@@ -116,7 +116,8 @@ def test_pyomos_own_file_with_unbounded_integers_is_read(tmp_path):
     assert solve(read(tmp_path / "model.mps")).objective == 8
 
 
-SEMI_LP = "Maximize\n 5 a + b\nSubject To\n c: a + b <= {room}\nBounds\n 2.5 <= a <= 4\n b <= 9\n{whole}Semi-continuous\n a\nEnd\n"
+SEMI_LP = "Maximize\n 5 a + b\nSubject To\n c: a + b <= {room}\n"
+SEMI_LP += "Bounds\n 2.5 <= a <= 4\n b <= 9\n{whole}Semi-continuous\n a\nEnd\n"
 SEMI_MPS = """NAME semi
 OBJSENSE MAX
 ROWS

@@ -10,7 +10,7 @@ from helpers import toy_model, values
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 from pyomo_vns import build_model, generate, warm_start
-from pyomo_vns.lp.highs import option_names
+from pyomo_vns.lp.option_names import option_names
 
 
 def test_other_solvers_options_are_translated_or_ignored_with_one_warning(hard, caplog):

@@ -69,7 +69,7 @@ def test_the_keywords_of_solvers_that_run_as_programs_are_accepted():
     ("names", "value", "condition"),
     [
         ("sec seconds tmlim TimeLimit timelimit", 0.01, "maxTimeLimit"),
-        ("mipgap MIPGap mip_rel_gap ratio ratioGap", 0.5, "feasible"),
+        ("mipgap MIPGap mip_rel_gap ratio ratioGap", 0.5, "optimal"),
     ],
 )
 def test_other_solvers_names_for_the_limits(hard, names, value, condition):

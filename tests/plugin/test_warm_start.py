@@ -86,7 +86,7 @@ def test_fixing_keeps_every_solution_that_is_as_good():
 
 
 def test_the_model_is_restored_after_an_error(monkeypatch):
-    model, solver = build_model(generate(60, 4, seed=1)), pyo.SolverFactory("appsi_highs")
+    model, solver = build_model(generate(250, 10, seed=1)), pyo.SolverFactory("appsi_highs")
     model.x[0].fix(1)
 
     def fail(model, **_):
@@ -95,8 +95,8 @@ def test_the_model_is_restored_after_an_error(monkeypatch):
 
     monkeypatch.setattr(solver, "solve", fail)
     with pytest.raises(OSError, match="licence"):
-        warm_start(model, solver, fix_by_reduced_cost=True)
-    assert values(model) == [1] + [None] * 59
+        warm_start(model, solver, fix_by_reduced_cost=True, max_iterations=300)
+    assert values(model) == [1] + [None] * 249
     assert [item for item in model.x if model.x[item].fixed] == [0]
 
 

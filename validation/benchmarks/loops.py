@@ -83,9 +83,7 @@ def one_row(bench: Bench) -> None:
 def _few_rows(items: int, rows: int, is_correlated: bool) -> list[str]:
     random = np.random.default_rng(items)
     weights = random.integers(1, 1000, (rows, items))
-    changes = 500 * random.random((SOLVES // (1 + 3 * is_correlated), items)) + is_correlated * weights.mean(
-        axis=0
-    )
+    changes = 500 * random.random((SOLVES // 2, items)) + is_correlated * weights.mean(axis=0)
     capacities = weights.sum(axis=1) // 2
     solver = PersistentSolver(Problem(changes[0], weights, capacities), threads=1)
     kept, results = _timed(lambda profits: solver.solve(profits=profits), changes)
@@ -102,8 +100,13 @@ def few_rows(bench: Bench) -> None:
             f"{items} items in {count} rows{', correlated' * is_correlated}",
             *_few_rows(items, count, is_correlated),
         ]
-        for is_correlated in (False, True)
-        for items, count in ((30, 2), (200, 3), (2000, 3))
+        for items, count, is_correlated in (
+            (30, 2, False),
+            (30, 2, True),
+            (200, 3, False),
+            (200, 3, True),
+            (1000, 3, False),
+        )
     ]
     show(["median ms", "PersistentSolver", "solve", "proven"], rows)
 
