@@ -360,12 +360,6 @@ def row_names_of(problem: Problem) -> Sequence[str]:
     return problem.row_names or [f"row {row}" for row in range(problem.m)]
 
 
-def with_products(problem: Problem, x: np.ndarray) -> np.ndarray:
-    """A solution, followed by the value of each product in the objective."""
-    left, right, _ = pair_terms(problem)
-    return np.concatenate([x, x[left] * x[right]]) if len(left) else x
-
-
 def written_rows(problem: Problem) -> Written:
     """The rows as the user wrote them, before any terms were merged."""
     if problem._written is not None:

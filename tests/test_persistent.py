@@ -10,6 +10,7 @@ import pytest
 
 from pyomo_vns import PersistentSolver, Problem, solve
 from pyomo_vns.engine.quick import QuickRoute
+from pyomo_vns.exact.quick import BriefTree
 from pyomo_vns.extraction import linear
 from validation.benchmarks.loops import line_up, plain_table
 
@@ -211,3 +212,11 @@ def test_columns_duals_and_slacks():
     assert model.dual[model.need] == pytest.approx(2 / 3)
     assert solver.get_slacks([model.most]) == {model.most: pytest.approx(2)}
     assert first.value is None
+
+
+def test_a_tree_that_keeps_failing_is_tried_less_often(monkeypatch):
+    tries = []
+    monkeypatch.setattr(BriefTree, "solve", lambda *_: tries.append(1) or (None, False))
+    solver = PersistentSolver(Problem([10, 13, 7], [[3, 4, 2], [1, 1, 1]], [6, 2]))
+    assert {solver.solve().objective for _ in range(30)} == {20}
+    assert 3 < len(tries) < 8

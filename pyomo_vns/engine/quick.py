@@ -20,6 +20,7 @@ from .warm_up import load_kernels
 
 MIN_WORK = 2 * MILLISECOND  # in which the tree mostly has a first solution
 SET_UP_SECONDS = 0.01  # with less time left, the portfolio would only overrun it
+MAX_PAUSE = 15
 MAX_ERROR = 1e-8  # of the objective's terms, by which sums of profits that share no unit may be rounded
 _rules_of = operator.attrgetter("weights", "capacities", "demands", "lower", "upper", "integer", "_written")
 
@@ -36,6 +37,9 @@ class QuickRoute:
         if reduction is not None:
             self._prover = OneRowTable.of(reduction) or (BriefTree.of(reduction) if with_tree else None)
         self._last: np.ndarray | None = None  # in the presolved problem
+        # Where it keeps failing it only adds to the time of the other routes, and so sits out ever more jobs.
+        self._failures = 0
+        self._pause = 0
         if reduction is not None and self._prover is not None:
             self._variables = reduction.bits.variable[reduction.free]
             self._sizes = reduction.bits.size[reduction.free]
@@ -59,7 +63,8 @@ class QuickRoute:
         """The result, if it has a proof or the time is up. Otherwise the best solution so far, if any."""
         problem = job.problem
         reduction = self._reduction
-        if reduction is None or self._prover is None:
+        self._pause -= 1
+        if reduction is None or self._prover is None or self._pause >= 0:
             return None
         gains = problem.profits[self._variables]
         typed = typed_multiples(gains)
@@ -72,6 +77,8 @@ class QuickRoute:
         if not job.options.deterministic:
             work = int(min(work, max(PARAMS.work_per_second * job.clock.left, MIN_WORK)))
         x, is_proven = self._prover.solve(gains, bool(typed), self._last, work)
+        self._failures = 0 if is_proven else self._failures + 1
+        self._pause = min(2**self._failures // 2 - 1, MAX_PAUSE)
         if x is None or not is_solution(problem, self._rows, solution := reduction.restore(x)):
             return None
         self._last = x

@@ -58,7 +58,7 @@ class Terms:
         """Without `helpers`, any product of variables is refused."""
         self._helpers = helpers
         self.keeps_pairs = False  # whether a product of binaries goes to `products` instead
-        self.products: list[tuple[Any, Any, Any]] = []  # two variables and a coefficient
+        self.products: list[Any] = []  # two variables and a coefficient for each, in one flat list
         self._in_products: set[int] = set()
         self._binaries: dict[int, bool] = {}  # by the id of a variable
         self.variables: list[Any] = []  # None for a constant; none is fixed; one may repeat
@@ -122,10 +122,9 @@ class Terms:
             sides = node.args
         else:
             return False
-        terms = itertools.product(*map(self._terms_of, sides))
-        self._add_products(
-            ((left, right, weight * other) for (left, weight), (right, other) in terms), factor
-        )
+        (lefts, weights), (rights, others) = sorted(map(self._terms_of, sides), key=lambda side: len(side[0]))
+        for left, weight in zip(lefts, weights, strict=True):
+            self._add_products(zip(itertools.repeat(left), rights, others, strict=False), factor, weight)
         return True
 
     def _take_pairs(self, nodes: list[Any], factor: Any) -> list[Any]:
@@ -134,14 +133,14 @@ class Terms:
         self._add_products(filter(None, pairs), factor)
         return [node for node, pair in zip(nodes, pairs, strict=True) if pair is None]
 
-    def _add_products(self, products: Iterable[tuple[Any, Any, Any]], factor: Any) -> None:
+    def _add_products(self, products: Iterable[tuple[Any, Any, Any]], factor: Any, weight: Any = 1) -> None:
         """The same as `_add_product` for each, but quicker among binaries that have been seen."""
         known = self._in_products if self.keeps_pairs else set()
         for left, right, coefficient in products:
             if id(left) in known and id(right) in known:
-                self.products.append((left, right, factor * coefficient))
+                self.products += left, right, factor * weight * coefficient
             else:
-                self._add_product(left, right, coefficient, factor)
+                self._add_product(left, right, weight * coefficient, factor)
 
     def _add_product(self, left: Any, right: Any, coefficient: Any, factor: Any) -> None:
         assert self._helpers is not None
@@ -156,7 +155,7 @@ class Terms:
         elif not (self.keeps_pairs and self._is_binary(right)):
             self._add(self._helpers.product(left, right), coefficient, factor, False)
         else:
-            self.products.append((left, right, factor * coefficient))
+            self.products += left, right, factor * coefficient
             for variable in (left, right):
                 if id(variable) not in self._in_products:  # so that it gets a column
                     self._in_products.add(id(variable))
@@ -171,7 +170,7 @@ class Terms:
         """Read the absolute value of an expression in one or two binaries, by its value in each case."""
         if not isinstance(node, AbsExpression):
             return False
-        terms = self._terms_of(node.args[0])
+        terms = list(zip(*self._terms_of(node.args[0]), strict=True))
         binaries = list({id(variable): variable for variable, _ in terms if variable is not None}.values())
         if not 0 < len(binaries) <= 2 or not all(map(self._is_binary, binaries)):
             return False
@@ -191,18 +190,13 @@ class Terms:
             self._add_product(binaries[0], binaries[1], float(both), factor)
         return True
 
-    def _terms_of(self, node: Any) -> list[tuple[Any, Any]]:
-        if (
-            type(node) is MonomialTermExpression
-            and type(node.args[0]) in (int, float)
-            and not node.args[1].fixed
-        ):
-            return [node.args[::-1]]
+    def _terms_of(self, node: Any) -> tuple[list[Any], list[Any]]:
+        """The variables of a linear expression, and their coefficients."""
         if type(node) is VarData and not node.fixed:
-            return [(node, 1)]
+            return [node], [1]
         terms = Terms(self._helpers)
         terms.read(node)
-        return list(zip(terms.variables, terms.coefficients, strict=True))
+        return terms.variables, terms.coefficients
 
     def _take_monomials(self, nodes: Any, factor: Any, single: bool) -> list[Any]:
         """Add the numbers, the variables and their plain multiples to the terms. Return the other nodes."""

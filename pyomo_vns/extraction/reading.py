@@ -278,8 +278,8 @@ class Reading:
     def _pair_profits(self, products: list[Any], width: int) -> sparse.coo_array | None:
         if not products:
             return None
-        places = [[self._column[id(product[side])] for product in products] for side in (0, 1)]
-        pairs = sparse.coo_array((_finite([product[2] for product in products]), places), (width, width))
+        places = [np.fromiter(map(self._column.get, map(id, products[side::3])), np.int32) for side in (0, 1)]
+        pairs = sparse.coo_array((_finite(products[2::3]), places), (width, width))
         pairs.eliminate_zeros()
         return pairs if pairs.nnz else None
 
