@@ -11,7 +11,7 @@ import numpy as np
 from ..io.text import fault, read_text
 from . import words
 from .amounts import is_amount
-from .cells import as_text
+from .cells import DASHES, as_text
 from .delimited import csv_sheet
 from .grid import TITLE_ROWS, Column, Grid, require_own_headings
 from .parquet import parquet_sheet
@@ -33,12 +33,14 @@ class Listed(NamedTuple):
 
 
 def sheets_in(path: Path, text: str | None = None) -> list[Sheet]:
-    """The sheets of a file that are not empty. `text` is that of a CSV file, if it has been read."""
+    """The sheets of a file, but for those of text alone. `text` is that of a CSV file, if it has been read."""
     if path.suffix.lower() in SUFFIXES:
         sheets = [sheet for sheet in read_sheets(path) if any(True for _ in sheet.filled())]
         if not sheets:
             raise fault(path, None, "expected a table, but the workbook is empty")
-        return sheets
+        return [
+            sheet for sheet in sheets if any(is_size(cell) for row in sheet.rows for cell in row)
+        ] or sheets
     if path.suffix.lower() in (".parquet", ".pq"):
         return [parquet_sheet(path)]
     text = read_text(path) if text is None else text
@@ -62,7 +64,7 @@ def list_on(sheet: Sheet, ignore_rest: bool) -> Listed:
         for place, cells in enumerate(lines)
     ]
     for column in columns if len(header) > 1 else ():
-        unit = as_text(sheet.cell(header[1], column.place)).strip("()[]")
+        unit = as_text(sheet.cell(header[1], column.place)).strip("()[]" + "".join(DASHES))
         column.unit = f"({unit})" if unit else ""
     strays = [
         (row, place)
@@ -127,7 +129,7 @@ def _header(sheet: Sheet) -> list[int]:
 
 
 def _is_unit(text: str) -> bool:
-    return bool(known_unit(text) or size_unit(text) or words.BRACKETS.fullmatch(text))
+    return bool(known_unit(text) or size_unit(text) or words.BRACKETS.fullmatch(text) or text in DASHES)
 
 
 def _with_plain_sizes(grid: Grid, column: Column) -> Column:

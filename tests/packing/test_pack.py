@@ -100,6 +100,7 @@ ORDERS = {  # each needs three bars of 6000
     "one column": "Length/4000/4000/4000/2000,0",
     "a title and a total": "Job 17 - kitchen//Part;Length (mm);Pcs/a;4000,0;3/b;2000,0;2//Total;;5",
     "units": "Part,Length,Qty/,mm,pcs/a,4000,3/b,2000,2",
+    "a dash for no unit": "Part,Length,Qty/-,mm,-/a,4000,3/b,2000,2",
     "units in the cells": "Part,Length,Qty/a,4000 mm,3 pcs/b,2000mm,x2",
     "a numbered list": "No,Length,Qty/1,4000,3/2,2000,2",
     "a total of one column": "Part,Length,Qty/a,4000,3/b,2000,2/Total length,16000,",
@@ -161,6 +162,7 @@ def test_a_workbook_with_order_and_stock_in_other_units_and_of_two_materials(tmp
     with pd.ExcelWriter(tmp_path / "job.xlsx") as book:
         stock.to_excel(book, sheet_name="Stock", index=False)
         order.to_excel(book, sheet_name="Cut list", index=False)
+        pd.DataFrame({"About": ["For the kitchen"]}).to_excel(book, sheet_name="Read me", index=False)
     assert pack(tmp_path / "job.xlsx").objective == pack(order, stock).objective == 45
     with pytest.raises(ValueError, match="none of its sort"):
         pack(order, stock[stock.Material == "oak"])
