@@ -176,3 +176,7 @@ def test_the_libraries_stay_optional():
         " assert 'cvxpy' not in sys.modules; from pyomo_vns.adapters import PulpSolver"
     )
     assert 'the "pulp" extra' in done.stderr.splitlines()[-1]
+
+
+def test_a_row_of_zeros_that_cannot_hold():
+    assert milp([3], bounds=(0, 5), constraints=([[0]], 1.5, 4.5)).status == 2

@@ -25,6 +25,7 @@ class HighsParams:
     clique_work: int = 450  # to merge a conflict with another, which cannot be paused either
     product_work: int = 30  # for each product squared, until the end of its root
     search_before_rows: int = 200 * MILLISECOND  # with too many products, it then seeks any solution
+    deterministic_products: int = 1600  # in that mode nothing ends its root, which with more takes minutes
     budget: int = 5 * SECOND  # in a run with no limit. A run whose limit is longer gives it as much
     first_solution_patience: int = 10  # times that, while there is no solution and no search of ours
     trial_share: float = 0.2  # of a time limit
@@ -85,6 +86,7 @@ class HighsTime:
         self._is_too_slow |= allowed < math.inf and _clique_work(presolved) > allowed
         products = sum(pairs.nnz for pairs in presolved.all_pairs) // 2
         self.has_too_many_products = PARAMS.product_work * products**2 > min(allowed, PARAMS.budget)
+        self.has_too_many_products |= is_deterministic and products > PARAMS.deterministic_products
 
     def state(self, value: float, done: int, counted: int, has_solution: bool) -> State:
         """What HiGHS is to do, given our incumbent's value, its thread's work and its own counted work."""

@@ -119,6 +119,13 @@ def formulate_as_rows(given: Problem, options: Options, pairs: Pairs | None = No
         return formulation(as_given(given, rows))
     if (problem.lower > problem.upper).any():
         return None
+    if (
+        problem.n
+        and not problem.weights.nnz
+        and not rows.hold(np.zeros(problem.n))
+        and problem._written is None
+    ):
+        return None  # HiGHS has no ray to show for a model with no entries
     if problem.n and not problem.integer.any():
         return formulation()
     implied = implied_domains(problem, rows, effort=effort)

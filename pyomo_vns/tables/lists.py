@@ -33,7 +33,7 @@ class Listed(NamedTuple):
 
 
 def sheets_in(path: Path, text: str | None = None) -> list[Sheet]:
-    """The sheets of a file, but for those of text alone. `text` is that of a CSV file, if it has been read."""
+    """The sheets of a file that hold numbers. `text` is that of a CSV file, if it has been read."""
     if path.suffix.lower() in SUFFIXES:
         sheets = [sheet for sheet in read_sheets(path) if any(True for _ in sheet.filled())]
         if not sheets:

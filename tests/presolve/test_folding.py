@@ -98,3 +98,8 @@ def test_products_are_searched_beside_continuous_variables_that_are_tied_to_each
         pair_profits=np.pad(knapsack.pair_profits.toarray(), (0, 2)),
     )
     assert solve(problem, callback=lambda _: True).objective > pairs.by_dropping(knapsack)
+
+
+def test_the_default_budget_does_not_wait_for_highs_on_thousands_of_products(monkeypatch):
+    monkeypatch.setattr("pyomo_vns.exact.highs.HighsProver.run", lambda *_: pytest.fail("it ran"))
+    assert solve(pairs.quadratic(80, 3000, 0.3, 0)).status == "iteration_limit"
