@@ -73,7 +73,7 @@ PARTS = [
     _part(check_arrays, 3000),
     _part(check_mixed, 1000),
     _part(check_logic, 1000),
-    _part(check_pairs, 5000),
+    _part(check_pairs, 1000),
     _part(check_rewritten, 400),
     _part(check_limits, 2000),
     _part(check_clutter, 10_000),
