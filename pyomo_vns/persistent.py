@@ -48,8 +48,7 @@ class PersistentSolver:
     def __init__(self, problem: Problem, **options: Any) -> None:
         self.problem = require_problem(problem)
         self._given = options
-        self._options = Options.parse(options)
-        self._own: tuple[dict[str, Any], Options] = {}, self._options  # those of the last call
+        self._own: tuple[dict[str, Any], Options] = {}, Options.parse(options)  # those of the last call
         self._memory = Memory()
         self._last: np.ndarray | None = None
 

@@ -295,7 +295,7 @@ class Problem:
         is_paired = np.zeros(self.n, bool)
         left, right, _ = pair_terms(self)
         is_paired[left] = is_paired[right] = True
-        if len(bad := np.flatnonzero(is_paired & ~(self.integer & (self.lower >= 0) & (self.upper <= 1)))):
+        if len(bad := np.flatnonzero(is_paired & ~binaries_of(self))):
             name = repr(self.item_names[bad[0]]) if self.item_names else bad[0]
             raise ValueError(f"pair_profits has a product with item {name}, which is not binary")
 
@@ -343,6 +343,11 @@ def taken_pairs(problem: Problem, x: np.ndarray) -> np.ndarray:
     left, right, _ = pair_terms(problem)
     is_taken = x != 0
     return is_taken[left] & is_taken[right]
+
+
+def binaries_of(problem: Problem) -> np.ndarray:
+    """By variable: whether it can only be 0 or 1."""
+    return problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
 
 
 def averages_of(problem: Problem) -> dict[int, Average]:

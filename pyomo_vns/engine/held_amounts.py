@@ -7,7 +7,7 @@ searches the products while they are held.
 import numpy as np
 
 from ..model.numeric import row_sums
-from ..presolve.folding import Folded
+from ..presolve.folding import Folded, is_loose
 from ..presolve.pairs import Pairs
 from ..presolve.variants import restricted, with_bounds, with_objective
 from .job import Job, Solve
@@ -21,7 +21,7 @@ def start_with_held_amounts(job: Job, quadratic: Folded, solve: Solve) -> np.nda
     problem = job.problem
     linear = quadratic.problem
     is_held = np.zeros(problem.n, bool)
-    is_held[quadratic.kept] = ~(linear.integer & np.isfinite(linear.upper - linear.lower))
+    is_held[quadratic.kept] = is_loose(linear)
     products = quadratic.pairs.profits
     halves = (products.sum(axis=0) + products.sum(axis=1)) / 2
     guide = with_objective(linear, linear.profits + halves, linear.sense)

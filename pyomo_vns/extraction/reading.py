@@ -94,11 +94,17 @@ class Reading:
     def with_objective(self, problem: Problem, place: int, sense: Any) -> Problem:
         """The problem, which may have further helpers, with one of the objectives."""
         span = slice(*self._ends[place : place + 2])
-        count = self._matrix.shape[1] - 1
-        sums, exact = summed_as_typed(self._matrix.indices[span], self._matrix.data[span], count + 1)
-        exact = tuple(entry for entry in exact if entry[0] < count)
-        profits = vector_of(np.pad(sums[:-1], (0, problem.n - count)), "profits")
         pairs = self._pair_profits(self._pairs[place], problem.n)
+        return self._with_terms(problem, self._matrix.indices[span], self._matrix.data[span], sense, pairs)
+
+    def _with_terms(
+        self, problem: Problem, columns: np.ndarray, coefficients: np.ndarray, sense: Any, pairs: Any = None
+    ) -> Problem:
+        """The problem with the sum of some terms as its objective."""
+        count = self._matrix.shape[1] - 1
+        sums, exact = summed_as_typed(columns, coefficients, count + 1)
+        exact = tuple(entry for entry in exact if entry[0] < count)
+        profits = vector_of(np.append(sums[:-1], np.zeros(problem.n - count)), "profits")
         return with_objective(problem, profits, sense, float(sums[-1]), pairs, exact)
 
     def lines(self) -> dict[int, Line]:
@@ -117,11 +123,7 @@ class Reading:
             columns = np.array([self._column[id(variable)] for variable in terms.variables], int)
             if not self._is_in_no_row.issubset(columns.tolist()):
                 return None
-            sums, exact = summed_as_typed(columns, _finite(terms.coefficients), problem.n + 1)
-            exact = tuple(entry for entry in exact if entry[0] < problem.n)
-            return with_objective(
-                problem, vector_of(sums[:-1], "profits"), objective.sense, float(sums[-1]), None, exact
-            )
+            return self._with_terms(problem, columns, _finite(terms.coefficients), objective.sense)
         except (NotLinear, KeyError, ValueError, ArithmeticError):
             return None
 

@@ -18,6 +18,7 @@ from pyomo.opt.results.solution import SolutionSet
 
 from ..extraction.extract import Extraction
 from ..io.printing import printable
+from ..problem import binaries_of
 from ..reports.words import first_of
 from ..result import Result, Status
 
@@ -230,7 +231,7 @@ def legacy_results(
     items = len(extraction.variables)
     rows = len(extraction.constraints)  # the rest are helpers
     integers = int(problem.integer[:items].sum())
-    binaries = int((problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[:items].sum())
+    binaries = int(binaries_of(problem)[:items].sum())
     results.problem.name = problem.name
     results.problem.sense = maximize if problem.sense == "max" else minimize
     results.problem.number_of_objectives = int(extraction.objective is not None)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..model.numeric import by_entry, is_whole, row_sums
-from ..problem import Problem, pair_terms, rows_of
+from ..problem import Problem, binaries_of, pair_terms, rows_of
 from .pairs import PairLimit, Pairs, are_many
 from .variants import restricted, with_objective
 
@@ -94,7 +94,7 @@ def folded(problem: Problem, tolerance: float | None) -> Folded | None:
         sparse.coo_array((bonuses, (left, right)), products.shape),
         _limits(problem, is_touched & ~is_short, definitions, tolerance),
     )
-    if any(limit.weights[_is_loose(problem)].any() for limit in pairs.limits):
+    if any(limit.weights[is_loose(problem)].any() for limit in pairs.limits):
         return None  # a variable that looked like a product has turned out to be none
     linear = restricted(problem, ~is_touched, kept)
     linear.constant += constant
@@ -131,7 +131,7 @@ def _definitions(problem: Problem, is_short: np.ndarray) -> Definitions:
     return found.taking(~(is_folded[found.left] | is_folded[found.right]))
 
 
-def _is_loose(problem: Problem) -> np.ndarray:
+def is_loose(problem: Problem) -> np.ndarray:
     """The variables that presolve cannot write in bits."""
     return ~(problem.integer & np.isfinite(problem.upper - problem.lower))
 
@@ -141,7 +141,7 @@ def _in_unsuitable_rows(problem: Problem, is_long: np.ndarray, is_eligible: np.n
     rows = problem.weights[is_long]
     rows = rows[row_sums(rows, is_eligible[rows.indices]) > 0]
     if rows.shape[0] <= MAX_LIMITS:
-        rows = rows[row_sums(rows, (_is_loose(problem) & ~is_eligible)[rows.indices]) > 0]
+        rows = rows[row_sums(rows, (is_loose(problem) & ~is_eligible)[rows.indices]) > 0]
     return np.bincount(rows.indices, minlength=problem.n) > 0
 
 
@@ -161,7 +161,7 @@ def _defined(problem: Problem, is_short: np.ndarray, variables: np.ndarray) -> D
     last -= weights.indices[last] == own
     left = np.minimum.reduceat(weights.indices[first], starts)
     right = np.maximum.reduceat(weights.indices[last], starts)
-    is_binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+    is_binary = binaries_of(problem)
     is_valid = (left != right) & is_binary[left] & is_binary[right]
     slopes = np.zeros((2, len(rows)))  # of the variable's limit, in the left and the right binary
     for entries, counts in ((first, True), (last, last != first)):

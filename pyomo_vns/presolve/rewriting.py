@@ -19,6 +19,7 @@ from ..problem import (
     Problem,
     Stated,
     averages_of,
+    binaries_of,
     row_names_of,
     rows_of,
     with_domains,
@@ -225,7 +226,7 @@ class _Links:
         # Products of two binaries may be very many, and get their rows all at once.
         factors = np.array([product[:2] for product in stated.products], int).reshape(-1, 2)
         self._first_product = problem.n - len(factors)
-        is_binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+        is_binary = binaries_of(problem)
         self._is_of_binaries = is_binary[factors[:, 1]]
         self.of_binaries = np.column_stack([factors, self._first_product + np.arange(len(factors))])[
             self._is_of_binaries
