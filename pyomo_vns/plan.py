@@ -13,7 +13,7 @@ import numpy as np
 from .errors import missing_extra
 from .io.files import replacing
 from .io.printing import number, percent
-from .problem import SourceTable
+from .model.sources import SourceTable
 from .reports.document import Document, Table
 from .reports.notebook import as_html
 from .reports.pages.allocation import ShownAllocation, allocation_page

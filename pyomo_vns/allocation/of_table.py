@@ -13,9 +13,9 @@ from ..engine.clock import Clock
 from ..engine.driver import solve_job
 from ..engine.log import Log
 from ..model.numeric import EPSILON, EXACT_RANGE
+from ..model.sources import Average, SourceTable
 from ..options import Options, usable_cores
 from ..plan import Plan
-from ..problem import Average, SourceTable
 from ..reports.words import first_of
 from ..result import Progress, Resource, Status
 from ..tables.choices import Choices, stated_rules, sum_named

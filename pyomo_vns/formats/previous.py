@@ -11,8 +11,9 @@ from scipy import sparse
 from ..io.printing import warn
 from ..model.arguments import matrix_of
 from ..model.numeric import is_whole
+from ..model.sources import EarlierPlan
 from ..presolve.variants import with_bounds
-from ..problem import EarlierPlan, Problem, binaries_of, offsets_of, row_names_of
+from ..problem import Problem, binaries_of, offsets_of, row_names_of
 from ..tables.cells import as_cell, as_text
 from .matching import Named, numbered, placed
 from .solution_reader import stored_solution

@@ -2,7 +2,7 @@
 
 import math
 
-from ..problem import ColumnFormat
+from ..model.sources import ColumnFormat
 from .parts import Figure
 
 PLAIN = ColumnFormat()

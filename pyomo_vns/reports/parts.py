@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from ..problem import ColumnFormat
+from ..model.sources import ColumnFormat
 
 MAX_ROWS = 5000  # of a listing, and points of a picture; a browser would crawl with more
 

@@ -10,7 +10,8 @@ from scipy import sparse
 
 from ..errors import FileFormatError
 from ..io.printing import warn
-from ..problem import Problem, SourceTable
+from ..model.sources import SourceTable
+from ..problem import Problem
 from .categories import Categories
 from .choices import AMOUNTS, Choices
 from .column_formats import formats_of

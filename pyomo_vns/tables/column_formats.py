@@ -5,7 +5,7 @@ import re
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
 
-from ..problem import ColumnFormat
+from ..model.sources import ColumnFormat
 from . import words
 from .amounts import CURRENCY, amount, bare, is_nothing, unit_shown
 from .cells import CODE, Cell, Rounded

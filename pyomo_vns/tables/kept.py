@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..model.numeric import EXACT_RANGE
-from ..problem import Problem, SourceTable
+from ..model.sources import SourceTable
+from ..problem import Problem
 from .amounts import amount, is_nothing
 from .cells import CODE, Cell, Rounded, as_text
 from .choices import sum_named

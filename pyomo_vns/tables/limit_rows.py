@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..problem import Average
+from ..model.sources import Average
 from .categories import Categories, holds_tags, values_among
 from .cells import key_of
 from .conditions import Comparison, Condition, Is, Joined, Test, with_tests

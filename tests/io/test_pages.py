@@ -17,7 +17,7 @@ import pytest
 
 from pyomo_vns import Problem, allocate, explain, from_table, generate, pack, pareto, read, solve, sweep
 from pyomo_vns.cli import main
-from pyomo_vns.problem import EarlierPlan
+from pyomo_vns.model.sources import EarlierPlan
 
 HOSTILE = "</title></style><img src=x onerror=alert(1)>"
 TABLE = """Project,ID,Start,Region,NPV,Cost ($k),Risk,Requires

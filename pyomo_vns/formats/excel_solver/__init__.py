@@ -13,7 +13,8 @@ import numpy as np
 from ...errors import FileFormatError, missing_extra
 from ...io.printing import warn
 from ...io.text import fault
-from ...problem import Problem, SourceWorkbook
+from ...model.sources import SourceWorkbook
+from ...problem import Problem
 from ...tables.cells import key_of
 from .finding import Found, models_in
 

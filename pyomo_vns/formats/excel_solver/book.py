@@ -13,10 +13,9 @@ import openpyxl
 from openpyxl.packaging.relationship import get_dependents, get_rels_path
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import from_excel, to_excel
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from openpyxl.xml.functions import fromstring
 
-from ...tables.workbooks.xlsx import is_uncomputed
+from ...tables.workbooks.xlsx import is_uncomputed, parser_of
 from .places import Area, Cell, Refusal
 from .values import MAX_CELLS, Unknown, Value, meant
 
@@ -39,17 +38,6 @@ class Table(NamedTuple):
     headings: list[str]  # in lower case
     header_rows: int
     totals_rows: int
-
-
-class _Parser(WorkSheetParser):
-    """openpyxl's own pass over a sheet. Its public readers show a formula or its value, but never both."""
-
-    def parse_cell(self, element: Any) -> dict[str, Any]:
-        cell = super().parse_cell(element)
-        cell["formula"] = element.find(FORMULA_TAG)
-        if cell["value"] is None and element.get("t") == "str" and element.find("{*}v") is not None:
-            cell["value"] = ""
-        return cell
 
 
 class Book:
@@ -80,12 +68,14 @@ class Book:
 
     def _read_cells(self, sheet: Any) -> None:
         shared: dict[str, Formula] = {}
-        with sheet._get_source() as source:
-            for _, row in _Parser(source, sheet._shared_strings, True).parse():
+        with parser_of(sheet, reads_dates=False) as parser:
+            for _, row in parser.parse():
                 for stored in row:
                     cell = Cell(sheet.title, stored["row"], stored["column"])
                     if stored["value"] is not None:
                         self.values[cell] = _value(stored, cell, sheet.parent.epoch)
+                    elif stored.get("is_text") and stored["stored"] is not None:
+                        self.values[cell] = ""  # a formula's result, which openpyxl takes for none
                     if stored["style_id"] in sheet.parent._date_formats and _is_day(stored["value"]):
                         self.dates[cell] = f"{from_excel(stored['value'], sheet.parent.epoch):%Y-%m-%d}"
                     if stored["formula"] is not None:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ...io.files import replacing
 from ...io.printing import warn
-from ...problem import SourceWorkbook
+from ...model.sources import SourceWorkbook
 from ...tables.workbooks.xlsx import OUR_CALC_ID
 from .book import MAIN_PART, Book
 from .calculation import Calculation

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...io.printing import number, warn
 from ...io.text import fault
-from ...problem import EarlierPlan, Problem, SourceTable, SourceWorkbook
+from ...model.sources import EarlierPlan, SourceTable, SourceWorkbook
+from ...problem import Problem
 from .book import Book
 from .build import Builder
 from .linear import DIGITS

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem import SourceTable
+from ...model.sources import SourceTable
 from ...tables.cells import Cell
 from ...tables.column_formats import SAMPLE, formats_of
 from ...tables.frames import FrameColumns, coded

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 
-from ...problem import ColumnFormat
+from ...model.sources import ColumnFormat
 from ..changes import Step, adds_and_drops
 from ..document import Table
 from ..figures import figure, in_full

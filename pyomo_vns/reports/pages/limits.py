@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ...model.numeric import apart
-from ...problem import ColumnFormat
+from ...model.sources import ColumnFormat
 from ..figures import figure, of_average
 from ..parts import MAX_ROWS, Bar, Cell, Figure, Listing
 from ..words import Use

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ...model.sources import ColumnFormat
 from ...presolve.rewriting import stated_of
-from ...problem import ColumnFormat, Problem
+from ...problem import Problem
 from ..changes import Step
 from ..figures import figure
 from ..parts import MAX_ROWS, Cell, Figure, Listing, Prose

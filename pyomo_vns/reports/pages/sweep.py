@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ...model.numeric import apart
-from ...problem import ColumnFormat, account_of, row_names_of
+from ...model.sources import ColumnFormat
+from ...problem import account_of, row_names_of
 from ..changes import steps_between
 from ..figures import counted, figure, signed, under_heading
 from ..parts import Axis, Cell, Dot, Figure, Link, Listing, Page, Part, Picture

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from ...problem import ColumnFormat, SourceTable
+from ...model.sources import ColumnFormat, SourceTable
 from ...tables import words
 from ...tables.choices import sum_named
 from ...tables.column_formats import format_in, format_of_sum

@@ -1,5 +1,6 @@
 """Excel's workbooks, through openpyxl."""
 
+import contextlib
 import io
 import re
 import zipfile
@@ -22,15 +23,25 @@ _CONTROL = re.compile("_x(00[01][0-9A-F])_")  # as Excel stores such a character
 class _Parser(WorkSheetParser):
     """openpyxl's own pass over a sheet. Its public readers show a formula or its value, but never both."""
 
-    has_placeholders = False
-
     def parse_cell(self, element: Any) -> dict[str, Any]:
         cell = super().parse_cell(element)
-        if element.find(FORMULA_TAG) is not None:
-            is_missing = cell["value"] is None and element.get("t") != "str"  # "" is a result
-            if is_missing or (self.has_placeholders and element.findtext("{*}v") in ("", "0")):
-                cell["value"] = NOT_COMPUTED
+        cell["formula"] = element.find(FORMULA_TAG)
+        if cell["formula"] is not None:
+            cell["stored"] = element.findtext("{*}v")
+            cell["is_text"] = element.get("t") == "str"
         return cell
+
+
+@contextlib.contextmanager
+def parser_of(sheet: Any, reads_dates: bool) -> Iterator[Any]:
+    """A pass over a read-only sheet. A cell with a formula also has that, and the text of its stored result.
+
+    Unless it reads dates, they stay the numbers that Excel computes with.
+    """
+    book = sheet.parent
+    dates = (book.epoch, book._date_formats, book._timedelta_formats) if reads_dates else ()
+    with sheet._get_source() as source:
+        yield _Parser(source, sheet._shared_strings, True, *dates)
 
 
 def drawn_sheets(data: bytes) -> Iterator[DrawnSheet]:
@@ -40,18 +51,14 @@ def drawn_sheets(data: bytes) -> Iterator[DrawnSheet]:
     for sheet in book.worksheets:
         drawn = DrawnSheet(sheet.title, sheet.sheet_state != "visible")
         formats: dict[int, str] = {}
-        with sheet._get_source() as source:
-            parser = _Parser(
-                source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
-            )
-            parser.has_placeholders = has_placeholders
+        with parser_of(sheet, reads_dates=True) as parser:
             for _, cells in parser.parse():
                 for cell in cells:
-                    value = cell["value"]
+                    value = NOT_COMPUTED if _lacks_result(cell, has_placeholders) else cell["value"]
                     if isinstance(value, str) and "_x00" in value:
                         value = _CONTROL.sub(lambda code: chr(int(code[1], 16)), value)
                     if (style := cell["style_id"]) not in formats:
-                        formats[style] = ReadOnlyCell(sheet, **cell).number_format
+                        formats[style] = ReadOnlyCell(sheet, 1, 1, None, style_id=style).number_format
                     drawn.put(cell["row"] - 1, cell["column"] - 1, as_cell(value), formats[style])
         for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
             drawn.merged.append((range(area.min_row - 1, area.max_row), area.min_col - 1))
@@ -61,6 +68,14 @@ def drawn_sheets(data: bytes) -> Iterator[DrawnSheet]:
             if shape.get("hidden") in ("1", "true")
         }
         yield drawn
+
+
+def _lacks_result(cell: dict[str, Any], has_placeholders: bool) -> bool:
+    """Whether a cell has a formula that no program has computed. An empty text is a result."""
+    if cell["formula"] is None:
+        return False
+    is_missing = cell["value"] is None and not cell["is_text"]
+    return is_missing or (has_placeholders and cell["stored"] in ("", "0"))
 
 
 def _has_placeholders(data: bytes) -> bool:
