@@ -4,11 +4,13 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 
 from ..engine.startup import end_guard
 from ..version import __version__
 from . import allocate, bench, compile, generate, pack, pareto, solve, validate
 from .common import USER_ERRORS, Exit, complain
+from .pipes import Outlasting
 
 _EPILOG = """examples:
   pyomo-vns generate -n 250 -m 10 --output big.dat
@@ -50,6 +52,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parsed = parser.parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not exist in the console's code page
+    with redirect_stdout(Outlasting(sys.stdout)), redirect_stderr(Outlasting(sys.stderr)):
+        return _run(parsed)
+
+
+def _run(parsed: argparse.Namespace) -> int:
     try:
         if parsed.run is not solve.run:  # which compiles first, and ends the guard itself
             end_guard()

@@ -6,7 +6,6 @@ examples:
 """
 
 import argparse
-import sys
 from pathlib import Path
 
 from ..formats.generators import KINDS, generate, orlib_lines
@@ -40,5 +39,5 @@ def run(arguments: argparse.Namespace) -> Exit:
         with replacing(arguments.output) as draft, draft.open("w", encoding="ascii") as file:
             file.writelines(orlib_lines(problem))
     else:
-        sys.stdout.writelines(orlib_lines(problem))
+        print("".join(orlib_lines(problem)), end="")
     return Exit.DONE

@@ -1,6 +1,8 @@
 import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -113,3 +115,21 @@ def test_after_compile_a_new_process_compiles_nothing(capsys):
         "v.solve(v.generate(20, 2), algorithm='classic')"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stderr == b""
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["solve", "models/cargo.csv", "--verbose"],
+        ["solve", "models/cargo.csv", "--sweep", "mass=80%:120%:2"],
+        ["pack", "models/order.csv", "models/stock.csv"],
+    ],
+)
+def test_the_output_is_written_although_the_reader_of_the_pipe_has_left(words, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "pyomo_vns", *words, "--output", tmp_path / "plan.json"]
+    ended = subprocess.run(command, stdout=writing, stderr=writing, cwd=Path(__file__).parents[2])
+    os.close(writing)
+    assert ended.returncode == 0
+    assert json.loads((tmp_path / "plan.json").read_text())
