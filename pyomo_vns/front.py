@@ -234,9 +234,8 @@ class Front(Sequence[Point]):
 
     def _document(self) -> Document:
         shown = [self._table(POINTS_SHOWN)]
-        return Document(
-            account_of(self.problem), self._facts(), shown, self.to_dict, self._sheets, self._page
-        )
+        reading = account_of(self.problem, has_other_goals=True)
+        return Document(reading, self._facts(), shown, self.to_dict, self._sheets, self._page)
 
     def summary(self, style: str = "text") -> str:
         """Lay the plans out as a table, with what each changes in the one before.
@@ -271,13 +270,17 @@ class Front(Sequence[Point]):
     def _facts(self) -> list[tuple[str, str]]:
         proof = "proven complete" if self.complete else "not proven complete"
         kinds = {"always": self.always, "sometimes": self.sometimes, "never": self.never} if len(self) else {}
+        among = "" if self.complete else " (among these plans)"
         return [
             ("points", f"{len(self)}, {proof} ({self.status})"),
             (
                 "goals",
                 ", ".join(f"{sense} {name}" for sense, name in zip(self.senses, self.names, strict=True)),
             ),
-            *((kind, some_of(list(map(str, items)), len(self._items))) for kind, items in kinds.items()),
+            *(
+                (kind, some_of(list(map(str, items)), len(self._items)) + among)
+                for kind, items in kinds.items()
+            ),
             ("time", f"{self.runtime:.3f} s"),
         ]
 

@@ -15,7 +15,7 @@ from .model.digest import fingerprint
 from .model.labels import aligned, aligned_weights, labels_of
 from .model.numeric import EXACT_RANGE, exact_floats, is_whole, rounded_once, with_entries
 from .model.rows import Rows, Written
-from .model.sources import Average, EarlierPlan, SourceTable, SourceWorkbook
+from .model.sources import Average, EarlierPlan, SourceTable, SourceWorkbook, without_profit
 
 OFF_ZERO = 1e-8  # a continuous variable that is nearer to a bound is taken to be at it
 RATIO_TOLERANCE = 1e-6  # of a ratio whose denominator can come near 0, as a share of its terms
@@ -474,9 +474,12 @@ def _too_large(what: str) -> str:
     return f"the sums of {what} can pass 2^53, where they are no longer exact; use larger units for it"
 
 
-def account_of(problem: Problem) -> list[str]:
+def account_of(problem: Problem, has_other_goals: bool = False) -> list[str]:
     """How the table of a problem was read, in sentences. Any other problem has none."""
-    return problem._table.account.split("\n") if problem._table and problem._table.account else []
+    account = problem._table.account if problem._table else ""
+    if has_other_goals:
+        account = without_profit(account)
+    return account.split("\n") if account else []
 
 
 def resource_count(problem: Problem) -> int:

@@ -182,7 +182,7 @@ def require_problem(problem: Any) -> Problem:
     """The argument itself, if it is a `Problem`. Otherwise the error says what to call instead."""
     if not isinstance(problem, Problem):
         raise TypeError(
-            f"solve takes a Problem, not {type(problem).__name__}. Use read(path) for a file, "
+            f"expected a Problem, not {type(problem).__name__}. Use read(path) for a file, "
             "and SolverFactory('vns_mkp').solve(model) for a Pyomo model."
         )
     return problem

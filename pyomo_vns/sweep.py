@@ -23,6 +23,7 @@ from .reports.text import as_text, render
 from .reports.write import write_document
 from .result import Result, Status
 from .solve import checked_start, require_problem, solve_on_clock
+from .tables.words import place_of_heading
 
 SWEEP_FORMAT_VERSION = 1
 
@@ -135,14 +136,12 @@ class Sweep(list[Result]):
 
 
 def row_named(problem: Problem, resource: str | int) -> int:
-    """The index of a row that is given by its name, in any letter case, or by its index."""
+    """The index of a row that is given by its index, or by its name as a limit would give it."""
     names = list(row_names_of(problem))
-    for spellings, wish in (
-        (names, resource),
-        ([name.lower() for name in names], str(resource).strip().lower()),
-    ):
-        if str(wish) in spellings:
-            return spellings.index(str(wish))
+    if str(resource) in names:
+        return names.index(str(resource))
+    if (row := place_of_heading(str(resource), names)) is not None:
+        return row
     if str(resource).isdecimal() and int(resource) < problem.m:
         return int(resource)
     raise ValueError(f"there is no resource {resource!r}; the problem has {', '.join(map(repr, names[:12]))}")

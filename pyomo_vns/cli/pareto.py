@@ -16,6 +16,7 @@ from pathlib import Path
 from ..campaign.cluster import cluster_workers
 from ..fronts.pareto import pareto
 from ..plot import plot_front
+from ..problem import Problem
 from ..reports.text import STYLES
 from ..reports.write import solution_format
 from ..result import Status
@@ -60,6 +61,23 @@ def _goal(sense: str, column: str) -> tuple[str, str]:
     return column, sense
 
 
+def _problem(arguments: argparse.Namespace) -> Problem:
+    """The table, read alike in any order of the goals.
+
+    Its header and its rows of limits are found by a profit, which is its own or else one of the goals.
+    A goal that is maximised is the likelier to have no limit.
+    """
+    goals = [column for column, _ in sorted(arguments.goals, key=lambda goal: goal[1] == "min")]
+    refusals = {}
+    for profit in [arguments.profit] if arguments.profit else [None, *goals]:
+        flags = argparse.Namespace(**{**vars(arguments), "profit": profit})
+        try:
+            return problems_in(arguments.file, flags, goals=goals)[0]
+        except ValueError as refusal:
+            refusals[profit] = refusal
+    raise refusals[arguments.profit or goals[0]]
+
+
 def run(arguments: argparse.Namespace) -> Exit:
     """Find the front of a table, and print or write it."""
     options = given_options(arguments)
@@ -71,8 +89,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         solution_format(arguments.output)
     figure = figure_for(arguments.plot, 7, 4.5)
     (columns, senses) = zip(*arguments.goals, strict=True)
-    arguments.profit = arguments.profit or columns[0]
-    problem = problems_in(arguments.file, arguments, goals=columns)[0]
+    problem = _problem(arguments)
     with cluster_workers(arguments.scheduler) if arguments.scheduler else nullcontext() as workers:
         front = pareto(
             problem, columns, senses=senses, max_points=arguments.max_points,

@@ -1,5 +1,6 @@
 """What a problem remembers of the table or the workbook that it was read from."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,13 @@ class SourceTable(NamedTuple):
     # By limit: the heading whose unit it has, "%" for a share, or None for a count.
     row_columns: tuple[str | None, ...] = ()
     formats: dict[str, ColumnFormat] | None = None  # of the columns of numbers, by heading
+
+
+def without_profit(account: str) -> str:
+    """The account of a table, for a front or for ranked goals, which take the place of its profit."""
+    account = re.sub(r"\nThe total of .* is (max|min)imised\.(?=\n|$)", "", account)
+    account = re.sub(r"\nThe total of .* is (max|min)imised, with ", "\nEach plan has ", account)
+    return account.replace("\nIt does not use the column", "\nThe limits do not use the column")
 
 
 class EarlierPlan(NamedTuple):

@@ -125,9 +125,7 @@ def _own_roles(grid: Grid, known: dict[str, re.Pattern[str]], given: dict[Column
     """The roles that a column has by its heading alone, or by the user's word."""
     table = Roles(grid, {}, [], [], [])
     for column in grid.columns:
-        role = given.get(column) or next(
-            (role for role, heads in known.items() if heads.fullmatch(words.plain(column.head))), None
-        )
+        role = given.get(column) or _role_by_heading(column, known)
         role = "available" if role == "quantity" and "available" in known else role
         if role == "ignore" or not column.is_filled.any():
             table.ignored.append(column)
@@ -141,6 +139,15 @@ def _own_roles(grid: Grid, known: dict[str, re.Pattern[str]], given: dict[Column
                 )
             table.single[role] = column
     return table
+
+
+def _role_by_heading(column: Column, known: dict[str, re.Pattern[str]]) -> str | None:
+    """A column headed "Stock" has the number of bins, unless it comes first and has their names."""
+    head = words.plain(column.head)
+    is_counted = column.has_number.any() or any(text.lower() in words.NO_LIMIT for text in column.texts)
+    if head == "stock" and column.place == 0 and not is_counted:
+        return None
+    return next((role for role, heads in known.items() if heads.fullmatch(head)), None)
 
 
 def _is_free(column: Column, table: Roles) -> bool:

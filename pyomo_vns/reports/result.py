@@ -19,13 +19,17 @@ MAX_CELL_LENGTH = 32_000  # Excel's limit is 32,767 characters
 def result_document(result: Solved) -> Document:
     """All that a result has to tell."""
     return Document(
-        reading=account_of(result.problem),
+        reading=_reading(result),
         facts=_facts(result),
         shown=[],
         data=result.to_dict,
         sheets=functools.partial(_sheets, result),
         page=functools.partial(result_page, result),
     )
+
+
+def _reading(result: Solved) -> list[str]:
+    return account_of(result.problem, has_other_goals=bool(result._goals))
 
 
 def _facts(result: Solved, is_full: bool = False) -> list[Fact]:
@@ -68,7 +72,7 @@ def _sheets(result: Solved) -> list[Table]:
     sheets = [
         item_table(problem, result.x),
         Table("Resources", ("resource", "used", "minimum", "capacity", "left", "binding"), uses),
-        summary_table([*labelled("table", account_of(problem)), *_facts(result, is_full=True)]),
+        summary_table([*labelled("table", _reading(result)), *_facts(result, is_full=True)]),
     ]
     if len(result.alternatives) > 1:
         sheets.append(_alternatives(result))

@@ -80,13 +80,17 @@ class Reading:
         """Take the limits in a row. Its text under a column of text is left to the surroundings."""
         grid = self._grid
         label = as_text(line.label.cells[line.row]) if line.label else ""
+        signs = line.signs
+        profit = grid.column(self.profit.head)
+        if profit.head in self.given.goals and profit.has_number[line.row] and profit.rough[line.row]:
+            signs = {profit.place: "<=", **signs}  # a goal of a front may have a capacity too
         limited = []
         for column, items in zip(grid.columns, self.items.columns, strict=True):
             cell = column.cells[line.row]
             is_numbered = (column.is_identifier or not column.head) and len(set(items.cells)) == len(
                 items.cells
             )
-            if column.place not in line.signs or is_nothing(cell) or (is_numbered and is_amount(cell)):
+            if column.place not in signs or is_nothing(cell) or (is_numbered and is_amount(cell)):
                 role = Role.LIMIT
             elif not column.head or not (_STARTS_AS_A_NUMBER.match(as_text(cell)) or items.has_number.any()):
                 continue
@@ -98,7 +102,7 @@ class Reading:
             self.account.give(role, grid.sheet, [int(grid.rows[line.row])], [column.place])
         for column in limited:
             cell = column.cells[line.row]
-            sign = line.signs[column.place]
+            sign = signs[column.place]
             if isinstance(cell, str) and (own := SIGN.match(cell)) and own[0] in SIGNS:
                 sign = SIGNS[own[0]]
                 cell = cell[own.end() :].strip()

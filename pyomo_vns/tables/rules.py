@@ -71,6 +71,13 @@ class RuleRows:
 
     def _add_least(self, column: Column) -> None:
         self.lower = self._quantities(column, np.ones(len(self.lower), bool), 0)
+        if len(above := np.flatnonzero(self.lower > self.upper)):
+            item = int(above[0])
+            raise self._items.fail(
+                item,
+                f"the {column.head!r} of {self.lower[item]:.12g} is above the item's most, which is "
+                f"{self.upper[item]:.12g}; give a greater 'max quantity', or amounts= (--amounts)",
+            )
 
     def _quantities(self, column: Column, rows: np.ndarray, usual: float) -> np.ndarray:
         items = self._items.taking(rows)

@@ -236,3 +236,15 @@ def test_a_sheet_whose_limits_count_is_not_called_unused(read, tmp_path):
 def test_fractional_amounts_have_no_alternatives_and_the_warning_says_why(read, caplog):
     pyomo_vns.solve(read(MIX, amounts="fractional"), solutions=2)
     assert "no other choice of the integer variables" in caplog.text
+
+
+@pytest.mark.parametrize("most", [("", ""), (",Max quantity", ","), (",Max quantity", ",1")])
+def test_a_least_quantity_above_the_most_is_refused(read, most):
+    table = f"Project,Value,Cost,Min quantity{most[0]}\nAtlas,7,4,2{most[1]}\n"
+    with pytest.raises(ValueError, match="'Min quantity' of 2 is above the item's most, which is 1"):
+        read(table, limits=["cost <= 9"])
+
+
+def test_a_sweep_names_a_column_as_a_limit_does(read):
+    problem = read(PLAN.replace("Cost", "Cost ($k)"), limits=["cost <= 700"])
+    assert [one.objective for one in pyomo_vns.sweep(problem, "cost", [100, 400])] == [25, 85]

@@ -271,3 +271,11 @@ def test_the_one_negative_size_of_a_published_triplet_counts_as_room(tmp_path):
     assert pack(written(tmp_path, "b.vbp", "2/10 10/3/9 -2 1/4 6 1/4 6 1")).objective == 3
     with pytest.raises(FileFormatError, match="found -2"):
         pack(written(tmp_path, "c.vbp", "2/10 10/2/2 -2 2/4 6 1"))
+
+
+@pytest.mark.parametrize(
+    "stock", ["Stock,Length,Available\nLong,6,1\nShort,3,9\n", "Stock,Length\n1,6\n9,3\n"]
+)
+def test_a_column_headed_stock_has_the_names_or_the_counts(stock, write):
+    packed = pack(write("Length,Qty\n3,4\n", "order.csv"), write(stock, "stock.csv"))
+    assert packed.objective == 3

@@ -43,7 +43,7 @@ def front_page(front: ShownFront) -> Page:
     """The trade-off, a picture with numbered plans, and the contents of any that the reader chooses."""
     title = front.problem.name or "Trade-off"
     ending = "" if front.status == "target" else front.status  # the points are then a sample by design
-    closing = method(account_of(front.problem), ending, front.runtime)
+    closing = method(account_of(front.problem, has_other_goals=True), ending, front.runtime)
     if not front.points:
         lead = "No plan meets all the limits." if front.is_complete else "No plan was found."
         return Page(title, lead, [], [closing])

@@ -30,7 +30,8 @@ def result_page(result: Solved) -> Page:
     """The decision, its items and totals, and then whatever else is known."""
     problem = result.problem
     title = problem.name or "Plan"
-    closing = method(account_of(problem), result.status, result.runtime)
+    reading = account_of(problem, has_other_goals=bool(result._goals))
+    closing = method(reading, result.status, result.runtime)
     told = result.explanation
     if (x := result.x) is None:
         lead = _NO_PLAN.get(result.status, "No plan was found before the search ended, though one may exist.")
