@@ -80,8 +80,9 @@ def _problem(data: dict[str, Any]) -> Problem:
     count = len(data[keys.C])
     matrices = [matrix for matrix in (data[keys.A], data[keys.G]) if matrix is not None]
     levels, capacities = (np.zeros(0) if data[key] is None else data[key] for key in (keys.B, keys.H))
-    lower = np.full(count, -np.inf) if data[keys.LOWER_BOUNDS] is None else np.array(data[keys.LOWER_BOUNDS])
-    upper = np.full(count, np.inf) if data[keys.UPPER_BOUNDS] is None else np.array(data[keys.UPPER_BOUNDS])
+    least, most = data.get(keys.LOWER_BOUNDS), data.get(keys.UPPER_BOUNDS)  # CVXPY 1.7 gives them as rows
+    lower = np.full(count, -np.inf) if least is None else np.array(least)
+    upper = np.full(count, np.inf) if most is None else np.array(most)
     binaries = data[keys.BOOL_IDX]
     lower[binaries] = np.maximum(lower[binaries], 0)
     upper[binaries] = np.minimum(upper[binaries], 1)
