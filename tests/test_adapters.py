@@ -140,7 +140,8 @@ def test_cvxpy_agrees_with_its_scipy(seed):
     rows = [weights @ x <= most + switch, x >= lower, x <= upper, x[0] + switch == np.ceil(lower[0])]
     rows += [weights[row] @ x >= least[row] for row in np.flatnonzero(least > -np.inf)]
     model = cvxpy.Problem(cvxpy.Maximize(costs @ x - 0.37 * switch - cvxpy.abs(x[1] - 0.3) + 7), rows)
-    theirs = model.solve(solver=cvxpy.SCIPY, scipy_options={"mip_rel_gap": 0}), model.status
+    exact = {"mip_rel_gap": 0, "presolve": False}  # the presolve of SciPy 1.15 loses solutions
+    theirs = model.solve(solver=cvxpy.SCIPY, scipy_options=exact), model.status
     assert (model.solve(solver=CvxpySolver()), model.status) == (
         pytest.approx(theirs[0], abs=1e-5),
         theirs[1],
