@@ -56,19 +56,6 @@ def larger_sets(bench: Bench) -> None:
     show(["set", "instance", "mean gap % at 5 s", "worst"], rows)
 
 
-def without_highs(bench: Bench) -> None:
-    """What the help of HiGHS costs or brings, on the even instances."""
-    rows = []
-    for family in relatives.FAMILIES:
-        listed = relatives.instances(bench.data / "relatives", family)[1::2]
-        problems = [problem for problem, _ in listed]
-        alone = bench.run("family-alone", problems, seeds=SEEDS, time_limit=5, highs_assist=False)
-        rows.append(
-            [family, *(f"{gaps_of(listed, runs).mean():.3f}" for runs in (ours(bench, problems, 5), alone))]
-        )
-    show(["mean gap % at 5 s", "default", "highs_assist=False"], rows)
-
-
 def _with_peers(bench: Bench, problems: list) -> list[list[Record]]:
     others = (bench.run(f"family-{name}", problems, peer, time_limit=5) for name, peer in PEERS.items())
     return [ours(bench, problems, 5), *others]
@@ -96,4 +83,4 @@ def mixtures(bench: Bench) -> None:
     show(["at 5 s", "pyomo-vns", *PEERS], rows)
 
 
-PARTS = [public_sets, larger_sets, without_highs, peers, mixtures]
+PARTS = [public_sets, larger_sets, peers, mixtures]
