@@ -53,4 +53,5 @@ nav:
       - benchmarks.md
       - ablations.md
       - classic-tables.md
+      - public-sets.md
       - architecture.md

@@ -21,7 +21,7 @@ def parser() -> argparse.ArgumentParser:
             found.name, help=module.__doc__.splitlines()[0], description=module.__doc__
         )
         command.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
-        command.add_argument("--data", type=Path, help="the folder of the public sets (docs/file-formats.md)")
+        command.add_argument("--data", type=Path, help="the folder of the public sets (docs/public-sets.md)")
         command.add_argument(
             "--runs", type=Path, default=Path(__file__).parent / "runs", help="for finished runs"
         )

@@ -15,7 +15,7 @@ GROUP = {"sac94": r"[a-z]+", "orlib": r"[^_]+", "gk": r".+"}
 def write(bench: Bench) -> None:
     data = bench.data
     lines = [
-        "# Values from the literature; docs/file-formats.md credits them.",
+        "# Values from the literature; docs/public-sets.md credits them.",
         "set,group,instance,digest,best",
     ]
     for row in csv.DictReader((data / "best_known.csv").read_text().splitlines()):
