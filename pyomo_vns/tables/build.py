@@ -137,6 +137,9 @@ def _profits(reading: Reading, columns: _Columns) -> np.ndarray:
         )
         if not is_given.all():
             raise columns.unexpected(int(is_given.argmin()), head, "a number")
+    for head in reading.given.goals[:1]:  # the main goal of a front is as a profit
+        if not (is_given := reading.items.column(head).is_filled).all():
+            raise columns.unexpected(int(is_given.argmin()), head, "a number")
     return profit.amounts(lambda head: np.nan_to_num(columns.numbers(head)))
 
 

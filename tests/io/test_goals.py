@@ -60,3 +60,10 @@ def test_a_part_of_a_front_claims_nothing_of_the_rest(read):
     goals = {"objectives": ["Benefit", "Cost"], "senses": ["max", "min"]}
     assert "among these plans" in pyomo_vns.pareto(problem, max_points=2, **goals).summary()
     assert "among these plans" not in pyomo_vns.pareto(problem, **goals).summary()
+
+
+@pytest.mark.parametrize("profit", ["Benefit", "Score"])
+def test_a_missing_value_of_the_main_goal_is_refused(profit, write, capsys):
+    path = write(table(profit).replace("B,60", "B,"), "table.csv")
+    assert main(["pareto", str(path), "--min", "CO2", "--max", profit]) == 2
+    assert f"expected a number under {profit!r}" in capsys.readouterr().err
