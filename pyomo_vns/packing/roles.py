@@ -144,8 +144,8 @@ def _own_roles(grid: Grid, known: dict[str, re.Pattern[str]], given: dict[Column
 def _role_by_heading(column: Column, known: dict[str, re.Pattern[str]]) -> str | None:
     """A column headed "Stock" has the number of bins, unless it comes first and has their names."""
     head = words.plain(column.head)
-    is_counted = column.has_number.any() or any(text.lower() in words.NO_LIMIT for text in column.texts)
-    if head == "stock" and column.place == 0 and not is_counted:
+    may_hold_names = head == "stock" and column.place == 0 and not column.has_number.any()
+    if may_hold_names and not any(text.lower() in words.NO_LIMIT for text in column.texts):
         return None
     return next((role for role, heads in known.items() if heads.fullmatch(head)), None)
 

@@ -131,14 +131,10 @@ def _profits(reading: Reading, columns: _Columns) -> np.ndarray:
     """The profit of each item. No cell of it may be empty, though in a sum a dash is 0."""
     profit = reading.given.profit
     measure_of_sum(profit, columns.measure)  # which refuses unlike units
-    for head in profit.heads:
-        is_given = (
-            ~np.isnan(columns.numbers(head)) if profit.is_column else reading.items.column(head).is_filled
-        )
+    for head in (*profit.heads, *reading.given.goals[:1]):  # the main goal of a front is as a profit
+        needs_number = profit.is_column and head in profit.heads
+        is_given = ~np.isnan(columns.numbers(head)) if needs_number else reading.items.column(head).is_filled
         if not is_given.all():
-            raise columns.unexpected(int(is_given.argmin()), head, "a number")
-    for head in reading.given.goals[:1]:  # the main goal of a front is as a profit
-        if not (is_given := reading.items.column(head).is_filled).all():
             raise columns.unexpected(int(is_given.argmin()), head, "a number")
     return profit.amounts(lambda head: np.nan_to_num(columns.numbers(head)))
 
