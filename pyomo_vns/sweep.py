@@ -140,10 +140,10 @@ def row_named(problem: Problem, resource: str | int) -> int:
     names = list(row_names_of(problem))
     if str(resource) in names:
         return names.index(str(resource))
-    if (row := place_of_heading(str(resource), names)) is not None:
-        return row
     if str(resource).isdecimal() and int(resource) < problem.m:
         return int(resource)
+    if (row := place_of_heading(str(resource), names)) is not None:
+        return row
     raise ValueError(f"there is no resource {resource!r}; the problem has {', '.join(map(repr, names[:12]))}")
 
 

@@ -248,3 +248,9 @@ def test_a_least_quantity_above_the_most_is_refused(read, most):
 def test_a_sweep_names_a_column_as_a_limit_does(read):
     problem = read(PLAN.replace("Cost", "Cost ($k)"), limits=["cost <= 700"])
     assert [one.objective for one in pyomo_vns.sweep(problem, "cost", [100, 400])] == [25, 85]
+
+
+@pytest.mark.parametrize("resource", [1, "1"])
+def test_a_sweep_takes_an_index_before_a_name_without_its_unit(resource):
+    problem = pyomo_vns.Problem([5, 3], [[1, 1], [2, 1]], [2, 3], row_names=["1 (kg)", "Hours"])
+    assert [one.objective for one in pyomo_vns.sweep(problem, resource, [1])] == [3]
