@@ -16,8 +16,8 @@ from ..result import Result
 from ..workers.protocol import MILLISECOND, PortfolioMember, Prover, WorkerFactory
 from ..workers.search import Search, SearchContext
 from .mending import mended
+from .recognition.glance import may_suit
 from .recognition.recognise import recognise
-from .recognition.sides import may_suit
 from .run import Run
 from .team import COLUMN_GENERATION, Team, load_kernels
 from .translation import Translated, Translation

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy import sparse
 
 from pyomo_vns import Problem, Status, generate, solve
+from pyomo_vns.packing.recognition.glance import may_suit
 from pyomo_vns.packing.recognition.recognise import recognise
-from pyomo_vns.packing.recognition.sides import may_suit
 from pyomo_vns.problem import rows_of
-from validation.generators import packings, relatives
+from validation.generators import offers, packings, relatives
 from validation.generators.packings import INF, Form, textbook
 
 OURS = ("first fit", "repacking", "column generation")
@@ -206,3 +207,37 @@ def test_a_variable_for_each_load(domain):
     results = pyo.SolverFactory("vns_mkp").solve(model)
     assert (results.solver.termination_condition, results.solver.found_by in OURS) == ("optimal", True)
     assert model.end.value == 5 - (-sum(sizes) // 12)
+
+
+def assignment(profits, slack=None):
+    """Knapsacks with a profit for each bin and item, and perhaps a price for leaving an item out."""
+    bins, items = profits.shape
+    sizes = np.arange(items) % 17 + 3
+    once = sparse.hstack([sparse.eye_array(items)] * bins)
+    loads = sparse.kron(sparse.eye_array(bins), sizes[None])
+    capacities = np.append(np.ones(items), np.full(bins, 2 * items // bins))
+    if slack is None:
+        return Problem(profits.ravel(), sparse.vstack([once, loads]), capacities)
+    weights = sparse.block_array([[once, sparse.eye_array(items)], [loads, None]])
+    demands = np.append(np.ones(items), np.full(bins, -INF))
+    return Problem(np.append(profits, np.full(items, slack)), weights, capacities, demands=demands)
+
+
+@pytest.mark.parametrize("segments", [1, 50, 500])
+def test_a_campaign_is_refused_at_a_glance(segments):
+    assert not may_suit(offers.tied(500, segments))
+
+
+@pytest.mark.parametrize("bins", [2, 3, 20])
+def test_profits_that_depend_on_the_bin_are_refused_at_a_glance(bins):
+    assert not may_suit(assignment(np.random.default_rng(bins).integers(1, 100, (bins, 200))))
+
+
+@pytest.mark.parametrize("bins", [2, 3, 20])
+@pytest.mark.parametrize(("barred", "slack"), [(0, None), (-1e6, None), (None, -5)])
+def test_a_second_profit_for_a_barred_bin_or_an_item_left_out_is_still_a_packing(bins, barred, slack):
+    rng = np.random.default_rng(bins)
+    profits = np.tile(rng.integers(1, 100, 200), (bins, 1))
+    if barred is not None:
+        profits[1:][rng.random((bins - 1, 200)) < 0.3] = barred
+    assert recognised(assignment(profits, slack))

@@ -12,11 +12,11 @@ from ..balance import Balance
 from ..instance import Instance
 from ..units import Objective, whole_losses, whole_room, whole_sizes
 from .contents import Contents, contents_of
+from .glance import ALIKE
 from .grid import NONE, Grid, grids
 from .kinds import Kinds, kinds_of
 from .sides import WHOLE, Sides, sides_of
 
-ALIKE = 1e-13  # the share by which an item's profits in two bins may differ
 MAX_USE_ROWS = 20  # that are searched for a limit on the bins of a kind
 
 

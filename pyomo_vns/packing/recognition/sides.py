@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...model.numeric import by_entry, row_maxima, row_sums, with_entries
+from ...model.numeric import by_entry, row_sums, with_entries
 from ...model.rows import Rows
 from ...problem import Problem
 
@@ -37,23 +37,6 @@ class Sides(NamedTuple):
     level: int | None  # the variable that a balance optimises
     rates: np.ndarray  # by side: what one more of the loss adds to its limit
     least_loss: float  # the loss is the level, or minus the level if that is maximised
-
-
-def may_suit(problem: Problem) -> bool:
-    """A quick test, which most other models fail: rows of like weights and of unlike ones both span it."""
-    weights = problem.weights
-    if problem.pair_profits is not None or problem._exact_profits or problem.m < 3 or not weights.nnz:
-        return False
-    lengths = np.diff(weights.indptr)
-    is_link = lengths == 2  # as x <= y, of which a model may have millions and be no packing
-    firsts = weights.indptr[:-1][is_link]
-    is_link[is_link] = weights.data[firsts] == -weights.data[firsts + 1]
-    others = weights[~is_link]
-    sizes = np.abs(others.data)
-    is_like = row_maxima(others, sizes) == -row_maxima(others, -sizes)
-    lengths = lengths[~is_link]
-    has_rows = min(is_like.sum(), (~is_like).sum()) >= 2
-    return bool(has_rows and min(lengths[is_like].sum(), lengths[~is_like].sum()) >= problem.n / 3)
 
 
 def sides_of(problem: Problem, rows: Rows) -> Sides | None:
