@@ -50,7 +50,8 @@ def arrays(_: Bench) -> None:
     rows = []
     for model, seconds in (
         ("campaign(20_000)", 1), ("campaign(200_000)", 4), ("campaign(1_000_000)", 15),
-        ("tied(200_000, 1)", 4), ("tied(200_000, 50)", 4), ("vns.generate(1_000_000, 30)", 15),
+        ("tied(200_000, 1)", 4), ("tied(200_000, 50)", 4), ("tied(200_000, 50)", 6),
+        ("vns.generate(1_000_000, 30)", 15),
     ):  # fmt: skip
         with tempfile.TemporaryDirectory() as folder:
             in_new_process(_MAKE.format(model, path := f"{folder}/problem"))
