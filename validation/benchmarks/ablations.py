@@ -138,7 +138,7 @@ def walks(bench: Bench) -> None:
         "only walks": tuned(scans=1),
         "a fixed centre": tuned(min_stretch=1.0, max_stretch=1.0),
     }
-    classes = {name: [(make(seed), None) for seed in range(1000, 1036)] for name, make in makers.items()}
+    classes = {name: [(make(seed), None) for seed in range(1000, 1144)] for name, make in makers.items()}
     compare(bench, "walks", variants, classes, 0.3)
 
 
@@ -260,7 +260,7 @@ def highs_trial(bench: Bench) -> None:
         "relatives": related,
         "large": [(industry.make(name), None) for name in ("auction-3k", "pit-5k")],
     }
-    compare(bench, "highs-trial", _highs_variants(0, 1), classes, 2, 3, jobs=1, threads=2, highs_assist=True)
+    compare(bench, "highs-trial", _highs_variants(0, 1), classes, 2, 8, jobs=1, threads=2, highs_assist=True)
 
 
 def _count_proofs(title: str, variants: dict[str, Callable], seconds: float, seeds: range) -> None:
@@ -276,7 +276,7 @@ def _count_proofs(title: str, variants: dict[str, Callable], seconds: float, see
 
 def highs_stall(bench: Bench) -> None:
     """The time for HiGHS while our searches have stalled is there for proofs, so this counts them."""
-    _count_proofs("4 s", _highs_variants(0, 2), 4, range(1000, 1012))
+    _count_proofs("4 s", _highs_variants(0, 2), 4, range(1000, 1036))
 
 
 def highs_busy(bench: Bench) -> None:
